@@ -1,0 +1,49 @@
+"""A part-of-speech tagger built on hidden Markov models.
+
+The names in `__all__` and in `hmmtag.integrations` are public. Every other module is internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from hmmtag.errors import HmmtagError, HmmtagWarning
+from hmmtag.types import TagPath, Token
+
+if TYPE_CHECKING:
+    from hmmtag.corpus import read_corpus
+    from hmmtag.evaluation.metrics import evaluate
+    from hmmtag.taggers.base import Tagger
+    from hmmtag.taggers.methods import load, train
+
+__version__ = "0.1.0"
+__all__ = [
+    "HmmtagError",
+    "HmmtagWarning",
+    "TagPath",
+    "Tagger",
+    "Token",
+    "evaluate",
+    "load",
+    "read_corpus",
+    "train",
+]
+
+# Imported on first use, so that a command loads only what it runs.
+_HOMES = {
+    "Tagger": "taggers.base",
+    "evaluate": "evaluation.metrics",
+    "load": "taggers.methods",
+    "read_corpus": "corpus",
+    "train": "taggers.methods",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name):
+        if name not in _HOMES:
+            raise AttributeError(f"module 'hmmtag' has no attribute {name!r}")
+        globals()[name] = getattr(import_module(f"hmmtag.{_HOMES[name]}"), name)
+        return globals()[name]
+
+    def __dir__():
+        return [*__all__, "__version__"]

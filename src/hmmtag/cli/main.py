@@ -1,0 +1,76 @@
+"""The `hmmtag` program: finds the command, and turns errors and warnings into single lines."""
+
+import io
+import os
+import sys
+import warnings
+from importlib import import_module
+from typing import NoReturn
+
+import click
+
+from hmmtag import __version__
+from hmmtag.errors import HmmtagError, HmmtagWarning, OptionError
+
+# Each is a module of this package with a click command named `command`.
+COMMANDS = (
+    *("tag", "train", "eval", "compare", "learn", "score"),
+    *("sample", "explain", "stats", "tags", "convert", "info"),
+)
+
+
+class LazyGroup(click.Group):
+    """Imports only the command that runs, which keeps start-up short."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        command: click.Command = import_module(f"hmmtag.cli.{cmd_name}").command
+        return command
+
+
+@click.group(cls=LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, message="hmmtag %(version)s")
+def program() -> None:
+    """Tag text with parts of speech, using hidden Markov models.
+
+    \b
+    Example:
+      echo "Time flies." | hmmtag tag
+    """
+
+
+def main() -> NoReturn:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    warnings.simplefilter("always", HmmtagWarning)
+    warnings.showwarning = lambda message, *_, **__: _say(f"warning: {message}")
+    try:
+        status = program.main(prog_name="hmmtag", standalone_mode=False)
+        sys.stdout.flush()
+    except click.ClickException as error:
+        error.show()
+        status = error.exit_code
+    except (click.Abort, KeyboardInterrupt):
+        status = 130
+    except HmmtagError as error:
+        _say(f"error: {error}")
+        status = 2 if isinstance(error, OptionError) else 1
+    except MemoryError:
+        _say("error: out of memory")
+        status = 1
+    except OSError as error:
+        if not isinstance(error, BrokenPipeError):
+            _say(f"error: {error.filename or 'standard output'}: {error.strerror or error}")
+        # Python flushes stdout once more on exit, and would complain again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        status = 0 if isinstance(error, BrokenPipeError) else 1
+    sys.exit(status or 0)
+
+
+def _say(message: str) -> None:
+    print(f"hmmtag: {message}", file=sys.stderr)

@@ -1,0 +1,1 @@
+"""Bridges to NLTK, spaCy and Dask; each needs its optional extra."""

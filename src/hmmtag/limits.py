@@ -1,0 +1,7 @@
+"""Sizes past which input is refused at once. Each is far above real use."""
+
+MAX_TOKEN_CHARACTERS = 1_000_000
+MAX_SENTENCE_TOKENS = 1_000_000
+MAX_BRACKET_DEPTH = 1_000
+MAX_TAGS = 20_000
+MAX_UNPACKED_MODEL_BYTES = 2 << 30

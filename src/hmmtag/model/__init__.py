@@ -1,0 +1,1 @@
+"""Counts, smoothing, unknown words and the model file."""

@@ -1,0 +1,1 @@
+"""The `Tagger` interface and one module a method."""

@@ -1,0 +1,26 @@
+"""Small types that every layer shares."""
+
+import os
+from collections.abc import Callable
+from typing import NamedTuple
+
+StrPath = str | os.PathLike[str]
+TaggedSentence = list[tuple[str, str]]
+# Told of each stage of long work: (what is being done, steps done, steps in all).
+Progress = Callable[[str, int, int], None]
+
+
+class Token(NamedTuple):
+    """A tagged slice of raw text: `text == source[start:end]`."""
+
+    text: str
+    tag: str
+    start: int
+    end: int
+
+
+class TagPath(NamedTuple):
+    """One tagging of a sentence, with the natural logarithm of P(tags, words)."""
+
+    tags: list[str]
+    log_prob: float
