@@ -1,0 +1,67 @@
+"""The arguments and options of every command that reads text or a corpus."""
+
+import functools
+from collections.abc import Callable, Iterator
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+import click
+
+from hmmtag.corpus import Corpus, Sentence, name_paths, read_sentences
+from hmmtag.corpus.formats import FORMATS
+from hmmtag.corpus.reading import ReadOptions, column_name
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """What the user asked to have read. `str(inputs)` names the paths, for a message."""
+
+    paths: tuple[str, ...]
+    options: ReadOptions
+
+    @property
+    def column(self) -> str | None:
+        return self.options.column
+
+    def or_column(self, column: str | None) -> "Inputs":
+        """The same inputs, reading `column` (a model's) unless --column was given."""
+        return replace(self, options=replace(self.options, column=self.column or column))
+
+    def corpus(self) -> Corpus:
+        return Corpus(list(self.paths), self.options)
+
+    def sentences(self, *, tagged: bool) -> Iterator[Sentence]:
+        return read_sentences(self.paths, tagged=tagged, **asdict(self.options))
+
+    def __str__(self) -> str:
+        return name_paths(self.paths)
+
+
+def input_options(function: Callable[..., None]) -> Callable[..., None]:
+    """Add PATH... and the reading options to a command, which gets them as `inputs: Inputs`."""
+
+    @click.argument(
+        "paths", nargs=-1, metavar="[PATH]...", type=click.Path(readable=False, allow_dash=True)
+    )
+    @click.option("--input-format", type=click.Choice(list(FORMATS)), help="Detected unless given.")
+    @click.option(
+        "--column",
+        metavar="COLUMN",
+        help="The tag column: upos, xpos, morph, a number counted from 1, or a header's name.",
+    )
+    @click.option("--encoding", metavar="NAME", help="For input that is not UTF-8 or UTF-16.")
+    @click.option("--skip-bad", is_flag=True, help="Pass over malformed sentences and count them.")
+    @functools.wraps(function)
+    def with_inputs(
+        *arguments: Any,
+        paths: tuple[str, ...],
+        input_format: str | None,
+        column: str | None,
+        encoding: str | None,
+        skip_bad: bool,
+        **others: Any,
+    ) -> None:
+        options = ReadOptions(input_format, column_name(column), encoding, skip_bad)
+        function(*arguments, inputs=Inputs(paths or ("-",), options), **others)
+
+    return with_inputs

@@ -1,0 +1,40 @@
+"""Whether the second halves of some pairs are tags, or just more words."""
+
+import re
+from enum import Enum
+
+PENN_TAG = (
+    r"CC|CD|DT|EX|FW|IN|JJ[RS]?|LS|MD|NNP?S?|PDT|POS|PRP\$?|RB[RS]?|RP|SYM|TO|UH|VB[DGNPZ]?"
+    r"|WDT|WP\$?|WRB"
+)
+UNIVERSAL_TAG = r"AD[JPV]|AUX|[CS]CONJ|DET|INTJ|NOUN|NUM|PART|PRON|PROPN|PUNCT|SYM|VERB|X"
+_FAMILIAR = re.compile(rf"({PENN_TAG}|{UNIVERSAL_TAG})(\|.*)?")
+# The Brown Corpus has lower-case tags. These few are common and are not words.
+_BROWN = re.compile(r"(nn|np|jj|vb|rb|pp)[a-z$]?(-[a-z]{2})*")
+_WORDLIKE = re.compile(r"\w")
+
+
+class Verdict(Enum):
+    TAGS = 1
+    UNSURE = 2
+    WORDS = 3
+
+
+def judge(pairs: list[tuple[str, str]]) -> Verdict:
+    """Tell `dog/NN` from `and/or`, `TCP/IP` and `snake_case`."""
+    tags = [tag for _, tag in pairs]
+    count = len(pairs)
+    familiar = sum(bool(_FAMILIAR.fullmatch(tag)) for tag in tags)
+    lower_words = sum(word != word.upper() for word, _ in pairs)
+    if 2 * familiar >= count > 0 and (count > 1 or lower_words):
+        return Verdict.TAGS
+    if count < 2:
+        return Verdict.WORDS
+    if 5 * sum(bool(_BROWN.fullmatch(tag)) for tag in tags) >= count:
+        return Verdict.TAGS
+    repeated = count >= 6 and 2 * len(set(tags)) <= count
+    punctuated = any(not _WORDLIKE.search(word) and len(word) < 3 for word, _ in pairs)
+    capitals = sum(tag == tag.upper() and not tag.isdecimal() for tag in tags) >= 0.9 * count
+    if (capitals and 2 * lower_words >= count) or (punctuated and (repeated or capitals)):
+        return Verdict.TAGS
+    return Verdict.UNSURE if repeated or punctuated else Verdict.WORDS

@@ -1,0 +1,143 @@
+"""From paths to blocks of bytes: folders, standard input, compression and pipes."""
+
+import contextlib
+import os
+import re
+import select
+import stat
+import sys
+import warnings
+import zlib
+from collections.abc import Iterable, Iterator
+from importlib import import_module
+from io import BufferedReader
+from pathlib import Path
+from typing import NamedTuple, cast
+
+from hmmtag.errors import DataError, HmmtagWarning
+from hmmtag.types import StrPath
+
+Paths = StrPath | Iterable[StrPath]
+
+STANDARD_INPUT = "standard input"
+BLOCK_BYTES = 1 << 16
+COMPRESSIONS = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma"}
+_SIGNATURE = re.compile(rb"(?P<gzip>\x1f\x8b)|(?P<bz2>BZh\d(1AY&SY|\x17rE))|(?P<lzma>\xfd7zXZ)")
+# What comes with a corpus and is no part of it. The last are NLTK's and Universal Dependencies'.
+_PAPERWORK = re.compile(
+    r"(?i:read_?me|licen[cs]e)([._-].*)?"
+    r"|(COPYING|COPYRIGHT|CONTENTS|CONTRIBUTING|CHANGELOG|CHANGES|CITATION|AUTHORS|NOTICE)(\..*)?"
+    r"|Thumbs\.db|desktop\.ini|.*\.hmmtag|cats\.txt|OLAC\.xml|stats\.xml|eval\.log"
+)
+
+
+class InputFile(NamedTuple):
+    path: str  # "-" is standard input
+    folder: str | None = None  # the folder that was named, if the file was found in one
+
+    @property
+    def name(self) -> str:
+        return STANDARD_INPUT if self.path == "-" else self.path
+
+
+def as_paths(paths: Paths) -> list[str]:
+    several = [paths] if isinstance(paths, str | bytes | os.PathLike) else paths
+    return [os.fsdecode(path) for path in several]
+
+
+def find_files(paths: Paths) -> list[InputFile]:
+    """Every file to read, in order. A missing one is reported now, before any work is done."""
+    files = []
+    for path in as_paths(paths):
+        try:
+            if path != "-" and stat.S_ISDIR(os.stat(path).st_mode):  # noqa: PTH116 ("" is not ".")
+                files += _files_in(path)
+            else:
+                files.append(InputFile(path))
+        except OSError as error:
+            raise _unreadable(error.filename or path, error) from error
+    return files
+
+
+def _files_in(folder: str) -> list[InputFile]:
+    files, paperwork = [], []
+    for path in _walk(Path(folder), ()):
+        if _PAPERWORK.fullmatch(path.name):
+            paperwork.append(str(path.relative_to(folder)))
+        else:
+            files.append(InputFile(str(path), folder))
+    if paperwork:
+        notice = f"{folder}: skipped {', '.join(paperwork)}: not part of the corpus"
+        warnings.warn(notice, HmmtagWarning, stacklevel=2)
+    if not files:
+        raise DataError("the folder holds no files to read.", folder)
+    return files
+
+
+def _walk(folder: Path, above: tuple[Path, ...]) -> Iterator[Path]:
+    if folder.resolve() in above:  # a link back to a parent
+        return
+    for path in sorted(folder.iterdir()):
+        if path.name.startswith((".", "__MACOSX")):
+            continue
+        if path.is_dir():
+            yield from _walk(path, (*above, folder.resolve()))
+        else:
+            yield path
+
+
+def read_blocks(file: InputFile) -> Iterator[bytes]:
+    """Yield the file's bytes as they come, and b"" when a person or a program awaits an answer."""
+    try:
+        with _open(file) as stream:
+            if packed := _SIGNATURE.match(stream.peek(10)):
+                yield from _unpack(stream, str(packed.lastgroup), file.name)
+                return
+            live = not stat.S_ISREG(os.fstat(stream.fileno()).st_mode)
+            while block := stream.read1(BLOCK_BYTES):
+                yield block
+                if live and block.endswith(b"\n") and _falls_silent(stream, block):
+                    yield b""
+    except OSError as error:
+        raise _unreadable(file.name, error) from error
+
+
+def _open(file: InputFile) -> contextlib.AbstractContextManager[BufferedReader]:
+    if file.path != "-":
+        return Path(file.path).open("rb")
+    if sys.stdin is None:
+        raise DataError("it is closed. Name a file.", file.name)
+    return contextlib.nullcontext(cast(BufferedReader, sys.stdin.buffer))
+
+
+def _unpack(stream: BufferedReader, module: str, source: str) -> Iterator[bytes]:
+    library = import_module(module)
+    try:
+        with library.open(stream) as unpacked:
+            while block := unpacked.read(BLOCK_BYTES):
+                yield block
+    except (EOFError, OSError, zlib.error, getattr(library, "LZMAError", EOFError)) as error:
+        cause = "the compressed file is damaged or cut short. Copy or download it again."
+        raise DataError(cause, source) from error
+
+
+def _falls_silent(stream: BufferedReader, block: bytes) -> bool:
+    """Silence ends a sentence, so wait longest where it is likeliest that more is on its way."""
+    if stream.isatty():
+        seconds = 0.02  # only a paste brings lines faster than this
+    elif len(block) % 4096 == 0:
+        seconds = 5.0  # a full buffer, which happened to end with a line
+    elif block.endswith(b"\n\n") or block.rstrip(b"\"') \r\n").endswith((b".", b"!", b"?")):
+        seconds = 0.05
+    else:
+        seconds = 0.5
+    try:
+        return not select.select([stream], [], [], seconds)[0]
+    except (OSError, ValueError):  # Windows can wait only for sockets
+        return len(block) < 4096
+
+
+def _unreadable(source: str, error: OSError) -> DataError:
+    if isinstance(error, FileNotFoundError):
+        return DataError("no such file or folder. Check the path.", source or "''")
+    return DataError(f"cannot read: {error.strerror or error}.", source)

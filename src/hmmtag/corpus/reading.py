@@ -1,0 +1,180 @@
+"""Reading files of any format as sentences."""
+
+import warnings
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import chain
+
+from hmmtag.corpus.decoding import NotTextError, check_encoding, decode
+from hmmtag.corpus.files import InputFile, Paths, as_paths, find_files, read_blocks
+from hmmtag.corpus.formats import FORMATS, detect
+from hmmtag.corpus.sentence import Reading, Sentence, Skipped
+from hmmtag.errors import DataError, HmmtagWarning, OptionError
+from hmmtag.types import TaggedSentence
+
+HEAD_CHARACTERS = 1 << 14
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    format: str | None = None
+    column: str | None = None
+    encoding: str | None = None
+    skip_bad: bool = False
+
+    def __post_init__(self) -> None:
+        if self.format is not None and self.format not in FORMATS:
+            raise OptionError(f"unknown format {self.format!r}. Use one of {', '.join(FORMATS)}.")
+        if self.encoding is not None:
+            check_encoding(self.encoding)
+
+
+def column_name(column: str | int | None) -> str | None:
+    if column is None:
+        return None
+    if isinstance(column, bool) or not isinstance(column, str | int):
+        raise TypeError(f"column must be a name or a number, not {type(column).__name__}")
+    name = str(column).strip()
+    if not name or (name.removeprefix("-").isdecimal() and not (len(name) < 9 and int(name) > 0)):
+        raise OptionError(f"no column {column!r}. Use upos, xpos, morph, a header or 1, 2, ...")
+    return name.lower() if name.lower() in ("upos", "xpos", "morph") else name
+
+
+@dataclass
+class Document:
+    """An open file whose format is known."""
+
+    file: InputFile
+    format: str
+    chunks: Iterable[str]
+    reading: Reading
+
+    def __iter__(self) -> Iterator[Sentence]:
+        sentences = FORMATS[self.format].read(self.chunks, self.reading)
+        for first in sentences:
+            first.paragraph_start |= self.reading.paragraph_start
+            return chain([first], sentences)
+        return sentences
+
+
+def open_documents(
+    files: Iterable[InputFile], options: ReadOptions, *, tagged: bool
+) -> Iterator[Document]:
+    """Open each file in turn, and at the end tell of the sentences that were skipped."""
+    skipped = Skipped() if options.skip_bad else None
+    for file in files:
+        chunks = decode(read_blocks(file), file.name, options.encoding)
+        try:
+            start = _first_chunks(chunks)
+        except NotTextError:
+            if file.folder is None:
+                raise
+            _notice(f"{file.name}: skipped: not a text file")
+            continue
+        reading = Reading(file.name, _head("".join(start)), tagged, options.column, skipped)
+        format = options.format or detect(reading)
+        if tagged and not FORMATS[format].has_tags:
+            if not reading.head:
+                continue
+            if file.folder is None or options.format:
+                raise DataError(
+                    "found no tags: this looks like plain text. If it is a tagged corpus, "
+                    "name its format with --input-format.",
+                    file.name,
+                )
+            _notice(f"{file.name}: skipped: plain text with no tags")
+            continue
+        yield Document(file, format, chain(start, chunks), reading)
+    if skipped and skipped.count:
+        _notice(str(skipped))
+
+
+def _notice(message: str) -> None:
+    warnings.warn(message, HmmtagWarning, stacklevel=3)
+
+
+def _first_chunks(chunks: Iterator[str]) -> list[str]:
+    """Enough to tell the format by, or all that has come when live input pauses."""
+    start, length = [], 0
+    for chunk in chunks:
+        start.append(chunk)
+        length += len(chunk if length else chunk.lstrip())
+        if length > HEAD_CHARACTERS or (length and not chunk):
+            break
+    return start
+
+
+def _head(text: str) -> str:
+    """The same whole lines however the bytes arrived, so that a pipe reads as its file does."""
+    text = text.lstrip()
+    if len(text) <= HEAD_CHARACTERS:
+        return text
+    head = text[:HEAD_CHARACTERS]
+    return head.rpartition("\n")[0] or head
+
+
+def read_sentences(
+    paths: Paths,
+    *,
+    tagged: bool,
+    format: str | None = None,
+    column: str | int | None = None,
+    encoding: str | None = None,
+    skip_bad: bool = False,
+) -> Iterator[Sentence]:
+    """Yield every sentence. Unless `tagged`, tags are optional and raw text is welcome."""
+    options = ReadOptions(format, column_name(column), encoding, skip_bad)
+    return chain.from_iterable(open_documents(find_files(paths), options, tagged=tagged))
+
+
+class Corpus(Iterator[TaggedSentence]):
+    """Tagged sentences, read as they are asked for.
+
+    `column` is the tag column: the one asked for, or "upos" once a CoNLL-U file has been read.
+    """
+
+    def __init__(self, paths: list[str], options: ReadOptions) -> None:
+        self.column = options.column
+        self._name = name_paths(paths)
+        self._sentences = self._read(find_files(paths), options)
+
+    def _read(self, files: list[InputFile], options: ReadOptions) -> Iterator[TaggedSentence]:
+        for document in open_documents(files, options, tagged=True):
+            if document.format == "conllu":
+                self.column = self.column or "upos"
+            for sentence in document:
+                yield list(zip(sentence.words, sentence.tags or (), strict=True))
+
+    def __next__(self) -> TaggedSentence:
+        return next(self._sentences)
+
+    def __str__(self) -> str:
+        """The paths, for a message."""
+        return self._name
+
+
+def name_paths(paths: Paths) -> str:
+    """The paths as a message names them."""
+    names = [InputFile(path).name for path in as_paths(paths)]
+    return ", ".join(names[:3]) + (f" and {len(names) - 3} more" if len(names) > 3 else "")
+
+
+def read_corpus(
+    paths: Paths,
+    *,
+    format: str | None = None,
+    column: str | int | None = None,
+    encoding: str | None = None,
+    skip_bad: bool = False,
+) -> Corpus:
+    """Read a tagged corpus lazily, as sentences of (word, tag) pairs.
+
+    Args:
+        paths: A file or a folder, or several. Compressed files are unpacked.
+        format: "conllu", "slash", "columns", "brackets" or "jsonl". Detected unless given.
+        column: Where the tags are: "upos" (the default for CoNLL-U), "xpos", "morph" (UPOS and
+            FEATS joined), a number counted from 1, or a name in the header row.
+        encoding: Needed only for a file that is neither UTF-8 nor UTF-16.
+        skip_bad: Pass over malformed sentences, with a warning, where they would be an error.
+    """
+    return Corpus(as_paths(paths), ReadOptions(format, column_name(column), encoding, skip_bad))

@@ -1,0 +1,137 @@
+"""The sentence that every reader yields and every writer takes, and the state of one reading."""
+
+import re
+from dataclasses import dataclass, field
+
+from hmmtag.errors import DataError
+from hmmtag.limits import MAX_SENTENCE_TOKENS, MAX_TOKEN_CHARACTERS
+from hmmtag.types import TagPath
+
+PLACES_SHOWN = 5
+_BREAKS_CELL = re.compile(r"[\t\n\r\0]|^\ufeff")
+
+
+@dataclass(slots=True)
+class Sentence:
+    words: list[str]
+    tags: list[str] | None = None
+    source: str = ""
+    line: int = 1
+    text: str | None = None
+    paragraph_start: bool = False
+    # Each word's offset in the raw text, of which `text` is the slice that begins at starts[0].
+    starts: list[int] | None = None
+    # Each word's line, where a format spreads a sentence over several.
+    lines: list[int] | None = None
+    # The CoNLL-U lines as they were read, the first of them from `line`.
+    rows: list[str] | None = None
+    # What tagging can add.
+    unknown: list[bool] | None = None
+    confidences: list[float] | None = None
+    nbest: list[TagPath] | None = None
+
+    def line_of(self, index: int) -> int:
+        if self.lines:
+            return self.lines[index]
+        if self.starts and self.text:
+            return self.line + self.text.count("\n", 0, self.starts[index] - self.starts[0])
+        return self.line
+
+    def located(self) -> tuple[str, list[int]]:
+        """The text and each word's offset; made from the words if they are not slices of one."""
+        if self.starts and self.text:
+            return self.text, self.starts
+        for text in (self.text or "").strip(), " ".join(self.words):
+            starts, end = [], 0
+            for word in self.words:
+                start = text.find(word, end)
+                if start < 0 or text[end:start].strip():
+                    break
+                starts.append(start)
+                end = start + len(word)
+            if len(starts) == len(self.words) and not text[end:].strip():
+                break
+        return text, starts
+
+    def error(self, index: int, cause: str) -> DataError:
+        """An error placed at a word, or nowhere if the sentence did not come from a file."""
+        return DataError(cause, self.source, self.line_of(index) if self.source else None)
+
+
+@dataclass(slots=True)
+class Skipped:
+    """How many malformed sentences were passed over, and the first few."""
+
+    count: int = 0
+    first: list[DataError] = field(default_factory=list)
+
+    def add(self, other: "Skipped") -> None:
+        self.count += other.count
+        self.first = (self.first + other.first)[:PLACES_SHOWN]
+
+    def __str__(self) -> str:
+        places = "; ".join(f"{error.source}, line {error.line}" for error in self.first)
+        more = f" and {self.count - len(self.first)} more" if self.count > len(self.first) else ""
+        noun = "sentence" if self.count == 1 else "sentences"
+        return (
+            f"skipped {self.count} malformed {noun} ({places}{more}). First: {self.first[0].cause}"
+        )
+
+
+@dataclass(slots=True)
+class Reading:
+    """What a reader is told about its text."""
+
+    source: str
+    head: str  # the first lines, from which a reader works out its dialect
+    tagged: bool = False
+    column: str | None = None
+    skipped: Skipped | None = None  # None: a malformed sentence is an error
+    # Where the text begins, if it is a piece of a longer one.
+    line: int = 1
+    offset: int = 0
+    paragraph_start: bool = True
+
+    def error(self, cause: str, line: int | None = None) -> DataError:
+        return DataError(cause, self.source, line)
+
+    def reject(self, error: DataError) -> None:
+        """Give up on one sentence: stop, or count it and go on."""
+        if self.skipped is None:
+            cause = f"{error.cause} To pass over such sentences, use --skip-bad."
+            raise self.error(cause, error.line) from None
+        self.skipped.add(Skipped(1, [error]))
+
+    def check_length(self, tokens: int, line: int) -> None:
+        if tokens > MAX_SENTENCE_TOKENS:
+            raise self.error(
+                f"a sentence of more than {MAX_SENTENCE_TOKENS:,} tokens. "
+                "Are the breaks between sentences missing?",
+                line,
+            )
+
+    def check_words(self, words: list[str], line: int) -> None:
+        self.check_length(len(words), line)
+        if max(map(len, words), default=0) > MAX_TOKEN_CHARACTERS:
+            raise self.error(
+                f"a token of more than {MAX_TOKEN_CHARACTERS:,} characters. Is this text?", line
+            )
+
+
+def shown(text: str) -> str:
+    """Users' text as a message quotes it: short, and with no control characters."""
+    return repr(text if len(text) <= 40 else f"{text[:40]}…")
+
+
+def fits_cell(text: str) -> bool:
+    """Whether `text` would be read back the same from between two tabs."""
+    return text == text.strip() != "" and (text.isprintable() or not _BREAKS_CELL.search(text))
+
+
+def cannot_hold(sentence: Sentence, index: int, format: str, instead: str = "jsonl") -> DataError:
+    tag = f" tagged {shown(sentence.tags[index])}" if sentence.tags else ""
+    return sentence.error(
+        index,
+        f"the {format} format cannot hold {shown(sentence.words[index])}{tag}. "
+        f"Use --output-format {instead}.",
+    )
