@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 
 from hmmtag.corpus.decoding import numbered_lines
-from hmmtag.corpus.sentence import Reading, Sentence, cannot_hold, fits_cell, shown
+from hmmtag.corpus.sentence import Reading, Sentence, cannot_hold, fits_cell, one_line, shown
 from hmmtag.errors import DataError, HmmtagWarning, OptionError
 from hmmtag.limits import MAX_SENTENCE_TOKENS
 
@@ -20,7 +20,6 @@ _COMMENT = re.compile(r"#\s*(sent_id|text|newdoc id|global\.columns)\s*=")
 _TEXT = re.compile(r"#\s*text\s*=(.*)")
 _PARAGRAPH = re.compile(r"#\s*new(par|doc)\b")
 _REPLACED = re.compile(r"_|Confidence=.*")
-_GAP = re.compile(r"\s{2,}|[^\S \xa0\u2007\u202f]")
 # So many sentences without a tag show that the column is not in use.
 _UNTAGGED_SENTENCES = 1_000
 
@@ -70,7 +69,7 @@ def _sentences(chunks: Iterable[str], reading: Reading) -> Iterator[Sentence]:
 def _blocks(chunks: Iterable[str], reading: Reading) -> Iterator[tuple[int, list[str]]]:
     """Each sentence's first line number and its lines. Stray comments join the next sentence."""
     rows: list[str] = []
-    first, tokens = reading.line, 0
+    first, tokens = 1, 0
     for number, line in numbered_lines(chunks, reading):
         if row := line.strip():
             rows.append(row)
@@ -180,7 +179,7 @@ def write(sentence: Sentence, column: str | None) -> str:
 def _new_rows(sentence: Sentence) -> list[str]:
     text, starts = sentence.located()
     rows = ["# newpar"] if sentence.paragraph_start else []
-    rows += [f"# sent_id = {NUMBER}", f"# text = {_GAP.sub(' ', text)}"]
+    rows += [f"# sent_id = {NUMBER}", f"# text = {one_line(text)}"]
     following = [*starts[1:], None]
     for index, word in enumerate(sentence.words):
         if not fits_cell(word):

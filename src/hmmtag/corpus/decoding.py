@@ -4,6 +4,7 @@ In chunks, every line ends in a line feed alone. An empty chunk is a pause in li
 """
 
 import codecs
+import re
 from collections.abc import Iterable, Iterator
 from itertools import chain
 
@@ -14,6 +15,8 @@ from hmmtag.limits import MAX_SENTENCE_TOKENS
 MAX_LINE_CHARACTERS = 100 * MAX_SENTENCE_TOKENS
 # UTF-32 comes first because its little-endian mark begins with UTF-16's.
 _MARKED = ("utf-32-le", "utf-32-be", "utf-8", "utf-16-le", "utf-16-be")
+# CR CR LF is what a second conversion to Windows line ends leaves.
+_LINE_END = re.compile(r"\r(?:\r?\n)?")
 _DOCUMENTS = {
     b"PK\x03\x04": "a zip archive or an office document. Unzip it, or save it as text or CSV.",
     b"\xd0\xcf\x11\xe0": "an office document. Save it as text or CSV.",
@@ -68,8 +71,7 @@ def decode(blocks: Iterator[bytes], source: str, encoding: str | None) -> Iterat
 
 def _plain_lines(text: str, at_line_start: bool) -> str:
     if "\r" in text:
-        # CR CR LF is what a second conversion to Windows line ends leaves.
-        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+        text = _LINE_END.sub("\n", text)
     # Joining files with `cat` leaves byte-order marks at the start of later lines too.
     text = text.replace("\n\ufeff", "\n")
     return text.removeprefix("\ufeff") if at_line_start else text
@@ -115,13 +117,13 @@ def _guess_encoding(data: bytes) -> str:
 
 
 def numbered_lines(chunks: Iterable[str], reading: Reading) -> Iterator[tuple[int, str]]:
-    return enumerate(chain.from_iterable(_lines_by_chunk(chunks, reading)), reading.line)
+    return enumerate(chain.from_iterable(_lines_by_chunk(chunks, reading)), 1)
 
 
 def _lines_by_chunk(chunks: Iterable[str], reading: Reading) -> Iterator[list[str]]:
     # str.splitlines would also break at form feeds and other characters that a word may hold.
     unfinished: list[str] = []
-    length, line = 0, reading.line
+    length, line = 0, 1
     for chunk in chunks:
         *lines, rest = chunk.split("\n")
         if lines:

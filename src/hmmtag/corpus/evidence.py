@@ -11,13 +11,17 @@ UNIVERSAL_TAG = r"AD[JPV]|AUX|[CS]CONJ|DET|INTJ|NOUN|NUM|PART|PRON|PROPN|PUNCT|S
 _FAMILIAR = re.compile(rf"({PENN_TAG}|{UNIVERSAL_TAG})(\|.*)?")
 # The Brown Corpus has lower-case tags. These few are common and are not words.
 _BROWN = re.compile(r"(nn|np|jj|vb|rb|pp)[a-z$]?(-[a-z]{2})*")
-_WORDLIKE = re.compile(r"\w")
+_CAPITALS = re.compile(r"[A-Z$-][A-Z\d$*+()-]*([|:_].*)?|[^\w\s]{1,2}|\$[.,(]")
 
 
 class Verdict(Enum):
     TAGS = 1
     UNSURE = 2
     WORDS = 3
+
+
+def is_punctuation(word: str) -> bool:
+    return word in (".", ",", "!", "?", "。", "।")
 
 
 def judge(pairs: list[tuple[str, str]]) -> Verdict:
@@ -32,9 +36,9 @@ def judge(pairs: list[tuple[str, str]]) -> Verdict:
         return Verdict.WORDS
     if 5 * sum(bool(_BROWN.fullmatch(tag)) for tag in tags) >= count:
         return Verdict.TAGS
-    repeated = count >= 6 and 2 * len(set(tags)) <= count
-    punctuated = any(not _WORDLIKE.search(word) and len(word) < 3 for word, _ in pairs)
-    capitals = sum(tag == tag.upper() and not tag.isdecimal() for tag in tags) >= 0.9 * count
+    repeated = count >= 6 and 2 * len(set(tags)) <= min(count, len(set(pairs)) + 1)
+    punctuated = any(is_punctuation(word) for word, _ in pairs)
+    capitals = sum(map(bool, map(_CAPITALS.fullmatch, tags))) >= 0.9 * count
     if (capitals and 2 * lower_words >= count) or (punctuated and (repeated or capitals)):
         return Verdict.TAGS
     return Verdict.UNSURE if repeated or punctuated else Verdict.WORDS

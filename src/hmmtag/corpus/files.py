@@ -8,7 +8,7 @@ import stat
 import sys
 import warnings
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from importlib import import_module
 from io import BufferedReader
 from pathlib import Path
@@ -34,6 +34,7 @@ _PAPERWORK = re.compile(
 class InputFile(NamedTuple):
     path: str  # "-" is standard input
     folder: str | None = None  # the folder that was named, if the file was found in one
+    size: int = 0
 
     @property
     def name(self) -> str:
@@ -50,10 +51,14 @@ def find_files(paths: Paths) -> list[InputFile]:
     files = []
     for path in as_paths(paths):
         try:
-            if path != "-" and stat.S_ISDIR(os.stat(path).st_mode):  # noqa: PTH116 ("" is not ".")
+            if path == "-":
+                files.append(InputFile(path))
+            elif not path:  # an unset shell variable, which Path would take for "."
+                raise FileNotFoundError
+            elif Path(path).is_dir():
                 files += _files_in(path)
             else:
-                files.append(InputFile(path))
+                files.append(InputFile(path, None, Path(path).stat().st_size))
         except OSError as error:
             raise _unreadable(error.filename or path, error) from error
     return files
@@ -65,7 +70,7 @@ def _files_in(folder: str) -> list[InputFile]:
         if _PAPERWORK.fullmatch(path.name):
             paperwork.append(str(path.relative_to(folder)))
         else:
-            files.append(InputFile(str(path), folder))
+            files.append(InputFile(str(path), folder, path.stat().st_size))
     if paperwork:
         notice = f"{folder}: skipped {', '.join(paperwork)}: not part of the corpus"
         warnings.warn(notice, HmmtagWarning, stacklevel=2)
@@ -82,21 +87,27 @@ def _walk(folder: Path, above: tuple[Path, ...]) -> Iterator[Path]:
             continue
         if path.is_dir():
             yield from _walk(path, (*above, folder.resolve()))
-        else:
+        elif path.is_file() or not path.exists():  # a broken link is an error, a socket is not
             yield path
 
 
-def read_blocks(file: InputFile) -> Iterator[bytes]:
-    """Yield the file's bytes as they come, and b"" when a person or a program awaits an answer."""
+def read_blocks(file: InputFile, reached: Callable[[int], None] | None = None) -> Iterator[bytes]:
+    """Yield the file's bytes as they come, and b"" when a person or a program awaits an answer.
+
+    `reached` is told how far into a regular file the reading is.
+    """
     try:
         with _open(file) as stream:
-            if packed := _SIGNATURE.match(stream.peek(10)):
-                yield from _unpack(stream, str(packed.lastgroup), file.name)
-                return
             live = not stat.S_ISREG(os.fstat(stream.fileno()).st_mode)
-            while block := stream.read1(BLOCK_BYTES):
+            if packed := _SIGNATURE.match(stream.peek(10)):
+                blocks = _unpack(stream, str(packed.lastgroup), file.name)
+            else:
+                blocks = iter(lambda: stream.read1(BLOCK_BYTES), b"")
+            for block in blocks:
                 yield block
-                if live and block.endswith(b"\n") and _falls_silent(stream, block):
+                if reached and not live:
+                    reached(stream.tell())
+                if live and not packed and block.endswith(b"\n") and _falls_silent(stream, block):
                     yield b""
     except OSError as error:
         raise _unreadable(file.name, error) from error

@@ -3,35 +3,47 @@
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
-from hmmtag.corpus import brackets, conllu, raw, slash, tokens
-from hmmtag.corpus.evidence import Verdict, judge
+from hmmtag.corpus import brackets, columns, conllu, jsonl, raw, slash, tokens
+from hmmtag.corpus.evidence import Verdict
 from hmmtag.corpus.sentence import Reading, Sentence
 
 
 class Format(NamedTuple):
     read: Callable[[Iterable[str], Reading], Iterator[Sentence]]
-    write: Callable[[Sentence, str | None], str] | None
+    write: Callable[[Sentence, str | None], str] | None  # given the column for CoNLL-U's tags
     has_tags: bool
+    suffix: str
 
 
 FORMATS = {
-    "text": Format(raw.read, None, False),
-    "tokens": Format(tokens.read, tokens.write, False),
-    "slash": Format(slash.read, slash.write, True),
-    "conllu": Format(conllu.read, conllu.write, True),
-    "brackets": Format(brackets.read, None, True),
+    "text": Format(raw.read, raw.write, False, ".txt"),
+    "tokens": Format(tokens.read, tokens.write, False, ".txt"),
+    "slash": Format(slash.read, slash.write, True, ".txt"),
+    "columns": Format(columns.read, columns.write, True, ".tsv"),
+    "conllu": Format(conllu.read, conllu.write, True, ".conllu"),
+    "brackets": Format(brackets.read, None, True, ".mrg"),
+    "jsonl": Format(jsonl.read, jsonl.write, True, ".jsonl"),
 }
 
 
 def detect(reading: Reading) -> str:
+    """Judge by content, never by name. Where tags are required, weaker evidence will do."""
     lines = [line for line in map(str.strip, reading.head.split("\n")) if line]
     if conllu.resembles(lines):
         return "conllu"
-    if brackets.resembles(lines):
+    if jsonl.resembles(lines):
+        return "jsonl"
+    if brackets.resembles(lines, reading.tagged):
         return "brackets"
-    sample = slash.tokens_in(lines)
-    mark = slash.separator_of(sample)
-    pairs = [t.rpartition(mark)[::2] for t in sample if mark in t[1:-1]]
-    if len(pairs) > 0.7 * len(sample) and (reading.tagged or judge(pairs) is Verdict.TAGS):
-        return "slash"
-    return "tokens" if tokens.resembles(lines) else "text"
+    verdicts = {"slash": slash.resembles(lines, reading.tagged)}
+    if verdicts["slash"] is not Verdict.TAGS:
+        verdicts["columns"] = columns.resembles(reading)
+    best = min(verdicts, key=lambda format: verdicts[format].value)
+    if verdicts[best] is Verdict.WORDS:
+        return "tokens" if tokens.resembles(lines) else "text"
+    if verdicts[best] is Verdict.UNSURE and not reading.tagged:
+        raise reading.error(
+            "this could be plain text or a tagged corpus. "
+            f"Say which with --input-format text or --input-format {best}."
+        )
+    return best

@@ -3,14 +3,15 @@
 import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from itertools import chain
 
 from hmmtag.corpus.decoding import NotTextError, check_encoding, decode
 from hmmtag.corpus.files import InputFile, Paths, as_paths, find_files, read_blocks
 from hmmtag.corpus.formats import FORMATS, detect
-from hmmtag.corpus.sentence import Reading, Sentence, Skipped
+from hmmtag.corpus.sentence import NAMED_COLUMNS, Reading, Sentence, Skipped
 from hmmtag.errors import DataError, HmmtagWarning, OptionError
-from hmmtag.types import TaggedSentence
+from hmmtag.types import Progress, TaggedSentence
 
 HEAD_CHARACTERS = 1 << 14
 
@@ -37,7 +38,7 @@ def column_name(column: str | int | None) -> str | None:
     name = str(column).strip()
     if not name or (name.removeprefix("-").isdecimal() and not (len(name) < 9 and int(name) > 0)):
         raise OptionError(f"no column {column!r}. Use upos, xpos, morph, a header or 1, 2, ...")
-    return name.lower() if name.lower() in ("upos", "xpos", "morph") else name
+    return name.lower() if name.lower() in NAMED_COLUMNS else name
 
 
 @dataclass
@@ -52,18 +53,26 @@ class Document:
     def __iter__(self) -> Iterator[Sentence]:
         sentences = FORMATS[self.format].read(self.chunks, self.reading)
         for first in sentences:
-            first.paragraph_start |= self.reading.paragraph_start
+            first.paragraph_start = True
             return chain([first], sentences)
         return sentences
 
 
 def open_documents(
-    files: Iterable[InputFile], options: ReadOptions, *, tagged: bool
+    files: list[InputFile], options: ReadOptions, *, tagged: bool, progress: Progress | None = None
 ) -> Iterator[Document]:
     """Open each file in turn, and at the end tell of the sentences that were skipped."""
     skipped = Skipped() if options.skip_bad else None
+    done, total = 0, sum(file.size for file in files)
+
+    def reached(before: int, position: int) -> None:
+        if progress:
+            progress("Reading", min(before + position, total), total)
+
     for file in files:
-        chunks = decode(read_blocks(file), file.name, options.encoding)
+        blocks = read_blocks(file, partial(reached, done))
+        done += file.size
+        chunks = decode(blocks, file.name, options.encoding)
         try:
             start = _first_chunks(chunks)
         except NotTextError:
@@ -106,7 +115,7 @@ def _first_chunks(chunks: Iterator[str]) -> list[str]:
 
 def _head(text: str) -> str:
     """The same whole lines however the bytes arrived, so that a pipe reads as its file does."""
-    text = text.lstrip()
+    text = text[text.rfind("\n", 0, len(text) - len(text.lstrip())) + 1 :] if text.strip() else ""
     if len(text) <= HEAD_CHARACTERS:
         return text
     head = text[:HEAD_CHARACTERS]

@@ -1,13 +1,17 @@
 """The sentence that every reader yields and every writer takes, and the state of one reading."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import accumulate
 
 from hmmtag.errors import DataError
 from hmmtag.limits import MAX_SENTENCE_TOKENS, MAX_TOKEN_CHARACTERS
 from hmmtag.types import TagPath
 
+NAMED_COLUMNS = ("upos", "xpos", "morph")
 PLACES_SHOWN = 5
+_GAP = re.compile(r"\s{2,}|[^\S \xa0\u2007\u202f]")
 _BREAKS_CELL = re.compile(r"[\t\n\r\0]|^\ufeff")
 
 
@@ -20,7 +24,7 @@ class Sentence:
     text: str | None = None
     paragraph_start: bool = False
     # Each word's offset in the raw text, of which `text` is the slice that begins at starts[0].
-    starts: list[int] | None = None
+    starts: Sequence[int] | None = None
     # Each word's line, where a format spreads a sentence over several.
     lines: list[int] | None = None
     # The CoNLL-U lines as they were read, the first of them from `line`.
@@ -29,6 +33,7 @@ class Sentence:
     unknown: list[bool] | None = None
     confidences: list[float] | None = None
     nbest: list[TagPath] | None = None
+    cite_source: bool = False  # several files share the output, so offsets alone would not do
 
     def line_of(self, index: int) -> int:
         if self.lines:
@@ -37,21 +42,20 @@ class Sentence:
             return self.line + self.text.count("\n", 0, self.starts[index] - self.starts[0])
         return self.line
 
-    def located(self) -> tuple[str, list[int]]:
+    def located(self) -> tuple[str, Sequence[int]]:
         """The text and each word's offset; made from the words if they are not slices of one."""
         if self.starts and self.text:
             return self.text, self.starts
-        for text in (self.text or "").strip(), " ".join(self.words):
-            starts, end = [], 0
-            for word in self.words:
-                start = text.find(word, end)
-                if start < 0 or text[end:start].strip():
-                    break
-                starts.append(start)
-                end = start + len(word)
-            if len(starts) == len(self.words) and not text[end:].strip():
+        text, starts, end = (self.text or "").strip(), [], 0
+        for word in self.words:
+            start = text.find(word, end)
+            if start < 0 or text[end:start].strip():
                 break
-        return text, starts
+            starts.append(start)
+            end = start + len(word)
+        if len(starts) == len(self.words) and end == len(text):
+            return text, starts
+        return " ".join(self.words), [0, *accumulate(len(word) + 1 for word in self.words[:-1])]
 
     def error(self, index: int, cause: str) -> DataError:
         """An error placed at a word, or nowhere if the sentence did not come from a file."""
@@ -65,9 +69,9 @@ class Skipped:
     count: int = 0
     first: list[DataError] = field(default_factory=list)
 
-    def add(self, other: "Skipped") -> None:
-        self.count += other.count
-        self.first = (self.first + other.first)[:PLACES_SHOWN]
+    def add(self, error: DataError) -> None:
+        self.count += 1
+        self.first = [*self.first, error][:PLACES_SHOWN]
 
     def __str__(self) -> str:
         places = "; ".join(f"{error.source}, line {error.line}" for error in self.first)
@@ -87,10 +91,6 @@ class Reading:
     tagged: bool = False
     column: str | None = None
     skipped: Skipped | None = None  # None: a malformed sentence is an error
-    # Where the text begins, if it is a piece of a longer one.
-    line: int = 1
-    offset: int = 0
-    paragraph_start: bool = True
 
     def error(self, cause: str, line: int | None = None) -> DataError:
         return DataError(cause, self.source, line)
@@ -100,7 +100,7 @@ class Reading:
         if self.skipped is None:
             cause = f"{error.cause} To pass over such sentences, use --skip-bad."
             raise self.error(cause, error.line) from None
-        self.skipped.add(Skipped(1, [error]))
+        self.skipped.add(error)
 
     def check_length(self, tokens: int, line: int) -> None:
         if tokens > MAX_SENTENCE_TOKENS:
@@ -121,6 +121,11 @@ class Reading:
 def shown(text: str) -> str:
     """Users' text as a message quotes it: short, and with no control characters."""
     return repr(text if len(text) <= 40 else f"{text[:40]}…")
+
+
+def one_line(text: str) -> str:
+    """`text` with each line break or run of white space as a single space."""
+    return _GAP.sub(" ", text)
 
 
 def fits_cell(text: str) -> bool:

@@ -6,30 +6,45 @@ from functools import lru_cache
 
 from hmmtag.corpus import tokens
 from hmmtag.corpus.decoding import numbered_lines
-from hmmtag.corpus.evidence import PENN_TAG
+from hmmtag.corpus.evidence import PENN_TAG, Verdict, judge
 from hmmtag.corpus.sentence import Reading, Sentence, cannot_hold, shown
 from hmmtag.errors import DataError
 
 # Only Penn tags are alternatives: elsewhere a bar joins the parts of one tag, as in NN|UTR|SIN.
 _ALTERNATIVES = re.compile(rf"({PENN_TAG})(\|({PENN_TAG}))+")
 _RULE = re.compile(r"={4,}|\*x\*.*\*x\*")  # between paragraphs; around Penn's copyright notice
+_ADDRESS = re.compile(r"\w+:/|www\.|[.~]*/\w")
 _CHUNK_BRACKETS = ("[", "]")
 _CLOSING_TAGS = ("''", ")", "-RRB-")
 
 
-def tokens_in(lines: list[str]) -> list[str]:
+def _tokens_in(lines: list[str]) -> list[str]:
     """The tokens that ought to have a tag."""
     found = (token for line in lines if not _RULE.fullmatch(line) for token in tokens.split(line))
     return [token for token in found if token not in _CHUNK_BRACKETS]
 
 
-def separator_of(sample: list[str]) -> str:
+def _separator_of(sample: list[str]) -> str:
     return max("/_", key=lambda mark: sum(mark in token[1:-1] for token in sample))
+
+
+def resembles(lines: list[str], tagged: bool) -> Verdict:
+    sample = _tokens_in(lines)
+    separator = _separator_of(sample)
+    parts = [token.rpartition(separator) for token in sample]
+    pairs = [(word, tag) for word, _, tag in parts if word and tag]
+    addresses = sum(bool(_ADDRESS.match(word)) for word, _ in pairs)
+    if len(pairs) <= 0.6 * len(sample) or 2 * addresses > len(pairs):
+        return Verdict.WORDS
+    verdict = judge(pairs)
+    if len(pairs) < 0.9 * len(sample) and verdict is not Verdict.TAGS:
+        return Verdict.WORDS
+    return Verdict.UNSURE if tagged and verdict is Verdict.WORDS else verdict
 
 
 def read(chunks: Iterable[str], reading: Reading) -> Iterator[Sentence]:
     head = [line.strip() for line in reading.head.strip().split("\n")]
-    separator = separator_of(tokens_in(head))
+    separator = _separator_of(_tokens_in(head))
     lines = numbered_lines(chunks, reading)
     if _spans_lines(head):
         groups = _spanning_sentences(lines, separator, reading)
@@ -53,7 +68,7 @@ def _spans_lines(head: list[str]) -> bool:
         return True
     # A token a line, with blank lines between sentences.
     filled = sum(map(bool, head))
-    return len(head) > filled > len(head) / 2 + 1 and len(tokens_in(head)) == filled
+    return len(head) > filled > len(head) / 2 + 1 and len(_tokens_in(head)) == filled
 
 
 def _spanning_sentences(

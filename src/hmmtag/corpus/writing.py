@@ -16,14 +16,16 @@ from hmmtag.errors import OptionError
 from hmmtag.types import StrPath
 
 OUTPUT_FORMATS = tuple(name for name, format in FORMATS.items() if format.write)
-SUFFIXES = {"conllu": ".conllu", "jsonl": ".jsonl", "columns": ".tsv"}
+
+
+def uncompressed(path: Path) -> Path:
+    return path.with_suffix("") if path.suffix in COMPRESSIONS else path
 
 
 def format_of_path(path: StrPath | None) -> str | None:
     """The format that an output file's name asks for."""
-    name = Path(path or "")
-    suffix = (Path(name.stem) if name.suffix in COMPRESSIONS else name).suffix.lower()
-    return next((format for format in SUFFIXES if SUFFIXES[format] == suffix), None)
+    suffix = uncompressed(Path(path or "")).suffix.lower()
+    return next((name for name in OUTPUT_FORMATS if FORMATS[name].suffix == suffix != ".txt"), None)
 
 
 def render(sentences: Iterable[Sentence], format: str, column: str | None) -> bytes:
@@ -31,7 +33,9 @@ def render(sentences: Iterable[Sentence], format: str, column: str | None) -> by
     write = FORMATS[format].write if format in FORMATS else None
     if write is None:
         raise OptionError(f"cannot write {format!r}. Use one of {', '.join(OUTPUT_FORMATS)}.")
-    return "".join([write(sentence, column) for sentence in sentences if sentence.words]).encode()
+    return "".join([write(sentence, column) for sentence in sentences if sentence.words]).encode(
+        errors="backslashreplace"
+    )
 
 
 class Writer:
@@ -41,6 +45,7 @@ class Writer:
         self.format, self.column = format, column
         self._stream = stream
         self._numbered = 0
+        self._started = False
 
     def write(self, sentences: Iterable[Sentence]) -> None:
         self.append(render(sentences, self.format, self.column))
@@ -51,10 +56,13 @@ class Writer:
             numbered = enumerate(others, self._numbered + 1)
             rendered = first + b"".join([b"%d%b" % pair for pair in numbered])
             self._numbered += len(others)
+        elif self.format == "text" and rendered and not self._started:
+            rendered, self._started = rendered.lstrip(b"\n"), True
         # An unbuffered stream (python -u) may take only a part.
         rest = memoryview(rendered)
         while rest:
             rest = rest[self._stream.write(rest) :]
+        self._stream.flush()
 
 
 @contextlib.contextmanager
