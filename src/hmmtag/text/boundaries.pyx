@@ -65,6 +65,8 @@ cdef bint is_abbreviation(const Piece* word, const Piece* following, const Piece
         return True
     if word.traits & (CLITIC | FUSED_TAIL):
         return False
+    if word.traits & INITIAL and word.gap == GLUED and word > first:  # not in "$3m." or "20°C."
+        return (word - 1).traits & (OPENER | QUOTE | STOP) or (word - 1).first == c"-"
     if is_mark(word, c"i"):  # "said I." is no initial; "Henry I. Ford" and "I. M. Pei" are
         if word == first or following.traits & (INITIAL | STARTER) == INITIAL:
             return True
@@ -97,6 +99,8 @@ cdef Verdict after_stop(const Piece* stop, const Piece* piece, const Context* co
             return ends_if(not (piece.traits | following.traits) & REPORTING)
     if is_mark(stop, c".") and stop.gap == GLUED:
         return after_period(stop - 1, word, context)
+    if piece.traits & LOWER_CASE and is_mark(stop, c"!") and (stop - 1).traits & CAPITAL:
+        return GOES_ON  # "Oh! how nice", "Yahoo! is"
     return ends_if(not (piece.traits & LOWER_CASE and context.english < 0))
 
 
@@ -191,6 +195,7 @@ cdef Verdict by_layout(const Piece* piece, const Context* context) noexcept:
         or is_mark(piece - 1, c":")
         or piece.first == c"*" or piece.first == ROUND_BULLET
         or whole_lines and piece.start - first.start < SHORT_LINE
+        and (piece.traits & BULLET or is_mark(piece, c"1"))
     )
 
 

@@ -37,7 +37,7 @@ _WORD_MARKS = "׳״՚՛՜՞"
 cdef uint32_t described[0x110000]
 
 
-cdef uint32_t describe(uint32_t code) except 0:
+cdef uint32_t describe(uint32_t code) except? 0:
     character = chr(code)
     category = unicodedata.category(character)
     plain, kind = _PLAIN.get(character, character.lower()[0]), 0

@@ -74,8 +74,8 @@ _FROM_MARK = {
       | {_START}\.(?:docx?|pdf|txt|{_DOMAIN}){_END}
     """,
     "rule": r"[-=]{3,} | \*{3,} | _{3,} | ~{3,} | `{3,}",
-    "symbol": rf"""
-        [\U0001f1e6-\U0001f1ff]{{2}}  # a flag
+    "symbol": r"""
+        [\U0001f1e6-\U0001f1ff]{2}  # a flag
       | (?P<repeated>[-=*+$#>~_/\\])(?P=repeated)*
       | .
     """,

@@ -16,6 +16,7 @@ from hmmtag.text.patterns import FROM_LETTER, FROM_MARK, LOOKAHEAD
 cdef enum:
     SLOTS = 4096  # a power of two, several times the number of listed words
     LONGEST_LISTED = 12
+    LONGEST_COMPOUND = 40
     WIDEST_GAP = 10_000  # more white space than this counts as a blank line
     ZERO_WIDTH_JOINER = 0x200D
 
@@ -77,33 +78,45 @@ cdef int enter(str words, uint32_t traits) except -1:
     return 0
 
 
-enter(wordlists.FUSED, 0)
-enter(wordlists.TITLES, TITLE)
-enter(wordlists.ABBREVIATIONS, ABBREVIATION)
-enter(wordlists.BEFORE_NUMBERS, BEFORE_NUMBER)
-enter(wordlists.PREFIXES, PREFIX)
-enter(wordlists.SURE_STARTERS, STARTER | SURE_STARTER)
-enter(wordlists.STARTERS, STARTER)
-enter(wordlists.REPORTING_VERBS, REPORTING)
-enter(wordlists.ENGLISH_WORDS, ENGLISH)
-enter(wordlists.FOREIGN_WORDS, FOREIGN)
-enter(wordlists.AFTER_IT_IS, AFTER_IT_IS)
-enter(wordlists.CLITICS, CLITIC)
-enter(wordlists.ELISIONS, ELISION)
-enter(wordlists.OPENERS, OPENER)
-enter(wordlists.CLOSERS, CLOSER)
-enter(wordlists.QUOTES, QUOTE)
-enter(wordlists.CONTINUATIONS, CONTINUATION)
-enter(wordlists.BULLETS, BULLET)
-enter(wordlists.STOPS, STOP)
-enter("its", ITS_TAIL)
+for listed, meaning in [
+    (wordlists.FUSED, 0),
+    (wordlists.TITLES, TITLE),
+    (wordlists.ABBREVIATIONS, ABBREVIATION),
+    (wordlists.BEFORE_NUMBERS, BEFORE_NUMBER),
+    (wordlists.PREFIXES, PREFIX),
+    (wordlists.SURE_STARTERS, STARTER | SURE_STARTER),
+    (wordlists.STARTERS, STARTER),
+    (wordlists.REPORTING_VERBS, REPORTING),
+    (wordlists.ENGLISH_WORDS, ENGLISH),
+    (wordlists.FOREIGN_WORDS, FOREIGN),
+    (wordlists.AFTER_IT_IS, AFTER_IT_IS),
+    (wordlists.CLITICS, CLITIC),
+    (wordlists.ELISIONS, ELISION),
+    (wordlists.OPENERS, OPENER),
+    (wordlists.CLOSERS, CLOSER),
+    (wordlists.QUOTES, QUOTE),
+    (wordlists.CONTINUATIONS, CONTINUATION),
+    (wordlists.BULLETS, BULLET),
+    (wordlists.STOPS, STOP),
+    ("its", ITS_TAIL),
+]:
+    enter(listed, meaning)
 
 
-cdef inline bint ends_plainly(Characters text, Py_ssize_t end) noexcept:
-    """Whether what follows a word leaves no room for a longer shape, such as an address."""
+cdef inline bint is_plain_word(
+    Characters text, Py_ssize_t start, Py_ssize_t end, uint8_t kinds
+) noexcept:
+    """Whether no pattern could make more or less of this run, whose characters have `kinds`."""
+    if kinds & LETTER and text.kinds[start] & DIGIT:  # may end in a unit
+        return False
+    if kinds & LETTER and text.plain[end] == c"-":  # a compound, unless it turns out an address
+        while end - start < LONGEST_COMPOUND and (
+            text.kinds[end] & LETTER or text.plain[end] == c"-"
+        ):
+            end += 1
     return (
         text.kinds[end] & SPACE
-        or text.kinds[end + 1] & SPACE and text.plain[end] not in b"/$#"
+        or text.kinds[end + 1] & SPACE and text.plain[end] in b".,;:!?)]\"'"
         or text.plain[end] in b',.?!)' and text.plain[end + 1] in b'",)'
     )
 
@@ -112,6 +125,9 @@ cdef inline bint is_lone_mark(Characters text, Py_ssize_t start) noexcept:
     return (
         text.kinds[start + 1] & SPACE and text.plain[start] < 128
         or text.kinds[start + 1] & LETTER and text.plain[start] in b'"(['
+        or text.kinds[start + 1] & DIGIT and text.plain[start] in b"$(-"
+        or text.kinds[start + 1] & LETTER and text.plain[start] == c"-"
+        and text.plain[start + 4] != c"-"  # not -LRB-
         or text.plain[start] in b',.?!)' and text.plain[start + 1] in b'",)'
     )
 
@@ -154,13 +170,15 @@ cdef class Scanner:
                 seen |= kinds[end]
                 apostrophes |= not kinds[end]
                 end += 1
+            while seen == DIGIT and plain[end] in b".," and kinds[end + 1] == DIGIT:
+                end += 1
+                while kinds[end] == DIGIT:
+                    end += 1
             if end == start and (
                 is_lone_mark(characters, start) or self.is_abbreviation_period(start)
             ):
                 end += 1
-            elif end > start and ends_plainly(characters, end) and not (
-                kinds[start] & DIGIT and seen & LETTER
-            ):
+            elif end > start and is_plain_word(characters, start, end, seen):
                 traits = WORD if seen & LETTER else NUMBER
             else:
                 pattern = FROM_LETTER if end > start else FROM_MARK
@@ -187,7 +205,7 @@ cdef class Scanner:
             cut = start + entry.cut
             self.add(start, cut, WORD | entry.traits & STARTER)
             return self.add(cut, end, WORD | FUSED_TAIL | entry.traits & ITS_TAIL)
-        if not apostrophes:
+        if not apostrophes or entry.traits & CLITIC:
             return self.add(start, end, WORD | entry.traits)
         while cut := clitic_length(self.text, start, stem):
             stem -= cut

@@ -52,7 +52,7 @@ cdef bint is_inner_hyphen(const Piece* hyphen, int english) noexcept:
         return False
     if (hyphen - 1).traits & PREFIX:
         return hyphen[1].traits & (WORD | NUMBER)
-    return english < -1 and (hyphen - 1).traits & hyphen[1].traits & WORD
+    return english < -1 and (hyphen - 1).traits & (WORD | NUMBER) and hyphen[1].traits & WORD
 
 
 cdef class SentenceReader:

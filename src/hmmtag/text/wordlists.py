@@ -41,6 +41,7 @@ TITLES = """
 # Abbreviations that may end a sentence.
 ABBREVIATIONS = """
     etc inc corp co cos ltd pty bros jr sr esq st ste ave blvd rd ft dept univ assn govt al ph.d
+    b.sc m.sc
     jan feb apr aug sep sept oct nov dec tue tues thu thur thurs fri
     lb lbs oz yr yrs hrs sq esp misc incl ext tel
     ala ariz calif colo conn fla ga kan ky md mich minn neb nev okla tenn va vt wis wyo
@@ -61,7 +62,8 @@ STARTERS = """
     thank let do does did is are was were can could would should have has be also then now not no
     yes some many most all each every both other such one nobody nothing everyone everything
     people still later today meanwhile instead just even only see more
-    le les il elle ils nous der die das er sie wir ein eine он она они мы это
+    le la les un une des ce cette il elle ils nous
+    der die das er sie wir ein eine он она они мы это
 """
 # Verbs that tie a speaker to a quotation: "Why?" Tom asked.
 REPORTING_VERBS = """
