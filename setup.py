@@ -15,7 +15,11 @@ DIRECTIVES = {
     "auto_pickle": False,
 }
 # Fused multiply-add rounds differently, which would let ties break differently between machines.
-FLAGS = ["/O2"] if sys.platform == "win32" else ["-O3", "-g0", "-ffp-contract=off"]
+FLAGS = (
+    ["/O2"]
+    if sys.platform == "win32"
+    else ["-O3", "-g0", "-ffp-contract=off", "-fno-math-errno", "-Wno-unused-function"]
+)
 
 
 def compiled_modules(sources: list[Path]) -> list[Extension]:

@@ -30,6 +30,9 @@ class OptionError(HmmtagError, ValueError):
 class NoPathError(HmmtagError):
     """The model gives every tagging of a sentence probability zero."""
 
+    sentence = 0  # its index among the sentences given
+    position = 0  # the first word that no path reaches; the sentence's length for its end
+
 
 class HmmtagWarning(UserWarning):
     """A notice about the input that does not stop the work."""

@@ -1,0 +1,30 @@
+"""Options that several commands share."""
+
+import json
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of tables.")
+
+
+def model_option(function: Callable[..., None]) -> Callable[..., None]:
+    """Add -m and --beam to a command, which gets them as `model: str` and `beam: float | None`."""
+    function = click.option(
+        "--beam",
+        type=float,
+        metavar="WIDTH",
+        help="Keep an HMM's states within e^WIDTH of the best; 0 turns pruning off.",
+    )(function)
+    return click.option(
+        "-m",
+        "--model",
+        default="en-penn",
+        metavar="MODEL",
+        help="en-penn (the default), en-upos, a model file, or tables in a JSON file.",
+    )(function)
+
+
+def print_json(data: Any) -> None:
+    click.echo(json.dumps(data, ensure_ascii=False, indent=2, allow_nan=False))

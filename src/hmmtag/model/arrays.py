@@ -1,0 +1,59 @@
+"""Grouping the rows of integer tables."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Ints = NDArray[np.int64]
+Floats = NDArray[np.float64]
+
+
+class Groups(NamedTuple):
+    """The distinct rows of a table, in sorted order."""
+
+    keys: list[Ints]  # for each column, [groups]
+    of_row: Ints  # [rows] the group that each row belongs to
+
+    def total(self, values: Floats | Ints) -> Floats:
+        sums = np.bincount(self.of_row, values, len(self.keys[0]))
+        return sums.astype(np.float64, copy=False)
+
+    def sizes(self) -> Ints:
+        return np.bincount(self.of_row, minlength=len(self.keys[0]))
+
+
+def group(*columns: Ints) -> Groups:
+    """Group rows of non-negative integers. Rows that are already in order need no sorting."""
+    key = _sort_key(columns)
+    in_order = bool((key[1:] >= key[:-1]).all())
+    order = slice(None) if in_order else np.argsort(key)
+    ordered = key[order]
+    starts_group = np.ones(len(key), dtype=bool)
+    starts_group[1:] = ordered[1:] != ordered[:-1]
+    of_row = np.empty(len(key), dtype=np.int64)
+    of_row[order] = np.cumsum(starts_group) - 1
+    firsts = np.flatnonzero(starts_group)
+    if not isinstance(order, slice):
+        firsts = order[firsts]
+    return Groups([column[firsts] for column in columns], of_row)
+
+
+def row_starts(rows: Ints, row_count: int) -> Ints:
+    """[row_count + 1] where each row begins, given the sorted row of every entry."""
+    return np.concatenate([[0], np.cumsum(np.bincount(rows, minlength=row_count))])
+
+
+def strictly_sorted(*columns: Ints) -> bool:
+    return bool((np.diff(_sort_key(columns)) > 0).all())
+
+
+def _sort_key(columns: Sequence[Ints]) -> Ints:
+    key = columns[0].astype(np.int64, copy=False)
+    for column in columns[1:]:
+        size = int(column.max(initial=0)) + 1
+        if (int(key.max(initial=0)) + 1) * size >= 2**63:
+            key = np.unique(key, return_inverse=True)[1]
+        key = key * size + column
+    return key

@@ -1,0 +1,195 @@
+"""Between Python's strings and the kernels: words in as numbers, and tags out as lists."""
+
+cimport cython
+from cpython.ref cimport Py_INCREF
+from cpython.list cimport PyList_New, PyList_SET_ITEM
+from cpython.unicode cimport (
+    PyUnicode_CheckExact, PyUnicode_DATA, PyUnicode_GET_LENGTH, PyUnicode_KIND, PyUnicode_READ,
+)
+from libc.stdlib cimport free
+
+from hmmtag.trellis.memory cimport reserve
+
+import numpy as np
+
+from hmmtag.errors import DataError
+from hmmtag.limits import MAX_SENTENCE_TOKENS, MAX_TOKEN_CHARACTERS
+from hmmtag.model.spelling import is_plain
+
+cdef extern from "Python.h":
+    int PyGC_Disable()
+    int PyGC_Enable()
+    void PyObject_GC_UnTrack(void* container)
+
+cdef enum:
+    RESPELL = 16  # beside the casing flags
+    CLASSIFIED = 32
+
+cdef unsigned char character_flags[0x10000]  # filled as characters are met
+cdef Py_ssize_t max_tokens = MAX_SENTENCE_TOKENS, max_characters = MAX_TOKEN_CHARACTERS
+
+
+cpdef tuple as_words(sentence):
+    """A sentence as a tuple of strings, or the error that says what is wrong with it."""
+    cdef tuple words = as_tuple(sentence)
+    for word in words:
+        checked_length(word)
+    return words
+
+
+cdef inline tuple as_tuple(sentence):
+    if type(sentence) is tuple and len(<tuple>sentence) <= max_tokens:
+        return sentence
+    if type(sentence) is not list and isinstance(sentence, (str, bytes)):
+        raise TypeError(
+            "a sentence is a list of words, not a single string. For raw text, use tag_text."
+        )
+    cdef tuple words = tuple(sentence)
+    if len(words) > max_tokens:
+        raise DataError(f"a sentence of {len(words):,} tokens is over the limit of {max_tokens:,}")
+    return words
+
+
+cdef inline Py_ssize_t checked_length(word) except -1:
+    if not isinstance(word, str):
+        raise TypeError(f"a word must be a string, not {type(word).__name__}: {word!r:.60}")
+    if PyUnicode_GET_LENGTH(word) > max_characters:
+        raise DataError(
+            f"a token of {len(word):,} characters is over the limit of {max_characters:,}"
+        )
+    return PyUnicode_GET_LENGTH(word)
+
+
+cdef int classify(uint32_t character) except -1:
+    cdef int flags = CLASSIFIED | HAS_UPPER * is_upper(character) | HAS_LOWER * is_lower(character)
+    if not is_plain(chr(character)):
+        flags |= RESPELL
+    if character < 0x10000:
+        character_flags[character] = flags
+    return flags
+
+
+cdef inline int flags_of(uint32_t character) except -1:
+    if character < 0x10000 and character_flags[character]:
+        return character_flags[character]
+    return classify(character)
+
+
+def fold(str word not None):
+    """A word without its case, as the compiled models see it."""
+    if word.isascii():
+        return word.lower()
+    return "".join([chr(folded(ord(character))) for character in word])
+
+
+@cython.final
+@cython.no_gc
+cdef class Batch:
+    """Sentences as code points and fingerprints, which can be read without the GIL."""
+
+    def __cinit__(self, sentences, spelling):
+        cdef Py_ssize_t index, count, first_character, total = 0
+        cdef tuple words
+        self.sentences = [as_tuple(sentence) for sentence in sentences]
+        count = len(self.sentences)
+        self.starts = <Py_ssize_t*>reserve(&self.start_buffer, (count + 1) * sizeof(Py_ssize_t))
+        for index in range(count):
+            self.starts[index] = total
+            total += len(<tuple>self.sentences[index])
+        self.starts[count] = total
+        self.tokens = <Token*>reserve(&self.token_buffer, total * sizeof(Token))
+        self.characters = <uint32_t*>reserve(&self.character_buffer, 4 * total * sizeof(uint32_t))
+        for index in range(count):
+            words, first_character = self.sentences[index], self.character_count
+            if self.encode(words, self.tokens + self.starts[index]) and spelling is not None:
+                self.character_count = first_character
+                self.encode(tuple(spelling.of_sentence(words)), self.tokens + self.starts[index])
+
+    def __dealloc__(self):
+        free(self.start_buffer.data)
+        free(self.token_buffer.data)
+        free(self.character_buffer.data)
+
+    cdef int encode(self, tuple words, Token* tokens) except -1:
+        """Fill `tokens`, and return whether any word may have another spelling."""
+        cdef Py_ssize_t position, index, length
+        cdef uint32_t* out
+        cdef uint32_t character
+        cdef uint64_t fingerprint
+        cdef int flags, kind, respell = 0
+        cdef void* data
+        for position in range(len(words)):
+            word = words[position]
+            length = checked_length(word)
+            kind, data = PyUnicode_KIND(word), PyUnicode_DATA(word)
+            self.characters = <uint32_t*>reserve(
+                &self.character_buffer, (self.character_count + length) * sizeof(uint32_t)
+            )
+            out = self.characters + self.character_count
+            fingerprint, flags = empty_fingerprint(), 0
+            for index in range(length):
+                out[index] = character = PyUnicode_READ(kind, data, index)
+                fingerprint = extended(fingerprint, character)
+                flags |= flags_of(character)
+            respell |= flags & RESPELL
+            flags &= HAS_UPPER | HAS_LOWER
+            if length:
+                flags |= (flags_of(out[0]) & (HAS_UPPER | HAS_LOWER)) << 2
+                respell |= holds_penn_escape(out, length)
+            tokens[position] = Token(fingerprint, self.character_count, length, flags)
+            self.character_count += length
+        return respell != 0
+
+    @staticmethod
+    def of_words(words):
+        """Each word, as it is spelled, for a sentence of its own."""
+        return Batch(zip(words), None)
+
+    def fingerprints(self):
+        cdef Py_ssize_t index, total = self.starts[len(self.sentences)]
+        cdef uint64_t[::1] result = np.empty(total, dtype=np.uint64)
+        for index in range(total):
+            result[index] = self.tokens[index].fingerprint
+        return np.asarray(result)
+
+
+cdef inline bint holds_penn_escape(const uint32_t* characters, Py_ssize_t length) noexcept:
+    """Whether a word may be '' or end in an escape such as -RRB-."""
+    if characters[length - 1] == 39:
+        return length == 2
+    return characters[length - 1] == 45 and length >= 5
+
+
+@cython.no_gc
+cdef class BatchScorer(Scorer):
+    cdef int attach(self, Batch batch, int order, int tag_count, double beam) except -1:
+        self.batch = batch
+        return self.prepare(order, tag_count, beam, len(batch.sentences), batch.starts)
+
+    def results(self, tuple tags not None, bint as_pairs):
+        """After decoding: for each sentence, its tags or its (word, tag) pairs."""
+        cdef const int* label = self.labels
+        cdef Py_ssize_t position
+        cdef tuple words, pair
+        cdef list row, rows = []
+        if len(tags) != self.boundary:
+            raise ValueError("one name a tag is needed")
+        # Nothing made here can be garbage, and no other thread runs until the state is restored.
+        cdef bint was_collecting = PyGC_Disable()
+        try:
+            for words in self.batch.sentences:
+                row = PyList_New(len(words))
+                for position in range(len(words)):
+                    item = tags[label[position]]
+                    if as_pairs:
+                        item = pair = (words[position], item)
+                        if PyUnicode_CheckExact(pair[0]):  # two strings cannot form a cycle
+                            PyObject_GC_UnTrack(<void*>pair)
+                    Py_INCREF(item)
+                    PyList_SET_ITEM(row, position, item)
+                rows.append(row)
+                label += len(words)
+        finally:
+            if was_collecting:
+                PyGC_Enable()
+        return rows

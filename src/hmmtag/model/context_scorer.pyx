@@ -1,0 +1,309 @@
+"""Scores for the default model, whose transitions and emissions also see the previous word."""
+
+cimport cython
+from libc.stdint cimport int64_t, uint32_t, uint64_t
+from libc.stdlib cimport free
+from libc.string cimport memcpy
+
+from hmmtag.model.batch cimport (
+    HAS_LOWER, HAS_UPPER, STARTS_LOWER, STARTS_UPPER, Batch, BatchScorer, Token, empty_fingerprint,
+    extended, folded_fingerprint,
+)
+from hmmtag.model.chain cimport Contexts, contexts_of, refined
+from hmmtag.model.cues cimport CASELESS, FIRST, INSIDE, MAX_CUES, Cue, Place, Rows, Vocabulary
+from hmmtag.model.index cimport ABSENT, ROOT, Index, Node, Slot, Slots, Trie, child, find, home
+from hmmtag.model.logistic cimport MAX_CLASSES, Logistic
+from hmmtag.trellis.memory cimport Buffer, prefetch, reserve
+from hmmtag.trellis.scorer cimport Candidate, Edge, State
+
+import numpy as np
+
+cdef int FORCE = -1
+def force(m):
+    global FORCE
+    FORCE = m
+
+cdef struct PairEntry:
+    int tags  # previous tag * (tags + 1) + tag
+    double add
+
+
+cdef struct Word:  # what is known of a word of the open sentence
+    int form  # -1 if unknown
+    int word
+    int node  # in the trie of words
+    int laid_out  # its place in the layout, or -1
+    const Slot* pair  # the entries of this word after the previous one
+    uint64_t pair_key
+
+
+cdef inline uint64_t pair_key(int previous_word, int word) noexcept nogil:
+    return extended(empty_fingerprint(), (<uint64_t><uint32_t>previous_word << 32) | <uint32_t>word)
+
+
+@cython.final
+cdef class Layout:
+    """The candidates of every known form inside a sentence and at its start, then of every word."""
+
+    cdef int* starts
+    cdef Candidate* candidates
+    cdef Buffer start_buffer, candidate_buffer
+
+    def __dealloc__(self):
+        free(self.start_buffer.data)
+        free(self.candidate_buffer.data)
+
+
+@cython.final
+cdef class ContextModel:
+    """The read-only tables. `beam` is the one worth laying candidates out for."""
+
+    cdef Vocabulary vocabulary
+    cdef Logistic cased_guesser, caseless_guesser
+    cdef Trie tags, words
+    cdef Index pairs  # pair_key -> (first entry, number of entries)
+    cdef PairEntry* pair_entries
+    cdef Buffer pair_buffer
+    cdef const double[::1] base  # [tags + 1]
+    cdef const double[::1] per_token  # [tags] 1 / count(tag)
+    cdef int tag_count
+    cdef double beam
+    cdef Layout layout
+    cdef Py_ssize_t tokens_seen
+
+    def __init__(
+        self, Vocabulary vocabulary not None, Logistic cased not None, Logistic caseless not None,
+        tables, tag_totals, double beam,
+    ):
+        cdef const int64_t[::1] previous_word = tables.pair_words[0], word = tables.pair_words[1]
+        cdef const int64_t[::1] pair_tags = tables.pair_tags
+        cdef const double[::1] pair_add = tables.pair_add
+        cdef uint64_t[::1] keys = np.empty(word.shape[0], dtype=np.uint64)
+        cdef Py_ssize_t entry
+        self.vocabulary, self.cased_guesser, self.caseless_guesser = vocabulary, cased, caseless
+        self.tags, self.words, self.base = tables.tags, tables.words, tables.base
+        self.per_token, self.tag_count = 1 / np.maximum(tag_totals, 1), len(tag_totals)
+        self.beam = beam
+        for entry in range(word.shape[0]):
+            keys[entry] = pair_key(previous_word[entry], word[entry])
+        self.pairs = Index(keys, tables.pair_starts[: word.shape[0]], np.diff(tables.pair_starts))
+        self.pair_entries = <PairEntry*>reserve(
+            &self.pair_buffer, pair_tags.shape[0] * sizeof(PairEntry)
+        )
+        for entry in range(pair_tags.shape[0]):
+            self.pair_entries[entry] = PairEntry(pair_tags[entry], pair_add[entry])
+
+    def __dealloc__(self):
+        free(self.pair_buffer.data)
+
+    def scorer(self, Batch batch not None, double beam):
+        cdef ContextScorer scorer = self.plain_scorer(batch, beam)
+        if beam == self.beam and beam > 0:
+            # The layout changes no result, and pays for itself only over many tokens.
+            self.tokens_seen += batch.starts[scorer.sentence_count]
+            if self.layout is None and self.tokens_seen > self.vocabulary.form_count:
+                self.layout = self.lay_out()
+            scorer.layout = self.layout
+        return scorer
+
+    cdef ContextScorer plain_scorer(self, Batch batch, double beam):
+        cdef ContextScorer scorer = ContextScorer.__new__(ContextScorer)
+        scorer.model, scorer.positive, scorer.tag_factors = self, True, &self.per_token[0]
+        scorer.attach(batch, 2, self.tag_count, beam)
+        return scorer
+
+    cdef Layout lay_out(self):
+        cdef Vocabulary vocabulary = self.vocabulary
+        cdef Layout layout = Layout()
+        cdef ContextScorer scorer
+        cdef Py_ssize_t item, row = 0, made = 0
+        cdef Py_ssize_t rows = 2 * vocabulary.form_count + vocabulary.word_count
+        cdef Place place
+        layout.starts = <int*>reserve(&layout.start_buffer, (rows + 1) * sizeof(int))
+        for place in (INSIDE, FIRST, CASELESS):
+            scorer = self.plain_scorer(
+                vocabulary.word_batch if place == CASELESS else vocabulary.form_batch, self.beam
+            )
+            for item in range(scorer.sentence_count):
+                scorer.weigh_word(
+                    scorer.batch.tokens + item, item,
+                    item if place == CASELESS else vocabulary.word_of_form[item], place,
+                )
+                layout.candidates = <Candidate*>reserve(
+                    &layout.candidate_buffer, (made + self.tag_count + 1) * sizeof(Candidate)
+                )
+                layout.starts[row] = made
+                made += scorer.select(layout.candidates + made)
+                row += 1
+        layout.starts[rows] = made
+        return layout
+
+
+@cython.final
+@cython.no_gc
+cdef class ContextScorer(BatchScorer):
+    cdef ContextModel model
+    cdef Layout layout
+    cdef Word* words  # [-1 .. length] with an unknown word at either end
+    cdef readonly bint caseless
+    cdef Buffer word_buffer
+
+    def __dealloc__(self):
+        free(self.word_buffer.data)
+
+    cdef int look_up(self) except -1 nogil:
+        """Each pass asks ahead for the memory that the next will read."""
+        cdef const Token* tokens = self.batch.tokens + self.first_token
+        cdef Slots forms = self.model.vocabulary.forms.table, pairs = self.model.pairs.table
+        cdef const Node* nodes = self.model.words.nodes
+        cdef Py_ssize_t position, length = self.length
+        cdef int form_count = self.model.vocabulary.form_count
+        cdef const Slot* slot
+        cdef Word* word
+        self.words = <Word*>reserve(&self.word_buffer, (length + 2) * sizeof(Word)) + 1
+        for position in range(length):
+            prefetch(home(forms, tokens[position].fingerprint))
+        slot = find(pairs, pair_key(-1, -1))
+        (self.words - 1)[0] = self.words[length] = Word(-1, -1, ABSENT, -1, slot, 0)
+        for position in range(length):
+            word, slot = self.words + position, find(forms, tokens[position].fingerprint)
+            word.form, word.word = slot.first, slot.second
+            if slot.first < 0:
+                word.word = find(
+                    self.model.vocabulary.words.table,
+                    folded_fingerprint(
+                        self.batch.characters + tokens[position].start, tokens[position].length
+                    ),
+                ).first
+            word.pair_key = pair_key((word - 1).word, word.word)
+            prefetch(home(pairs, word.pair_key))
+            prefetch(nodes + nodes[<int>ROOT].children + word.word)
+        self.caseless = FORCE == 1
+        for position in range(length):
+            word = self.words + position
+            word.node = ABSENT if word.word < 0 else child(nodes, ROOT, word.word)
+            word.pair = find(pairs, word.pair_key)
+            prefetch(self.model.pair_entries + word.pair.first)
+            word.laid_out = -1
+            if self.layout is not None:
+                if self.caseless and word.word >= 0:
+                    word.laid_out = 2 * form_count + word.word
+                elif not self.caseless and word.form >= 0:
+                    word.laid_out = word.form + form_count * (position == 0)
+                if word.laid_out >= 0:
+                    prefetch(self.layout.candidates + self.layout.starts[word.laid_out])
+        return 0
+
+    cdef void choose_freely(self, Py_ssize_t position) noexcept nogil:
+        cdef int row = self.words[position].laid_out
+        if row < 0:
+            BatchScorer.choose_freely(self, position)
+        else:
+            self.candidates = self.layout.candidates + self.layout.starts[row]
+            self.candidate_count = self.layout.starts[row + 1] - self.layout.starts[row]
+
+    cdef inline Place place_at(self, Py_ssize_t position) noexcept nogil:
+        return CASELESS if self.caseless else FIRST if position == 0 else INSIDE
+
+    cdef void weigh(self, Py_ssize_t position) noexcept nogil:
+        self.weigh_word(
+            self.batch.tokens + self.first_token + position, self.words[position].form,
+            self.words[position].word, self.place_at(position),
+        )
+
+    cdef void weigh_word(self, const Token* token, int form, int word, Place place) noexcept nogil:
+        """score(t) = P(t | form) * c(w) / c(t), where P(t | form) = (c(form, t) + g(t)) / (c(form) + 1)
+
+        Where case says nothing, the word stands in for the form.
+        """
+        cdef Rows rows = (
+            self.model.vocabulary.word_rows if place == CASELESS else self.model.vocabulary.form_rows
+        )
+        cdef int tag, row = word if place == CASELESS else form
+        cdef double scale = 1 if word < 0 else self.model.vocabulary.word_rows.total[word]
+        cdef int64_t entry
+        cdef Cue cues[MAX_CUES]
+        self.guess(token, form, word, place, cues)
+        if row >= 0:
+            scale /= rows.total[row] + 1
+            for entry in range(rows.starts[row], rows.starts[row + 1]):
+                self.scores[rows.tag[entry]] += rows.count[entry]
+        for tag in range(self.boundary):
+            self.scores[tag] *= scale
+
+    cdef int guess(
+        self, const Token* token, int form, int word, Place place, Cue* cues
+    ) noexcept nogil:
+        """Fill `scores` with g(t) and `cues` with its grounds, and return the number of cues."""
+        cdef float probabilities[MAX_CLASSES]
+        cdef const int64_t* tags
+        cdef int index, classes, count = self.model.vocabulary.find_cues(
+            self.batch.characters + token.start, token, form, word, place, cues
+        )
+        if place == CASELESS:
+            self.model.caseless_guesser.predict(cues, count, probabilities)
+            tags, classes = &self.model.caseless_guesser.class_tags[0], self.model.caseless_guesser.class_count
+        else:
+            self.model.cased_guesser.predict(cues, count, probabilities)
+            tags, classes = &self.model.cased_guesser.class_tags[0], self.model.cased_guesser.class_count
+        for index in range(self.boundary):
+            self.scores[index] = 1e-15  # a tag that no rare word had is all but impossible
+        for index in range(classes):
+            self.scores[tags[index]] = probabilities[index]
+        return count
+
+    def explain_guess(self, Py_ssize_t position):
+        """For a word of the first sentence: (g for every tag, [(key, value, kind, size, tag)])."""
+        cdef Cue cues[MAX_CUES]
+        cdef int index, count
+        self.seek(0, position, False)
+        count = self.guess(
+            self.batch.tokens + position, self.words[position].form, self.words[position].word,
+            self.place_at(position), cues,
+        )
+        return [self.scores[index] for index in range(self.boundary)], [
+            (cues[index].key, cues[index].value, cues[index].kind, cues[index].size, cues[index].tag)
+            for index in range(count)
+        ]
+
+    cdef void score(
+        self, Py_ssize_t position, const State* states, int state_count, Edge* edges
+    ) noexcept nogil:
+        cdef const Node* tags = self.model.tags.nodes
+        cdef const Node* words = self.model.words.nodes
+        cdef const double* base = &self.model.base[0]
+        cdef const Candidate* candidates = self.candidates
+        cdef const Word* word = self.words + position
+        cdef const PairEntry* entries = self.model.pair_entries + word.pair.first
+        cdef int entry_count = word.pair.second, count = self.candidate_count
+        cdef int state, index, tag, previous, own, width = self.boundary + 1
+        cdef Contexts by_tags, by_word
+        cdef double ratio
+        for state in range(state_count):
+            previous = states[state].tag
+            by_tags = contexts_of(tags, ROOT, states + state, self.boundary)
+            by_word = contexts_of(words, (word - 1).node, states + state, self.boundary)
+            for index in range(count):
+                tag = candidates[index].tag
+                # P(w | w1, t1, t) / P(w | t), by way of P(w | t1, t). See ContextTables.
+                own = child(words, word.node, tag)
+                ratio = tags[child(tags, by_tags.single, tag)].keep
+                ratio += words[child(words, own, width + previous)].add
+                ratio *= words[child(words, by_word.single, tag)].keep
+                ratio += pair_add(entries, entry_count, previous * width + tag)
+                edges[index] = Edge(
+                    refined(words, by_word, tag, refined(tags, by_tags, tag, base[tag])),
+                    candidates[index].score * (1 if own == ABSENT else ratio),
+                )
+            edges += count
+
+
+cdef inline double pair_add(const PairEntry* entries, int count, int tags) noexcept nogil:
+    cdef int half
+    if count == 0:
+        return 0
+    while count > 1:
+        half = count >> 1
+        entries += half * (entries[half].tags <= tags)
+        count -= half
+    return entries.add * (entries.tags == tags)

@@ -1,0 +1,12 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from hmmtag.model.arrays import Floats, Ints
+
+class Index:
+    def __init__(self, keys: NDArray[np.uint64], first: Ints, second: Ints) -> None: ...
+
+class Trie:
+    def __init__(
+        self, parents: Ints, labels: Ints, keep: Floats, add: Floats, width: int
+    ) -> None: ...

@@ -1,0 +1,91 @@
+"""Spellings that should not change a tag, and the one that a model keeps for each."""
+
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+_CHARACTERS = {
+    **dict.fromkeys("‘’‚‛ʼ´`", "'"),
+    **dict.fromkeys("“”„‟", '"'),
+    **dict.fromkeys("\u00a0\u2007\u202f", " "),
+    **dict.fromkeys(
+        "\u00ad\u200b\u200e\u200f\u2060\ufeff", ""
+    ),  # soft hyphen and other invisible marks
+    **dict.fromkeys("\u2010\u2011", "-"),
+    "…": "...",
+}
+_PENN_ESCAPES = {
+    **{"-LRB-": "(", "-RRB-": ")", "-LSB-": "[", "-RSB-": "]", "-LCB-": "{", "-RCB-": "}"},
+    **{"\\/": "/", "\\*": "*"},
+}
+_VARIANT = re.compile(
+    "|".join([f"[{''.join(_CHARACTERS)}]", *map(re.escape, _PENN_ESCAPES)]), re.I | re.ASCII
+)
+_OPENING, _CLOSING = "``", "''"
+_DIRECTED = {"``": _OPENING, "“": _OPENING, "„": _OPENING, "''": _CLOSING, "”": _CLOSING}
+
+
+@dataclass(frozen=True)
+class Spelling:
+    """NFC, straight quotes, plain spaces, and no Penn escapes.
+
+    A corpus that writes `` and '' tags them apart, so for it the direction of a quote is kept.
+    """
+
+    directed_quotes: bool
+
+    @classmethod
+    def of_corpus(cls, totals: Mapping[str, float]) -> "Spelling":
+        """From the counts of a corpus's own forms."""
+        return cls(totals.get(_OPENING, 0) > totals.get('"', 0))
+
+    @classmethod
+    def of_model(cls, forms: Sequence[str]) -> "Spelling":
+        """From forms that were already respelled."""
+        return cls(_OPENING in forms)
+
+    def of_word(self, word: str) -> str:
+        if self.directed_quotes and word in _DIRECTED:
+            return _DIRECTED[word]
+        return _plain_short(word) if len(word) <= 4 else _plain(word)
+
+    def of_sentence(self, words: Sequence[str]) -> list[str]:
+        spelled = [
+            word if word.isalnum() and word.isascii() else self.of_word(word) for word in words
+        ]
+        if self.directed_quotes and '"' in spelled:
+            # Straight quotes take turns to open and close.
+            is_open = False
+            for index, word in enumerate(spelled):
+                if word == '"':
+                    closes = is_open or 0 < index == len(spelled) - 1
+                    word = spelled[index] = _CLOSING if closes else _OPENING
+                if word in (_OPENING, _CLOSING):
+                    is_open = word == _OPENING
+        return spelled
+
+
+def is_plain(character: str) -> bool:
+    """Whether a character is always its own spelling, whatever stands around it."""
+    return not (
+        character in _CHARACTERS
+        or character in '"\\'
+        or unicodedata.category(character).startswith("M")
+        or "\u1100" <= character <= "\u11ff"  # Hangul letters, which compose into syllables
+        or not unicodedata.is_normalized("NFC", character)
+    )
+
+
+def _plain(word: str) -> str:
+    spelled = _VARIANT.sub(_replacement, unicodedata.normalize("NFC", word))
+    return '"' if spelled == "''" else spelled or word
+
+
+_plain_short = lru_cache(maxsize=1024)(_plain)  # punctuation, mostly
+
+
+def _replacement(match: re.Match[str]) -> str:
+    found = match.group()
+    return _CHARACTERS[found] if len(found) == 1 else _PENN_ESCAPES[found.upper()]

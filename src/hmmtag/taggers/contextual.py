@@ -1,0 +1,148 @@
+"""The default method: a trigram HMM whose transitions and emissions also see the previous word."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import count
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from hmmtag.model.arrays import Floats, Ints, group
+from hmmtag.model.batch import Batch, fold
+from hmmtag.model.context_scorer import ContextModel, ContextScorer
+from hmmtag.model.contexts import ContextCounts, ContextTables, fold_forms, word_lexicon
+from hmmtag.model.counts import Counts
+from hmmtag.model.cues import Vocabulary
+from hmmtag.model.file import ModelRecord, require
+from hmmtag.model.guesser import EPOCHS, Guesser, learn_endings
+from hmmtag.model.lexicon import Lexicon
+from hmmtag.taggers import options
+from hmmtag.taggers.markov import MarkovTagger
+from hmmtag.types import Progress, TaggedSentence
+
+if TYPE_CHECKING:
+    from random import Random
+
+    from typing_extensions import Self
+
+    from hmmtag.model.context_sampler import WordSampler
+
+_BEAM = 5.0
+_RARE = 10  # the guessers learn from forms seen at most this often
+_CASELESS = 2  # the third Place of cues.pxd, after inside a sentence (0) and first (1)
+
+
+@dataclass(frozen=True)
+class Words:
+    """The forms of a lexicon without their case."""
+
+    lexicon: Lexicon
+    of_form: Ints
+    endings: list[str]
+
+
+class ContextualTagger(MarkovTagger):
+    _method = "hmm"
+    _order = 2
+    _temperature = 1.0
+
+    def __init__(
+        self,
+        lexicon: Lexicon,
+        words: Words,
+        contexts: ContextCounts,
+        guessers: tuple[Guesser, Guesser],
+        beam: float,
+    ) -> None:
+        """The first guesser reads case, and the second is for text whose case says nothing."""
+        super().__init__(lexicon, {"beam": beam})
+        self._words, self._contexts, self._guessers = words, contexts, guessers
+        self._model = self._compile()
+
+    def _compile(self) -> ContextModel:
+        words = self._words
+        return ContextModel(
+            Vocabulary(self._lexicon, words.lexicon, words.of_form, words.endings),
+            self._guessers[0].compile(),
+            self._guessers[1].compile(),
+            ContextTables.smooth(self._contexts, words.lexicon),
+            self._lexicon.tag_totals,
+            self._beam,
+        )
+
+    def _with_beam(self, beam: float) -> "Self":
+        tagger = super()._with_beam(beam)
+        tagger._model = tagger._compile()
+        return tagger
+
+    def _new_scorer(self, batch: Batch, beam: float) -> ContextScorer:
+        return self._model.scorer(batch, beam)
+
+    @cached_property
+    def _sampler(self) -> "WordSampler":
+        from hmmtag.model.context_sampler import WordSampler
+
+        return WordSampler(self._contexts, self._lexicon, self._words.of_form)
+
+    def _draw_word(self, random: "Random", before: TaggedSentence, tag: int) -> str:
+        previous_word, previous_tag = None, len(self.tags)
+        if before:
+            previous_word = self._words.lexicon.form_ids.get(fold(before[-1][0]))
+            previous_tag = self._lexicon.tag_ids[before[-1][1]]
+        return self._sampler.draw(random, previous_word, previous_tag, tag)
+
+    def _store(self, record: ModelRecord) -> None:
+        record.put_strings("words", self._words.lexicon.forms)
+        record.put_integers("word_of_form", self._words.of_form)
+        record.put_strings("endings", self._words.endings)
+        self._contexts.store(record)
+        self._guessers[0].store(record, "guesser")
+        self._guessers[1].store(record, "caseless_guesser")
+
+    @classmethod
+    def _restore(cls, record: ModelRecord, lexicon: Lexicon) -> "Self":
+        words, tag_count = record.strings("words"), len(lexicon.tags)
+        of_form = record.integers("word_of_form", length=len(lexicon.forms), below=len(words))
+        require(np.bincount(of_form, minlength=len(words)).all(), "a word has no form")
+        return cls(
+            lexicon,
+            Words(word_lexicon(lexicon, words, of_form), of_form, record.strings("endings")),
+            ContextCounts.restore(record, len(words), tag_count),
+            (
+                Guesser.restore(record, "guesser", tag_count),
+                Guesser.restore(record, "caseless_guesser", tag_count),
+            ),
+            options.number("beam", record.settings.get("beam"), 0),
+        )
+
+
+def train_hmm(
+    counts: Counts, *, beam: float = _BEAM, progress: Progress | None = None
+) -> ContextualTagger:
+    beam = options.number("beam", beam, 0)
+    lexicon = Lexicon.from_counts(counts)
+    names, of_form = fold_forms(lexicon.forms)
+    words = Words(word_lexicon(lexicon, names, of_form), of_form, learn_endings(names))
+    vocabulary = Vocabulary(lexicon, words.lexicon, of_form, words.endings)
+    epochs = count(1)
+
+    def on_epoch() -> None:
+        if progress:
+            progress("Fitting the guesser", next(epochs), 2 * EPOCHS)
+
+    _, form, _, previous, tag = counts.columns
+    rare = np.append(_rare(lexicon.form_totals), False)[form]
+    is_first = (previous[rare] == len(counts.tags)).astype(np.int64)
+    form, place, tag = group(form[rare], is_first, tag[rare]).keys
+    cased = Guesser.fit(vocabulary, form, place, tag, on_epoch)
+
+    rare = _rare(words.lexicon.form_totals)[words.lexicon.form]
+    word, tag = words.lexicon.form[rare], words.lexicon.tag[rare]
+    caseless = Guesser.fit(vocabulary, word, np.full(len(word), _CASELESS), tag, on_epoch)
+    contexts = ContextCounts.from_counts(counts, of_form)
+    return ContextualTagger(lexicon, words, contexts, (cased, caseless), beam)
+
+
+def _rare(totals: Floats) -> np.ndarray:
+    """Which forms stand for unknown ones. If none is rare, all do."""
+    return totals <= (_RARE if totals.min() <= _RARE else np.inf)

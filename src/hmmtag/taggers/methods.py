@@ -1,0 +1,161 @@
+"""The list of methods, and `train` and `load`, which choose among them."""
+
+import os
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from importlib import import_module
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from hmmtag.errors import DataError, ModelError, OptionError
+from hmmtag.limits import MAX_UNPACKED_MODEL_BYTES
+from hmmtag.model.counts import Counts, check_tagset_size, checked_sentences, count_corpus
+from hmmtag.model.file import MAGIC, Damage, decode_record
+from hmmtag.model.spelling import Spelling
+from hmmtag.taggers.base import Tagger
+from hmmtag.taggers.markov import MarkovTagger
+from hmmtag.types import Progress, StrPath, TaggedSentence
+
+SHIPPED_MODELS = ("en-penn", "en-upos")
+
+
+class Method(NamedTuple):
+    module: str  # of this package; imported only when the method is used
+    tagger: str  # the class
+    # `train_<name>(data, **options)` in the module takes respelled `Counts`, or else a list of
+    # respelled sentences. None where the method does not learn from tagged text.
+    from_counts: bool | None
+
+
+METHODS = {
+    "hmm": Method("contextual", "ContextualTagger", True),
+    "tnt": Method("textbook", "TntTagger", True),
+    "bigram": Method("textbook", "BigramTagger", True),
+    "trigram": Method("textbook", "TrigramTagger", True),
+    "unigram": Method("unigram", "UnigramTagger", True),
+    "ngram": Method("ngram", "NgramTagger", True),
+    "rules": Method("rules", "RulesTagger", True),
+    "brill": Method("brill", "BrillTagger", False),
+    "perceptron": Method("perceptron", "PerceptronTagger", False),
+    "tables": Method("tables", "HMM", None),
+    "baum-welch": Method("learned", "LearnedTagger", None),
+}
+TRAINABLE = tuple(name for name, method in METHODS.items() if method.from_counts is not None)
+
+
+def train(
+    corpus: Iterable[Iterable[Sequence[str]]],
+    method: str = "hmm",
+    *,
+    column: str | int | None = None,
+    progress: Progress | None = None,
+    **options: Any,
+) -> Tagger:
+    """Train a tagger on sentences of (word, tag) pairs, which are read once.
+
+    `options` are those of `hmmtag train`, such as `smoothing="none"` or `end_state=False`.
+    `column` is remembered by the model; a corpus from `read_corpus` brings its own.
+    `progress(stage, done, total)` is called as the slower methods advance.
+    """
+    if isinstance(corpus, str | bytes | os.PathLike):
+        raise TypeError("train takes tagged sentences, not a path: use train(read_corpus(path))")
+    check_options(method, options)
+    sentences = checked_sentences(corpus)
+    data = count_corpus(sentences) if METHODS[method].from_counts else _respelled(list(sentences))
+    column = getattr(corpus, "column", None) if column is None else column
+    return train_prepared(data, method, column, progress, options)
+
+
+def train_prepared(
+    data: Counts | list[TaggedSentence],
+    method: str,
+    column: str | int | None,
+    progress: Progress | None,
+    options: dict[str, Any],
+) -> Tagger:
+    """The rest of `train`, for a corpus that has been read, or counted elsewhere."""
+    if not (data.tags if isinstance(data, Counts) else data):
+        raise DataError("the corpus has no tagged words to train on")
+    trainer = _member(method, f"train_{method}")
+    if "progress" in (trainer.__kwdefaults__ or {}):
+        options = {**options, "progress": progress}
+    tagger: Tagger = trainer(data.respelled() if isinstance(data, Counts) else data, **options)
+    tagger._column = None if column is None else str(column)
+    return tagger
+
+
+def option_names(method: str) -> list[str]:
+    if method not in TRAINABLE:
+        raise OptionError(f"there is no method {method!r}. Choose from: {', '.join(TRAINABLE)}")
+    defaults = _member(method, f"train_{method}").__kwdefaults__ or {}
+    return [name for name in defaults if name != "progress"]
+
+
+def check_options(method: str, options: Iterable[str]) -> None:
+    names = option_names(method)
+    for option in options:
+        if option not in names:
+            offer = f"Its options are: {', '.join(names)}" if names else "It has none."
+            raise OptionError(f"the {method} method has no option {option!r}. {offer}")
+
+
+def load(model: StrPath = "en-penn", *, beam: float | None = None) -> Tagger:
+    """Open a shipped model by name, a model file, or hand-written tables in a JSON file.
+
+    `beam` overrides how widely an HMM searches; 0 turns all pruning off.
+    """
+    if not isinstance(model, str | os.PathLike):
+        raise TypeError(f"load takes a model's name or path, not {type(model).__name__}")
+    tagger = decode_model(_read_model(model), os.fspath(model))
+    if beam is None:
+        return tagger
+    if not isinstance(tagger, MarkovTagger):
+        raise OptionError(f"beam is for HMMs, and {model} is a {tagger.method} model")
+    return tagger._with_beam(beam)
+
+
+def decode_model(data: bytes, source: str) -> Tagger:
+    tagger: Tagger
+    if not data.startswith(MAGIC):
+        tagger = _member("tables", "read_tables")(data, source)
+        return tagger
+    try:
+        record = decode_record(data, source)
+        if record.method not in METHODS:
+            raise ModelError(
+                f"{source}: the method {record.method!r:.40} is newer than this hmmtag. Upgrade it."
+            )
+        tagger = _member(record.method, METHODS[record.method].tagger)._from_record(record)
+    except (Damage, OptionError) as damage:
+        raise ModelError(
+            f"{source}: the model file is damaged ({damage}). Copy or train it again."
+        ) from damage
+    return tagger
+
+
+def _read_model(model: StrPath) -> bytes:
+    shipped = Path(__file__).parent.parent / "data" / f"{model}.hmmtag"
+    path = shipped if model in SHIPPED_MODELS else Path(model)
+    try:
+        if path.stat().st_size > MAX_UNPACKED_MODEL_BYTES:
+            raise ModelError(f"{model}: over the limit of {MAX_UNPACKED_MODEL_BYTES:,} bytes")
+        return path.read_bytes()
+    except FileNotFoundError:
+        raise ModelError(
+            f"{model}: no such model file. The shipped models are {' and '.join(SHIPPED_MODELS)}."
+        ) from None
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise ModelError(f"{model}: cannot read the model: {cause}") from error
+
+
+def _member(method: str, name: str) -> Any:
+    return getattr(import_module(f"hmmtag.taggers.{METHODS[method].module}"), name)
+
+
+def _respelled(sentences: list[TaggedSentence]) -> list[TaggedSentence]:
+    check_tagset_size(len({tag for sentence in sentences for _, tag in sentence}))
+    totals = Counter(word for sentence in sentences for word, _ in sentence)
+    spelling = Spelling.of_corpus(totals)
+    spelled = {word: spelling.of_word(word) for word in totals}
+    return [[(spelled[word], tag) for word, tag in sentence] for sentence in sentences]

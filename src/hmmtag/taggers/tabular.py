@@ -1,0 +1,109 @@
+"""What HMMs with plain transition and emission tables share."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from hmmtag.errors import ModelError
+from hmmtag.model.arrays import Floats
+from hmmtag.model.batch import Batch
+from hmmtag.model.lexicon import Lexicon
+from hmmtag.model.suffixes import SuffixModel
+from hmmtag.model.table_scorer import TableModel, TableScorer
+from hmmtag.model.transitions import Transitions
+from hmmtag.taggers.markov import MarkovTagger
+from hmmtag.types import TaggedSentence
+
+if TYPE_CHECKING:
+    from random import Random
+
+_MAX_EXPORTED_CELLS = 5_000_000
+_MAX_EXACT_EDGES = 300_000
+
+
+def default_beam(tag_count: int, order: int) -> float:
+    """No pruning, unless a run of unknown words would then be very slow."""
+    return 0.0 if tag_count ** (order + 1) <= _MAX_EXACT_EDGES else 12.0
+
+
+class TabularTagger(MarkovTagger):
+    def __init__(
+        self,
+        lexicon: Lexicon,
+        settings: Mapping[str, Any],
+        order: int,
+        transitions: Transitions,
+        emission: Floats,
+        suffixes: SuffixModel | None,
+    ) -> None:
+        """`emission` is P(form | tag) for each entry of the lexicon."""
+        super().__init__(lexicon, settings)
+        self._order, self._transitions, self._emission = order, transitions, emission
+        self._model = TableModel(
+            order, transitions, lexicon.index, lexicon.tag, emission, lexicon.tag_totals, suffixes
+        )
+
+    def tables(self) -> dict[str, Any]:
+        """The probabilities as nested dicts, which `HMM(**tables)` and `-m FILE.json` accept.
+
+        Zeros are left out, and so is the guesser for unknown words.
+        """
+        tags, boundary = self.tags, len(self.tags)
+        if boundary ** (self._order + 1) > _MAX_EXPORTED_CELLS:
+            raise ModelError(
+                f"with {boundary:,} tags the transition table would have over "
+                f"{_MAX_EXPORTED_CELLS:,} cells, too many to write out"
+            )
+        row = self._transitions.row
+        tables: dict[str, Any] = {"start": self._named(row(boundary, boundary)[:-1])}
+        # In a trigram model, these are the rows for the second word of a sentence.
+        rows = [np.array([row(previous, boundary) for previous in range(boundary)])]
+        tables["transitions"] = self._named_rows(rows[0])
+        if self._has_end_state:
+            tables["end"] = self._named(rows[0][:, -1])
+        if self._order == 2:
+            rows += [
+                np.array([row(t, second) for t in range(boundary)]) for second in range(boundary)
+            ]
+            tables["pair_transitions"] = dict(
+                zip(tags, map(self._named_rows, rows[1:]), strict=True)
+            )
+            if self._has_end_state:
+                ends = (self._named(block[:, -1]) for block in rows[1:])
+                tables["pair_end"] = dict(zip(tags, ends, strict=True))
+        tables["emissions"] = {
+            tag: {self._lexicon.forms[form]: value for form, value in zip(*entries, strict=True)}
+            for tag, entries in zip(tags, self._emitted, strict=True)
+        }
+        sums = [sum(tables["start"].values()), *np.concatenate(rows).sum(axis=1)]
+        sums += [sum(values) for _, values in self._emitted]
+        if not np.allclose(sums, 1, rtol=0, atol=1e-9):
+            tables["partial"] = True
+        return tables
+
+    def _named(self, row: Floats) -> dict[str, float]:
+        return {tag: value for tag, value in zip(self.tags, row.tolist(), strict=True) if value}
+
+    def _named_rows(self, rows: Floats) -> dict[str, dict[str, float]]:
+        return {tag: self._named(row[:-1]) for tag, row in zip(self.tags, rows, strict=True)}
+
+    @cached_property
+    def _emitted(self) -> list[tuple[list[int], list[float]]]:
+        """For each tag, the forms that it emits and their probabilities."""
+        order = np.argsort(self._lexicon.tag, kind="stable")
+        ends = np.cumsum(np.bincount(self._lexicon.tag, minlength=len(self.tags)))
+        return [
+            (self._lexicon.form[entries].tolist(), self._emission[entries].tolist())
+            for entries in np.split(order, ends[:-1])
+        ]
+
+    def _new_scorer(self, batch: Batch, beam: float) -> TableScorer:
+        return self._model.scorer(batch, beam)
+
+    def _draw_word(self, random: "Random", before: TaggedSentence, tag: int) -> str:
+        forms, probabilities = self._emitted[tag]
+        if not any(probabilities):
+            raise ModelError(f"cannot sample: the state {self.tags[tag]!r} emits nothing")
+        return self._lexicon.forms[random.choices(forms, probabilities)[0]]

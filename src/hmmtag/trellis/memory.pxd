@@ -1,0 +1,34 @@
+# Scratch memory that grows without the GIL.
+
+from libc.stdlib cimport realloc
+
+cdef extern from *:
+    """
+    #if defined(__GNUC__)
+    #define hmmtag_prefetch(address) __builtin_prefetch(address)
+    #else
+    #define hmmtag_prefetch(address) ((void)0)
+    #endif
+    """
+    void prefetch "hmmtag_prefetch"(const void* address) noexcept nogil
+
+
+cdef struct Buffer:
+    void* data  # freed by the buffer's owner
+    size_t size
+
+
+cdef inline int out_of_memory() except -1 with gil:
+    raise MemoryError
+
+
+cdef inline void* reserve(Buffer* buffer, size_t size) except NULL nogil:
+    """The buffer's memory, at least `size` bytes. Its contents are kept, but may move."""
+    cdef void* grown
+    if size >= buffer.size:
+        size += size // 2 + 1000
+        grown = realloc(buffer.data, size)
+        if grown == NULL:
+            out_of_memory()
+        buffer.data, buffer.size = grown, size
+    return buffer.data

@@ -1,0 +1,3 @@
+from hmmtag.trellis.scorer import Scorer
+
+def best_paths(scorer: Scorer, wanted: int) -> list[tuple[list[int], float]]: ...

@@ -1,0 +1,78 @@
+"""Three ways to find the best tagging, in plain Python, written to be read.
+
+All take the same description of a sentence:
+
+- `tags`: the tags, in the order that breaks ties;
+- `length`: the number of words;
+- `step(i, history, tag)`: transition x emission for giving word `i` the `tag` after the tags in
+  `history`. A last step, with `i == length` and `tag` None, ends the sentence;
+- `order`: how many previous tags a history holds (1 for a bigram model, 2 for a trigram model).
+
+All return the best tagging and its probability. They multiply plain floats, so they underflow on
+long sentences; the compiled kernel does not.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache
+from itertools import product
+from math import prod
+
+Tags = tuple[str, ...]
+Step = Callable[[int, Tags, str | None], float]
+
+
+def all_paths(
+    tags: Sequence[str], length: int, step: Step, order: int
+) -> Iterator[tuple[Tags, float]]:
+    """Every one of the len(tags) ** length taggings, with its probability."""
+    for path in product(tags, repeat=length):
+        steps = (step(i, path[:i][-order:], tag) for i, tag in enumerate((*path, None)))
+        yield path, prod(steps)
+
+
+def exhaustive_search(
+    tags: Sequence[str], length: int, step: Step, order: int
+) -> tuple[Tags, float]:
+    return max(all_paths(tags, length, step, order), key=lambda scored: scored[1])
+
+
+def looped_viterbi(tags: Sequence[str], length: int, step: Step, order: int) -> tuple[Tags, float]:
+    """Fill the trellis from left to right, then follow the backpointers."""
+    best: dict[Tags, float] = {(): 1.0}  # the best probability of reaching each history
+    backpointers: list[dict[Tags, Tags]] = []
+    for i in range(length):
+        column: dict[Tags, float] = {}
+        backpointers.append({})
+        for tag, history in product(tags, best):
+            state = (*history, tag)[-order:]
+            probability = best[history] * step(i, history, tag)
+            if state not in column or probability > column[state]:
+                column[state] = probability
+                backpointers[i][state] = history
+        best = column
+
+    ended = {history: best[history] * step(length, history, None) for history in best}
+    state = last = max(ended, key=lambda history: ended[history])
+    path = []
+    for pointers in reversed(backpointers):
+        path.append(state[-1])
+        state = pointers[state]
+    return tuple(reversed(path)), ended[last]
+
+
+def recursive_viterbi(
+    tags: Sequence[str], length: int, step: Step, order: int
+) -> tuple[Tags, float]:
+    """The best way to finish depends only on the position and the history, so remember it."""
+
+    @cache
+    def best_rest(i: int, history: Tags) -> tuple[Tags, float]:
+        if i == length:
+            return (), step(i, history, None)
+        choices = []
+        for tag in tags:
+            rest, probability = best_rest(i + 1, (*history, tag)[-order:])
+            choices.append(((tag, *rest), step(i, history, tag) * probability))
+        return max(choices, key=lambda scored: scored[1])
+
+    return best_rest(0, ())

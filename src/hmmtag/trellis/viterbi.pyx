@@ -1,0 +1,213 @@
+"""The trellis of a sentence, and Viterbi's algorithm, whose pruning decides what it holds."""
+
+cimport cython
+from libc.stdlib cimport free
+
+from hmmtag.trellis.memory cimport reserve
+from hmmtag.trellis.scorer cimport Candidate, Pruning, pruning_for
+from hmmtag.trellis.wide cimport exceeds, logarithm, product, settled, times, wide
+
+# Past this many, a sentence's edges are scored again when needed instead of being kept.
+cdef Py_ssize_t MAX_KEPT_EDGES = 1 << 23
+
+
+class DeadEnd(Exception):
+    """No path reaches a position. The arguments are (sentence, position)."""
+
+
+def decode(Scorer scorer not None):
+    """Leave the best path of every sentence in the scorer's labels."""
+    cdef Trellis trellis = Trellis.__new__(Trellis, scorer)
+    cdef Py_ssize_t sentence
+    trellis.tags_only = True
+    with nogil:
+        for sentence in range(scorer.sentence_count):
+            trellis.require_path(sentence)
+            trellis.backtrace(trellis.end, 0, scorer.labels + scorer.first_token)
+
+
+def best_log_prob(Scorer scorer not None):
+    """The natural logarithm of the first sentence's best path; -inf if it has none."""
+    cdef Trellis trellis = Trellis(scorer)
+    with nogil:
+        trellis.build(0)
+    return logarithm(trellis.best_score())
+
+
+@cython.no_gc
+cdef class Trellis:
+    """Holds one sentence at a time. Column 0 is the start, and column i + 1 is word i."""
+
+    def __cinit__(self, Scorer scorer not None):
+        self.scorer = scorer
+
+    def __dealloc__(self):
+        free(self.column_buffer.data)
+        free(self.state_buffer.data)
+        free(self.edge_buffer.data)
+
+    cdef int require_path(self, Py_ssize_t sentence) except -1 nogil:
+        self.build(sentence)
+        if self.dead_end >= 0:
+            raise_dead_end(sentence, self.dead_end)
+        return 0
+
+    cdef int build(self, Py_ssize_t sentence) except -1 nogil:
+        cdef Pruning pruning = self.scorer.pruning
+        if not 0 <= sentence < self.scorer.sentence_count:
+            raise_dead_end(sentence, 0)
+        self.scorer.open(sentence)
+        self.expand()
+        if self.dead_end >= 0 and pruning.state_floor > 0:
+            # Where edges can be 0, pruning may have dropped the only way through.
+            self.scorer.pruning = pruning_for(0)
+            self.expand()
+            if self.tags_only:  # otherwise `edges_into` must still find the same candidates
+                self.scorer.pruning = pruning
+        return 0
+
+    cdef int expand(self) except -1 nogil:
+        cdef Py_ssize_t index
+        cdef int boundary = self.scorer.boundary
+        # An empty sentence has one path, the empty product.
+        self.end = self.scorer.length + 1 if self.scorer.length else 0
+        self.dead_end, self.kept_edges = -1, 0
+        self.columns = <Column*>reserve(&self.column_buffer, (self.end + 1) * sizeof(Column))
+        self.states = <State*>reserve(&self.state_buffer, 2 * (self.end + 1) * sizeof(State))
+        self.columns[0] = Column(0, -1, 1, 1, wide(1, 0))
+        self.states[0] = State(wide(1, 0), boundary, boundary, 0, 0, 0, 0)
+        for index in range(1, self.end + 1):
+            if self.advance(index) == 0:
+                self.dead_end = index - 1
+                break
+        return 0
+
+    cdef int advance(self, Py_ssize_t index) except -1 nogil:
+        """Fill a column from the one before, and return the number of its states.
+
+        best(state) = max over its sources of best(source) * transition * emission
+        """
+        cdef Column* column = self.columns + index
+        cdef int source_count = (column - 1).state_count, count
+        cdef bint by_pairs = self.scorer.order == 2 and index < self.end
+        cdef Py_ssize_t room
+        cdef State* sources
+        cdef State* states
+        cdef Edge* edges
+
+        self.scorer.choose(index - 1)
+        count = self.scorer.candidate_count
+        column[0] = Column((column - 1).first_state + source_count, -1, 1, count, wide(1, 0))
+        room = <Py_ssize_t>count * (min(source_count, (column - 1).candidate_count) if by_pairs else 1)
+        self.states = <State*>reserve(
+            &self.state_buffer, (column.first_state + room + 1) * sizeof(State)
+        )
+        sources, states = self.states + (column - 1).first_state, self.states + column.first_state
+        if source_count == 1 and count == 1 and self.tags_only and self.scorer.positive:
+            # Every path takes this edge, so its score cannot change which is best.
+            states[0] = State(wide(1, 0), self.scorer.candidates.tag, sources.tag, 0, 0, 0, 0)
+            return 1
+
+        room = <Py_ssize_t>source_count * count
+        edges = <Edge*>reserve(&self.edge_buffer, (self.kept_edges + room) * sizeof(Edge))
+        edges += self.kept_edges
+        self.scorer.score(index - 1, sources, source_count, edges)
+        if not self.tags_only and self.kept_edges + room <= MAX_KEPT_EDGES:
+            column.first_edge = self.kept_edges
+            self.kept_edges += room
+
+        column.state_count = extend_best_paths(
+            sources, source_count, self.scorer.candidates, count, edges, by_pairs,
+            self.scorer.pruning, states,
+        )
+        if column.state_count == 1:
+            # Starting again from 1 makes the rounding the same with and without the short cut.
+            column.factor = states.best
+            states.best = wide(1, 0)
+        return column.state_count
+
+    cdef const Edge* edges_into(self, Py_ssize_t index) except NULL nogil:
+        """[states of the column before, candidates]; valid until the next call."""
+        cdef const Column* column = self.columns + index
+        cdef Py_ssize_t count = <Py_ssize_t>(column - 1).state_count * column.candidate_count
+        cdef Edge* edges
+        if column.first_edge >= 0:
+            return <Edge*>self.edge_buffer.data + column.first_edge
+        edges = <Edge*>reserve(&self.edge_buffer, (self.kept_edges + count) * sizeof(Edge))
+        edges += self.kept_edges
+        self.scorer.choose(index - 1)
+        self.scorer.score(
+            index - 1, self.states + (column - 1).first_state, (column - 1).state_count, edges
+        )
+        return edges
+
+    cdef void backtrace(self, Py_ssize_t index, int state, int* tags) noexcept nogil:
+        """Follow backpointers from a state of a column, writing the tags of the words before it."""
+        cdef const State* cell = self.states + self.columns[index].first_state + state
+        while index > 1:
+            index -= 1
+            cell = self.states + self.columns[index].first_state + cell.back
+            tags[index - 1] = cell.tag
+
+    cdef Wide best_score(self) noexcept nogil:
+        cdef Wide score = wide(1, 0)
+        cdef Py_ssize_t index
+        if self.dead_end >= 0:
+            return wide(0, 0)
+        for index in range(1, self.end + 1):
+            score = settled(product(score, self.columns[index].factor))
+        return score
+
+
+cdef inline int extend_best_paths(
+    const State* sources, int source_count, const Candidate* candidates, int count,
+    const Edge* edges, bint by_pairs, Pruning pruning, State* states,
+) noexcept nogil:
+    """A tie goes to the first source, which is the one whose tag sorts first."""
+    cdef int candidate, source, first, back, made = 0
+    cdef const Edge* edge
+    cdef Wide score, best, top = wide(0, 0)
+    for candidate in range(count):
+        edge, source = edges + candidate, 0
+        while source < source_count:
+            first = back = source
+            best = times(sources[source].best, edge.transition * edge.emission)
+            source += 1
+            edge += count
+            # In a trigram model, only the sources that share their last tag meet in a state.
+            while source < source_count and (
+                not by_pairs or sources[source].tag == sources[first].tag
+            ):
+                score = times(sources[source].best, edge.transition * edge.emission)
+                if exceeds(score, best):
+                    best, back = score, source
+                source += 1
+                edge += count
+            best = settled(best)
+            if exceeds(best, top):
+                top = best
+            states[made] = State(
+                best, candidates[candidate].tag, sources[back].tag, candidate, back, first,
+                source - 1,
+            )
+            made += 1
+    return prune(states, made, top, pruning)
+
+
+cdef inline int prune(State* states, int count, Wide top, Pruning pruning) noexcept nogil:
+    """Drop the states that are impossible or far behind the best, and return how many are left."""
+    cdef double share = pruning.state_floor
+    cdef Wide floor
+    cdef int index, kept
+    while True:
+        floor, kept = times(top, share), 0
+        for index in range(count):
+            states[kept] = states[index]
+            kept += exceeds(states[index].best, floor)
+        if kept <= pruning.max_states or share > 0.999:
+            return min(kept, pruning.max_states)
+        count, share = kept, min(2 * share, 1 - 1e-12)
+
+
+cdef int raise_dead_end(Py_ssize_t sentence, Py_ssize_t position) except -1 with gil:
+    raise DeadEnd(sentence, position)
