@@ -66,6 +66,8 @@ DIALECTS = {
     "title": table("{s};{w};{t}", "", "My corpus, 2024;;\n;;\nsentence_id;Token;POS\n"),
     "separator hint": table("{w};{t}", ";\n", "sep=;\nword;tag\n"),
     "tag first": table("{t}\t{w}", "\n", "Tag\tWord\n"),
+    "tag first, no header": table("{t}\t{w}"),
+    "unfamiliar name": table("{s};{w};{t}", "", "Sentence;Kelime;Tag\n"),
     "id once": "Sentence #,Word,POS,Tag\nSentence: 1,The,DT,O\n,dog,NN,O\n,barks,VBZ,O\n,.,.,O\n"
     'Sentence: 2,Yes,UH,O\n,",",",",O\n,it,PRP,O\n,does,VBZ,O\n,.,.,O\n',
     "pandas": table("{n},{s},{w},{t}", "", ",sent,form,pos\n", in_quotes),
@@ -152,6 +154,12 @@ def test_a_column_by_number_or_header(file):
         list(read_corpus(path, column="lemma"))
 
 
+def test_a_header_is_never_data(file):
+    assert list(read_corpus(file("sentence_id,word,tag\n"))) == []
+    with pytest.raises(HmmtagError, match="line 2: no word"):
+        list(read_corpus(file("sentence_id,tag\n1,DT\n1,NN\n")))
+
+
 def test_a_column_of_underscores_is_refused_and_gaps_are_reported(file):
     with pytest.raises(HmmtagError, match=r"upos column holds only _\. Use --column xpos"):
         list(read_corpus(file(row(1, "dog", "_", "NN"))))
@@ -217,6 +225,9 @@ PROSE = [
     "Hello world",
     "Time flies",
     "Hello world\nGood morning\nThank you",
+    "The dog barks.\n" * 9,
+    "".join(f"user{n} {'logged' if n % 2 else 'signed'} in\n" for n in range(9)),
+    "Hello WORLD\nGood MORNING\nThank YOU",
     "I love NY\nI love LA",
     "Yes, please.\nNo, thanks.\nWell, maybe.",
     "Tag, word",

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from hmmtag.corpus.decoding import numbered_lines
-from hmmtag.corpus.evidence import Verdict, is_punctuation, judge
+from hmmtag.corpus.evidence import Verdict, familiar_share, is_punctuation, judge
 from hmmtag.corpus.layout import (
     BREAK,
     QUOTED,
@@ -28,7 +28,7 @@ def resembles(reading: Reading) -> Verdict:
     rows = [row for row in rows if not _is_comment(row, layout)]
     full = [row for row in rows if len(row) == layout.width]
     # A line of prose can hold "word" and "tag" too, but not above rows as wide as itself.
-    if layout.header and len(layout.header) == layout.width and 2 * len(full) > len(rows):
+    if layout.header and (2 * len(full) > len(rows) or (reading.tagged and not rows)):
         return Verdict.TAGS
     if not full or len(full) < (0.5 if layout.delimiter == "\t" else 0.65) * len(rows):
         return Verdict.WORDS
@@ -41,9 +41,15 @@ def resembles(reading: Reading) -> Verdict:
         return Verdict.WORDS
     if reading.tagged and (layout.delimiter == "\t" or (reading.column or "").isdecimal()):
         return Verdict.TAGS
-    if layout.delimiter != "\t" and len(pairs) < 2 and not reading.tagged:
+    if reading.tagged:
+        return judge(pairs)
+    # Any list of short lines has a second column, and reading it as tags would lose words.
+    if layout.delimiter != "\t" and len(set(pairs)) < 3:
         return Verdict.WORDS
-    return judge(pairs)
+    if familiar_share([tag for _, tag in pairs]) >= 0.5 or any(is_punctuation(w) for w, _ in pairs):
+        return judge(pairs)
+    unsure = layout.delimiter == "\t" and judge(pairs) is not Verdict.WORDS
+    return Verdict.UNSURE if unsure else Verdict.WORDS
 
 
 def read(chunks: Iterable[str], reading: Reading) -> Iterator[Sentence]:
@@ -110,16 +116,20 @@ def _numbers_afresh(cells: list[str], rows: Rows, position: int | None) -> bool:
     return _cell(cells, position) == _cell(rows[0][1], position)
 
 
+def _is_shifted(cells: list[str], word: str, layout: Layout) -> bool:
+    """A delimiter inside a word, or a missing cell, moves every later cell."""
+    if layout.delimiter == " ":
+        return len(cells) != layout.width
+    cut_in_quotes = word.startswith('"') and len(word) > 1
+    return len(cells) > layout.width and (layout.delimiter != "\t" or cut_in_quotes)
+
+
 def _parse(rows: Rows, layout: Layout, reading: Reading) -> Sentence:
     words, tags = [], []
     for number, cells in rows:
         word = _cell(cells, layout.word)
         tag = "" if layout.tag is None else _cell(cells, layout.tag)
-        # Without tabs, a delimiter inside a word moves every later cell.
-        shifted = len(cells) > layout.width or (
-            layout.delimiter == " " and len(cells) < layout.width
-        )
-        if shifted and layout.delimiter != "\t":
+        if _is_shifted(cells, word, layout):
             cause = f"{len(cells)} columns, where other rows have {layout.width}. Mend the row."
             raise reading.error(cause, number)
         if not word:

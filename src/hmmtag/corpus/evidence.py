@@ -20,6 +20,11 @@ class Verdict(Enum):
     WORDS = 3
 
 
+def familiar_share(cells: list[str]) -> float:
+    """The share that are Penn or Universal Dependencies tags."""
+    return sum(bool(_FAMILIAR.fullmatch(cell)) for cell in cells) / max(len(cells), 1)
+
+
 def is_punctuation(word: str) -> bool:
     return word in (".", ",", "!", "?", "。", "।")
 
@@ -28,15 +33,14 @@ def judge(pairs: list[tuple[str, str]]) -> Verdict:
     """Tell `dog/NN` from `and/or`, `TCP/IP` and `snake_case`."""
     tags = [tag for _, tag in pairs]
     count = len(pairs)
-    familiar = sum(bool(_FAMILIAR.fullmatch(tag)) for tag in tags)
     lower_words = sum(word != word.upper() for word, _ in pairs)
-    if 2 * familiar >= count > 0 and (count > 1 or lower_words):
+    if familiar_share(tags) >= 0.5 and (count > 1 or lower_words):
         return Verdict.TAGS
     if count < 2:
         return Verdict.WORDS
     if 5 * sum(bool(_BROWN.fullmatch(tag)) for tag in tags) >= count:
         return Verdict.TAGS
-    repeated = count >= 6 and 2 * len(set(tags)) <= min(count, len(set(pairs)) + 1)
+    repeated = len(set(pairs)) >= 6 and 4 <= 2 * len(set(tags)) <= len(set(pairs))
     punctuated = any(is_punctuation(word) for word, _ in pairs)
     capitals = sum(map(bool, map(_CAPITALS.fullmatch, tags))) >= 0.9 * count
     if (capitals and 2 * lower_words >= count) or (punctuated and (repeated or capitals)):

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from hmmtag.corpus import tokens
+from hmmtag.corpus.evidence import familiar_share
 from hmmtag.corpus.sentence import NAMED_COLUMNS
 from hmmtag.errors import DataError
 
@@ -83,7 +84,9 @@ def _find(name: re.Pattern[str], header: list[str]) -> int | None:
 
 
 def is_header(cells: list[str]) -> bool:
-    return _find(_WORD_NAME, cells) is not None and _find(_TAG_NAME, cells) is not None
+    return (
+        sum(_find(name, cells) is not None for name in (_WORD_NAME, _TAG_NAME, _SENTENCE_NAME)) > 1
+    )
 
 
 def work_out(lines: list[str], column: str | None) -> tuple[Layout, list[list[str]]]:
@@ -135,28 +138,33 @@ def find_delimiter(lines: list[str]) -> str:
 
 
 def _place_columns(layout: Layout, rows: list[list[str]]) -> None:
+    """Go by the header's names where it has them, and else by what the cells look like."""
+    header = layout.header or []
     columns = [list(cells) for cells in zip(*rows, strict=True)] or [[]] * layout.width
     numeric = [all(_NUMBER.fullmatch(cell) for cell in cells if cell) for cells in columns]
-    word = _find(_WORD_NAME, layout.header or [])
+    word, tag, sentence = (_find(name, header) for name in (_WORD_NAME, _TAG_NAME, _SENTENCE_NAME))
     if word is None:
-        word = 0
         # Ids and numbers come before the word, and leave room for it and its tag.
-        while numeric[word + 1 :].count(False) > 1 and (numeric[word] or _is_id(columns[word])):
+        word = 0
+        while word in (tag, sentence) or (
+            numeric[word + 1 :].count(False) > 1 and (numeric[word] or _is_id(columns[word]))
+        ):
             word += 1
-    layout.word = word
-    layout.sentence = _find(_SENTENCE_NAME, layout.header or [])
     for index, cells in enumerate(columns[:word]):
         if numeric[index] and _counts_words(cells):
             layout.position = index
-        elif layout.sentence is None and not layout.header and _is_id(cells):
-            layout.sentence = index
-        elif layout.sentence is None and _letters((layout.header or [""])[0]) == "id":
-            layout.sentence = index if index == 0 and _is_id(cells) else None
-    layout.tag = _find(_TAG_NAME, layout.header or [])
-    later = [index for index in range(word + 1, len(columns)) if not numeric[index]]
-    if layout.tag is None and word + 1 < layout.width:
-        tags = [index for index in later if not _is_lemma(columns[index], columns[word])]
-        layout.tag = tags[0] if tags else word + 1
+        elif sentence is None and _is_id(cells) and (not header or _letters(header[index]) == "id"):
+            sentence = index
+    if tag is None and word + 1 < layout.width:
+        later = [index for index in range(word + 1, layout.width) if not numeric[index]]
+        tag = next((at for at in later if not _is_lemma(columns[at], columns[word])), word + 1)
+        if not header and _is_swapped(columns[word], columns[tag]):
+            word, tag = tag, word
+    layout.word, layout.tag, layout.sentence = word, tag, sentence
+
+
+def _is_swapped(words: list[str], tags: list[str]) -> bool:
+    return len(set(words)) > 3 and familiar_share(words) > 0.5 > 5 * familiar_share(tags)
 
 
 def _is_id(cells: list[str]) -> bool:

@@ -4,6 +4,7 @@ import contextlib
 import os
 import stat
 import sys
+from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -39,11 +40,15 @@ def plan_routes(files: list[InputFile], output: str | None, format: str | None) 
         routes = [
             Route([file], str(output / name)) for file, name in zip(files, names, strict=True)
         ]
-    inputs = {_identity(file.path) for file in files} - {None}
-    for route in routes:
-        if route.output and _identity(route.output) in inputs:
-            raise OptionError(f"{route.output} is also an input. Write to another path.")
+    refuse_overwriting([route.output for route in routes], [file.path for file in files])
     return routes
+
+
+def refuse_overwriting(outputs: Iterable[str | None], inputs: Iterable[str]) -> None:
+    read = set(map(_identity, inputs)) - {None}
+    for output in outputs:
+        if output and output != "-" and _identity(output) in read:
+            raise OptionError(f"{output} is also an input. Write to another path.")
 
 
 def _is_earlier_output(file: InputFile, folder: Path) -> bool:

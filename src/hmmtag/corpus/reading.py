@@ -67,7 +67,7 @@ def open_documents(
 
     def reached(before: int, position: int) -> None:
         if progress:
-            progress("Reading", min(before + position, total), total)
+            progress("Kilobytes read", min(before + position, total) // 1000, total // 1000)
 
     for file in files:
         blocks = read_blocks(file, partial(reached, done))

@@ -1,0 +1,92 @@
+"""`hmmtag tag`: add part-of-speech tags to text."""
+
+import gc
+
+import click
+
+from hmmtag.cli.inputs import Inputs, input_options
+from hmmtag.cli.options import model_option
+from hmmtag.cli.outputs import output_options, writing_to
+from hmmtag.corpus import OUTPUT_FORMATS
+from hmmtag.corpus.dictionary import read_dictionary
+from hmmtag.corpus.formats import FORMATS
+from hmmtag.corpus.outputs import refuse_overwriting
+from hmmtag.errors import DataError
+from hmmtag.pipeline import process_files
+from hmmtag.pipeline.annotation import Annotator
+from hmmtag.taggers.markov import DECODERS
+from hmmtag.taggers.methods import load
+
+
+@click.command("tag")
+@input_options
+@model_option
+@output_options([name for name in OUTPUT_FORMATS if FORMATS[name].has_tags])
+@click.option(
+    "--lexicon",
+    metavar="FILE",
+    type=click.Path(readable=False),
+    help="Restrict words to given tags: a word and its tags on each line.",
+)
+@click.option("--confidence", is_flag=True, help="Add how likely each tag is to be right.")
+@click.option(
+    "--nbest", metavar="N", type=click.IntRange(1), help="Add each sentence's N best taggings."
+)
+@click.option(
+    "--decode",
+    type=click.Choice(list(DECODERS)),
+    default="viterbi",
+    show_default=True,
+    help="The most probable path, or each word's most probable tag.",
+)
+@click.option(
+    "-j",
+    "--jobs",
+    metavar="N",
+    type=click.IntRange(1, 1024),
+    default=1,
+    help="Tag in N processes. The output is the same.",
+)
+def command(
+    inputs: Inputs,
+    model: str,
+    beam: float | None,
+    output_format: str | None,
+    output: str | None,
+    lexicon: str | None,
+    confidence: bool,
+    nbest: int | None,
+    decode: str,
+    jobs: int,
+) -> None:
+    """Tag text files, folders or standard input.
+
+    Raw text comes out as word/TAG. CoNLL-U comes out with only the tag column changed: the
+    model's, unless --column names another. --confidence and --nbest write jsonl unless told
+    otherwise.
+
+    \b
+    Example:
+      echo "Time flies." | hmmtag tag
+      hmmtag tag news/ -m en-upos -o tagged/ --output-format conllu --jobs 4
+    """
+    refuse_overwriting([output], [model, lexicon] if lexicon else [model])
+    tagger = load(model, beam=beam)
+    if lexicon is not None:
+        allowed = read_dictionary(lexicon, inputs.options.encoding)
+        try:
+            tagger = tagger.with_lexicon(allowed)
+        except DataError as error:
+            raise DataError(error.cause, lexicon) from None
+    annotator = Annotator(tagger, confidence, nbest, decode)
+    gc.freeze()  # or the collector would walk the whole model again and again
+    with writing_to(output) as progress:
+        process_files(
+            inputs.paths,
+            output,
+            annotator,
+            options=inputs.options,
+            format=output_format,
+            jobs=jobs,
+            progress=progress,
+        )

@@ -1,0 +1,80 @@
+"""What `hmmtag tag` adds to sentences: tags, and on request confidences and other taggings."""
+
+import re
+from dataclasses import dataclass
+
+from hmmtag.corpus import Sentence
+from hmmtag.corpus.conllu import FIELDS, UPOS
+from hmmtag.corpus.evidence import UNIVERSAL_TAG
+from hmmtag.errors import NoPathError, OptionError
+from hmmtag.taggers.base import Tagger
+from hmmtag.taggers.markov import MarkovTagger
+
+_TAG_COLUMNS = {"morph", *FIELDS[UPOS:], *map(str, range(UPOS + 1, len(FIELDS) + 1))}
+
+
+@dataclass(frozen=True)
+class Annotator:
+    tagger: Tagger
+    confidence: bool = False
+    nbest: int | None = None
+    decode: str = "viterbi"
+
+    def __post_init__(self) -> None:
+        asked = {
+            "--confidence": self.confidence,
+            "--nbest": self.nbest,
+            "--decode": self.decode != "viterbi",
+        }
+        for flag, wanted in asked.items():
+            if wanted and not isinstance(self.tagger, MarkovTagger):
+                raise OptionError(
+                    f"{flag} needs a hidden Markov model, and this model's method is "
+                    f"{self.tagger.method}. Train one with --method hmm."
+                )
+
+    @property
+    def column(self) -> str:
+        """Where the tags go in CoNLL-U: where they were learned from, or where they look right."""
+        if self.tagger.column in _TAG_COLUMNS:
+            return str(self.tagger.column)
+        universal = all(re.fullmatch(UNIVERSAL_TAG, tag) for tag in self.tagger.tags)
+        return "upos" if universal else "xpos"
+
+    def choose_format(self, asked: str | None) -> str | None:
+        """A format that holds all that is to be written; None if any with tags will do."""
+        if self.nbest:
+            what, able = "--nbest", ["jsonl"]
+        elif self.confidence:
+            what, able = "--confidence", ["jsonl", "columns", "conllu"]
+        else:
+            return asked
+        if asked not in (None, *able):
+            raise OptionError(
+                f"the {asked} format cannot hold {what}. Use --output-format {' or '.join(able)}."
+            )
+        return asked or able[0]
+
+    def annotate(self, sentences: list[Sentence], mark_unknown: bool) -> None:
+        tagger = self.tagger
+        for sentence, tags in zip(sentences, self._label(sentences), strict=True):
+            sentence.tags = tags
+        if mark_unknown:
+            for sentence in sentences:
+                sentence.unknown = [not tagger.knows(word) for word in sentence.words]
+        if isinstance(tagger, MarkovTagger) and (self.confidence or self.nbest):
+            for sentence in sentences:
+                if self.confidence:
+                    sentence.confidences = tagger.confidences(sentence.words, sentence.tags or ())
+                if self.nbest:
+                    sentence.nbest = tagger.nbest(sentence.words, self.nbest)
+
+    def _label(self, sentences: list[Sentence]) -> list[list[str]]:
+        words = [sentence.words for sentence in sentences]
+        try:
+            if isinstance(self.tagger, MarkovTagger):
+                return self.tagger.label_sents(words, decode=self.decode)
+            return self.tagger.label_sents(words)
+        except NoPathError as error:
+            sentence = sentences[error.sentence]
+            raise sentence.error(min(error.position, len(sentence.words) - 1), str(error)) from None
