@@ -7,6 +7,7 @@ from functools import lru_cache
 from hmmtag.corpus import tokens
 from hmmtag.corpus.decoding import numbered_lines
 from hmmtag.corpus.evidence import PENN_TAG, Verdict, judge
+from hmmtag.corpus.joining import join_slashed
 from hmmtag.corpus.sentence import Reading, Sentence, cannot_hold, shown
 from hmmtag.errors import DataError
 
@@ -120,18 +121,11 @@ def write(sentence: Sentence, column: str | None) -> str:
     words, tags = sentence.words, sentence.tags
     if tags is None:
         raise sentence.error(0, "no tags to write. Run hmmtag tag, or use --output-format tokens.")
-    line = " ".join(map("/".join, zip(words, tags, strict=True)))
-    # Few sentences have a slash, a bar or odd white space of their own, and need a closer look.
-    if not (
-        line.count("/") == line.count(" ") + 1 == len(words)
-        and line.isprintable()
-        and "|" not in line
-        and all(words)
-        and all(tags)
-    ):
+    line, plain = join_slashed(words, tags)
+    if not plain:
         for index, (word, tag) in enumerate(zip(words, tags, strict=True)):
             if not (tokens.fits(word) and _fits_tag(tag)):
                 raise cannot_hold(sentence, index, "slash", "conllu or jsonl")
-    if line.startswith("*x*") and _RULE.fullmatch(line):
+    if line.startswith("*x*") and _RULE.fullmatch(line[:-1]):
         raise cannot_hold(sentence, 0, "slash")
-    return line + "\n"
+    return line

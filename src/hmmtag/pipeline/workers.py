@@ -24,7 +24,8 @@ if TYPE_CHECKING:
 Work = Callable[[list[Sentence], str], bytes]
 # These formats show only words and tags, and words travel fastest as one string a sentence.
 _WORDS_SUFFICE = ("slash", "columns")
-_BATCHES_A_JOB = 3  # in flight: keeps every process busy, and memory bounded
+_BATCHES_A_WORKER = 3  # in flight, so that it never stands idle
+_STEPS_A_WORKER = 16  # waiting for their turn, which bounds memory
 
 
 def _annotate_and_render(
@@ -38,21 +39,28 @@ def _annotate_and_render(
 class Workers:
     def __init__(self, annotator: "Annotator | None", column: str | None, jobs: int) -> None:
         self._work = partial(_annotate_and_render, annotator, column)
-        self._jobs = jobs
+        self._workers = jobs - 1
         self._pool: ProcessPoolExecutor | None = None
-        self._submitted = 0
+        self._begun = False
         self._waiting: deque[tuple[Future[bytes] | None, Callable[[], None]]] = deque()
 
     def submit(self, format: str, deliver: Callable[[bytes], None], batch: list[Sentence]) -> None:
-        self._submitted += 1
-        if self._jobs == 1 or self._submitted == 1:  # short input never pays for a pool
-            deliver(self._work(batch, format))
-            return
-        future = self._send(batch, format)
-        self._waiting.append((future, lambda: deliver(self._result(future, batch, format))))
+        unfinished = sum(not future.done() for future, _ in self._waiting if future)
+        # This process is one of the jobs: it takes a batch whenever the others have enough.
+        # It also takes the first, so that short input never pays for starting them.
+        if unfinished >= _BATCHES_A_WORKER * self._workers or not self._begun:
+            self._begun = True
+            self.then(partial(deliver, self._work(batch, format)))
+        else:
+            sent = self._send(batch, format)
+            self._waiting.append((sent, lambda: deliver(self._result(sent, batch, format))))
         while self._waiting:
             oldest = self._waiting[0][0]
-            if oldest and not oldest.done() and len(self._waiting) <= _BATCHES_A_JOB * self._jobs:
+            if (
+                oldest
+                and not oldest.done()
+                and len(self._waiting) < _STEPS_A_WORKER * self._workers
+            ):
                 break
             self._deliver_oldest()
 
@@ -90,7 +98,7 @@ class Workers:
         from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 
         if self._pool is None:
-            self._pool = ProcessPoolExecutor(self._jobs, None, _start_worker, (self._work,))
+            self._pool = ProcessPoolExecutor(self._workers, None, _start_worker, (self._work,))
         try:
             if format in _WORDS_SUFFICE:
                 packed = ["\0".join(sentence.words) for sentence in batch]
