@@ -1,0 +1,258 @@
+"""Scoring a tagger against gold tags."""
+
+import warnings
+from collections.abc import Callable, Mapping
+from dataclasses import asdict
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from hmmtag.errors import HmmtagWarning
+from hmmtag.evaluation.calibration import Calibration, calibrate
+from hmmtag.evaluation.confusions import Confusion, list_confusions
+from hmmtag.evaluation.outcomes import (
+    NO_TAG,
+    Mask,
+    Outcomes,
+    Pairs,
+    Rows,
+    label_all,
+    read_once,
+    unzipped,
+)
+from hmmtag.evaluation.overlap import Mismatch, find_mismatch
+from hmmtag.evaluation.scores import Scores, share
+from hmmtag.evaluation.significance import bootstrap_interval
+from hmmtag.evaluation.spans import Spans, score_spans
+from hmmtag.taggers.base import Tagger
+from hmmtag.taggers.markov import MarkovTagger
+from hmmtag.taggers.unigram import UnigramTagger
+
+_ACCURACIES = (
+    *("accuracy", "sentence_accuracy"),
+    *("known_accuracy", "unknown_accuracy", "ambiguous_accuracy"),
+)
+_NUMBERS = (
+    *("tokens", "sentences", *_ACCURACIES, "known_tokens", "unknown_tokens", "ambiguous_tokens"),
+    *("untagged_sentences", "kappa", "macro_f1"),
+)
+
+
+class Evaluation:
+    """Every metric of one tagging. Each is worked out when it is first read.
+
+    Shares are fractions. A metric is None where its class is empty, or where it needs a model and
+    the tags came from a file.
+    """
+
+    def __init__(
+        self,
+        words: Rows,
+        gold: Rows,
+        predicted: Rows,
+        tagger: Tagger | None = None,
+        renaming: Mapping[str, str] | None = None,
+    ) -> None:
+        """`renaming` gives each of the tagger's tags its name in the gold tagset."""
+        self._tagger, self._renaming = tagger, renaming
+        if renaming:
+            predicted = [[renaming.get(tag, tag) for tag in tags] for tags in predicted]
+        self._gold, self._predicted = gold, predicted
+        self._outcomes = Outcomes.of(words, gold, predicted)
+
+    def __repr__(self) -> str:
+        return f"<hmmtag evaluation: accuracy {self.accuracy:.2%} on {self.tokens:,} tokens>"
+
+    @property
+    def tokens(self) -> int:
+        return len(self._outcomes.gold)
+
+    @property
+    def sentences(self) -> int:
+        return len(self._outcomes.sentences)
+
+    @property
+    def untagged_sentences(self) -> int:
+        """Those with no possible path. Their words count as wrong, predicted as the tag ""."""
+        return sum(tags[0] == NO_TAG for tags in self._predicted)
+
+    @cached_property
+    def accuracy(self) -> float:
+        return float(self._outcomes.right.mean())
+
+    @cached_property
+    def accuracy_interval(self) -> tuple[float, float] | None:
+        """A 95% interval, by a seeded bootstrap over sentences."""
+        return bootstrap_interval(self._outcomes.right_by_sentence, self._outcomes.lengths)
+
+    @property
+    def sentence_accuracy(self) -> float:
+        return float((self._outcomes.right_by_sentence == self._outcomes.lengths).mean())
+
+    @property
+    def known_tokens(self) -> int | None:
+        return _size(self._known)
+
+    @property
+    def known_accuracy(self) -> float | None:
+        """On words that the training text had, in the same casing."""
+        return self._accuracy_on(self._known)
+
+    @property
+    def unknown_tokens(self) -> int | None:
+        return _size(self._unknown)
+
+    @property
+    def unknown_accuracy(self) -> float | None:
+        return self._accuracy_on(self._unknown)
+
+    @property
+    def ambiguous_tokens(self) -> int | None:
+        return _size(self._ambiguous)
+
+    @property
+    def ambiguous_accuracy(self) -> float | None:
+        """On words that the training text had with more than one tag."""
+        return self._accuracy_on(self._ambiguous)
+
+    @cached_property
+    def baseline(self) -> "Evaluation | None":
+        """The same metrics for giving each word its most frequent tag in the training text."""
+        if self._tagger is None or self._tagger.method == "tables":  # tables hold no counts
+            return None
+        words, tagger = self._outcomes.sentences, UnigramTagger(self._tagger._lexicon)
+        result = Evaluation(words, self._gold, tagger.label_sents(words), tagger, self._renaming)
+        result._known, result._ambiguous = self._known, self._ambiguous
+        return result
+
+    @property
+    def kappa(self) -> float | None:
+        """Cohen's: agreement beyond what the two sides' tag frequencies would give by chance."""
+        by_chance = sum(scores.gold * scores.predicted for scores in self.by_tag.values())
+        agreed = int(self._outcomes.right.sum())
+        return share(agreed * self.tokens - by_chance, self.tokens**2 - by_chance)
+
+    @cached_property
+    def by_tag(self) -> dict[str, Scores]:
+        """Precision, recall and F1 of every gold or predicted tag."""
+        scores = self._outcomes.scores_by_tag()
+        return {tag: scores[tag] for tag in scores if tag != NO_TAG or scores[tag].gold}
+
+    @property
+    def macro_f1(self) -> float:
+        return sum(scores.f1 or 0 for scores in self.by_tag.values()) / len(self.by_tag)
+
+    @cached_property
+    def confusions(self) -> list[Confusion]:
+        """Every kind of error, the commonest first."""
+        return list_confusions(self._outcomes)
+
+    @cached_property
+    def confusion_matrix(self) -> dict[str, dict[str, int]]:
+        """{gold tag: {predicted tag: tokens}}, without the zeros."""
+        cells = [(tag, tag, scores.correct) for tag, scores in self.by_tag.items()]
+        cells += [(cell.gold, cell.predicted, cell.count) for cell in self.confusions]
+        matrix: dict[str, dict[str, int]] = {}
+        for gold, predicted, count in sorted(cell for cell in cells if cell[2]):
+            matrix.setdefault(gold, {})[predicted] = count
+        return matrix
+
+    @cached_property
+    def spans(self) -> Spans | None:
+        """For BIO tags: the scores of whole names or chunks."""
+        return score_spans(self._outcomes)
+
+    @cached_property
+    def calibration(self) -> Calibration | None:
+        """For an HMM whose tags were not renamed: how its confidence bears on its accuracy."""
+        if not isinstance(self._tagger, MarkovTagger) or self._renaming:
+            return None
+        confidences: list[float] = []
+        for words, tags in zip(self._outcomes.sentences, self._predicted, strict=True):
+            untagged = tags[0] == NO_TAG
+            confidences += [0.0] * len(tags) if untagged else self._tagger.confidences(words, tags)
+        return calibrate(np.array(confidences), self._outcomes.right)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `hmmtag eval --json` prints."""
+        baseline, spans, interval = self.baseline, self.spans, self.accuracy_interval
+        return {
+            **{name: getattr(self, name) for name in _NUMBERS},
+            "accuracy_interval": interval and list(interval),
+            "baseline": baseline and {name: getattr(baseline, name) for name in _ACCURACIES},
+            "spans": spans
+            and {"overall": spans.overall.to_dict(), "by_type": _as_dicts(spans.by_type)},
+            "calibration": self.calibration and asdict(self.calibration),
+            "by_tag": _as_dicts(self.by_tag),
+            "confusions": [asdict(confusion) for confusion in self.confusions],
+            "confusion_matrix": self.confusion_matrix,
+        }
+
+    def _mismatch(self) -> Mismatch | None:
+        if self._tagger is None:
+            tagset = [tag for tag, scores in self.by_tag.items() if scores.predicted]
+        else:
+            tagset = list(self._renaming.values() if self._renaming else self._tagger.tags)
+        return find_mismatch(self._outcomes, tagset)
+
+    @cached_property
+    def _known(self) -> Mask | None:
+        return self._tokens_where(self._tagger.knows) if self._tagger else None
+
+    @property
+    def _unknown(self) -> Mask | None:
+        return None if self._known is None else ~self._known
+
+    @cached_property
+    def _ambiguous(self) -> Mask | None:
+        if self._tagger is None:
+            return None
+        tags_of, names = self._tagger._lexicon.tag_counts, self._renaming or {}
+        return self._tokens_where(lambda word: len({names.get(t, t) for t in tags_of(word)}) > 1)
+
+    def _tokens_where(self, test: Callable[[str], bool]) -> Mask:
+        words = self._outcomes.words
+        passed = set(filter(test, set(words)))
+        return np.fromiter(map(passed.__contains__, words), np.bool_)
+
+    def _accuracy_on(self, tokens: Mask | None) -> float | None:
+        return None if tokens is None else share(self._outcomes.right[tokens].sum(), tokens.sum())
+
+
+def _size(tokens: Mask | None) -> int | None:
+    return None if tokens is None else int(tokens.sum())
+
+
+def _as_dicts(scores: Mapping[str, Scores]) -> dict[str, Any]:
+    return {name: value.to_dict() for name, value in scores.items()}
+
+
+def evaluate(tagger: Tagger, gold: Pairs) -> Evaluation:
+    """Tag the words of `gold`, sentences of (word, tag) pairs that are read once, and score them.
+
+    Warns if the gold tags seem to come from another tagset than the tagger's.
+    """
+    if not isinstance(tagger, Tagger):
+        raise TypeError(f"evaluate takes a tagger and then a corpus, not {type(tagger).__name__}")
+    result = score_tagger(tagger, *unzipped(read_once(gold, "evaluate on")))
+    if mismatch := result._mismatch():
+        warnings.warn(str(mismatch), HmmtagWarning, stacklevel=2)
+    return result
+
+
+def score_tagger(
+    tagger: Tagger, words: Rows, gold: Rows, renaming: Mapping[str, str] | None = None
+) -> Evaluation:
+    result = Evaluation(words, gold, label_all(tagger, words), tagger, renaming)
+    warn_of_untagged(result, tagger.method)
+    return result
+
+
+def warn_of_untagged(result: Evaluation, method: str) -> None:
+    if untagged := result.untagged_sentences:
+        notice = (
+            f"the {method} model has no possible path for {untagged:,} of {result.sentences:,} "
+            "sentences, whose words all count as wrong"
+        )
+        warnings.warn(notice, HmmtagWarning, stacklevel=4)
