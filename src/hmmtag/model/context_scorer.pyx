@@ -6,7 +6,7 @@ from libc.stdlib cimport free
 from libc.string cimport memcpy
 
 from hmmtag.model.batch cimport (
-    HAS_LOWER, HAS_UPPER, STARTS_LOWER, STARTS_UPPER, Batch, BatchScorer, Token, empty_fingerprint,
+    HAS_UPPER, STARTS_LOWER, STARTS_UPPER, Batch, BatchScorer, Token, empty_fingerprint,
     extended, folded_fingerprint,
 )
 from hmmtag.model.chain cimport Contexts, contexts_of, refined
@@ -18,10 +18,13 @@ from hmmtag.trellis.scorer cimport Candidate, Edge, State
 
 import numpy as np
 
-cdef int FORCE = -1
-def force(m):
-    global FORCE
-    FORCE = m
+cdef double GUESS_WEIGHT = 0.5  # the guesser counts as this many sightings of a form
+
+cdef enum:
+    FEWEST_CASELESS_WORDS = 3  # fewer may well be a name, or a fragment
+    FEWEST_HEADLINE_CAPITALS = 4
+    LONGEST_MINOR_WORD = 3  # headlines leave such words in lower case
+
 
 cdef struct PairEntry:
     int tags  # previous tag * (tags + 1) + tag
@@ -39,6 +42,22 @@ cdef struct Word:  # what is known of a word of the open sentence
 
 cdef inline uint64_t pair_key(int previous_word, int word) noexcept nogil:
     return extended(empty_fingerprint(), (<uint64_t><uint32_t>previous_word << 32) | <uint32_t>word)
+
+
+cdef inline bint case_says_nothing(const Token* tokens, Py_ssize_t length) noexcept nogil:
+    """Whether a sentence is in all lower case, ALL CAPS or Title Case."""
+    cdef Py_ssize_t position, cased = 0, capitals = 0
+    cdef int casing, seen = 0
+    cdef bint long_lower_word = False
+    for position in range(length):
+        casing = tokens[position].casing
+        seen |= casing
+        cased += casing != 0
+        capitals += (casing & STARTS_UPPER) != 0
+        long_lower_word |= (casing & STARTS_LOWER != 0) & (tokens[position].length > LONGEST_MINOR_WORD)
+    if not (seen & HAS_UPPER and seen & STARTS_LOWER):
+        return cased >= FEWEST_CASELESS_WORDS
+    return capitals >= FEWEST_HEADLINE_CAPITALS and not long_lower_word
 
 
 @cython.final
@@ -178,7 +197,7 @@ cdef class ContextScorer(BatchScorer):
             word.pair_key = pair_key((word - 1).word, word.word)
             prefetch(home(pairs, word.pair_key))
             prefetch(nodes + nodes[<int>ROOT].children + word.word)
-        self.caseless = FORCE == 1
+        self.caseless = case_says_nothing(tokens, length)
         for position in range(length):
             word = self.words + position
             word.node = ABSENT if word.word < 0 else child(nodes, ROOT, word.word)
@@ -212,8 +231,9 @@ cdef class ContextScorer(BatchScorer):
         )
 
     cdef void weigh_word(self, const Token* token, int form, int word, Place place) noexcept nogil:
-        """score(t) = P(t | form) * c(w) / c(t), where P(t | form) = (c(form, t) + g(t)) / (c(form) + 1)
+        """score(t) = P(t | form) * c(w) / c(t), of which 1 / c(t) is the tag's factor.
 
+        P(t | form) = (c(form, t) + GUESS_WEIGHT * g(t)) / (c(form) + GUESS_WEIGHT)
         Where case says nothing, the word stands in for the form.
         """
         cdef Rows rows = (
@@ -225,9 +245,9 @@ cdef class ContextScorer(BatchScorer):
         cdef Cue cues[MAX_CUES]
         self.guess(token, form, word, place, cues)
         if row >= 0:
-            scale /= rows.total[row] + 1
+            scale *= GUESS_WEIGHT / (rows.total[row] + GUESS_WEIGHT)
             for entry in range(rows.starts[row], rows.starts[row + 1]):
-                self.scores[rows.tag[entry]] += rows.count[entry]
+                self.scores[rows.tag[entry]] += rows.count[entry] / GUESS_WEIGHT
         for tag in range(self.boundary):
             self.scores[tag] *= scale
 
@@ -293,7 +313,7 @@ cdef class ContextScorer(BatchScorer):
                 ratio += pair_add(entries, entry_count, previous * width + tag)
                 edges[index] = Edge(
                     refined(words, by_word, tag, refined(tags, by_tags, tag, base[tag])),
-                    candidates[index].score * (1 if own == ABSENT else ratio),
+                    candidates[index].score * ratio,
                 )
             edges += count
 

@@ -30,10 +30,10 @@ cdef struct Rows:  # sparse rows of tag counts
 cdef class Vocabulary:
     cdef Index forms  # fingerprint -> (form, word)
     cdef Index words  # folded fingerprint -> (word, its commonest tag)
-    cdef readonly Batch form_batch, word_batch, endings
+    cdef readonly Batch form_batch, word_batch
     cdef Rows form_rows, word_rows
     cdef const int64_t[::1] word_of_form
-    cdef int form_count, word_count, ending_count
+    cdef int form_count, word_count
     cdef object arrays
 
     cdef int find_cues(

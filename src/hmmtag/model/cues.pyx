@@ -7,7 +7,8 @@ fingerprint of its kind and content. Model files store these, so a kind's number
 cimport cython
 
 from hmmtag.model.batch cimport (
-    STARTS_UPPER, empty_fingerprint, extended, folded, is_digit, is_letter, is_upper,
+    STARTS_UPPER, empty_fingerprint, extended, folded, folded_fingerprint, is_digit, is_letter,
+    is_upper,
 )
 from hmmtag.model.index cimport Slot, find, home
 from hmmtag.trellis.memory cimport prefetch
@@ -25,17 +26,22 @@ cpdef enum Kind:
     OTHER_CASING = 7  # a tag of the same word in other casings, valued by its share
     STEM = 8  # the commonest tag of the word less its last letters
     STEM_AND_ENDING = 9
-    EXTENSION = 10  # the commonest tag of the word plus one of the corpus's endings
+    FIRST_PART = 10  # the commonest tag of what stands before the first hyphen, space or the like
+    LAST_PART = 11
 
 cdef enum:
     LONGEST_SUFFIX = 5
-    LONGEST_PREFIX = 3
+    LONGEST_PREFIX = 5
     LONGEST_CASED_SUFFIX = 3
     LONGEST_ENDING = 4  # removed to find a stem
     SHORTEST_STEM = 2
     LONGEST_LENGTH = 12
-    MAX_ENDINGS = 8
-    MAX_OTHER_TAGS = 20  # so that all cues fit in MAX_CUES
+    MAX_OTHER_TAGS = 16  # so that all cues fit in MAX_CUES
+
+cdef enum:  # the letters of a shape
+    UPPER = 88  # X
+    LOWER = 120  # x
+    DIGIT = 100  # d
 
 
 cdef inline Cue cue(Kind kind, uint64_t content, int size=0, int tag=-1) noexcept nogil:
@@ -44,10 +50,10 @@ cdef inline Cue cue(Kind kind, uint64_t content, int size=0, int tag=-1) noexcep
 
 cdef inline uint32_t shape_of(uint32_t character, bint cased) noexcept nogil:
     if character < 128 and 97 <= character <= 122:
-        return 120
+        return LOWER
     if is_letter(character):
-        return 88 if cased and is_upper(character) else 120  # X or x
-    return 100 if is_digit(character) else character  # d
+        return UPPER if cased and is_upper(character) else LOWER
+    return DIGIT if is_digit(character) else character
 
 
 def shape(str word not None, bint cased):
@@ -65,12 +71,11 @@ cdef Rows rows_of(lexicon, list keep_alive) except *:
 
 @cython.final
 cdef class Vocabulary:
-    """The known forms and words, given as two lexicons, and the corpus's commonest endings."""
+    """The known forms and words, given as two lexicons."""
 
-    def __init__(self, forms, words, word_of_form, endings):
+    def __init__(self, forms, words, word_of_form):
         self.form_batch, self.word_batch = Batch.of_words(forms.forms), Batch.of_words(words.forms)
         self.form_count, self.word_count = len(forms.forms), len(words.forms)
-        self.endings, self.ending_count = Batch.of_words(endings), min(len(endings), MAX_ENDINGS)
         self.word_of_form = word_of_form
         self.forms = Index(self.form_batch.fingerprints(), np.arange(self.form_count), word_of_form)
         self.words = Index(
@@ -84,14 +89,12 @@ cdef class Vocabulary:
         Cue* cues,
     ) noexcept nogil:
         """Fill `cues`, and return how many there are. `form` and `word` are -1 if unknown."""
-        cdef uint64_t start = empty_fingerprint(), fingerprint = start, outline = start
+        cdef uint64_t start = empty_fingerprint(), fingerprint = start, outline = start, setting
         cdef uint64_t suffixes[LONGEST_SUFFIX + 1]
         cdef uint64_t stems[LONGEST_ENDING + 1]  # by the number of letters removed
-        cdef uint64_t extensions[MAX_ENDINGS]
-        cdef int index, size, length = token.length, count = 0
+        cdef int index, size, length = token.length, count = 0, first_joint = 0, last_joint = 0
         cdef bint cased = place != CASELESS, capital = cased and token.casing & STARTS_UPPER
         cdef uint32_t letter_class, previous_class = 0
-        cdef const Token* ending
         cdef const Slot* known
 
         for index in range(length):
@@ -103,15 +106,10 @@ cdef class Vocabulary:
             letter_class = shape_of(characters[index], cased)
             if letter_class != previous_class:
                 outline, previous_class = extended(outline, letter_class), letter_class
+                if letter_class not in (LOWER, UPPER, DIGIT) and 0 < index < length - 1:
+                    first_joint, last_joint = first_joint or index, index
         for size in range(1, min(length - SHORTEST_STEM, <int>LONGEST_ENDING) + 1):
             prefetch(home(self.words.table, stems[size]))
-        for index in range(self.ending_count):
-            ending, extensions[index] = self.endings.tokens + index, fingerprint
-            for size in range(ending.length):
-                extensions[index] = extended(
-                    extensions[index], self.endings.characters[ending.start + size]
-                )
-            prefetch(home(self.words.table, extensions[index]))
 
         suffixes[0] = start
         for size in range(1, min(length, <int>LONGEST_SUFFIX) + 1):
@@ -127,10 +125,13 @@ cdef class Vocabulary:
         cues[count + 2] = cue(LENGTH, extended(start, size), size)
         count += 3
         if cased:
-            cues[count] = cue(CAPITAL_AND_PLACE, extended(start, 2 * place + capital))
+            setting = extended(start, 2 * place + capital)
+            cues[count] = cue(CAPITAL_AND_PLACE, setting)
             count += 1
             if word >= 0:
-                count += other_casings(self.form_rows, self.word_rows, form, word, cues + count)
+                count += other_casings(
+                    self.form_rows, self.word_rows, form, word, setting, cues + count
+                )
 
         for size in range(1, min(length - SHORTEST_STEM, <int>LONGEST_ENDING) + 1):
             known = find(self.words.table, stems[size])
@@ -138,11 +139,13 @@ cdef class Vocabulary:
                 cues[count] = cue(STEM, start, size, known.second)
                 cues[count + 1] = cue(STEM_AND_ENDING, suffixes[size], size, known.second)
                 count += 2
-        for index in range(self.ending_count):
-            known = find(self.words.table, extensions[index])
-            if known.first >= 0:
-                cues[count] = cue(EXTENSION, extended(start, index), index, known.second)
-                count += 1
+        if first_joint:
+            known = find(self.words.table, folded_fingerprint(characters, first_joint))
+            cues[count] = cue(FIRST_PART, start, first_joint, -1 if known.first < 0 else known.second)
+            size = length - last_joint - 1
+            known = find(self.words.table, folded_fingerprint(characters + last_joint + 1, size))
+            cues[count + 1] = cue(LAST_PART, start, size, -1 if known.first < 0 else known.second)
+            count += 2
         return count
 
     def cue_table(self, const int64_t[::1] items, const int64_t[::1] places):
@@ -171,7 +174,7 @@ cdef class Vocabulary:
 
 
 cdef inline int other_casings(
-    Rows forms, Rows words, int form, int word, Cue* cues
+    Rows forms, Rows words, int form, int word, uint64_t setting, Cue* cues
 ) noexcept nogil:
     """The word's tag counts less the form's own, so that training sees what tagging will."""
     cdef int64_t entry, own = 0, own_end = 0
@@ -184,8 +187,9 @@ cdef inline int other_casings(
         if own < own_end and forms.tag[own] == words.tag[entry]:
             times -= forms.count[own]
             own += 1
-        if total > 0 and times * MAX_OTHER_TAGS >= total and count < MAX_OTHER_TAGS:
+        if total > 0 and times * MAX_OTHER_TAGS >= total and count < 2 * MAX_OTHER_TAGS:
             cues[count] = cue(OTHER_CASING, empty_fingerprint(), 0, words.tag[entry])
-            cues[count].value = times / total
-            count += 1
+            cues[count + 1] = cue(OTHER_CASING, setting, 0, words.tag[entry])
+            cues[count].value = cues[count + 1].value = times / total
+            count += 2
     return count

@@ -1,6 +1,5 @@
 """The default model's guesser, g(tag | form): fitting it to rare words, and storing it."""
 
-from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -13,24 +12,11 @@ from hmmtag.model.file import ModelRecord, require
 from hmmtag.model.logistic import CLASS_LIMIT, Logistic, descend
 
 EPOCHS = 8
-_PENALTY = 1 / 0.7  # L2
+_PENALTY = 0.25  # L2
 _RATE = 0.3
 _FIRST_SQUARE = 0.1  # damps AdaGrad's first steps
 _WEIGHT_STEP = 1 / 256  # weights are stored as whole multiples of this
-_ENDING_COUNT = 6
 _DENSE = 4
-
-
-def learn_endings(words: list[str]) -> list[str]:
-    """The endings that most often turn one known word into another, such as -s and -ing."""
-    known = set(words)
-    found = Counter(
-        word[-size:]
-        for word in words
-        for size in range(1, min(len(word) - 3, 4) + 1)
-        if word[:-size] in known
-    )
-    return sorted(found, key=lambda ending: (-found[ending], ending))[:_ENDING_COUNT]
 
 
 @dataclass(frozen=True)

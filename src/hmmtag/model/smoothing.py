@@ -10,8 +10,9 @@ import numpy as np
 
 from hmmtag.model.arrays import Floats, Ints, group
 
+
 # How strongly each distinct outcome argues that a context has more in store.
-NOVELTY = 4.0
+NOVELTY = 6.0
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from hmmtag.model.contexts import ContextCounts, ContextTables, fold_forms, word
 from hmmtag.model.counts import Counts
 from hmmtag.model.cues import Vocabulary
 from hmmtag.model.file import ModelRecord, require
-from hmmtag.model.guesser import EPOCHS, Guesser, learn_endings
+from hmmtag.model.guesser import EPOCHS, Guesser
 from hmmtag.model.lexicon import Lexicon
 from hmmtag.taggers import options
 from hmmtag.taggers.markov import MarkovTagger
@@ -38,7 +38,6 @@ class Words:
 
     lexicon: Lexicon
     of_form: Ints
-    endings: list[str]
 
 
 class ContextualTagger(MarkovTagger):
@@ -62,7 +61,7 @@ class ContextualTagger(MarkovTagger):
     def _compile(self) -> ContextModel:
         words = self._words
         return ContextModel(
-            Vocabulary(self._lexicon, words.lexicon, words.of_form, words.endings),
+            Vocabulary(self._lexicon, words.lexicon, words.of_form),
             self._guessers[0].compile(),
             self._guessers[1].compile(),
             ContextTables.smooth(self._contexts, words.lexicon),
@@ -94,7 +93,6 @@ class ContextualTagger(MarkovTagger):
     def _store(self, record: ModelRecord) -> None:
         record.put_strings("words", self._words.lexicon.forms)
         record.put_integers("word_of_form", self._words.of_form)
-        record.put_strings("endings", self._words.endings)
         self._contexts.store(record)
         self._guessers[0].store(record, "guesser")
         self._guessers[1].store(record, "caseless_guesser")
@@ -106,7 +104,7 @@ class ContextualTagger(MarkovTagger):
         require(np.bincount(of_form, minlength=len(words)).all(), "a word has no form")
         return cls(
             lexicon,
-            Words(word_lexicon(lexicon, words, of_form), of_form, record.strings("endings")),
+            Words(word_lexicon(lexicon, words, of_form), of_form),
             ContextCounts.restore(record, len(words), tag_count),
             (
                 Guesser.restore(record, "guesser", tag_count),
@@ -122,8 +120,8 @@ def train_hmm(
     beam = options.number("beam", beam, 0)
     lexicon = Lexicon.from_counts(counts)
     names, of_form = fold_forms(lexicon.forms)
-    words = Words(word_lexicon(lexicon, names, of_form), of_form, learn_endings(names))
-    vocabulary = Vocabulary(lexicon, words.lexicon, of_form, words.endings)
+    words = Words(word_lexicon(lexicon, names, of_form), of_form)
+    vocabulary = Vocabulary(lexicon, words.lexicon, of_form)
     epochs = count(1)
 
     def on_epoch() -> None:

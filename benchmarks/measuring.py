@@ -1,0 +1,49 @@
+"""Timing on one core, and printing results as Markdown tables."""
+
+import contextlib
+import gc
+import os
+import time
+from collections.abc import Callable, Iterator, Sequence
+from typing import TypeVar
+
+Result = TypeVar("Result")
+
+
+@contextlib.contextmanager
+def on_one_core() -> Iterator[None]:
+    """Pin this thread, and the threads and processes that it starts, where the system can."""
+    if not hasattr(os, "sched_setaffinity"):
+        yield
+        return
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {max(cores)})
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, cores)
+
+
+def timed(work: Callable[[], Result]) -> tuple[Result, float]:
+    """The collector stays on, but is not made to walk the corpora that the benchmark holds."""
+    gc.collect()
+    gc.freeze()
+    start = time.perf_counter()
+    result = work()
+    return result, time.perf_counter() - start
+
+
+def best_times(*works: Callable[[], object], rounds: int = 5) -> list[float]:
+    """The shortest time of each. They take turns, so that a busy spell slows them all alike."""
+    times = [[timed(work)[1] for work in works] for _ in range(rounds)]
+    return [min(column) for column in zip(*times, strict=True)]
+
+
+def print_header(*names: str) -> None:
+    print()
+    print_row(names)
+    print("|" + "---|" * len(names))
+
+
+def print_row(cells: Sequence[object]) -> None:
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
