@@ -131,3 +131,14 @@ def test_a_closed_pipe_ends_quietly(tmp_path):
         assert process.stdout.readline() == b"a/DT\n"
         process.stdout.close()
         assert process.stderr.read() == b""
+
+
+@posix_only
+def test_one_ctrl_d_ends_a_terminal_with_nothing_typed():
+    keyboard, terminal = os.openpty()
+    try:
+        os.write(keyboard, b"\x04")
+        assert subprocess.run(PROGRAM, stdin=terminal, timeout=60).returncode == 0
+    finally:
+        os.close(keyboard)
+        os.close(terminal)

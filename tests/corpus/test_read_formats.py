@@ -272,5 +272,7 @@ def test_tokenised_text_keeps_its_tokens_and_lines(file):
 
 
 def test_json_documents_are_split_as_raw_text(file):
-    found = read_sentences(file('{"id": 1, "text": "It rains. Go home."}'), tagged=False)
+    found = read_sentences(
+        file('{"id": 1, "text": "It rains. Go home."}\n{"text": ""}'), tagged=False
+    )
     assert [sentence.words for sentence in found] == [["It", "rains", "."], ["Go", "home", "."]]

@@ -11,6 +11,7 @@ from hmmtag.limits import MAX_BRACKET_DEPTH
 # A whole leaf on one line is the usual case, and is matched in one step.
 _PART = re.compile(r"\(\s*([^\s()]+)\s+([^\s()]+)\s*\)|[()]|[^\s()]+")
 _TREE = re.compile(r"\(\s*(\(\s*)?[A-Z][^\s()]*\s*\(\s*[^\s()a-z]+[\s(]")
+_WRAPPED_TREE = re.compile(r"\(\s*\([A-Z][^\s()a-z]*\s")
 _ANY_TREE = re.compile(r"\(\s*([^\s()/_]+\s*)?\(|\([^\s()/_]+ [^\s()]+\)")
 _LEAF = re.compile(r"\([^\s()a-z]+\s+[^\s()]+\s*\)")
 _COMMENTS = ("*x*", "#", "%%", ";;")
@@ -18,7 +19,7 @@ _COMMENTS = ("*x*", "#", "%%", ";;")
 
 def resembles(lines: list[str], tagged: bool) -> bool:
     text = " ".join(line for line in lines if not line.startswith(_COMMENTS))
-    if tagged and _ANY_TREE.match(text):
+    if _WRAPPED_TREE.match(text) or (tagged and _ANY_TREE.match(text)):
         return True
     # In a tree, every word sits in a bracket of its own; in prose, few do.
     return bool(_TREE.match(text)) and 10 * len(_LEAF.findall(text)) > len(text.split())

@@ -99,7 +99,9 @@ def read_blocks(file: InputFile, reached: Callable[[int], None] | None = None) -
     try:
         with _open(file) as stream:
             live = not stat.S_ISREG(os.fstat(stream.fileno()).st_mode)
-            if packed := _SIGNATURE.match(stream.peek(10)):
+            if not (start := stream.peek(10)):
+                return  # a terminal reports its end only once
+            if packed := _SIGNATURE.match(start):
                 blocks = _unpack(stream, str(packed.lastgroup), file.name)
             else:
                 blocks = iter(lambda: stream.read1(BLOCK_BYTES), b"")

@@ -46,8 +46,8 @@ def _parse(line: str, reading: Reading) -> list[Sentence]:
         record = {"tokens": record}
     text = record["text"] if _is_text(record.get("text")) else None
     tokens = record.get("tokens", record.get("words"))
-    if tokens is None and text and not reading.tagged:
-        return list(raw.read([text], reading))
+    if tokens is None and (text or record.get("text") == "") and not reading.tagged:
+        return list(raw.read([text or ""], reading))
     if not isinstance(tokens, list):
         raise DataError(f"no list of tokens. {_SHAPE}")
     words, tags, starts = _fields(record, tokens, reading.column)

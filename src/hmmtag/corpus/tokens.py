@@ -9,7 +9,7 @@ from hmmtag.corpus.sentence import Reading, Sentence, cannot_hold
 # A no-break space between digits groups thousands; any other white space separates.
 _TOKEN = re.compile(r"\S+(?:(?<=\d)[\xa0\u2007\u202f](?=\d)\S+)*")
 _SPACED_END = re.compile(r" [.!?]+( [\"'”’)\]]+)*$")
-_ATTACHED_PUNCTUATION = re.compile(r"\w[,;!?](\s|$)")
+_ATTACHED_PUNCTUATION = re.compile(r"\w[,;!?](\s|$)|[a-z]{4}\.$")
 
 
 def split(line: str) -> list[str]:

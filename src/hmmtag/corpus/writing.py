@@ -68,7 +68,8 @@ class Writer:
 @contextlib.contextmanager
 def open_output(path: StrPath | None) -> Iterator[BinaryIO]:
     """Standard output for None or "-"; otherwise a file, compressed if its name says so."""
-    if path is None or path == "-":
+    # /dev/stdout may lead to a file that is being appended to, which must not be replaced.
+    if path is None or path in ("-", "/dev/stdout"):
         yield sys.stdout.buffer
         return
     with write_atomically(path) as stream:
