@@ -48,6 +48,14 @@ def list_confusions(outcomes: Outcomes) -> list[Confusion]:
     return confusions
 
 
+def most_confused(confusions: list[Confusion]) -> list[str]:
+    """The tags that take part in errors, those in the most first."""
+    errors: Counter[str] = Counter()
+    for confusion in confusions:
+        errors.update({confusion.gold: confusion.count, confusion.predicted: confusion.count})
+    return [tag for tag, _ in errors.most_common()]
+
+
 def sample_mistakes(outcomes: Outcomes, most: int) -> dict[tuple[str, str], list[Mistake]]:
     """Up to `most` mistakes for each pair of tags, spread evenly through the corpus."""
     samples = {}

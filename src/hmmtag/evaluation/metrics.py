@@ -190,11 +190,9 @@ class Evaluation:
         }
 
     def _mismatch(self) -> Mismatch | None:
-        if self._tagger is None:
-            tagset = [tag for tag, scores in self.by_tag.items() if scores.predicted]
-        else:
-            tagset = list(self._renaming.values() if self._renaming else self._tagger.tags)
-        return find_mismatch(self._outcomes, tagset)
+        tags = self._tagger.tags if self._tagger else ()
+        tagset = self._renaming.values() if self._renaming else tags
+        return find_mismatch(self._gold, self._predicted, tagset)
 
     @cached_property
     def _known(self) -> Mask | None:

@@ -1,11 +1,12 @@
 """Noticing that gold and predicted tags come from different tagsets."""
 
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
+from itertools import chain
 
 from hmmtag.corpus.sentence import shown
-from hmmtag.evaluation.outcomes import NO_TAG, Outcomes
+from hmmtag.evaluation.outcomes import NO_TAG, Rows
 
 # A model trained on little text lacks some rare tags. Past this share of tokens, we say so.
 _TOLERATED = 0.1
@@ -37,11 +38,11 @@ class Mismatch:
         )
 
 
-def find_mismatch(outcomes: Outcomes, tagset: Collection[str]) -> Mismatch | None:
-    scores = outcomes.scores_by_tag()
-    gold = +Counter({tag: scores[tag].gold for tag in scores})
-    predicted = +Counter({tag: scores[tag].predicted for tag in scores if tag != NO_TAG})
-    mismatch = Mismatch(gold, predicted, frozenset(tagset))
+def find_mismatch(gold: Rows, predicted: Rows, tagset: Iterable[str] = ()) -> Mismatch | None:
+    """`tagset` has any further tags that could have been predicted."""
+    wanted, given = (Counter(chain.from_iterable(side)) for side in (gold, predicted))
+    del given[NO_TAG]
+    mismatch = Mismatch(wanted, given, {*given, *tagset})
     return mismatch if mismatch.missing > _TOLERATED else None
 
 

@@ -11,6 +11,7 @@ from rich.text import Text
 from hmmtag.render.lettering import visible
 
 WIDTH = 80  # for a pipe or a file; a terminal has its own
+MOST_ROWS = 60  # of a table by tag, as tagsets run to thousands
 _RULE_UNDER_HEADER = box.Box("    \n    \n -  \n    \n    \n    \n    \n    \n", ascii=True)
 
 

@@ -1,0 +1,83 @@
+"""`hmmtag compare`: which method suits a corpus."""
+
+from dataclasses import replace
+from typing import Any
+
+import click
+
+from hmmtag.atomic import write_atomically
+from hmmtag.cli.gold import read_pairs
+from hmmtag.cli.inputs import Inputs, input_options
+from hmmtag.cli.mapping import mapping_option
+from hmmtag.cli.method_options import method_options
+from hmmtag.cli.options import json_option, print_json
+from hmmtag.cli.progress import progress
+from hmmtag.corpus.mapping import TagMapping
+from hmmtag.corpus.outputs import refuse_overwriting
+from hmmtag.evaluation.comparison import compare
+from hmmtag.taggers.methods import TRAINABLE
+
+
+@click.command("compare")
+@click.option(
+    "--methods",
+    "--method",
+    multiple=True,
+    metavar="A,B",
+    help=f"Any of {', '.join(TRAINABLE)}.  [default: all that need no rule file]",
+)
+@click.option("--test", metavar="FILE", help="Test on this.  [default: a random tenth of PATH]")
+@click.option("--folds", type=int, metavar="K", help="Cross-validate on K parts of PATH instead.")
+@click.option("--seed", default=0, show_default=True, help="For choosing the sentences.")
+@click.option("--learning-curve", is_flag=True, help="Repeat on 1/32, 1/16, ... of the sentences.")
+@click.option("--plot", metavar="FILE", help="Draw the learning curve, as SVG.")
+@json_option
+@input_options
+@mapping_option
+@method_options
+def command(
+    inputs: Inputs,
+    methods: tuple[str, ...],
+    test: str | None,
+    folds: int | None,
+    seed: int,
+    learning_curve: bool,
+    plot: str | None,
+    as_json: bool,
+    mapping: TagMapping | None,
+    options: dict[str, Any],
+) -> None:
+    """Train several methods on a tagged corpus, and rank them.
+
+    A training option goes to those of the methods that have it.
+
+    \b
+    Example:
+      hmmtag compare train.conllu --test dev.conllu --methods hmm,tnt,unigram
+      hmmtag compare treebank.conllu --folds 5 --learning-curve --plot curve.svg
+    """
+    if test == "-" and "-" in inputs.paths:
+        raise click.UsageError("only one of the training and test files can be standard input.")
+    refuse_overwriting([plot], [*inputs.paths, test or "", mapping.name if mapping else ""])
+    with progress() as bar:
+        comparison = compare(
+            read_pairs(inputs, mapping, bar),
+            ",".join(methods).replace(",", " ").split() if methods else None,
+            test=None if test is None else read_pairs(replace(inputs, paths=(test,)), mapping, bar),
+            folds=folds,
+            learning_curve=learning_curve or plot is not None,
+            seed=seed,
+            progress=bar,
+            **options,
+        )
+    from hmmtag.render.comparison import comparison_blocks, learning_curve_plot
+    from hmmtag.render.terminal import show
+
+    # The results come first: a path that cannot be written must not cost the whole run.
+    if as_json:
+        print_json(comparison.to_dict())
+    else:
+        show(comparison_blocks(comparison))
+    if plot is not None:
+        with write_atomically(plot) as stream:
+            stream.write(learning_curve_plot(comparison).encode())

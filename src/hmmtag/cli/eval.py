@@ -1,0 +1,91 @@
+"""`hmmtag eval`: how good a model, or another tool's output, is."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import click
+from click.core import ParameterSource
+
+from hmmtag.atomic import write_atomically
+from hmmtag.cli.gold import read_tagged, report_mismatch
+from hmmtag.cli.inputs import Inputs, input_options
+from hmmtag.cli.mapping import mapping_option
+from hmmtag.cli.options import json_option, model_option, print_json
+from hmmtag.cli.progress import progress
+from hmmtag.corpus import name_paths
+from hmmtag.corpus.mapping import TagMapping
+from hmmtag.corpus.outputs import refuse_overwriting
+from hmmtag.evaluation.agreement import score_predicted
+from hmmtag.evaluation.metrics import score_tagger
+from hmmtag.evaluation.raw import evaluate_raw
+from hmmtag.taggers.methods import load
+
+
+@click.command("eval")
+@model_option
+@click.option(
+    "--predicted",
+    metavar="FILE",
+    help="Score this file's tags, another tool's or a second annotator's, instead of a model's.",
+)
+@click.option("--raw", is_flag=True, help="Start from each sentence's text, not its gold words.")
+@click.option("--html", metavar="FILE", help="Also write a page for browsing the errors.")
+@json_option
+@input_options
+@mapping_option
+def command(
+    inputs: Inputs,
+    model: str,
+    beam: float | None,
+    predicted: str | None,
+    raw: bool,
+    html: str | None,
+    as_json: bool,
+    mapping: TagMapping | None,
+) -> None:
+    """Score a model against a tagged corpus.
+
+    The gold tags are read from the column that the model was trained on, unless --column is given.
+    --map-tags renames them, and the predicted tags too if they are in the mapping's old tagset.
+
+    \b
+    Example:
+      hmmtag eval test.conllu -m en-upos --html errors.html
+      hmmtag eval gold.conllu --predicted other-tool.conllu
+    """
+    chose_model = click.get_current_context().get_parameter_source("model")
+    if predicted is not None and (
+        raw or beam is not None or chose_model != ParameterSource.DEFAULT
+    ):
+        raise click.UsageError("--predicted uses no model, so it takes no -m, --beam or --raw.")
+    if predicted == "-" and "-" in inputs.paths:
+        raise click.UsageError("only one of the gold and predicted files can be standard input.")
+    refuse_overwriting([html], [*inputs.paths, predicted or model, mapping.name if mapping else ""])
+    with progress() as bar:
+        if predicted is None:
+            tagger = load(model, beam=beam)
+            gold = list(read_tagged(inputs.or_column(tagger.column), mapping, bar))
+            renaming = mapping.renaming(tagger.tags) if mapping else None
+            words, tags = [each.words for each in gold], [each.tags or () for each in gold]
+            result = score_tagger(tagger, words, tags, renaming)
+        else:
+            gold = list(read_tagged(inputs, mapping, bar))
+            others = list(read_tagged(replace(inputs, paths=(predicted,)), None, bar))
+            result = score_predicted(gold, others, mapping)
+    if mismatch := result._mismatch():
+        report_mismatch(mismatch, gold, str(inputs), has_model=predicted is None)
+    from_text = evaluate_raw(tagger, gold, renaming) if raw else None
+    if html is not None:
+        from hmmtag.render.evaluation_page import evaluation_page
+
+        names = [Path(path).name or path for path in (predicted or model, *inputs.paths)]
+        page = evaluation_page(result, from_text, names[0], name_paths(names[1:]))
+        with write_atomically(html) as stream:
+            stream.write(page.encode())
+    if as_json:
+        print_json(result.to_dict() | ({"raw": from_text.to_dict()} if from_text else {}))
+    else:
+        from hmmtag.render.evaluation_tables import evaluation_blocks, raw_blocks
+        from hmmtag.render.terminal import show
+
+        show(raw_blocks(from_text, result) if from_text else evaluation_blocks(result))

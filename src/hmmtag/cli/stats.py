@@ -1,0 +1,58 @@
+"""`hmmtag stats`: how hard a corpus is."""
+
+from dataclasses import asdict, replace
+from typing import Any
+
+import click
+
+from hmmtag.cli.gold import read_pairs
+from hmmtag.cli.inputs import Inputs, input_options
+from hmmtag.cli.mapping import mapping_option
+from hmmtag.cli.options import json_option, print_json
+from hmmtag.cli.progress import progress
+from hmmtag.corpus.mapping import TagMapping
+from hmmtag.corpus.statistics import corpus_stats
+
+
+@click.command("stats")
+@click.option("--word", "words", multiple=True, metavar="WORD", help="Show just this word's tags.")
+@click.option("--against", metavar="FILE", help="Count the words that only one corpus has.")
+@click.option("--lowercase", is_flag=True, help="Count words that differ only in case as one.")
+@json_option
+@input_options
+@mapping_option
+def command(
+    inputs: Inputs,
+    words: tuple[str, ...],
+    against: str | None,
+    lowercase: bool,
+    as_json: bool,
+    mapping: TagMapping | None,
+) -> None:
+    """Count a tagged corpus's words, tags and ambiguity.
+
+    \b
+    Example:
+      hmmtag stats train.conllu --against test.conllu
+      hmmtag stats brown/ --lowercase --map-tags brown-base --word back
+    """
+    if words and against is not None:
+        raise click.UsageError("give either --word or --against, not both.")
+    with progress() as bar:
+        stats = corpus_stats(read_pairs(inputs, mapping, bar), lowercase=lowercase)
+        unknown = None
+        if against is not None:
+            pairs = read_pairs(replace(inputs, paths=(against,)), None, bar)
+            other = corpus_stats(pairs, lowercase=lowercase)
+            unknown = stats.unknown_to(other), other.unknown_to(stats)
+    tags_by_word = {word: stats.tags_of(word) for word in words}
+    if as_json:
+        data: dict[str, Any] = {"words": tags_by_word} if words else stats.to_dict()
+        if unknown:
+            data["unknown"] = {"in_corpus": asdict(unknown[0]), "in_other": asdict(unknown[1])}
+        print_json(data)
+    else:
+        from hmmtag.render.corpus_tables import stats_blocks, word_blocks
+        from hmmtag.render.terminal import show
+
+        show(word_blocks(tags_by_word) if words else stats_blocks(stats, unknown))
