@@ -35,6 +35,19 @@ _OPTIONS: dict[str, tuple[str, dict[str, Any]]] = {
             "help": "HMMs: keep states within e^WIDTH of the best; 0 turns pruning off.",
         },
     ),
+    "order": (
+        "--order",
+        {"type": int, "help": "ngram: 2 looks at one previous tag, 3 at two. [default: 2]"},
+    ),
+    "rules": ("--rules", {"metavar": "FILE", "help": "rules: the rule file to apply."}),
+    "max_rules": (
+        "--max-rules",
+        {"type": int, "help": "brill: the most rules to learn. [default: 500]"},
+    ),
+    "epochs": (
+        "--epochs",
+        {"type": int, "help": "perceptron: passes over the corpus. [default: 6]"},
+    ),
 }
 
 
