@@ -14,9 +14,11 @@ if TYPE_CHECKING:
     from hmmtag.evaluation.metrics import evaluate
     from hmmtag.taggers.base import Tagger
     from hmmtag.taggers.methods import load, train
+    from hmmtag.taggers.tables import HMM
 
 __version__ = "0.1.0"
 __all__ = [
+    "HMM",
     "HmmtagError",
     "HmmtagWarning",
     "TagPath",
@@ -30,6 +32,7 @@ __all__ = [
 
 # Imported on first use, so that a command loads only what it runs.
 _HOMES = {
+    "HMM": "taggers.tables",
     "Tagger": "taggers.base",
     "evaluate": "evaluation.metrics",
     "load": "taggers.methods",

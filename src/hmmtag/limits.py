@@ -5,3 +5,5 @@ MAX_SENTENCE_TOKENS = 1_000_000
 MAX_BRACKET_DEPTH = 1_000
 MAX_TAGS = 20_000
 MAX_UNPACKED_MODEL_BYTES = 2 << 30
+# Two of these, multiplied, must stay well inside the range of a double.
+SMALLEST_PROBABILITY = 1e-120

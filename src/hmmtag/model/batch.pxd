@@ -1,3 +1,4 @@
+cimport cython
 from libc.stdint cimport uint32_t, uint64_t
 
 from hmmtag.trellis.memory cimport Buffer
@@ -54,6 +55,7 @@ cdef inline uint64_t folded_fingerprint(const uint32_t* characters, int length) 
     return fingerprint
 
 
+@cython.final
 cdef class Batch:
     cdef readonly list sentences  # the caller's own strings, as tuples
     cdef Py_ssize_t* starts  # [sentences + 1] into tokens
@@ -62,7 +64,8 @@ cdef class Batch:
     cdef Py_ssize_t character_count
     cdef Buffer start_buffer, token_buffer, character_buffer
 
-    cdef int encode(self, tuple words, Token* tokens) except -1
+    cdef int encode_sentence(self, tuple words, Token* tokens, spelling) except -1
+    cdef int encode(self, word, Token* token) except -1
 
 
 cdef class BatchScorer(Scorer):

@@ -1,5 +1,5 @@
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -7,7 +7,10 @@ from numpy.typing import NDArray
 from hmmtag.model.spelling import Spelling
 from hmmtag.trellis.scorer import Scorer
 
+_Row = TypeVar("_Row")
+
 def as_words(sentence: Iterable[str]) -> tuple[str, ...]: ...
+def finished(rows: list[_Row]) -> list[_Row]: ...
 def fold(word: str) -> str: ...
 
 class Batch:

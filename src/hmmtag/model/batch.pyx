@@ -19,6 +19,8 @@ from hmmtag.model.spelling import is_plain
 cdef extern from "Python.h":
     int PyGC_Disable()
     int PyGC_Enable()
+    bint PyObject_GC_IsTracked(object container)
+    void PyObject_GC_Track(void* container)
     void PyObject_GC_UnTrack(void* container)
 
 cdef enum:
@@ -51,13 +53,15 @@ cdef inline tuple as_tuple(sentence):
 
 
 cdef inline Py_ssize_t checked_length(word) except -1:
+    if not isinstance(word, str) or PyUnicode_GET_LENGTH(word) > max_characters:
+        refuse(word)
+    return PyUnicode_GET_LENGTH(word)
+
+
+def refuse(word):
     if not isinstance(word, str):
         raise TypeError(f"a word must be a string, not {type(word).__name__}: {word!r:.60}")
-    if PyUnicode_GET_LENGTH(word) > max_characters:
-        raise DataError(
-            f"a token of {len(word):,} characters is over the limit of {max_characters:,}"
-        )
-    return PyUnicode_GET_LENGTH(word)
+    raise DataError(f"a token of {len(word):,} characters is over the limit of {max_characters:,}")
 
 
 cdef int classify(uint32_t character) except -1:
@@ -88,8 +92,7 @@ cdef class Batch:
     """Sentences as code points and fingerprints, which can be read without the GIL."""
 
     def __cinit__(self, sentences, spelling):
-        cdef Py_ssize_t index, count, first_character, total = 0
-        cdef tuple words
+        cdef Py_ssize_t index, count, total = 0
         self.sentences = [as_tuple(sentence) for sentence in sentences]
         count = len(self.sentences)
         self.starts = <Py_ssize_t*>reserve(&self.start_buffer, (count + 1) * sizeof(Py_ssize_t))
@@ -100,45 +103,43 @@ cdef class Batch:
         self.tokens = <Token*>reserve(&self.token_buffer, total * sizeof(Token))
         self.characters = <uint32_t*>reserve(&self.character_buffer, 4 * total * sizeof(uint32_t))
         for index in range(count):
-            words, first_character = self.sentences[index], self.character_count
-            if self.encode(words, self.tokens + self.starts[index]) and spelling is not None:
-                self.character_count = first_character
-                self.encode(tuple(spelling.of_sentence(words)), self.tokens + self.starts[index])
+            self.encode_sentence(self.sentences[index], self.tokens + self.starts[index], spelling)
 
     def __dealloc__(self):
         free(self.start_buffer.data)
         free(self.token_buffer.data)
         free(self.character_buffer.data)
 
-    cdef int encode(self, tuple words, Token* tokens) except -1:
-        """Fill `tokens`, and return whether any word may have another spelling."""
-        cdef Py_ssize_t position, index, length
-        cdef uint32_t* out
-        cdef uint32_t character
-        cdef uint64_t fingerprint
-        cdef int flags, kind, respell = 0
-        cdef void* data
+    cdef int encode_sentence(self, tuple words, Token* tokens, spelling) except -1:
+        cdef Py_ssize_t position
         for position in range(len(words)):
-            word = words[position]
-            length = checked_length(word)
-            kind, data = PyUnicode_KIND(word), PyUnicode_DATA(word)
-            self.characters = <uint32_t*>reserve(
-                &self.character_buffer, (self.character_count + length) * sizeof(uint32_t)
-            )
-            out = self.characters + self.character_count
-            fingerprint, flags = empty_fingerprint(), 0
-            for index in range(length):
-                out[index] = character = PyUnicode_READ(kind, data, index)
-                fingerprint = extended(fingerprint, character)
-                flags |= flags_of(character)
-            respell |= flags & RESPELL
-            flags &= HAS_UPPER | HAS_LOWER
-            if length:
-                flags |= (flags_of(out[0]) & (HAS_UPPER | HAS_LOWER)) << 2
-                respell |= holds_penn_escape(out, length)
-            tokens[position] = Token(fingerprint, self.character_count, length, flags)
-            self.character_count += length
-        return respell != 0
+            if self.encode(words[position], tokens + position) and spelling is not None:
+                if spelling.directed_quotes:  # a quote's spelling then depends on the others
+                    return self.encode_sentence(tuple(spelling.of_sentence(words)), tokens, None)
+                self.encode(spelling.of_word(words[position]), tokens + position)
+        return 0
+
+    cdef int encode(self, word, Token* token) except -1:
+        """Fill `token`, and return whether the word may have another spelling."""
+        cdef Py_ssize_t index, length = checked_length(word)
+        cdef int flags = 0, kind = PyUnicode_KIND(word)
+        cdef void* data = PyUnicode_DATA(word)
+        cdef uint64_t fingerprint = empty_fingerprint()
+        cdef uint32_t character
+        self.characters = <uint32_t*>reserve(
+            &self.character_buffer, (self.character_count + length) * sizeof(uint32_t)
+        )
+        cdef uint32_t* out = self.characters + self.character_count
+        for index in range(length):
+            out[index] = character = PyUnicode_READ(kind, data, index)
+            fingerprint = extended(fingerprint, character)
+            flags |= flags_of(character)
+        token[0] = Token(fingerprint, self.character_count, length, flags & (HAS_UPPER | HAS_LOWER))
+        if length == 0:
+            return False
+        token.casing |= (flags_of(out[0]) & (HAS_UPPER | HAS_LOWER)) << 2  # the STARTS flags
+        self.character_count += length
+        return flags & RESPELL or holds_penn_escape(out, length)
 
     @staticmethod
     def of_words(words):
@@ -167,7 +168,11 @@ cdef class BatchScorer(Scorer):
         return self.prepare(order, tag_count, beam, len(batch.sentences), batch.starts)
 
     def results(self, tuple tags not None, bint as_pairs):
-        """After decoding: for each sentence, its tags or its (word, tag) pairs."""
+        """After decoding: for each sentence, its tags or its (word, tag) pairs.
+
+        The lists are hidden from the cyclic collector until `finished` is called on them. It would
+        otherwise walk a growing result again and again, for a sixth of the time of tagging.
+        """
         cdef const int* label = self.labels
         cdef Py_ssize_t position
         cdef tuple words, pair
@@ -187,9 +192,18 @@ cdef class BatchScorer(Scorer):
                             PyObject_GC_UnTrack(<void*>pair)
                     Py_INCREF(item)
                     PyList_SET_ITEM(row, position, item)
+                PyObject_GC_UnTrack(<void*>row)
                 rows.append(row)
                 label += len(words)
         finally:
             if was_collecting:
                 PyGC_Enable()
         return rows
+
+
+def finished(list rows not None):
+    """Make the lists from `BatchScorer.results` ordinary ones, and return them."""
+    for row in rows:
+        if type(row) is list and not PyObject_GC_IsTracked(row):
+            PyObject_GC_Track(<void*>row)
+    return rows

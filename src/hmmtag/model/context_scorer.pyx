@@ -1,6 +1,7 @@
 """Scores for the default model, whose transitions and emissions also see the previous word."""
 
 cimport cython
+from libc.math cimport INFINITY
 from libc.stdint cimport int64_t, uint32_t, uint64_t
 from libc.stdlib cimport free
 from libc.string cimport memcpy
@@ -21,6 +22,8 @@ import numpy as np
 cdef double GUESS_WEIGHT = 0.5  # the guesser counts as this many sightings of a form
 
 cdef enum:
+    FIRST_LAYOUT_TOKENS = 1000
+    OTHER_PLACES_RARER = 16  # than INSIDE, roughly
     FEWEST_CASELESS_WORDS = 3  # fewer may well be a name, or a fragment
     FEWEST_HEADLINE_CAPITALS = 4
     LONGEST_MINOR_WORD = 3  # headlines leave such words in lower case
@@ -62,7 +65,8 @@ cdef inline bint case_says_nothing(const Token* tokens, Py_ssize_t length) noexc
 
 @cython.final
 cdef class Layout:
-    """The candidates of every known form inside a sentence and at its start, then of every word."""
+    """Candidates worked out ahead: a row for each form inside a sentence, for each form at its
+    start, and for each word without case. An empty row has not been worked out."""
 
     cdef int* starts
     cdef Candidate* candidates
@@ -88,7 +92,7 @@ cdef class ContextModel:
     cdef int tag_count
     cdef double beam
     cdef Layout layout
-    cdef Py_ssize_t tokens_seen
+    cdef double training_tokens, tokens_seen, next_layout
 
     def __init__(
         self, Vocabulary vocabulary not None, Logistic cased not None, Logistic caseless not None,
@@ -102,7 +106,7 @@ cdef class ContextModel:
         self.vocabulary, self.cased_guesser, self.caseless_guesser = vocabulary, cased, caseless
         self.tags, self.words, self.base = tables.tags, tables.words, tables.base
         self.per_token, self.tag_count = 1 / np.maximum(tag_totals, 1), len(tag_totals)
-        self.beam = beam
+        self.beam, self.training_tokens, self.next_layout = beam, tag_totals.sum(), FIRST_LAYOUT_TOKENS
         for entry in range(word.shape[0]):
             keys[entry] = pair_key(previous_word[entry], word[entry])
         self.pairs = Index(keys, tables.pair_starts[: word.shape[0]], np.diff(tables.pair_starts))
@@ -118,10 +122,15 @@ cdef class ContextModel:
     def scorer(self, Batch batch not None, double beam):
         cdef ContextScorer scorer = self.plain_scorer(batch, beam)
         if beam == self.beam and beam > 0:
-            # The layout changes no result, and pays for itself only over many tokens.
+            # The layout changes no result. It grows to the forms that are now worth their rows,
+            # so that one sentence starts at once and a corpus runs at full speed.
             self.tokens_seen += batch.starts[scorer.sentence_count]
-            if self.layout is None and self.tokens_seen > self.vocabulary.form_count:
-                self.layout = self.lay_out()
+            if self.tokens_seen > self.next_layout:
+                least_count = self.training_tokens / self.tokens_seen
+                self.next_layout = 3 * self.tokens_seen
+                if least_count * OTHER_PLACES_RARER <= 1:
+                    self.next_layout = INFINITY
+                self.layout = self.lay_out(least_count)
             scorer.layout = self.layout
         return scorer
 
@@ -131,29 +140,40 @@ cdef class ContextModel:
         scorer.attach(batch, 2, self.tag_count, beam)
         return scorer
 
-    cdef Layout lay_out(self):
+    cdef Layout lay_out(self, double least_count):
+        """A new layout, for other threads may be reading the old one."""
         cdef Vocabulary vocabulary = self.vocabulary
-        cdef Layout layout = Layout()
+        cdef Layout layout = Layout(), old = self.layout
         cdef ContextScorer scorer
         cdef Py_ssize_t item, row = 0, made = 0
         cdef Py_ssize_t rows = 2 * vocabulary.form_count + vocabulary.word_count
+        cdef const double* totals
+        cdef int count
         cdef Place place
         layout.starts = <int*>reserve(&layout.start_buffer, (rows + 1) * sizeof(int))
         for place in (INSIDE, FIRST, CASELESS):
             scorer = self.plain_scorer(
                 vocabulary.word_batch if place == CASELESS else vocabulary.form_batch, self.beam
             )
+            totals = vocabulary.word_rows.total if place == CASELESS else vocabulary.form_rows.total
             for item in range(scorer.sentence_count):
-                scorer.weigh_word(
-                    scorer.batch.tokens + item, item,
-                    item if place == CASELESS else vocabulary.word_of_form[item], place,
-                )
                 layout.candidates = <Candidate*>reserve(
                     &layout.candidate_buffer, (made + self.tag_count + 1) * sizeof(Candidate)
                 )
                 layout.starts[row] = made
-                made += scorer.select(layout.candidates + made)
-                row += 1
+                count = 0 if old is None else old.starts[row + 1] - old.starts[row]
+                if count:
+                    memcpy(
+                        layout.candidates + made, old.candidates + old.starts[row],
+                        count * sizeof(Candidate),
+                    )
+                elif totals[item] >= least_count * (1 if place == INSIDE else OTHER_PLACES_RARER):
+                    scorer.weigh_word(
+                        scorer.batch.tokens + item, item,
+                        item if place == CASELESS else vocabulary.word_of_form[item], place,
+                    )
+                    count = scorer.select(layout.candidates + made)
+                made, row = made + count, row + 1
         layout.starts[rows] = made
         return layout
 
@@ -215,7 +235,7 @@ cdef class ContextScorer(BatchScorer):
 
     cdef void choose_freely(self, Py_ssize_t position) noexcept nogil:
         cdef int row = self.words[position].laid_out
-        if row < 0:
+        if row < 0 or self.layout.starts[row] == self.layout.starts[row + 1]:
             BatchScorer.choose_freely(self, position)
         else:
             self.candidates = self.layout.candidates + self.layout.starts[row]

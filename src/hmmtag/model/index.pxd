@@ -28,6 +28,7 @@ cdef inline const Slot* find(Slots table, uint64_t key) noexcept nogil:
 cdef struct Node:
     int parent
     int children  # the child for a label is at children + label, if its parent is this node
+    uint64_t labels  # bit (label % 64) of each child, so that most misses touch no more memory
     double keep  # what the two numbers mean is up to the trie's owner
     double add
 
@@ -37,8 +38,13 @@ cdef enum:
     ROOT = 1
 
 
+cdef inline int place_of(const Node* nodes, int node, int label) noexcept nogil:
+    """Where the child is, if there is one."""
+    return (nodes[node].children + label) & -<int>(nodes[node].labels >> (label & 63) & 1)
+
+
 cdef inline int child(const Node* nodes, int node, int label) noexcept nogil:
-    cdef int place = nodes[node].children + label
+    cdef int place = place_of(nodes, node, label)
     return place & -(nodes[place].parent == node)  # ABSENT if not, without a branch
 
 

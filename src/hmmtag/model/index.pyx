@@ -12,6 +12,12 @@ cdef enum:
     GAP_TRIES = 16  # places tried among the old gaps before a node's children go near the end
 
 
+def aligned_bytes(size):
+    """Memory that starts at a cache line, so that no entry lies across two."""
+    memory = np.empty(size + 64, dtype=np.uint8)
+    return memory[-memory.ctypes.data % 64 :]
+
+
 cdef class Index:
     """Maps each fingerprint to two integers. A missing one maps to (-1, 0)."""
 
@@ -19,7 +25,7 @@ cdef class Index:
         cdef Py_ssize_t entry, size = 2 << len(keys).bit_length()
         if not keys.shape[0] == first.shape[0] == second.shape[0]:
             raise ValueError("the columns differ in length")
-        cdef unsigned char[::1] memory = np.empty(size * sizeof(Slot), dtype=np.uint8)
+        cdef unsigned char[::1] memory = aligned_bytes(size * sizeof(Slot))
         cdef Slot* slots = <Slot*>&memory[0]
         self.memory, self.table = memory, Slots(slots, size - 1)
         for entry in range(size):
@@ -48,17 +54,18 @@ cdef class Trie:
         cdef int[::1] offsets = np.zeros(count + 1, dtype=np.intc)
         cdef Py_ssize_t size = pack(parents, labels, width, offsets) + width
         cdef int[::1] places = np.empty(count + 1, dtype=np.intc)
-        cdef unsigned char[::1] memory = np.empty(size * sizeof(Node), dtype=np.uint8)
+        cdef unsigned char[::1] memory = aligned_bytes(size * sizeof(Node))
         cdef Node* nodes = <Node*>&memory[0]
         self.memory, self.nodes = memory, nodes
         for entry in range(size):
-            nodes[entry] = Node(-1, 0, 1, 0)
+            nodes[entry] = Node(-1, 0, 0, 1, 0)
         places[0], nodes[<int>ROOT].children = ROOT, offsets[0]
         for entry in range(count):
             places[entry + 1] = offsets[parents[entry]] + labels[entry]
             nodes[places[entry + 1]] = Node(
-                places[parents[entry]], offsets[entry + 1], keep[entry], add[entry]
+                places[parents[entry]], offsets[entry + 1], 0, keep[entry], add[entry]
             )
+            nodes[places[parents[entry]]].labels |= 1ULL << (labels[entry] & 63)
 
 
 cdef Py_ssize_t pack(

@@ -10,7 +10,7 @@ import numpy as np
 
 from hmmtag.atomic import write_atomically
 from hmmtag.errors import DataError, NoPathError, OptionError
-from hmmtag.model.batch import as_words
+from hmmtag.model.batch import as_words, finished
 from hmmtag.model.file import ModelRecord, encode_record
 from hmmtag.model.lexicon import Lexicon
 from hmmtag.text import split_text
@@ -192,7 +192,7 @@ def in_batches(
     except NoPathError as error:
         error.sentence += len(results)
         raise
-    return results
+    return finished(results)
 
 
 def _in_threads(

@@ -7,7 +7,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
 from hmmtag.errors import DataError, NoPathError
-from hmmtag.model.batch import Batch, BatchScorer, as_words
+from hmmtag.model.batch import Batch, BatchScorer, as_words, finished
 from hmmtag.taggers import options
 from hmmtag.taggers.base import Sentences, Tagger, in_batches
 from hmmtag.trellis import nbest, sums, viterbi
@@ -36,7 +36,7 @@ class MarkovTagger(Tagger):
     def tag(self, words: Iterable[str], *, decode: str = "viterbi") -> TaggedSentence:
         """[(word, tag), ...]. `decode="posterior"` takes each word's most probable tag instead
         of the most probable path."""
-        return self._decode(decode, True, (words,))[0]
+        return finished(self._decode(decode, True, (words,)))[0]
 
     def tag_sents(
         self, sentences: Sentences, threads: int = 1, *, decode: str = "viterbi"
@@ -135,7 +135,7 @@ class MarkovTagger(Tagger):
         return scorer.results(self._lexicon.tags, as_pairs)
 
     def _label_batch(self, sentences: Sequence[Iterable[str]]) -> list[list[str]]:
-        return self._decode("viterbi", False, sentences)
+        return finished(self._decode("viterbi", False, sentences))
 
     def _run(self, kernel: Callable[..., Result], scorer: BatchScorer, *arguments: Any) -> Result:
         try:

@@ -17,7 +17,7 @@ cdef Pruning pruning_for(double beam) noexcept nogil:
     if beam == 0:
         return Pruning(0, 0, INT_MAX, INT_MAX)
     beam = min(beam, 200)
-    return Pruning(exp(-beam - 2), exp(-beam), <int>(4 * beam) + 4, <int>(12 * beam) + 4)
+    return Pruning(exp(-beam - 1), exp(-beam), <int>(4 * beam) + 4, <int>(12 * beam) + 4)
 
 
 cdef class Scorer:
