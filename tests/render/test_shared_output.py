@@ -21,7 +21,7 @@ def test_markup_and_control_characters_stay_text_in_the_terminal(capsys):
         "",
         "[red]",
         "[/]              N",
-        "---------------- -",
+        "-" * 18,
         r"\x1b[2J\u202e\n  1",
     ]
 

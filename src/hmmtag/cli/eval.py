@@ -7,9 +7,10 @@ import click
 from click.core import ParameterSource
 
 from hmmtag.atomic import write_atomically
-from hmmtag.cli.gold import read_tagged, report_mismatch
+from hmmtag.cli.gold import read_tagged
 from hmmtag.cli.inputs import Inputs, input_options
 from hmmtag.cli.mapping import mapping_option
+from hmmtag.cli.mismatch import report_mismatch
 from hmmtag.cli.options import json_option, model_option, print_json
 from hmmtag.cli.progress import progress
 from hmmtag.corpus import name_paths

@@ -84,29 +84,37 @@ def _read_pairs(file: InputFile, encoding: str | None) -> dict[str, str]:
     chunks = decode(read_blocks(file), file.name, encoding)
     lines = [(number, line.strip()) for number, line in numbered_lines(chunks, reading)]
     separator = max(_SEPARATORS, key=lambda mark: sum(_is_entry(line, mark) for _, line in lines))
-    rows = [(number, _cells(line, separator)) for number, line in lines]
     pairs: dict[str, str] = {}
     first_lines: dict[str, int] = {}
-    for number, cells in rows:
-        # A lone # before one other cell is Penn's tag, not a comment.
-        is_comment = cells and cells[0].startswith("#") and len(cells) != 2
-        is_title = not pairs and len(cells) == 1 and len(cells[0].split()) > 2
-        if not cells or is_comment or is_title:
+    for number, line in lines:
+        cells = _cells(line, separator)
+        if len(cells) == 1 and len(cells[0].split()) == 2:  # typed with a space for the separator
+            cells = cells[0].split()
+        if not cells or _is_comment(line, cells) or (not pairs and _is_title(cells)):
             continue
         if len(cells) != 2 or not all(cells):
-            cause = (
-                f"expected two columns, the old tag and the new, in {shown(lines[number - 1][1])}."
-            )
+            cause = f"expected two columns, the old tag and the new, in {shown(line)}."
             raise reading.error(cause, number)
         old, new = cells
-        if pairs.setdefault(old, new) != new and old != "#":
+        if pairs.setdefault(old, new) != new:
             cause = f"{shown(old)} already becomes {shown(pairs[old])}, on line {first_lines[old]}."
             raise reading.error(f"{cause} Keep one of the two.", number)
         first_lines.setdefault(old, number)
-        pairs[old] = new
     if not pairs:
         raise reading.error("no entries. Write an old tag and its new tag on each line.")
     return pairs
+
+
+def _is_comment(line: str, cells: list[str]) -> bool:
+    """`#` is also a Penn tag: `# SYM` is an entry, though `# nouns` is a comment."""
+    if len(cells) == 2:
+        return line.startswith("# ") and not cells[1].isupper()
+    return line.startswith("#")
+
+
+def _is_title(cells: list[str]) -> bool:
+    """Or the line by which Excel names the separator."""
+    return len(cells) == 1 and (" " in cells[0] or cells[0].startswith("sep="))
 
 
 def _is_entry(line: str, separator: str | None) -> bool:

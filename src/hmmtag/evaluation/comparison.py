@@ -67,6 +67,7 @@ class _Trial:
     lengths: Ints  # [sentences]
     unknown_tokens: int
     unknown_right: int
+    untagged_sentences: int
     training_seconds: float
     tagging_seconds: float
 
@@ -105,6 +106,9 @@ def compare(
                 trials[method].append(_try(method, settings[method], subset, held_out))
                 done += 1
         points.append(CurvePoint(part, round(tokens / len(splits)), _rank(trials)))
+    for method, runs in trials.items():  # those of the last share, which is the whole
+        untagged = sum(trial.untagged_sentences for trial in runs)
+        warn_of_untagged(method, untagged, sum(len(held_out) for _, held_out in splits))
     test_tokens = sum(len(sentence) for _, held_out in splits for sentence in held_out)
     curve, whole = points if learning_curve else [], points[-1]
     return Comparison(len(splits), whole.training_tokens, test_tokens, whole.results, curve)
@@ -174,13 +178,13 @@ def _try(
     predicted = label_all(tagger, words)
     tagged = time.perf_counter()
     result = Evaluation(words, gold, predicted, tagger)
-    warn_of_untagged(result, method)
     outcomes, unknown = result._outcomes, result.unknown_tokens or 0
     return _Trial(
         outcomes.right_by_sentence,
         outcomes.lengths,
         unknown,
         round(unknown * (result.unknown_accuracy or 0)),
+        result.untagged_sentences,
         trained - started,
         tagged - trained,
     )

@@ -190,8 +190,12 @@ class Evaluation:
         }
 
     def _mismatch(self) -> Mismatch | None:
-        tags = self._tagger.tags if self._tagger else ()
-        tagset = self._renaming.values() if self._renaming else tags
+        if self._tagger is None:
+            # A file's tagset is unknown: one that only left some gold tags unused is no sign.
+            if all(scores.gold for scores in self.by_tag.values()):
+                return None
+            return find_mismatch(self._gold, self._predicted)
+        tagset = self._renaming.values() if self._renaming else self._tagger.tags
         return find_mismatch(self._gold, self._predicted, tagset)
 
     @cached_property
@@ -243,14 +247,14 @@ def score_tagger(
     tagger: Tagger, words: Rows, gold: Rows, renaming: Mapping[str, str] | None = None
 ) -> Evaluation:
     result = Evaluation(words, gold, label_all(tagger, words), tagger, renaming)
-    warn_of_untagged(result, tagger.method)
+    warn_of_untagged(tagger.method, result.untagged_sentences, result.sentences)
     return result
 
 
-def warn_of_untagged(result: Evaluation, method: str) -> None:
-    if untagged := result.untagged_sentences:
+def warn_of_untagged(method: str, untagged: int, sentences: int) -> None:
+    if untagged:
         notice = (
-            f"the {method} model has no possible path for {untagged:,} of {result.sentences:,} "
+            f"the {method} model has no possible path for {untagged:,} of {sentences:,} "
             "sentences, whose words all count as wrong"
         )
         warnings.warn(notice, HmmtagWarning, stacklevel=4)

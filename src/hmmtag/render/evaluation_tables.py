@@ -56,7 +56,7 @@ def _matrix_cells(result: Evaluation, tags: list[str]) -> list[list[str]]:
     names = headings = list(map(figures.tag_name, tags))
     if max(map(len, names)) > _LONGEST_HEADING:
         headings = [str(number) for number in range(1, len(tags) + 1)]
-        names = [f"{number} {name}" for number, name in zip(headings, names, strict=True)]
+        names = [f"{number}:{name}" for number, name in zip(headings, names, strict=True)]
     rows = [result.confusion_matrix.get(tag, {}) for tag in tags]
     counts = [[str(row.get(tag, ".")) for tag in tags] for row in rows]
     return [["", *headings], *([name, *row] for name, row in zip(names, counts, strict=True))]

@@ -12,7 +12,7 @@ from hmmtag.render.lettering import visible
 
 WIDTH = 80  # for a pipe or a file; a terminal has its own
 MOST_ROWS = 60  # of a table by tag, as tagsets run to thousands
-_RULE_UNDER_HEADER = box.Box("    \n    \n -  \n    \n    \n    \n    \n    \n", ascii=True)
+_RULE_UNDER_HEADER = box.Box("    \n    \n -- \n    \n    \n    \n    \n    \n", ascii=True)
 
 
 def text(content: str | Text, style: str = "") -> Text:

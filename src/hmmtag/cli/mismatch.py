@@ -1,0 +1,61 @@
+"""Telling the user that two tagsets differ, and which option would make them agree."""
+
+import warnings
+from collections import Counter
+from collections.abc import Collection
+
+from hmmtag.corpus import Sentence
+from hmmtag.corpus.conllu import FIELDS, UPOS, XPOS
+from hmmtag.corpus.tagsets import TAGSETS, find_tag
+from hmmtag.errors import DataError, HmmtagWarning
+from hmmtag.evaluation.overlap import Mismatch
+
+_FITS = 0.9  # of tokens, for a tagset or a column to be the one meant
+_SAMPLE_SENTENCES = 200
+_SHIPPED = {"penn": "en-penn", "universal": "en-upos"}
+
+
+def report_mismatch(mismatch: Mismatch, gold: list[Sentence], source: str, has_model: bool) -> None:
+    """An error where a score would mean nothing, and otherwise a warning."""
+    message = f"{mismatch} {_advice(mismatch, gold, has_model)}"
+    if mismatch.is_hopeless:
+        raise DataError(message, source)
+    warnings.warn(f"{source}: {message}", HmmtagWarning, stacklevel=2)
+
+
+def _advice(mismatch: Mismatch, gold: list[Sentence], has_model: bool) -> str:
+    wanted, given = _tagset_of(mismatch.gold), _tagset_of(mismatch.predicted)
+    steps = []
+    if has_model and (column := _fitting_column(gold, mismatch.tagset)):
+        steps.append(f"--column {column}")
+    if wanted != given:
+        if has_model and wanted in _SHIPPED:
+            steps.append(f"-m {_SHIPPED[wanted]}")
+        if wanted and given and "universal" in (wanted, given):
+            steps.append(f"--map-tags {given if wanted == 'universal' else wanted}-upos")
+        elif has_model and wanted == "brown":
+            steps.append("-m en-upos --map-tags brown-upos")
+    elif wanted == "brown":
+        steps.append("--map-tags brown-base")
+    if steps:
+        return f"Use {' or '.join(steps)}."
+    return "Choose the tags with --column, or rename them with --map-tags FILE."
+
+
+def _tagset_of(counts: Counter[str]) -> str | None:
+    found = {name: sum(counts[tag] for tag in counts if find_tag(name, tag)) for name in TAGSETS}
+    best = max(found, key=found.__getitem__)
+    return best if found[best] > _FITS * counts.total() else None
+
+
+def _fitting_column(gold: list[Sentence], tagset: Collection[str]) -> str | None:
+    rows = [
+        sentence.rows[line - sentence.line].split("\t")
+        for sentence in gold[:_SAMPLE_SENTENCES]
+        if sentence.rows
+        for line in sentence.lines or ()
+    ]
+    for field in (UPOS, XPOS):
+        if sum(cells[field] in tagset for cells in rows) > _FITS * len(rows):
+            return FIELDS[field]
+    return None
