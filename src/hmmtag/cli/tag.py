@@ -1,6 +1,7 @@
 """`hmmtag tag`: add part-of-speech tags to text."""
 
 import gc
+import sys
 
 import click
 
@@ -80,6 +81,8 @@ def command(
             raise DataError(error.cause, lexicon) from None
     annotator = Annotator(tagger, confidence, nbest, decode)
     gc.freeze()  # or the collector would walk the whole model again and again
+    if jobs > 1:
+        sys.setswitchinterval(0.0002)  # workers idle while the threads that feed them await the GIL
     with writing_to(output) as progress:
         process_files(
             inputs.paths,
