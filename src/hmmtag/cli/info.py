@@ -1,28 +1,99 @@
 """`hmmtag info`: what a model is and holds."""
 
+import json
 from dataclasses import asdict
+from pathlib import Path
+from typing import Any
 
 import click
 
+from hmmtag.atomic import write_atomically
 from hmmtag.cli.options import json_option, print_json
+from hmmtag.corpus.outputs import refuse_overwriting
+from hmmtag.errors import OptionError
+from hmmtag.taggers.base import Tagger
+from hmmtag.taggers.markov import MarkovTagger
+from hmmtag.taggers.rules import RulesTagger
 from hmmtag.taggers.summarising import load_with_summary
+from hmmtag.taggers.tabular import TabularTagger
+
+_DOT_SUFFIXES = (".dot", ".gv")
 
 
 @click.command("info")
-@click.argument("model", default="en-penn")
+@click.argument("named", required=False, metavar="[MODEL]")
+@click.option("-m", "--model", metavar="MODEL", help="Another way to name the model.")
 @json_option
-def command(model: str, as_json: bool) -> None:
-    """Describe a model.
+@click.option("--tables", is_flag=True, help="Print the transition and emission probabilities.")
+@click.option("--rules", is_flag=True, help="Print the rules of a rules or brill model.")
+@click.option("--export", metavar="FILE", help="Write the probabilities as JSON, which -m reads.")
+@click.option("--graph", metavar="FILE", help="Draw an HMM as an automaton: .svg, .dot or .gv.")
+def command(
+    named: str | None,
+    model: str | None,
+    as_json: bool,
+    tables: bool,
+    rules: bool,
+    export: str | None,
+    graph: str | None,
+) -> None:
+    """Describe a model: en-penn (the default), en-upos, a model file, or tables in JSON.
 
     \b
     Example:
       hmmtag info en-upos
+      hmmtag info examples/ice-cream.json --tables --graph ice-cream.svg
     """
-    _, summary = load_with_summary(model)
+    if named is not None and model is not None:
+        raise click.UsageError("name the model once: as an argument, or with -m.")
+    if as_json + tables + rules > 1:
+        raise click.UsageError("choose one of --json, --tables and --rules.")
+    if graph is not None and Path(graph).suffix.lower() not in (".svg", *_DOT_SUFFIXES):
+        raise click.UsageError(f"--graph writes SVG or DOT: end {graph} in .svg, .dot or .gv.")
+    model = next(name for name in (named, model, "en-penn") if name is not None)
+    refuse_overwriting([export, graph], [model])
+    tagger, summary = load_with_summary(model)
+
+    # Whatever may be refused comes before any file is written.
+    kind = f"the method of {model} is {tagger.method}"
+    if rules and not isinstance(tagger, RulesTagger):
+        raise OptionError(f"--rules is for the rules and brill methods, and {kind}")
+    probabilities = _tables(tagger, kind) if tables or export is not None else {}
+    if graph is not None:
+        _write(graph, _drawing(tagger, Path(graph).suffix.lower() in _DOT_SUFFIXES, kind))
+    if export is not None:
+        _write(export, json.dumps(probabilities, ensure_ascii=False, indent=2) + "\n")
+
     if as_json:
         print_json(asdict(summary))
-    else:
-        from hmmtag.render.model_tables import summary_blocks
+    elif rules and isinstance(tagger, RulesTagger):
+        click.echo(tagger.rules, nl=not tagger.rules.endswith("\n"))
+    elif tables or (graph is None and export is None):
+        from hmmtag.render.model_tables import probability_blocks, summary_blocks
         from hmmtag.render.terminal import show
 
-        show(summary_blocks(summary))
+        show(probability_blocks(probabilities) if tables else summary_blocks(summary))
+
+
+def _tables(tagger: Tagger, kind: str) -> dict[str, Any]:
+    if not isinstance(tagger, TabularTagger):
+        raise OptionError(
+            "--tables and --export are for HMMs with plain tables, such as bigram and trigram, "
+            f"and {kind}"
+        )
+    return tagger.tables()
+
+
+def _drawing(tagger: Tagger, as_dot: bool, kind: str) -> str:
+    from hmmtag.render.automaton import automaton_dot, automaton_drawing
+    from hmmtag.taggers.automaton import automaton_of
+
+    if not isinstance(tagger, MarkovTagger):
+        raise OptionError(f"--graph is for HMMs, and {kind}")
+    return (automaton_dot if as_dot else automaton_drawing)(automaton_of(tagger))
+
+
+def _write(path: str, content: str) -> None:
+    with write_atomically(path) as stream:
+        # A lone surrogate in a word becomes the escape that JSON has for it.
+        stream.write(content.encode(errors="backslashreplace"))

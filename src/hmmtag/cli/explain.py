@@ -1,0 +1,144 @@
+"""`hmmtag explain`: why a sentence got its tags."""
+
+import re
+import sys
+import warnings
+from collections.abc import Sequence
+
+import click
+
+from hmmtag.atomic import write_atomically
+from hmmtag.cli.options import model_option
+from hmmtag.corpus.outputs import refuse_overwriting
+from hmmtag.errors import HmmtagWarning, NoPathError, OptionError
+from hmmtag.explanation import ALGORITHMS
+from hmmtag.taggers.markov import MarkovTagger
+from hmmtag.taggers.methods import load
+from hmmtag.text import split_text
+
+
+@click.command("explain")
+@click.argument("text", nargs=-1, required=True, metavar="SENTENCE | WORD...")
+@model_option
+@click.option("--tokens", is_flag=True, help="Split SENTENCE at spaces only.")
+@click.option(
+    "--algorithm",
+    type=click.Choice(ALGORITHMS),
+    default="viterbi",
+    show_default=True,
+    help="Whose values the cells hold.",
+)
+@click.option("--steps", is_flag=True, help="Write out each cell's arithmetic.")
+@click.option(
+    "--why-not",
+    multiple=True,
+    metavar="WORD=TAG",
+    help="Compare with the best path that has this tag. @3=TAG means word 3. May be repeated.",
+)
+@click.option("--exhaustive", is_flag=True, help="List every path of a small case.")
+@click.option(
+    "--max-states",
+    type=click.IntRange(min=1),
+    default=12,
+    show_default=True,
+    metavar="N",
+    help="Show at most this many states a word, and terms a state.",
+)
+@click.option("--html", metavar="FILE", help="Also write a page to step through.")
+@click.option("--svg", metavar="FILE", help="Also write the trellis as a drawing.")
+def command(
+    text: tuple[str, ...],
+    model: str,
+    beam: float | None,
+    tokens: bool,
+    algorithm: str,
+    steps: bool,
+    why_not: tuple[str, ...],
+    exhaustive: bool,
+    max_states: int,
+    html: str | None,
+    svg: str | None,
+) -> None:
+    """Show the trellis and the probabilities behind a sentence's tags.
+
+    One argument is split as raw text, or at spaces for hand-written tables. Several arguments are
+    taken as the words.
+
+    \b
+    Example:
+      hmmtag explain "She promised to back the bill" --why-not back=NN
+      hmmtag explain "silver wheels turn" -m examples/silver-wheels.json --steps
+    """
+    from hmmtag.render.explanation_text import sections
+    from hmmtag.render.terminal import show
+    from hmmtag.render.trellis_page import trellis_drawing, trellis_page
+    from hmmtag.render.trellis_terminal import explanation_blocks
+    from hmmtag.taggers.other_paths import best_rival, enumerate_paths
+
+    refuse_overwriting([html, svg], [model])
+    tagger = load(model, beam=beam)
+    if not isinstance(tagger, MarkovTagger):
+        raise OptionError(f"explain is for HMMs, and {model} is a {tagger.method} model")
+    words = _words(text, at_spaces=tokens or not tagger._lexicon.respells)
+    explanation = tagger.explain(words, algorithm=algorithm, max_states=max_states)
+    wanted, rival, paths = _wanted_tags(why_not, words), None, None
+    if explanation.tags:
+        rival = best_rival(tagger, words, wanted) if wanted else None
+        paths = enumerate_paths(tagger, words) if exhaustive else None
+    parts = list(sections(explanation, rival, paths))
+    if html is not None:
+        with write_atomically(html) as stream:
+            stream.write(trellis_page(explanation, parts).encode())
+    if svg is not None:
+        with write_atomically(svg) as stream:
+            stream.write(trellis_drawing(explanation).encode())
+    show(explanation_blocks(explanation, steps, parts))
+    if dead_end := explanation._working.dead_end:
+        sys.stdout.flush()  # so that the error comes last
+        raise NoPathError(dead_end)
+
+
+def _words(text: Sequence[str], at_spaces: bool) -> list[str]:
+    if len(text) > 1:
+        return list(text)
+    if at_spaces:
+        return text[0].split()
+    sentences = split_text(text[0])
+    if len(sentences) > 1:
+        warnings.warn(
+            f"the text has {len(sentences)} sentences, and only the first is explained. "
+            "To keep it whole, put spaces between its tokens and add --tokens.",
+            HmmtagWarning,
+            stacklevel=1,
+        )
+    return sentences[0].words if sentences else []
+
+
+def _wanted_tags(requests: Sequence[str], words: list[str]) -> dict[int, str]:
+    wanted: dict[int, str] = {}
+    for request in requests:
+        position, tag = _position_and_tag(request, words)
+        if wanted.setdefault(position, tag) != tag:
+            raise OptionError(
+                f"--why-not gives {words[position]!r} two tags. Ask for one at a time."
+            )
+    return wanted
+
+
+def _position_and_tag(request: str, words: list[str]) -> tuple[int, str]:
+    if (numbered := re.fullmatch(r"@([0-9]{1,9})=(.+)", request)) is not None:
+        if not 1 <= int(numbered[1]) <= len(words):
+            raise OptionError(f"--why-not {request}: the words are numbered 1 to {len(words)}")
+        return int(numbered[1]) - 1, numbered[2]
+    # Both words and tags may hold "=", so the sentence decides where the word ends.
+    word = max((word for word in words if request.startswith(f"{word}=")), key=len, default=None)
+    if word is None:
+        raise OptionError(
+            f"--why-not takes WORD=TAG, and {request!r} starts with no word of the sentence. "
+            f"The words are: {', '.join(map(repr, words))}"
+        )
+    places, tag = [at for at, each in enumerate(words) if each == word], request[len(word) + 1 :]
+    if len(places) > 1:
+        choices = " or ".join(f"@{at + 1}={tag}" for at in places)
+        raise OptionError(f"{word!r} is in the sentence {len(places)} times. Use {choices}")
+    return places[0], tag

@@ -1,0 +1,19 @@
+from typing import NamedTuple
+
+from hmmtag.trellis.scorer import Scorer
+
+class Reading(NamedTuple):
+    tag: int
+    previous_tag: int
+    back: int
+    sources: range
+    viterbi: float
+    forward: float
+    backward: float
+
+class Snapshot:
+    def __init__(self, scorer: Scorer) -> None: ...
+    def __len__(self) -> int: ...
+    def column(self, index: int) -> list[Reading]: ...
+    def edges(self, index: int, state: int) -> dict[int, tuple[float, float]]: ...
+    def is_pruned(self) -> bool: ...
