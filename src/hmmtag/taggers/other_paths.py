@@ -28,7 +28,7 @@ def best_rival(tagger: MarkovTagger, words: Sequence[str], wanted: Mapping[int, 
     obstacle: Factor | int | None = None
     if not trellis.best:
         obstacle = position = len(trellis.readings) - 2
-        if position in wanted and not scorer.weights(0, position)[forced[position]]:
+        if position in wanted and not trellis.snapshot.candidate_count(position + 1):
             obstacle = Factor("emission", words[position], (wanted[position],), None, 0)
     return Rival(dict(wanted), trellis.tags(), trellis.path(), obstacle)
 

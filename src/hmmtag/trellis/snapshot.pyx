@@ -71,6 +71,10 @@ cdef class Snapshot(SummedTrellis):
             found[source] = edge.transition, edge.emission
         return found
 
+    def candidate_count(self, Py_ssize_t index):
+        """How many tags a column's word could take, before any transition."""
+        return self.column_at(index).candidate_count
+
     def is_pruned(self):
         """Whether the beam dropped a tag or a state that was possible."""
         if self.scorer.pruning.state_floor == 0:
