@@ -33,7 +33,9 @@ def train_nltk_hmm(corpus: Corpus) -> TagSents:
     from nltk.tag.hmm import HiddenMarkovModelTrainer
 
     trainer = HiddenMarkovModelTrainer()
-    tagger = trainer.train_supervised(corpus, lambda counts, bins: LidstoneProbDist(counts, 0.1, bins))
+    tagger = trainer.train_supervised(
+        corpus, lambda counts, bins: LidstoneProbDist(counts, 0.1, bins)
+    )
     return tagger.tag_sents
 
 
@@ -58,7 +60,7 @@ def train_rustling(corpus: Corpus) -> TagSents:
     from rustling.hmm import HiddenMarkovModel
 
     tags = [[tag for _, tag in sentence] for sentence in corpus]
-    model = HiddenMarkovModel(n_states=len(set().union(*tags)))
+    model = HiddenMarkovModel(n_states=len(set().union(*tags)), gamma=0.1)
     model.fit(corpora.words_of(corpus), tags)
     names = sorted(set().union(*tags))
 
@@ -89,7 +91,9 @@ def crf_features(words: list[str]) -> list[list[str]]:
 
 
 def _shape(word: str) -> str:
-    classes = ("X" if c.isupper() else "x" if c.isalpha() else "d" if c.isdigit() else c for c in word)
+    classes = (
+        "X" if c.isupper() else "x" if c.isalpha() else "d" if c.isdigit() else c for c in word
+    )
     return re.sub(r"(.)\1+", r"\1", "".join(classes))
 
 

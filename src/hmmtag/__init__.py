@@ -1,6 +1,6 @@
 """A part-of-speech tagger built on hidden Markov models.
 
-The names in `__all__` and in `hmmtag.integrations` are public. Every other module is internal.
+The names in `__all__`, and `hmmtag.integrations.nltk`, are public. Every other module is internal.
 """
 
 from importlib import import_module
@@ -11,8 +11,12 @@ from hmmtag.types import TagPath, Token
 
 if TYPE_CHECKING:
     from hmmtag.corpus import read_corpus
+    from hmmtag.corpus.statistics import corpus_stats
+    from hmmtag.evaluation.comparison import compare
     from hmmtag.evaluation.metrics import evaluate
+    from hmmtag.integrations.pos_tag import pos_tag, pos_tag_sents
     from hmmtag.taggers.base import Tagger
+    from hmmtag.taggers.baum_welch import baum_welch
     from hmmtag.taggers.methods import load, train
     from hmmtag.taggers.tables import HMM
 
@@ -24,8 +28,13 @@ __all__ = [
     "TagPath",
     "Tagger",
     "Token",
+    "baum_welch",
+    "compare",
+    "corpus_stats",
     "evaluate",
     "load",
+    "pos_tag",
+    "pos_tag_sents",
     "read_corpus",
     "train",
 ]
@@ -33,9 +42,15 @@ __all__ = [
 # Imported on first use, so that a command loads only what it runs.
 _HOMES = {
     "HMM": "taggers.tables",
+    "HMM": "taggers.tables",
     "Tagger": "taggers.base",
+    "baum_welch": "taggers.baum_welch",
+    "compare": "evaluation.comparison",
+    "corpus_stats": "corpus.statistics",
     "evaluate": "evaluation.metrics",
     "load": "taggers.methods",
+    "pos_tag": "integrations.pos_tag",
+    "pos_tag_sents": "integrations.pos_tag",
     "read_corpus": "corpus",
     "train": "taggers.methods",
 }

@@ -3,7 +3,8 @@
 import contextlib
 import os
 import stat
-from collections.abc import Iterator
+import zlib
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import BinaryIO
 
@@ -28,9 +29,24 @@ def write_atomically(path: StrPath) -> Iterator[BinaryIO]:
         raise HmmtagError(f"{path}: cannot write: {error.strerror or error}") from error
 
 
+def remove_leftovers(paths: Iterable[StrPath]) -> None:
+    """Delete the temporary files of writers of these paths that were killed outright."""
+    targets = [Path(os.path.realpath(path)) for path in paths]
+    stems = {(target.parent, _stem(target)) for target in targets}
+    for folder in {target.parent for target in targets}:
+        for temporary in folder.glob(".*.tmp"):
+            if (folder, temporary.name.rsplit(".", 2)[0]) in stems:
+                temporary.unlink(missing_ok=True)
+
+
+def _stem(target: Path) -> str:
+    # Not the name itself, which may already be as long as the file system allows.
+    return f".hmmtag-{zlib.crc32(os.fsencode(target.name)):08x}"
+
+
 @contextlib.contextmanager
 def _replacing(target: Path) -> Iterator[BinaryIO]:
-    temporary = target.with_name(f".{target.name[:50]}.{os.urandom(6).hex()}.tmp")
+    temporary = target.with_name(f"{_stem(target)}.{os.urandom(6).hex()}.tmp")
     try:
         with temporary.open("xb") as stream:
             if target.exists():

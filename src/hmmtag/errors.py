@@ -34,5 +34,16 @@ class NoPathError(HmmtagError):
     position = 0  # the first word that no path reaches; the sentence's length for its end
 
 
+class MissingExtraError(HmmtagError, ImportError):
+    """An optional dependency is not installed."""
+
+    @classmethod
+    def of(cls, extra: str) -> "MissingExtraError":
+        return cls(
+            f"this needs hmmtag's {extra} extra. Install it from a clone of hmmtag with: "
+            f'pip install ".[{extra}]" (the requirement is hmmtag[{extra}])'
+        )
+
+
 class HmmtagWarning(UserWarning):
     """A notice about the input that does not stop the work."""

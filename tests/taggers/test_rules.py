@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import hmmtag
-from hmmtag.errors import DataError, OptionError
+from hmmtag.errors import DataError, HmmtagWarning, OptionError
 from hmmtag.model import rule_language
 from hmmtag.model.rule_language import KINDS_OF_WORD, Rule, format_rule, parse_rules
 
@@ -27,7 +27,6 @@ def train(tmp_path):
 @pytest.mark.parametrize(
     ("rules", "words", "tags"),
     [
-        ("", "a n x", "D N N"),
         ("change N to V", "a n x", "D V V"),
         ("change any to V # all", "a n", "V V"),
         ('change "any" to "#"', "* n", "# N"),
@@ -97,6 +96,11 @@ def test_encodings_and_line_ends(train, encoding, line_end):
     assert (tagger.rules, tagger.tag(["é"])) == (text, [("é", "V")])
 
 
+def test_a_file_without_rules_gives_a_warning_and_the_unigram_tagger(train):
+    with pytest.warns(HmmtagWarning, match="holds no rules"):
+        assert train("# none yet\n").label_sents([["a", "n", "x"]]) == [["D", "N", "N"]]
+
+
 def test_files_that_cannot_be_used(train, tmp_path):
     with pytest.raises(DataError, match=r"line 2: .*UTF-8"):
         train("\n# café\n".encode("cp1252"))
@@ -145,6 +149,7 @@ near_rules = st.lists(st.sampled_from(WORDS.split()), max_size=6).map(
 )
 
 
+@pytest.mark.filterwarnings("ignore:.*holds no rules")
 @given(st.binary() | near_rules)
 def test_any_file_gives_a_tagger_or_one_line(train, data):
     try:

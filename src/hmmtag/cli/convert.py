@@ -3,15 +3,20 @@
 import click
 
 from hmmtag.cli.inputs import Inputs, input_options
-from hmmtag.cli.outputs import output_options, writing_to
+from hmmtag.cli.mapping import mapping_option
+from hmmtag.cli.outputs import output_options, progress_beside
 from hmmtag.corpus import OUTPUT_FORMATS
-from hmmtag.pipeline import process_files
+from hmmtag.corpus.mapping import TagMapping
+from hmmtag.pipeline import plan_job
 
 
 @click.command("convert")
 @input_options
 @output_options(OUTPUT_FORMATS)
-def command(inputs: Inputs, output_format: str | None, output: str | None) -> None:
+@mapping_option
+def command(
+    inputs: Inputs, output_format: str | None, output: str | None, mapping: TagMapping | None
+) -> None:
     """Write text or a corpus in another format.
 
     Raw text is split into sentences and words. --column chooses the tags that are read, and the
@@ -22,7 +27,7 @@ def command(inputs: Inputs, output_format: str | None, output: str | None) -> No
       hmmtag convert treebank.conllu --column xpos --output-format slash
       hmmtag convert brown/ -o brown.jsonl
     """
-    with writing_to(output) as progress:
-        process_files(
-            inputs.paths, output, options=inputs.options, format=output_format, progress=progress
-        )
+    rename = mapping.rename if mapping else None
+    job, routes = plan_job(inputs.paths, output, inputs.options, output_format, rename_tags=rename)
+    with progress_beside(output) as bar:
+        job.run(routes, progress=bar)

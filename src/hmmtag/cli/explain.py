@@ -2,7 +2,6 @@
 
 import re
 import sys
-import warnings
 from collections.abc import Sequence
 
 import click
@@ -10,8 +9,9 @@ import click
 from hmmtag.atomic import write_atomically
 from hmmtag.cli.options import model_option
 from hmmtag.corpus.outputs import refuse_overwriting
-from hmmtag.errors import HmmtagWarning, NoPathError, OptionError
+from hmmtag.errors import NoPathError, OptionError
 from hmmtag.explanation import ALGORITHMS
+from hmmtag.notices import notice
 from hmmtag.taggers.markov import MarkovTagger
 from hmmtag.taggers.methods import load
 from hmmtag.text import split_text
@@ -105,11 +105,9 @@ def _words(text: Sequence[str], at_spaces: bool) -> list[str]:
         return text[0].split()
     sentences = split_text(text[0])
     if len(sentences) > 1:
-        warnings.warn(
+        notice(
             f"the text has {len(sentences)} sentences, and only the first is explained. "
-            "To keep it whole, put spaces between its tokens and add --tokens.",
-            HmmtagWarning,
-            stacklevel=1,
+            "To keep it whole, put spaces between its tokens and add --tokens."
         )
     return sentences[0].words if sentences else []
 

@@ -2,14 +2,19 @@
 
 import functools
 from collections.abc import Callable, Iterator
-from dataclasses import asdict, dataclass, replace
-from typing import Any
+from dataclasses import dataclass, replace
+from itertools import chain
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from hmmtag.corpus import Corpus, Sentence, name_paths, read_sentences
+from hmmtag.corpus import Corpus, Sentence, name_paths
+from hmmtag.corpus.files import find_files
 from hmmtag.corpus.formats import FORMATS
-from hmmtag.corpus.reading import ReadOptions, column_name
+from hmmtag.corpus.reading import ReadOptions, column_name, open_documents
+
+if TYPE_CHECKING:
+    from hmmtag.taggers.base import Tagger
 
 
 @dataclass(frozen=True)
@@ -27,11 +32,16 @@ class Inputs:
         """The same inputs, reading `column` (a model's) unless --column was given."""
         return replace(self, options=replace(self.options, column=self.column or column))
 
+    def for_tagger(self, tagger: "Tagger") -> "Inputs":
+        """The same inputs, split only at spaces if the model's symbols need not be words."""
+        return replace(self, options=replace(self.options, symbols=not tagger._lexicon.respells))
+
     def corpus(self) -> Corpus:
-        return Corpus(list(self.paths), self.options)
+        return Corpus(find_files(self.paths), self.options, str(self))
 
     def sentences(self, *, tagged: bool) -> Iterator[Sentence]:
-        return read_sentences(self.paths, tagged=tagged, **asdict(self.options))
+        documents = open_documents(find_files(self.paths), self.options, tagged=tagged)
+        return chain.from_iterable(documents)
 
     def __str__(self) -> str:
         return name_paths(self.paths)

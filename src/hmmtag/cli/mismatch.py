@@ -1,14 +1,14 @@
 """Telling the user that two tagsets differ, and which option would make them agree."""
 
-import warnings
 from collections import Counter
 from collections.abc import Collection
 
 from hmmtag.corpus import Sentence
 from hmmtag.corpus.conllu import FIELDS, UPOS, XPOS
 from hmmtag.corpus.tagsets import TAGSETS, find_tag
-from hmmtag.errors import DataError, HmmtagWarning
+from hmmtag.errors import DataError
 from hmmtag.evaluation.overlap import Mismatch
+from hmmtag.notices import notice
 
 _FITS = 0.9  # of tokens, for a tagset or a column to be the one meant
 _SAMPLE_SENTENCES = 200
@@ -20,7 +20,7 @@ def report_mismatch(mismatch: Mismatch, gold: list[Sentence], source: str, has_m
     message = f"{mismatch} {_advice(mismatch, gold, has_model)}"
     if mismatch.is_hopeless:
         raise DataError(message, source)
-    warnings.warn(f"{source}: {message}", HmmtagWarning, stacklevel=2)
+    notice(f"{source}: {message}")
 
 
 def _advice(mismatch: Mismatch, gold: list[Sentence], has_model: bool) -> str:

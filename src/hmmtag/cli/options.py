@@ -2,11 +2,21 @@
 
 import json
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
+from hmmtag.errors import OptionError
+
+if TYPE_CHECKING:
+    from hmmtag.taggers.markov import MarkovTagger
+
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of tables.")
+scheduler_option = click.option(
+    "--scheduler",
+    metavar="ADDRESS",
+    help="Share the files among the workers of a Dask cluster; `local` starts one here.",
+)
 
 
 def model_option(function: Callable[..., None]) -> Callable[..., None]:
@@ -24,6 +34,19 @@ def model_option(function: Callable[..., None]) -> Callable[..., None]:
         metavar="MODEL",
         help="en-penn (the default), en-upos, a model file, or tables in a JSON file.",
     )(function)
+
+
+def load_hmm(model: str, beam: float | None, purpose: str) -> "MarkovTagger":
+    from hmmtag.taggers.markov import MarkovTagger
+    from hmmtag.taggers.methods import load
+
+    tagger = load(model, beam=beam)
+    if not isinstance(tagger, MarkovTagger):
+        raise OptionError(
+            f"{purpose} needs a hidden Markov model, and the method of {model} is {tagger.method}. "
+            "Train one with --method hmm."
+        )
+    return tagger
 
 
 def print_json(data: Any) -> None:

@@ -1,15 +1,12 @@
 """The options of the commands that write sentences to files."""
 
-import contextlib
-import signal
-import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
 from typing import Any
 
 import click
 
-from hmmtag.cli.progress import progress
-from hmmtag.types import Progress
+from hmmtag.cli.progress import Bar, progress
 
 Command = Callable[..., Any]
 
@@ -31,12 +28,6 @@ def output_options(formats: Sequence[str]) -> Callable[[Command], Command]:
     return lambda command: format_option(path_option(command))
 
 
-@contextlib.contextmanager
-def writing_to(output: str | None) -> Iterator[Progress]:
-    """Give a progress bar, unless it would mix with the results."""
-    # Unwinding, which a signal's default action skips, is what removes an unfinished file.
-    for name in ("SIGTERM", "SIGHUP"):
-        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
-            signal.signal(getattr(signal, name), lambda number, _: sys.exit(128 + number))
-    with progress(enabled=output not in (None, "-")) as bar:
-        yield bar
+def progress_beside(output: str | None) -> AbstractContextManager[Bar]:
+    """A progress bar, unless it would mix with the results."""
+    return progress(enabled=output not in (None, "-"))

@@ -1,19 +1,18 @@
 """`hmmtag tag`: add part-of-speech tags to text."""
 
 import gc
-import sys
 
 import click
 
 from hmmtag.cli.inputs import Inputs, input_options
-from hmmtag.cli.options import model_option
-from hmmtag.cli.outputs import output_options, writing_to
+from hmmtag.cli.options import model_option, scheduler_option
+from hmmtag.cli.outputs import output_options, progress_beside
 from hmmtag.corpus import OUTPUT_FORMATS
 from hmmtag.corpus.dictionary import read_dictionary
 from hmmtag.corpus.formats import FORMATS
 from hmmtag.corpus.outputs import refuse_overwriting
 from hmmtag.errors import DataError
-from hmmtag.pipeline import process_files
+from hmmtag.pipeline import plan_job
 from hmmtag.pipeline.annotation import Annotator
 from hmmtag.taggers.markov import DECODERS
 from hmmtag.taggers.methods import load
@@ -45,9 +44,9 @@ from hmmtag.taggers.methods import load
     "--jobs",
     metavar="N",
     type=click.IntRange(1, 1024),
-    default=1,
-    help="Tag in N processes. The output is the same.",
+    help="Tag in N processes. The output is the same.  [default: 1; with --scheduler local, a core each]",
 )
+@scheduler_option
 def command(
     inputs: Inputs,
     model: str,
@@ -58,7 +57,8 @@ def command(
     confidence: bool,
     nbest: int | None,
     decode: str,
-    jobs: int,
+    jobs: int | None,
+    scheduler: str | None,
 ) -> None:
     """Tag text files, folders or standard input.
 
@@ -80,16 +80,13 @@ def command(
         except DataError as error:
             raise DataError(error.cause, lexicon) from None
     annotator = Annotator(tagger, confidence, nbest, decode)
+    options = inputs.for_tagger(tagger).options
+    job, routes = plan_job(inputs.paths, output, options, output_format, annotator=annotator)
     gc.freeze()  # or the collector would walk the whole model again and again
-    if jobs > 1:
-        sys.setswitchinterval(0.0002)  # workers idle while the threads that feed them await the GIL
-    with writing_to(output) as progress:
-        process_files(
-            inputs.paths,
-            output,
-            annotator,
-            options=inputs.options,
-            format=output_format,
-            jobs=jobs,
-            progress=progress,
-        )
+    with progress_beside(output) as bar:
+        if scheduler is None:
+            job.run(routes, jobs or 1, bar)
+        else:
+            from hmmtag.integrations.dask import tag_files
+
+            tag_files(job, routes, scheduler, jobs, bar)

@@ -1,14 +1,14 @@
 """CoNLL-U, the format of Universal Dependencies. What was read passes through unchanged."""
 
 import re
-import warnings
 from collections.abc import Iterable, Iterator
 from itertools import chain
 
 from hmmtag.corpus.decoding import numbered_lines
 from hmmtag.corpus.sentence import Reading, Sentence, cannot_hold, fits_cell, one_line, shown
-from hmmtag.errors import DataError, HmmtagWarning, OptionError
+from hmmtag.errors import DataError, OptionError
 from hmmtag.limits import MAX_SENTENCE_TOKENS
+from hmmtag.notices import notice
 
 FIELDS = ("id", "form", "lemma", "upos", "xpos", "feats", "head", "deprel", "deps", "misc")
 FORM, UPOS, XPOS, FEATS, MISC = 1, 3, 4, 5, 9
@@ -140,8 +140,8 @@ def _requiring_tags(sentences: Iterator[Sentence], reading: Reading) -> Iterator
         gaps += (sentence.tags or []).count("_")
         yield sentence
     if gaps and field in (UPOS, XPOS):
-        notice = f"{reading.source}: {FIELDS[field]} is _ for {gaps:,} words; _ is taken as a tag"
-        warnings.warn(notice, HmmtagWarning, stacklevel=2)
+        message = f"{reading.source}: {FIELDS[field]} is _ for {gaps:,} words; _ is taken as a tag"
+        notice(message)
 
 
 def _unused_column(sentence: Sentence, field: int, reading: Reading) -> DataError:

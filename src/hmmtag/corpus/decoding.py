@@ -10,9 +10,8 @@ from itertools import chain
 
 from hmmtag.corpus.sentence import Reading
 from hmmtag.errors import DataError, OptionError
-from hmmtag.limits import MAX_SENTENCE_TOKENS
+from hmmtag.limits import MAX_LINE_CHARACTERS
 
-MAX_LINE_CHARACTERS = 100 * MAX_SENTENCE_TOKENS
 # UTF-32 comes first because its little-endian mark begins with UTF-16's.
 _MARKED = ("utf-32-le", "utf-32-be", "utf-8", "utf-16-le", "utf-16-be")
 # CR CR LF is what a second conversion to Windows line ends leaves.

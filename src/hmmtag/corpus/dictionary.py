@@ -18,6 +18,9 @@ def read_dictionary(path: StrPath, encoding: str | None = None) -> dict[str, set
         entry = line.strip()
         if not entry:
             continue
+        if (entry.count("\t") == 9 and entry.startswith("1\t")) or entry.startswith("# sent_id"):
+            cause = "this is CoNLL-U, not a word list. To learn from it, use --dictionary-from."
+            raise reading.error(cause, number)
         word = entry.partition("\t")[0] if "\t" in entry else tokens.split(entry)[0]
         tags = entry[len(word) :].split()
         if not tags:

@@ -6,7 +6,6 @@ import re
 import select
 import stat
 import sys
-import warnings
 import zlib
 from collections.abc import Callable, Iterable, Iterator
 from importlib import import_module
@@ -14,7 +13,8 @@ from io import BufferedReader
 from pathlib import Path
 from typing import NamedTuple, cast
 
-from hmmtag.errors import DataError, HmmtagWarning
+from hmmtag.errors import DataError
+from hmmtag.notices import notice
 from hmmtag.types import StrPath
 
 Paths = StrPath | Iterable[StrPath]
@@ -72,8 +72,8 @@ def _files_in(folder: str) -> list[InputFile]:
         else:
             files.append(InputFile(str(path), folder, path.stat().st_size))
     if paperwork:
-        notice = f"{folder}: skipped {', '.join(paperwork)}: not part of the corpus"
-        warnings.warn(notice, HmmtagWarning, stacklevel=2)
+        message = f"{folder}: skipped {', '.join(paperwork)}: not part of the corpus"
+        notice(message)
     if not files:
         raise DataError("the folder holds no files to read.", folder)
     return files

@@ -1,7 +1,6 @@
 """Renaming tags, by a built-in mapping or by the user's two-column file."""
 
 import csv
-import warnings
 from collections.abc import Callable, Collection, Iterable, Iterator
 from pathlib import Path
 
@@ -9,7 +8,8 @@ from hmmtag.corpus.decoding import check_encoding, decode, numbered_lines
 from hmmtag.corpus.files import InputFile, read_blocks
 from hmmtag.corpus.sentence import PLACES_SHOWN, Reading, shown
 from hmmtag.corpus.tagsets import LOSSES, brown_base, find_tag, read_tagset
-from hmmtag.errors import DataError, HmmtagWarning
+from hmmtag.errors import DataError
+from hmmtag.notices import notice
 from hmmtag.types import TaggedSentence
 
 _SEPARATORS = ("\t", ";", ",", None)  # None is any white space
@@ -53,8 +53,8 @@ class TagMapping:
             notices = [f"{self.name} changed no tag. Is it the right mapping, and --column?"]
         elif self.name in LOSSES and self.name.endswith("-upos"):
             notices.append(f"{self.name} is approximate: {LOSSES[self.name]}")
-        for notice in notices:
-            warnings.warn(notice, HmmtagWarning, stacklevel=2)
+        for message in notices:
+            notice(message)
 
     def _meet(self, tag: str) -> str:
         return self._met.setdefault(tag, self._look_up(tag) or tag)

@@ -1,16 +1,17 @@
 """Reading files of any format as sentences."""
 
-import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from itertools import chain
+from operator import attrgetter
 
 from hmmtag.corpus.decoding import NotTextError, check_encoding, decode
 from hmmtag.corpus.files import InputFile, Paths, as_paths, find_files, read_blocks
 from hmmtag.corpus.formats import FORMATS, detect
 from hmmtag.corpus.sentence import NAMED_COLUMNS, Reading, Sentence, Skipped
-from hmmtag.errors import DataError, HmmtagWarning, OptionError
+from hmmtag.errors import DataError, OptionError
+from hmmtag.notices import notice
 from hmmtag.types import Progress, TaggedSentence
 
 HEAD_CHARACTERS = 1 << 14
@@ -22,6 +23,7 @@ class ReadOptions:
     column: str | None = None
     encoding: str | None = None
     skip_bad: bool = False
+    symbols: bool = False  # plain text is symbols between spaces, and is not tokenised
 
     def __post_init__(self) -> None:
         if self.format is not None and self.format not in FORMATS:
@@ -78,10 +80,12 @@ def open_documents(
         except NotTextError:
             if file.folder is None:
                 raise
-            _notice(f"{file.name}: skipped: not a text file")
+            notice(f"{file.name}: skipped: not a text file")
             continue
         reading = Reading(file.name, _head("".join(start)), tagged, options.column, skipped)
         format = options.format or detect(reading)
+        if format == "text" and options.symbols and not options.format:
+            format = "tokens"
         if tagged and not FORMATS[format].has_tags:
             if not reading.head:
                 continue
@@ -91,15 +95,11 @@ def open_documents(
                     "name its format with --input-format.",
                     file.name,
                 )
-            _notice(f"{file.name}: skipped: plain text with no tags")
+            notice(f"{file.name}: skipped: plain text with no tags")
             continue
         yield Document(file, format, chain(start, chunks), reading)
     if skipped and skipped.count:
-        _notice(str(skipped))
-
-
-def _notice(message: str) -> None:
-    warnings.warn(message, HmmtagWarning, stacklevel=3)
+        notice(str(skipped))
 
 
 def _first_chunks(chunks: Iterator[str]) -> list[str]:
@@ -142,16 +142,16 @@ class Corpus(Iterator[TaggedSentence]):
     `column` is the tag column: the one asked for, or "upos" once a CoNLL-U file has been read.
     """
 
-    def __init__(self, paths: list[str], options: ReadOptions) -> None:
+    def __init__(self, files: list[InputFile], options: ReadOptions, name: str) -> None:
         self.column = options.column
-        self._name = name_paths(paths)
-        self._sentences = self._read(find_files(paths), options)
+        self._name = name
+        self._sentences = self._read(files, options)
 
     def _read(self, files: list[InputFile], options: ReadOptions) -> Iterator[TaggedSentence]:
         for document in open_documents(files, options, tagged=True):
             if document.format == "conllu":
                 self.column = self.column or "upos"
-            for sentence in document:
+            for sentence in filter(attrgetter("words"), document):
                 yield list(zip(sentence.words, sentence.tags or (), strict=True))
 
     def __next__(self) -> TaggedSentence:
@@ -186,4 +186,5 @@ def read_corpus(
         encoding: Needed only for a file that is neither UTF-8 nor UTF-16.
         skip_bad: Pass over malformed sentences, with a warning, where they would be an error.
     """
-    return Corpus(as_paths(paths), ReadOptions(format, column_name(column), encoding, skip_bad))
+    paths, options = as_paths(paths), ReadOptions(format, column_name(column), encoding, skip_bad)
+    return Corpus(find_files(paths), options, name_paths(paths))

@@ -1,6 +1,5 @@
 """Scoring a tagger against gold tags."""
 
-import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import asdict
 from functools import cached_property
@@ -8,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from hmmtag.errors import HmmtagWarning
 from hmmtag.evaluation.calibration import Calibration, calibrate
 from hmmtag.evaluation.confusions import Confusion, list_confusions
 from hmmtag.evaluation.outcomes import (
@@ -25,6 +23,7 @@ from hmmtag.evaluation.overlap import Mismatch, find_mismatch
 from hmmtag.evaluation.scores import Scores, share
 from hmmtag.evaluation.significance import bootstrap_interval
 from hmmtag.evaluation.spans import Spans, score_spans
+from hmmtag.notices import notice
 from hmmtag.taggers.base import Tagger
 from hmmtag.taggers.markov import MarkovTagger
 from hmmtag.taggers.unigram import UnigramTagger
@@ -239,7 +238,7 @@ def evaluate(tagger: Tagger, gold: Pairs) -> Evaluation:
         raise TypeError(f"evaluate takes a tagger and then a corpus, not {type(tagger).__name__}")
     result = score_tagger(tagger, *unzipped(read_once(gold, "evaluate on")))
     if mismatch := result._mismatch():
-        warnings.warn(str(mismatch), HmmtagWarning, stacklevel=2)
+        notice(str(mismatch))
     return result
 
 
@@ -253,8 +252,8 @@ def score_tagger(
 
 def warn_of_untagged(method: str, untagged: int, sentences: int) -> None:
     if untagged:
-        notice = (
+        message = (
             f"the {method} model has no possible path for {untagged:,} of {sentences:,} "
             "sentences, whose words all count as wrong"
         )
-        warnings.warn(notice, HmmtagWarning, stacklevel=4)
+        notice(message)

@@ -3,7 +3,6 @@
 Gold and predicted words are matched by their places among the characters that are not white space.
 """
 
-import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
@@ -11,8 +10,8 @@ from typing import Any, NamedTuple
 
 from hmmtag.corpus import Sentence
 from hmmtag.corpus.conllu import FORM, MISC
-from hmmtag.errors import HmmtagWarning
 from hmmtag.evaluation.scores import Scores
+from hmmtag.notices import notice
 from hmmtag.taggers.base import Tagger
 
 
@@ -83,11 +82,11 @@ def _read_gold(gold: Sequence[Sentence]) -> tuple[list[list[_Word]], str]:
             words += [_Word(*next(pairs), start, end, token.words > 1) for _ in range(token.words)]
         sentences.append(words)
     if rebuilt:
-        notice = (
+        message = (
             f"{rebuilt[0].source}, line {rebuilt[0].line}: `# text` is missing or does not spell "
             f"the tokens ({len(rebuilt):,} in all), so it was rebuilt from them and SpaceAfter"
         )
-        warnings.warn(notice, HmmtagWarning, stacklevel=3)
+        notice(message)
     return sentences, "".join(pieces)
 
 

@@ -81,6 +81,10 @@ class ContextCounts:
             Table.count_rows(emitted, counts.count[is_word]),
         )
 
+    def trigrams(self) -> Trigrams:
+        _, previous, second, tag = self.steps.columns
+        return Trigrams.count_rows(previous, second, tag, self.steps.count)
+
     def store(self, record: ModelRecord) -> None:
         self.steps.store(record, "steps")
         self.emissions.store(record, "emissions")
@@ -124,8 +128,7 @@ class ContextTables:
         after_word = witten_bell(Events.count_rows([previous_word, previous], tag, count))
         in_pair = Events.count_rows([previous_word, previous, second], tag, count)
         after_pair = witten_bell(in_pair)
-        trigrams = Trigrams.count_rows(previous, second, tag, count)
-        transitions = witten_bell_transitions(trigrams, tag_count)
+        transitions = witten_bell_transitions(counts.trigrams(), tag_count)
 
         # The contexts (w1, t1, t2) of transitions are also the emissions (w, t, t1) one step back.
         word, own_tag, tag_before = in_pair.contexts

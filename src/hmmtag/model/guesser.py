@@ -15,7 +15,7 @@ EPOCHS = 8
 _PENALTY = 0.25  # L2
 _RATE = 0.3
 _FIRST_SQUARE = 0.1  # damps AdaGrad's first steps
-_WEIGHT_STEP = 1 / 256  # weights are stored as whole multiples of this
+WEIGHT_STEP = 1 / 256  # weights are stored as whole multiples of this
 _DENSE = 4
 
 
@@ -68,11 +68,11 @@ class Guesser:
                 _RATE * (1 - epoch / EPOCHS), weights, squares,
             )  # fmt: skip
             on_epoch()
-        steps = np.rint(weights / _WEIGHT_STEP).astype(np.int64)
+        steps = np.rint(weights / WEIGHT_STEP).astype(np.int64)
         return cls(class_tags, keys, np.diff(first_weights), classes, steps)
 
     def compile(self) -> Logistic:
-        weights = self.weights * _WEIGHT_STEP
+        weights = self.weights * WEIGHT_STEP
         return Logistic(self.keys, self.sizes, self.weight_classes, weights, self.class_tags)
 
     def store(self, record: ModelRecord, prefix: str) -> None:

@@ -61,6 +61,11 @@ class Lexicon:
     def tag_totals(self) -> Floats:
         return np.bincount(self.tag, self.count, len(self.tags)).astype(np.float64)
 
+    @property
+    def emissions(self) -> Floats:
+        """P(form | tag) for each entry, by relative frequency."""
+        return self.count / self.tag_totals[self.tag]
+
     @cached_property
     def commonest_tags(self) -> Ints:
         """[forms] each form's commonest tag. A tie goes to the tag that is commoner overall."""

@@ -17,7 +17,7 @@ class TableModel:
         forms: Index,
         tag: Ints,
         emission: Floats,
-        tag_totals: Floats,
+        tag_totals: Floats | None,
         suffixes: SuffixModel | None,
     ) -> None: ...
     def scorer(self, batch: Batch, beam: float) -> TableScorer: ...

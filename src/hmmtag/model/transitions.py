@@ -80,6 +80,25 @@ class Transitions:
             row = np.append(row[:-1] / (row[:-1].sum() or 1), 0)
         return row
 
+    @classmethod
+    def from_dense(cls, table: Floats, has_end: bool) -> "Transitions":
+        """`table` is [previous, tag] or [previous, second previous, tag]."""
+        size = len(table)
+        rows = table.reshape(-1, size)
+        contexts = list(np.indices(table.shape[:-1]).reshape(table.ndim - 1, -1))
+        context, outcome = np.nonzero(rows)
+        level = Level(contexts, np.zeros(len(rows)), context, outcome, rows[context, outcome])
+        if table.ndim == 2:
+            return cls(np.zeros(size), level, Level.empty(2), has_end)
+        return cls(np.zeros(size), Level.empty(1), level, has_end)
+
+    def dense(self, order: int) -> Floats:
+        """The reverse of `from_dense`."""
+        tags = range(self.boundary + 1)
+        if order == 1:
+            return np.array([self.row(previous, self.boundary) for previous in tags])
+        return np.array([[self.row(previous, second) for second in tags] for previous in tags])
+
     def compile(self, bigram_keep: Callable[[Ints, Ints], Floats] | None = None) -> Trie:
         """The trie that chain.pxd reads. `bigram_keep(previous, tag)` fills the spare number of the
         nodes for tag bigrams."""

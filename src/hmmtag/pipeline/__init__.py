@@ -1,5 +1,5 @@
 """Joins corpus/ to taggers/: whole files tagged or converted as a stream."""
 
-from hmmtag.pipeline.files import process_files
+from hmmtag.pipeline.files import Job, plan_job
 
-__all__ = ["process_files"]
+__all__ = ["Job", "plan_job"]

@@ -108,6 +108,11 @@ class Tagger(ABC):
         with write_atomically(path) as stream:
             stream.write(data)
 
+    def _with_column(self, column: str | int | None) -> "Self":
+        tagger = copy.copy(self)
+        tagger._column = None if column is None else str(column)
+        return tagger
+
     def __repr__(self) -> str:
         words, tags = len(self._lexicon.forms), len(self.tags)
         return f"<hmmtag {self.method} tagger: {tags:,} tags, {words:,} words>"
@@ -173,17 +178,21 @@ class Tagger(ABC):
         return tagger
 
 
+def as_sentences(sentences: Sentences) -> Iterator[Iterable[str]]:
+    if isinstance(sentences, str):
+        raise TypeError("expected a list of sentences, not a string. For raw text, use tag_text.")
+    return iter(sentences)
+
+
 def in_batches(
     work: Callable[[Sequence[Iterable[str]]], list[Result]], sentences: Sentences, threads: int
 ) -> list[Result]:
     """Apply `work` to the sentences a batch at a time, and join the results in order."""
-    if isinstance(sentences, str):
-        raise TypeError("expected a list of sentences, not a string. For raw text, use tag_text.")
     if not isinstance(threads, int):
         raise TypeError(f"threads must be a whole number, not {type(threads).__name__}")
     if threads < 1:
         raise OptionError(f"threads must be at least 1, not {threads}")
-    remaining = iter(sentences)
+    remaining = as_sentences(sentences)
     batches = iter(lambda: list(islice(remaining, _BATCH_SENTENCES)), [])
     results: list[Result] = []
     try:

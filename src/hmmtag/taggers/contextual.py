@@ -16,6 +16,7 @@ from hmmtag.model.cues import Vocabulary
 from hmmtag.model.file import ModelRecord, require
 from hmmtag.model.guesser import EPOCHS, Guesser
 from hmmtag.model.lexicon import Lexicon
+from hmmtag.model.transitions import Trigrams
 from hmmtag.taggers import options
 from hmmtag.taggers.markov import MarkovTagger
 from hmmtag.types import Progress, TaggedSentence
@@ -43,7 +44,7 @@ class Words:
 class ContextualTagger(MarkovTagger):
     _method = "hmm"
     _order = 2
-    _temperature = 1.0
+    _temperature = 1.4
 
     def __init__(
         self,
@@ -89,6 +90,9 @@ class ContextualTagger(MarkovTagger):
             previous_word = self._words.lexicon.form_ids.get(fold(before[-1][0]))
             previous_tag = self._lexicon.tag_ids[before[-1][1]]
         return self._sampler.draw(random, previous_word, previous_tag, tag)
+
+    def _tag_trigrams(self) -> Trigrams:
+        return self._contexts.trigrams()
 
     def _store(self, record: ModelRecord) -> None:
         record.put_strings("words", self._words.lexicon.forms)

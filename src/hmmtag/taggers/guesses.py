@@ -9,7 +9,7 @@ from hmmtag.model.arrays import Floats
 from hmmtag.model.batch import fold
 from hmmtag.model.context_scorer import ContextScorer
 from hmmtag.model.cues import Kind, shape
-from hmmtag.model.guesser import _WEIGHT_STEP, Guesser
+from hmmtag.model.guesser import WEIGHT_STEP, Guesser
 from hmmtag.model.table_scorer import TableScorer
 from hmmtag.taggers.contextual import ContextualTagger
 from hmmtag.taggers.markov import MarkovTagger
@@ -71,7 +71,7 @@ def _weights(guesser: Guesser, key: int, tag_count: int) -> Floats:
         first = guesser.sizes[:row].sum()
         entries = slice(first, first + guesser.sizes[row])
         weights[guesser.class_tags[guesser.weight_classes[entries]]] = guesser.weights[entries]
-    return weights * _WEIGHT_STEP
+    return weights * WEIGHT_STEP
 
 
 def _wording(

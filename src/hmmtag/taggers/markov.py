@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
 from hmmtag.errors import DataError, NoPathError
 from hmmtag.model.batch import Batch, BatchScorer, as_words, finished
+from hmmtag.model.transitions import Trigrams
 from hmmtag.taggers import options
 from hmmtag.taggers.base import Sentences, Tagger, in_batches
 from hmmtag.trellis import nbest, sums, viterbi
@@ -19,9 +20,12 @@ if TYPE_CHECKING:
 
     from typing_extensions import Self
 
+    from hmmtag.explanation import Explanation
+
 Result = TypeVar("Result")
 DECODERS = {"viterbi": viterbi.decode, "posterior": sums.decode_by_posterior}
 _WIDEST_BEAM = 100
+_CONFIDENCE_BEAM = 8
 
 
 class MarkovTagger(Tagger):
@@ -59,11 +63,13 @@ class MarkovTagger(Tagger):
     def posteriors(self, words: Iterable[str]) -> list[dict[str, float]]:
         """{tag: P(tag | words)} for each word. Tags that pruning dropped are left out."""
         blank = {} if self._beam else dict.fromkeys(self.tags, 0.0)
-        return self._run(sums.posteriors, self._scorer((words,)), self.tags, blank)
+        return self._run(sums.posteriors, self._scorer((words,)), 0, self.tags, blank)
 
     def confidences(self, words: Iterable[str], tags: Iterable[str]) -> list[float]:
         """How likely each of the given tags is to be right: its posterior, calibrated."""
-        rows, power = self.posteriors(words), 1 / self._temperature
+        # The usual beam leaves most words a single tag, and no temperature can soften a 1.
+        scorer = self._scorer((words,), self._beam and max(self._beam, _CONFIDENCE_BEAM))
+        rows, power = self._run(sums.posteriors, scorer, 0, self.tags, {}), 1 / self._temperature
         return [
             row.get(tag, 0.0) ** power / sum([share**power for share in row.values()])
             for row, tag in zip(rows, _one_tag_a_word(len(rows), tags), strict=True)
@@ -93,12 +99,25 @@ class MarkovTagger(Tagger):
         random = Random(None if seed is None else options.whole_number("seed", seed, -(2**64)))
         return [self._draw(random, max_length) for _ in range(options.whole_number("n", n, 0))]
 
+    def explain(
+        self, words: Iterable[str], *, algorithm: str = "viterbi", max_states: int = 12
+    ) -> "Explanation":
+        """The sentence's trellis, which draws itself in a notebook. Its cells hold the values of
+        `algorithm`: viterbi, forward or backward. A column shows at most `max_states` of them."""
+        from hmmtag.taggers.explaining import explain
+
+        return explain(self, words, algorithm, max_states)
+
     @abstractmethod
     def _new_scorer(self, batch: Batch, beam: float) -> BatchScorer: ...
 
     @abstractmethod
     def _draw_word(self, random: "Random", before: TaggedSentence, tag: int) -> str:
         """Emit a word from a tag, after the words drawn so far."""
+
+    def _tag_trigrams(self) -> Trigrams | None:
+        """The counts of the tagged text that the model was trained on, if there was any."""
+        return None
 
     @property
     def _beam(self) -> float:
@@ -142,11 +161,9 @@ class MarkovTagger(Tagger):
             return kernel(scorer, *arguments)
         except DeadEnd as dead_end:
             sentence, position = dead_end.args
-            error = NoPathError(self._why_no_path(scorer.batch.sentences[sentence], position))
-            error.sentence, error.position = sentence, position
-            raise error from None
+            raise self._no_path(scorer.batch.sentences[sentence], sentence, position) from None
 
-    def _why_no_path(self, words: Sequence[str], position: int) -> str:
+    def _no_path(self, words: Sequence[str], sentence: int, position: int) -> NoPathError:
         if position == len(words):
             place = f"no tag of the last word, {words[-1]!r}, can end a sentence"
         else:
@@ -155,7 +172,9 @@ class MarkovTagger(Tagger):
                 place += ", which no state emits"
         unsmoothed = self._settings.get("smoothing") == "none"
         advice = " Train with smoothing to allow unseen sequences." if unsmoothed else ""
-        return f"the model has no possible path: {place}.{advice}"
+        error = NoPathError(f"the model has no possible path: {place}.{advice}")
+        error.sentence, error.position = sentence, position
+        return error
 
     def _draw(self, random: "Random", max_length: int) -> TaggedSentence:
         sentence: TaggedSentence = []

@@ -60,27 +60,31 @@ def train(
     if isinstance(corpus, str | bytes | os.PathLike):
         raise TypeError("train takes tagged sentences, not a path: use train(read_corpus(path))")
     check_options(method, options)
-    sentences = checked_sentences(corpus)
-    data = count_corpus(sentences) if METHODS[method].from_counts else _respelled(list(sentences))
-    column = getattr(corpus, "column", None) if column is None else column
-    return train_prepared(data, method, column, progress, options)
+    tagger = train_prepared(
+        prepare(checked_sentences(corpus), method), method, None, progress, options
+    )
+    return tagger._with_column(getattr(corpus, "column", None) if column is None else column)
+
+
+def prepare(sentences: Iterable[TaggedSentence], method: str) -> Counts | list[TaggedSentence]:
+    """Read a corpus into the form that a method learns from."""
+    return count_corpus(sentences) if METHODS[method].from_counts else _respelled(list(sentences))
 
 
 def train_prepared(
     data: Counts | list[TaggedSentence],
     method: str,
-    column: str | int | None,
+    source: str | None,
     progress: Progress | None,
     options: dict[str, Any],
 ) -> Tagger:
     """The rest of `train`, for a corpus that has been read, or counted elsewhere."""
     if not (data.tags if isinstance(data, Counts) else data):
-        raise DataError("the corpus has no tagged words to train on")
+        raise DataError("no tagged words to train on.", source)
     trainer = _member(method, f"train_{method}")
     if "progress" in (trainer.__kwdefaults__ or {}):
         options = {**options, "progress": progress}
     tagger: Tagger = trainer(data.respelled() if isinstance(data, Counts) else data, **options)
-    tagger._column = None if column is None else str(column)
     return tagger
 
 
@@ -106,7 +110,7 @@ def load(model: StrPath = "en-penn", *, beam: float | None = None) -> Tagger:
     """
     if not isinstance(model, str | os.PathLike):
         raise TypeError(f"load takes a model's name or path, not {type(model).__name__}")
-    tagger = decode_model(_read_model(model), os.fspath(model))
+    tagger = decode_model(read_model(model), os.fspath(model))
     if beam is None:
         return tagger
     if not isinstance(tagger, MarkovTagger):
@@ -133,7 +137,7 @@ def decode_model(data: bytes, source: str) -> Tagger:
     return tagger
 
 
-def _read_model(model: StrPath) -> bytes:
+def read_model(model: StrPath) -> bytes:
     shipped = Path(__file__).parent.parent / "data" / f"{model}.hmmtag"
     path = shipped if model in SHIPPED_MODELS else Path(model)
     try:

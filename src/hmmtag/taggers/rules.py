@@ -10,6 +10,7 @@ from hmmtag.model.file import Damage, ModelRecord, require
 from hmmtag.model.lexicon import Lexicon
 from hmmtag.model.rule_engine import Change, Condition, apply_changes
 from hmmtag.model.rule_language import Test, compile_glob, parse_rules, read_rule_file
+from hmmtag.notices import notice
 from hmmtag.taggers.options import OptionTypeError
 from hmmtag.taggers.unigram import UnigramTagger
 from hmmtag.types import StrPath
@@ -102,4 +103,8 @@ def train_rules(counts: Counts, *, rules: StrPath | None = None) -> RulesTagger:
     path = os.fsdecode(rules)
     if "\n" in path:
         raise OptionError("rules is the path of a rule file, not its text. Write it to a file.")
-    return RulesTagger(Lexicon.from_counts(counts), read_rule_file(path), path)
+    tagger = RulesTagger(Lexicon.from_counts(counts), read_rule_file(path), path)
+    if not tagger._changes:
+        message = f"{path} holds no rules, so every word gets its commonest tag"
+        notice(message)
+    return tagger

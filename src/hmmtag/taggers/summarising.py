@@ -3,7 +3,7 @@
 from hmmtag.model.file import FORMAT_VERSION, MAGIC
 from hmmtag.summary import Summary
 from hmmtag.taggers.base import Tagger
-from hmmtag.taggers.methods import SHIPPED_MODELS, TRAINABLE, _read_model, decode_model
+from hmmtag.taggers.methods import SHIPPED_MODELS, TRAINABLE, decode_model, read_model
 
 # The short form of data/LICENSE-MODELS.txt.
 _CREDIT = (
@@ -15,7 +15,7 @@ _LICENCE = "CC BY-SA 4.0"
 
 
 def load_with_summary(model: str) -> tuple[Tagger, Summary]:
-    data = _read_model(model)
+    data = read_model(model)
     tagger, shipped = decode_model(data, model), model in SHIPPED_MODELS
     lexicon = tagger._lexicon
     return tagger, Summary(

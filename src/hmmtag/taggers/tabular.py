@@ -56,23 +56,20 @@ class TabularTagger(MarkovTagger):
                 f"with {boundary:,} tags the transition table would have over "
                 f"{_MAX_EXPORTED_CELLS:,} cells, too many to write out"
             )
-        row = self._transitions.row
-        tables: dict[str, Any] = {"start": self._named(row(boundary, boundary)[:-1])}
-        # In a trigram model, these are the rows for the second word of a sentence.
-        rows = [np.array([row(previous, boundary) for previous in range(boundary)])]
+        table = self._transitions.dense(self._order)
+        # In a trigram model, `transitions` and `end` are the rows for after the first word.
+        singles = table if self._order == 1 else table[:, boundary]
+        rows = [singles[:-1]]
+        tables: dict[str, Any] = {"start": self._named(singles[-1, :-1])}
         tables["transitions"] = self._named_rows(rows[0])
         if self._has_end_state:
             tables["end"] = self._named(rows[0][:, -1])
         if self._order == 2:
-            rows += [
-                np.array([row(t, second) for t in range(boundary)]) for second in range(boundary)
-            ]
-            tables["pair_transitions"] = dict(
-                zip(tags, map(self._named_rows, rows[1:]), strict=True)
-            )
+            rows += [table[:-1, first] for first in range(boundary)]
+            pairs = dict(zip(tags, rows[1:], strict=True))
+            tables["pair_transitions"] = {tag: self._named_rows(pairs[tag]) for tag in tags}
             if self._has_end_state:
-                ends = (self._named(block[:, -1]) for block in rows[1:])
-                tables["pair_end"] = dict(zip(tags, ends, strict=True))
+                tables["pair_end"] = {tag: self._named(pairs[tag][:, -1]) for tag in tags}
         tables["emissions"] = {
             tag: {self._lexicon.forms[form]: value for form, value in zip(*entries, strict=True)}
             for tag, entries in zip(tags, self._emitted, strict=True)

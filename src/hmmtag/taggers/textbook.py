@@ -39,9 +39,8 @@ class TextbookTagger(TabularTagger):
             trigrams, len(lexicon.tags), self._history, smoothing, checked.get("k", 0),
             checked["end_state"],
         )  # fmt: skip
-        emission = lexicon.count / lexicon.tag_totals[lexicon.tag]
         suffixes = SuffixModel.estimate(lexicon, use_endings=unknown == "suffix")
-        super().__init__(lexicon, checked, self._history, transitions, emission, suffixes)
+        super().__init__(lexicon, checked, self._history, transitions, lexicon.emissions, suffixes)
         self._trigrams = trigrams
 
     @classmethod
@@ -70,6 +69,9 @@ class TextbookTagger(TabularTagger):
         trigrams = Trigrams.count_rows(previous, second_previous, tag, counts.count)
         return cls(Lexicon.from_counts(counts), trigrams, settings)
 
+    def _tag_trigrams(self) -> Trigrams:
+        return self._trigrams
+
     def _store(self, record: ModelRecord) -> None:
         self._trigrams.store(record)
 
@@ -92,6 +94,7 @@ class TntTagger(TextbookTagger):
     """Deleted interpolation, the suffix model, an end state and a beam."""
 
     _method = "tnt"
+    _temperature = 1.5
     _history = 2
 
 

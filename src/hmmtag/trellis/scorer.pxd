@@ -61,6 +61,9 @@ cdef class Scorer:
     cdef int select(self, Candidate* out) noexcept nogil
     cdef double full_score(self, int tag) noexcept nogil
     cdef void choose_within_limits(self, Py_ssize_t position) noexcept nogil
+    cdef Edge lone_edge(
+        self, Py_ssize_t position, int before, int previous, Candidate candidate
+    ) except *
 
     # What a model supplies.
     cdef int look_up(self) except -1 nogil

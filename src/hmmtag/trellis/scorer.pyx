@@ -156,25 +156,41 @@ cdef class Scorer:
 
     def weights(self, Py_ssize_t sentence, Py_ssize_t position):
         """A word's unpruned score for every tag."""
-        self.seek(sentence, position, 0)
+        self.seek(sentence, position, False)
         self.weigh(position)
         return [self.full_score(tag) for tag in range(self.boundary)]
 
-    def transitions(self, Py_ssize_t sentence, Py_ssize_t position, int previous_tag, int tag):
-        """P(next tag | the two before) at a position, for every tag and last for the end."""
+    def edge(self, Py_ssize_t sentence, Py_ssize_t position, int before, int previous, int tag):
+        """Transition x emission for one tag after two others, without pruning or limits."""
+        cdef Edge edge
+        self.seek(sentence, position, tag == self.boundary)
+        if position < self.length and 0 <= tag < self.boundary:
+            self.weigh(position)
+            edge = self.lone_edge(position, before, previous, Candidate(tag, self.full_score(tag)))
+        else:
+            edge = self.lone_edge(position, before, previous, Candidate(tag, 1))
+        return edge.transition * edge.emission
+
+    def transitions(self, Py_ssize_t sentence, Py_ssize_t position, int before, int previous):
+        """P(tag | the two before) at a position, for every tag and last for the end."""
+        self.seek(sentence, position, True)
+        return [
+            self.lone_edge(position, before, previous, Candidate(tag, 1)).transition
+            for tag in range(self.boundary + 1)
+        ]
+
+    cdef Edge lone_edge(
+        self, Py_ssize_t position, int before, int previous, Candidate candidate
+    ) except *:
         cdef State state
         cdef Edge edge
-        self.seek(sentence, position, 1)
-        if not (0 <= previous_tag <= self.boundary and 0 <= tag <= self.boundary):
+        if min(before, previous, candidate.tag) < 0 or max(before, previous, candidate.tag) > self.boundary:
             raise ValueError("no such tag id")
-        state.previous_tag, state.tag = previous_tag, tag
+        state.previous_tag, state.tag = before, previous
+        self.chosen[0] = candidate
         self.candidates, self.candidate_count = self.chosen, 1
-        row = []
-        for following in range(self.boundary + 1):
-            self.chosen[0] = Candidate(following, 1)
-            self.score(position, &state, 1, &edge)
-            row.append(edge.transition)
-        return row
+        self.score(position, &state, 1, &edge)
+        return edge
 
     def seek(self, Py_ssize_t sentence, Py_ssize_t position, bint end_allowed):
         if not 0 <= sentence < self.sentence_count:

@@ -17,8 +17,8 @@ def log_likelihood(Scorer scorer not None):
     return logarithm(trellis.likelihood)
 
 
-def posteriors(Scorer scorer not None, tuple tags not None, dict blank not None):
-    """For each word of the first sentence, a copy of `blank` with {tag: P(tag | sentence)} added."""
+def posteriors(Scorer scorer not None, Py_ssize_t sentence, tuple tags not None, dict blank not None):
+    """For each word of a sentence, a copy of `blank` with {tag: P(tag | sentence)} added."""
     cdef SummedTrellis trellis = SummedTrellis(scorer)
     cdef Py_ssize_t index
     cdef int entry
@@ -27,7 +27,7 @@ def posteriors(Scorer scorer not None, tuple tags not None, dict blank not None)
     if len(tags) != scorer.boundary:
         raise ValueError("one name a tag is needed")
     with nogil:
-        trellis.sum_both_ways(0)
+        trellis.sum_both_ways(sentence)
     for index in range(1, trellis.end):
         row = blank.copy()
         for entry in range(trellis.marginals(index)):

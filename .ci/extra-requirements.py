@@ -1,0 +1,9 @@
+"""Print the requirements of one of the installed hmmtag's extras."""
+
+import sys
+from importlib.metadata import requires
+
+marker = f'; extra == "{sys.argv[1]}"'
+for requirement in requires("hmmtag") or ():
+    if requirement.endswith(marker):
+        print(requirement.removesuffix(marker))

@@ -1,0 +1,111 @@
+"""`hmmtag learn`: Baum-Welch on untagged text."""
+
+from dataclasses import replace
+from itertools import chain
+from typing import Any
+
+import click
+
+from hmmtag.atomic import write_atomically
+from hmmtag.cli.inputs import Inputs, input_options
+from hmmtag.cli.options import json_option, load_hmm, print_json
+from hmmtag.cli.progress import progress
+from hmmtag.corpus.dictionary import read_dictionary
+from hmmtag.corpus.outputs import refuse_overwriting
+from hmmtag.errors import DataError, NoPathError, OptionError
+from hmmtag.evaluation.outcomes import read_once
+from hmmtag.render.learning import learning_plot, learning_report
+from hmmtag.render.terminal import show
+from hmmtag.taggers.baum_welch import baum_welch
+
+
+@click.command("learn")
+@input_options
+@click.option("-o", "--output", required=True, metavar="MODEL", help="The model file to write.")
+@click.option("--dictionary", metavar="FILE", help="Start: a word and its tags on each line.")
+@click.option(
+    "--dictionary-from",
+    metavar="CORPUS",
+    multiple=True,
+    help="Start: the tags that each word has in a tagged corpus. May be repeated.",
+)
+@click.option("--init", metavar="MODEL", help="Start: an HMM, which keeps its training counts.")
+@click.option("--states", type=int, metavar="N", help="Start: N states, with random tables.")
+@click.option("--restarts", default=1, show_default=True, help="With --states: keep the best run.")
+@click.option("--seed", default=0, show_default=True, help="With --states.")
+@click.option("--iterations", default=20, show_default=True, help="The most updates to make.")
+@click.option(
+    "--tolerance",
+    default=1e-8,
+    show_default=True,
+    help="Stop when an update raises the objective by less than this share of it.",
+)
+@click.option(
+    "--order", type=int, help="1 for a bigram model (the default), 2 for a trigram model."
+)
+@click.option("--no-end-state", is_flag=True, help="Let a sentence stop anywhere at no cost.")
+@click.option("--dev", metavar="CORPUS", help="Tagged text: keep the model that does best on it.")
+@click.option("--plot", metavar="FILE", help="Draw dev accuracy, or else the objective, as SVG.")
+@json_option
+def command(
+    inputs: Inputs,
+    output: str,
+    dictionary: str | None,
+    dictionary_from: tuple[str, ...],
+    init: str | None,
+    no_end_state: bool,
+    dev: str | None,
+    plot: str | None,
+    as_json: bool,
+    **options: Any,
+) -> None:
+    """Learn an HMM from untagged text, by Baum-Welch.
+
+    Give one start. Tags in PATH are ignored; --column is for --dictionary-from and --dev.
+
+    \b
+    Example:
+      hmmtag learn text.txt --dictionary words.txt -o learned.hmmtag
+      hmmtag learn text.txt --init small.hmmtag --dev dev.conllu -o learned.hmmtag
+    """
+    has_dictionary = dictionary is not None or bool(dictionary_from)
+    if has_dictionary + (init is not None) + (options["states"] is not None) != 1:
+        raise OptionError("give one start: --dictionary, --dictionary-from, --init or --states")
+    read = [*inputs.paths, *dictionary_from, *filter(None, [dictionary, init, dev])]
+    refuse_overwriting([output, plot], read)
+    model = None if init is None else load_hmm(init, None, "--init")
+    tagged = inputs.or_column(model.column if model else None)
+    tagged = replace(tagged, options=replace(tagged.options, format=None))
+    sources = replace(tagged, paths=dictionary_from).corpus() if dictionary_from else None
+    allowed = {} if dictionary is None else read_dictionary(dictionary, inputs.options.encoding)
+    for word, tag in chain(*read_once(sources, "draw a dictionary from")) if sources else ():
+        allowed.setdefault(word, set()).add(tag)
+    gold = None if dev is None else read_once(replace(tagged, paths=(dev,)).corpus(), "evaluate")
+
+    text = replace(inputs, options=replace(inputs.options, column=None))
+    sentences = list((text.for_tagger(model) if model else text).sentences(tagged=False))
+    if not sentences:
+        raise DataError("there is no text to learn from", str(inputs))
+    try:
+        with progress() as bar:
+            run = baum_welch(
+                [sentence.words for sentence in sentences],
+                dictionary=allowed or None,
+                init=model,
+                end_state=False if no_end_state else None,
+                dev=gold,
+                progress=bar,
+                **options,
+            )
+    except NoPathError as error:
+        raise sentences[error.sentence].error(error.position, str(error)) from None
+    run.tagger._with_column(sources.column if sources else tagged.column).save(output)
+
+    if plot is not None:
+        with write_atomically(plot) as stream:
+            stream.write(learning_plot(run.log_likelihoods, run.dev_accuracies).encode())
+    figures = {name: value for name, value in vars(run).items() if name != "tagger"}
+    if as_json:
+        print_json({**figures, "iterations": run.iterations})
+    else:
+        show(learning_report(**figures))

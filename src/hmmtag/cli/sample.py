@@ -1,0 +1,49 @@
+"""`hmmtag sample`: sentences drawn from a model."""
+
+import click
+
+from hmmtag.cli.options import load_hmm, model_option
+from hmmtag.cli.outputs import output_options
+from hmmtag.corpus import OUTPUT_FORMATS, Sentence, Writer, open_output
+from hmmtag.corpus.outputs import refuse_overwriting
+from hmmtag.corpus.writing import format_of_path
+from hmmtag.pipeline.annotation import Annotator
+
+
+@click.command("sample")
+@model_option
+@click.option(
+    "-n", "--count", type=click.IntRange(0), default=5, show_default=True, help="Sentences."
+)
+@click.option("--seed", type=int, help="The same seed gives the same sentences.")
+@click.option(
+    "--max-length",
+    type=click.IntRange(1),
+    default=100,
+    show_default=True,
+    help="Cut a sentence that has not ended by then.",
+)
+@output_options(OUTPUT_FORMATS)
+def command(
+    model: str,
+    beam: float | None,
+    count: int,
+    seed: int | None,
+    max_length: int,
+    output_format: str | None,
+    output: str | None,
+) -> None:
+    """Draw tagged sentences from a model.
+
+    \b
+    Example:
+      hmmtag sample -m examples/ice-cream.json -n 3 --seed 1
+    """
+    refuse_overwriting([output], [model])
+    tagger = load_hmm(model, beam, "sample")
+    format = output_format or format_of_path(output) or "slash"
+    with open_output(output) as stream:
+        Writer(stream, format, Annotator(tagger).column).write(
+            Sentence([word for word, _ in pairs], [tag for _, tag in pairs])
+            for pairs in tagger.sample(count, seed, max_length=max_length)
+        )

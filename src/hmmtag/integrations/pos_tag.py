@@ -1,0 +1,46 @@
+"""Stand-ins for NLTK's `pos_tag` and `pos_tag_sents`, which need neither NLTK nor a download."""
+
+from collections.abc import Iterable
+from functools import cache
+
+from hmmtag.errors import OptionError
+from hmmtag.taggers.methods import load
+from hmmtag.types import TaggedSentence
+
+_english = cache(load)
+# NLTK's "universal" tagset is the twelve tags of Petrov, Das and McDonald (2012), not UD's.
+_TWELVE = {
+    **{"NN": "NOUN", "VB": "VERB", "MD": "VERB", "JJ": "ADJ", "RB": "ADV", "WRB": "ADV"},
+    **{"PRP": "PRON", "WP": "PRON", "DT": "DET", "EX": "DET", "PDT": "DET", "WDT": "DET"},
+    **{"IN": "ADP", "CD": "NUM", "CC": "CONJ", "POS": "PRT", "RP": "PRT", "TO": "PRT"},
+    **{"AFX": "ADJ", "HYPH": ".", "NFP": "."},
+}
+
+
+def pos_tag(tokens: Iterable[str], tagset: str | None = None, lang: str = "eng") -> TaggedSentence:
+    """[(token, tag), ...] with Penn Treebank tags, from the model `en-penn`.
+
+    `tagset="universal"` gives NLTK's twelve coarse tags. For those of Universal Dependencies, use
+    `load("en-upos")`.
+    """
+    return pos_tag_sents([tokens], tagset, lang)[0]
+
+
+def pos_tag_sents(
+    sentences: Iterable[Iterable[str]], tagset: str | None = None, lang: str = "eng"
+) -> list[TaggedSentence]:
+    """`pos_tag` for many sentences."""
+    if lang != "eng":
+        raise OptionError(f"lang must be 'eng', not {lang!r}. For another language, train a model.")
+    if tagset not in (None, "universal"):
+        raise OptionError(f"tagset must be None or 'universal', not {tagset!r}")
+    tagged = _english().tag_sents(sentences)
+    if tagset is None:
+        return tagged
+    return [[(word, _coarse(tag)) for word, tag in sentence] for sentence in tagged]
+
+
+@cache
+def _coarse(tag: str) -> str:
+    found = (name for start, name in _TWELVE.items() if tag.startswith(start))
+    return next(found, "X" if tag.isalpha() else ".")

@@ -1,0 +1,110 @@
+"""The spaCy component behind `nlp.add_pipe("hmmtag")`, which spaCy finds by an entry point."""
+
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from hmmtag.errors import MissingExtraError, OptionError
+
+try:
+    from spacy.language import Language
+    from spacy.parts_of_speech import IDS
+    from spacy.tokens import Doc, Token
+    from spacy.util import minibatch
+except ImportError as error:
+    raise MissingExtraError.of("spacy") from error
+
+if TYPE_CHECKING:
+    from hmmtag.taggers.base import Tagger
+
+_MODEL_FILE = "model.hmmtag"
+
+
+@Language.factory(
+    "hmmtag",
+    default_config={"model": "en-penn", "attribute": None},
+    assigns=["token.tag", "token.pos"],
+)
+def make_component(nlp: Language, name: str, model: str, attribute: str | None) -> "Component":
+    """`attribute` is "tag" or "pos"; by default "pos" if all the model's tags are Universal."""
+    return Component(model, attribute)
+
+
+class Component:
+    # spaCy imports this module whenever it makes a pipeline, so hmmtag's own imports wait.
+
+    def __init__(self, model: str, attribute: str | None) -> None:
+        if attribute not in (None, "tag", "pos"):
+            raise OptionError(f"attribute must be 'tag' or 'pos', not {attribute!r}")
+        self._model, self._attribute = model, attribute
+
+    @cached_property
+    def tagger(self) -> "Tagger":
+        """Loaded on first use: a saved pipeline brings its own copy, and the path may be gone."""
+        from hmmtag.taggers.methods import load
+
+        return load(self._model)
+
+    def __call__(self, doc: Doc) -> Doc:
+        self._annotate([doc])
+        return doc
+
+    def pipe(self, docs: Iterable[Doc], batch_size: int = 128) -> Iterator[Doc]:
+        for batch in minibatch(docs, size=batch_size):
+            self._annotate(batch)
+            yield from batch
+
+    def to_bytes(self, **_: Any) -> bytes:
+        from hmmtag.model.file import encode_record
+
+        return encode_record(self.tagger._record())
+
+    def from_bytes(self, data: bytes, **_: Any) -> "Component":
+        from hmmtag.taggers.methods import decode_model
+
+        self.tagger = decode_model(data, "the spaCy pipeline")
+        return self
+
+    def to_disk(self, path: str | Path, **_: Any) -> None:
+        Path(path).mkdir(parents=True, exist_ok=True)
+        self.tagger.save(Path(path) / _MODEL_FILE)
+
+    def from_disk(self, path: str | Path, **_: Any) -> "Component":
+        from hmmtag.taggers.methods import load
+
+        self.tagger = load(Path(path) / _MODEL_FILE)
+        return self
+
+    def _annotate(self, docs: list[Doc]) -> None:
+        is_universal = all(tag in IDS for tag in self.tagger.tags)
+        if self._attribute == "pos" and not is_universal:
+            raise OptionError("pos_ holds only Universal tags, and this model has others")
+        as_pos = is_universal and self._attribute != "tag"
+        field, space = ("pos_", "SPACE") if as_pos else ("tag_", "_SP")
+        sentences = [sentence for doc in docs for sentence in _sentences(doc)]
+        labels = self.tagger.label_sents([[token.text for token in words] for words in sentences])
+        for words, tags in zip(sentences, labels, strict=True):
+            for token, tag in zip(words, tags, strict=True):
+                setattr(token, field, tag)
+        for doc in docs:
+            for token in doc:
+                if token.is_space:
+                    setattr(token, field, space)
+
+
+def _sentences(doc: Doc) -> list[list[Token]]:
+    """spaCy's own sentences if it has any, and otherwise ours; without white-space tokens."""
+    from hmmtag.text import split_text
+
+    if doc.has_annotation("SENT_START"):
+        starts = {sentence.start_char for sentence in doc.sents}
+    else:
+        starts = {sentence.starts[0] for sentence in split_text(doc.text)}
+    sentences: list[list[Token]] = [[]]
+    for token in doc:
+        if token.idx in starts:
+            sentences.append([])
+        if not token.is_space:
+            sentences[-1].append(token)
+    return sentences

@@ -1,0 +1,122 @@
+"""On a real cluster of two worker processes, on loopback."""
+
+import logging
+import os
+import signal
+import time
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import distributed
+import pytest
+
+TINY = (Path(__file__).parents[2] / "examples" / "tiny.conllu").read_text()
+SENTENCES = [block + "\n\n" for block in TINY.strip().split("\n\n")]
+
+
+@pytest.fixture(scope="module")
+def client():
+    with (
+        distributed.LocalCluster(
+            n_workers=2,
+            threads_per_worker=1,
+            host="127.0.0.1",
+            dashboard_address="127.0.0.1:0",
+            scheduler_kwargs={"dashboard": False},
+            silence_logs=logging.CRITICAL,
+        ) as cluster,
+        distributed.Client(cluster, set_as_default=False) as client,
+    ):
+        yield client
+
+
+@pytest.fixture
+def on_cluster(cli, client):
+    return lambda *arguments: cli(*arguments, "--scheduler", client.scheduler.address)
+
+
+def write_shards(folder, repeats=1):
+    (folder / "deep").mkdir(parents=True)
+    for index, name in enumerate(["a", "b", "c", "deep/d"]):
+        (folder / f"{name}.conllu").write_text("".join(SENTENCES[index::4]) * repeats)
+
+
+def contents(folder):
+    return {p.relative_to(folder): p.read_bytes() for p in folder.rglob("*") if p.is_file()}
+
+
+def test_outputs_equal_one_process_and_a_rerun_skips_them(cli, on_cluster, tmp_path):
+    write_shards(tmp_path / "in")
+    (tmp_path / "in" / "raw.txt").write_text("Time flies. So do we.")
+    (tmp_path / "in" / "picture.png").write_bytes(b"\x89PNG\0\0\xff")
+    assert cli("tag", "in", "-o", "one/").returncode == 0
+    done = on_cluster("tag", "in", "-o", "many/")
+    assert (done.returncode, "picture.png: skipped" in done.stderr) == (0, True)
+    assert contents(tmp_path / "many") == contents(tmp_path / "one") != {}
+
+    (tmp_path / "many" / "a.conllu").write_text("finished")
+    (tmp_path / "many" / "b.conllu").unlink()
+    (tmp_path / "many" / "c.conllu").write_text("older than its input")
+    os.utime(tmp_path / "many" / "c.conllu", (0, 0))
+    assert "skipped 3 of 6 files" in on_cluster("tag", "in", "-o", "many/").stderr
+    assert contents(tmp_path / "many") == contents(tmp_path / "one") | {
+        Path("a.conllu"): b"finished"
+    }
+
+
+@pytest.mark.parametrize("options", [[], ["--method=tnt", "--column=xpos", "--map-tags=penn-upos"]])
+def test_the_model_equals_one_process(options, cli, on_cluster, tmp_path):
+    write_shards(tmp_path / "in")
+    (tmp_path / "in" / "empty.conllu").touch()
+    cli("train", "in", "-o", "one", *options)
+    assert on_cluster("train", "in", "-o", "many", *options).returncode == 0
+    assert (tmp_path / "many").read_bytes() == (tmp_path / "one").read_bytes()
+
+
+def test_a_bad_file_is_named_and_the_others_finish(on_cluster, tmp_path):
+    write_shards(tmp_path / "in")
+    (tmp_path / "in" / "bad.conllu").write_text(SENTENCES[1] + "1\tonly\tthree\n")
+    for done in (on_cluster("tag", "in", "-o", "out/"), on_cluster("train", "in", "-o", "model")):
+        assert done.returncode == 1
+        assert "bad.conllu, line " in done.stderr
+        assert "1 of 5 files failed" in done.stderr
+    assert sorted(path.stem for path in contents(tmp_path / "out")) == list("abcd")
+    assert not (tmp_path / "model").exists()
+
+
+@pytest.mark.parametrize(("command", "suffix"), [("tag", "/"), ("train", "/model")])
+def test_a_worker_killed_midway(command, suffix, cli, client, on_cluster, tmp_path):
+    write_shards(tmp_path / "in", repeats=2000)
+    for name in ("one", "many"):
+        (tmp_path / name).mkdir()
+    cli(command, "in", "-o", "one" + suffix)
+    client.wait_for_workers(2)
+    pids = client.run(os.getpid)
+    with ThreadPoolExecutor(1) as pool:
+        running = pool.submit(on_cluster, command, "in", "-o", "many" + suffix)
+        while not (busy := [worker for worker, tasks in client.processing().items() if tasks]):
+            assert not running.done(), running.result().stderr
+            time.sleep(0.01)
+        time.sleep(0.1)
+        os.kill(pids[busy[0]], signal.SIGKILL)
+        assert running.result().returncode == 0, running.result().stderr
+    assert contents(tmp_path / "many") == contents(tmp_path / "one")
+
+
+def test_a_local_cluster(cli, tmp_path):
+    write_shards(tmp_path / "in")
+    cli("tag", "in", "-o", "one/")
+    done = cli("tag", "in", "-o", "many/", "--scheduler", "local", "--jobs", 2)
+    assert (done.returncode, done.stderr) == (0, "")
+    assert contents(tmp_path / "many") == contents(tmp_path / "one")
+
+
+def test_what_a_cluster_cannot_do_is_bad_usage(cli, tmp_path):
+    write_shards(tmp_path / "in")
+    for arguments in (
+        ["tag", "in"],
+        ["train", "-o", "m"],
+        ["train", "in", "-o", "m", "--method=brill"],
+    ):
+        done = cli(*arguments, "--scheduler", "local")
+        assert (done.returncode, done.stderr.count("\n")) == (2, 1)

@@ -1,0 +1,60 @@
+import pickle
+import subprocess
+import sys
+
+import pytest
+import spacy
+from toy_models import CORPUS
+
+import hmmtag
+
+TEXT = "  She promised to\n back the bill.\n\nHer back hurts."
+PENN = "_SP PRP VBD TO _SP VB DT NN . _SP PRP$ NN VBZ ."
+
+
+def pipeline(**config):
+    nlp = spacy.blank("en")
+    nlp.add_pipe("hmmtag", config=config)
+    return nlp
+
+
+def test_penn_tags_with_white_space_tokens():
+    doc = pipeline()(TEXT)
+    assert [token.tag_ for token in doc] == PENN.split()
+    assert not doc.has_annotation("POS")
+
+
+def test_universal_tags_fill_pos_unless_told():
+    assert [token.pos_ for token in pipeline(model="en-upos")(" Dogs bark")] == [
+        "SPACE",
+        "NOUN",
+        "VERB",
+    ]
+    assert [t.tag_ for t in pipeline(model="en-upos", attribute="tag")("She ran")] == [
+        "PRON",
+        "VERB",
+    ]
+    with pytest.raises(hmmtag.HmmtagError, match="Universal"):
+        pipeline(attribute="pos")("She ran")
+
+
+def test_pipe_equals_single_calls_and_follows_spacys_sentences():
+    nlp, texts = pipeline(), [TEXT, "", " ", "Time flies."] * 3
+    single = [[token.tag_ for token in nlp(text)] for text in texts]
+    assert [[token.tag_ for token in doc] for doc in nlp.pipe(texts, batch_size=5)] == single
+    nlp.add_pipe("sentencizer", first=True)
+    assert [token.tag_ for token in nlp(TEXT)] == PENN.split()
+
+
+def test_a_saved_pipeline_carries_its_model(tmp_path):
+    hmmtag.train(CORPUS).save(tmp_path / "own.hmmtag")
+    nlp = pipeline(model=str(tmp_path / "own.hmmtag"))
+    nlp.to_disk(tmp_path / "pipeline")
+    (tmp_path / "own.hmmtag").unlink()
+    code = "import spacy; print(*(t.tag_ for t in spacy.load('pipeline')('A man walks.')))"
+    fresh = subprocess.run(
+        [sys.executable, "-c", code], capture_output=True, text=True, cwd=tmp_path
+    )
+    assert fresh.stdout == "D N V P\n", fresh.stderr
+    for copy in (pipeline().from_bytes(nlp.to_bytes()), pickle.loads(pickle.dumps(nlp))):
+        assert [token.tag_ for token in copy("A man walks.")] == list("DNVP")

@@ -1,0 +1,73 @@
+"""Accuracy floors on real test splits, with the default settings."""
+
+from functools import cache
+
+import corpora as benchmark_corpora
+import pytest
+
+import hmmtag
+
+pytestmark = pytest.mark.usefixtures("corpora")
+load = cache(benchmark_corpora.load)
+words_of = benchmark_corpora.words_of
+FLOORS = {
+    **{"ewt-upos": 95.3, "ewt-xpos": 94.5, "french": 97.7, "hungarian": 93.4},
+    **{"hungarian-morph": 86.5, "turkish": 92.0, "vietnamese": 88.5, "wsj": 96.0, "brown": 96.3},
+}
+SHIPPED = [("en-upos", "ewt-upos"), ("en-penn", "ewt-xpos")]
+
+
+def percent(tagger, gold):
+    return 100 * hmmtag.evaluate(tagger, gold).accuracy
+
+
+@pytest.mark.parametrize("name", FLOORS)
+def test_the_default_model(name):
+    train, _, test = load(name)
+    assert percent(hmmtag.train(train), test) >= FLOORS[name]
+
+
+@pytest.mark.parametrize("name", ["ewt-upos", "ewt-xpos"])
+def test_tnt_is_level_with_nltk(name):
+    from nltk.tag.tnt import TnT
+
+    train, _, test = load(name)
+    theirs = TnT(C=True)
+    theirs.train(train)
+    assert percent(hmmtag.train(train, "tnt"), test) >= 100 * theirs.accuracy(test) - 0.3
+
+
+@pytest.mark.parametrize(("model", "name"), SHIPPED)
+def test_the_shipped_models_are_what_training_on_ewt_gives(model, name):
+    train, dev, _ = load(name)
+    shipped, trained = hmmtag.load(model), hmmtag.train(train)
+    assert shipped._lexicon.forms == trained._lexicon.forms
+    for words in words_of(dev[:200]):
+        assert shipped.log_likelihood(words) == pytest.approx(
+            trained.log_likelihood(words), rel=0.01
+        )
+
+
+@pytest.mark.parametrize(("model", "name"), SHIPPED)
+def test_confidence_is_calibrated_and_pruning_costs_little(model, name):
+    test = load(name)[2]
+    result = hmmtag.evaluate(hmmtag.load(model), test)
+    assert result.calibration.expected_error <= 0.02
+    assert 100 * result.accuracy >= percent(hmmtag.load(model, beam=12), test) - 0.05
+
+
+@pytest.mark.parametrize("change", [str.lower, str.upper, str.title, str.capitalize])
+def test_changed_case(change):
+    gold = [[(change(word), tag) for word, tag in sentence] for sentence in load("ewt-upos")[2]]
+    assert percent(hmmtag.load("en-upos"), gold) >= 94.3
+
+
+@pytest.mark.parametrize(("name", "floor"), [("ewt-upos", 88), ("ewt-xpos", 83)])
+def test_learning_from_a_dictionary_that_covers_the_test_words(name, floor):
+    train, dev, test = load(name)
+    dictionary = {}
+    for sentence in train + dev + test:
+        for word, tag in sentence:
+            dictionary.setdefault(word, set()).add(tag)
+    run = hmmtag.baum_welch(words_of(train + dev + test), dictionary=dictionary)
+    assert percent(run.tagger, test) >= floor
