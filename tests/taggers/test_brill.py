@@ -66,6 +66,7 @@ words = st.sampled_from(["a", "Ab", "10 000", '"', "*", "[a]", "?", "\\", "#", "
 tags = st.sampled_from(["any", "#", "''", "N N", '"', "*"])
 
 
+@pytest.mark.filterwarnings("ignore:.*holds no rules")
 @given(st.lists(st.lists(st.tuples(words, tags), min_size=1, max_size=8), min_size=1, max_size=10))
 def test_printed_rules_train_the_same_tagger_and_gain_what_they_claim(tmp_path, sentences):
     corpus = sentences * 2  # so that no word stands in for an unknown one

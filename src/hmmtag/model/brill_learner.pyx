@@ -71,7 +71,9 @@ cdef class Learner:
         cdef Template* template
         cdef Py_ssize_t position
         self.facts, self.gold = facts, gold
-        self.templates = <Template*>reserve(&self.template_buffer, len(templates) * sizeof(Template))
+        self.templates = <Template*>reserve(
+            &self.template_buffer, len(templates) * sizeof(Template)
+        )
         widths = [last - first + 1 for tests in templates for _, first, last in tests]
         if sum(widths) > MAX_FILLINGS or max(map(len, templates)) > MAX_TESTS:
             raise ValueError("too many templates, or too many tests in one")
@@ -140,11 +142,13 @@ cdef class Learner:
         cdef const Template* template = self.templates + number
         cdef int index, earlier, made = 0, last = template.size - 1
         cdef const int* span = &self.facts[template.row[last], position + template.place[last]]
+        cdef Py_ssize_t place
         cdef Filling filling
         filling.template = number
         filling.key = extended(extended(empty_fingerprint(), number), self.facts[0, position])
         for index in range(last):
-            filling.values[index] = self.facts[template.row[index], position + template.place[index]]
+            place = position + template.place[index]
+            filling.values[index] = self.facts[template.row[index], place]
             if filling.values[index] < 0:
                 return 0
             filling.key = extended(filling.key, filling.values[index])

@@ -16,7 +16,7 @@ _RAREST_SHARE = 0.05  # of a word's count, for a tag to be in its ambiguity clas
 
 @cython.final
 cdef class Hinter:
-    """`words` is the HMM's lexicon without case. `tag_ids` renumbers its tags as the perceptron's."""
+    """`words` is the HMM's lexicon without case. `tag_ids` maps its tags to the perceptron's."""
 
     cdef Index ambiguities
     cdef const int64_t[::1] tag_ids

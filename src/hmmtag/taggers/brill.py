@@ -45,6 +45,7 @@ _AFFIXES = {
     **{f"suffix {size}": _suffix(size) for size in (1, 2, 3, 4)},
     **{f"prefix {size}": _prefix(size) for size in (1, 2, 3)},
 }
+_KINDS = {"unknown": ("unknown",), "kind": ("capitalised", "numeric")}
 # Each gives a glob or a kind of word that the word matches, and that no other answer's words do.
 SPELLING_FACTS = {"kind": _kind, **_AFFIXES}
 
@@ -109,7 +110,7 @@ def _learn(sentences: list[TaggedSentence], lexicon: Lexicon) -> Iterator[str]:
 
 
 class _Fact(NamedTuple):
-    answers: list[str | None]
+    answers: list[str | None]  # None is "none of the others"
     of_form: NDArray[np.intc]  # [forms + 1] an answer's index, or -1; last, for beyond a sentence
 
 
@@ -120,17 +121,23 @@ def _facts(lexicon: Lexicon) -> dict[str, _Fact]:
     facts = {
         "tag": _Fact([*lexicon.tags], np.append(start, -1).astype(np.intc)),
         "word": _Fact([*lexicon.forms, None], np.arange(len(start) + 1, dtype=np.intc)),
-        "unknown": _Fact(["unknown"], np.append(seen_once - 1, -1).astype(np.intc)),
+        "unknown": _Fact(["unknown", None], np.append(~seen_once, -1).astype(np.intc)),
     }
     for name, answer in SPELLING_FACTS.items():
-        ids: dict[str | None, int] = {None: -1}
-        of_form = [ids.setdefault(answer(form), len(ids) - 1) for form in lexicon.forms]
-        facts[name] = _Fact([*ids][1:], np.array([*of_form, -1], dtype=np.intc))
+        ids: dict[str | None, int] = {}
+        of_form = [ids.setdefault(answer(form), len(ids)) for form in lexicon.forms]
+        facts[name] = _Fact([*ids], np.array([*of_form, -1], dtype=np.intc))
     return facts
 
 
 def _test(question: Question, answer: str | None) -> Test:
     fact, first, last = question
-    if answer is None or fact in ("unknown", "kind"):
-        return Test("word", first, last, kinds=(answer or "absent",))
-    return Test("tag" if fact == "tag" else "word", first, last, (answer,), like=fact in _AFFIXES)
+    if fact in _KINDS:
+        kinds = (answer,) if answer else _KINDS[fact]
+        return Test("word", first, last, kinds=kinds, negated=not answer)
+    if fact in _AFFIXES:  # a word without an answer is shorter than the affix
+        glob = answer or "?" * int(fact.split()[1]) + "*"
+        return Test("word", first, last, (glob,), like=True, negated=not answer)
+    if answer is None:
+        return Test("word", first, last, kinds=("absent",))
+    return Test(fact, first, last, (answer,))

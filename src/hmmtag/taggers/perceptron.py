@@ -25,7 +25,7 @@ _FOLDS = 4
 _BEAM = 4.0
 _HMM_BEAM = 7.0  # wider than for tagging, so that a posterior near 1 can be relied on
 _LONGEST_LESSON = 200  # words between two changes of the weights
-_WEIGHT_STEP = 1 / 256  # weights are stored as whole multiples of this
+WEIGHT_STEP = 1 / 256  # weights are stored as whole multiples of this
 _SMALLEST_WEIGHT = 4  # in steps; smaller ones add size and no accuracy
 _LARGEST_WEIGHT = 2**31
 
@@ -42,7 +42,7 @@ class Rows:
     @classmethod
     def averaged(cls, weights: Weights) -> "Rows":
         keys, tags, means = weights.averaged()
-        steps = np.rint(means / _WEIGHT_STEP).astype(np.int64)
+        steps = np.rint(means / WEIGHT_STEP).astype(np.int64)
         kept = np.flatnonzero(np.abs(steps) >= _SMALLEST_WEIGHT)
         kept = kept[np.lexsort((tags[kept], keys[kept]))]
         keys, sizes = np.unique(keys[kept], return_counts=True)
@@ -72,7 +72,8 @@ class PerceptronTagger(Tagger):
     def __init__(self, hmm: ContextualTagger, rows: Rows, epochs: int) -> None:
         super().__init__(hmm._lexicon, {**hmm._settings, "epochs": epochs})
         self._hmm, self._rows, self._hinter = hmm, rows, _hinter(hmm, hmm._lexicon)
-        self._weights = Weights(rows.keys, rows.sizes, rows.tags, rows.steps * _WEIGHT_STEP)
+        values = rows.steps.astype(np.float64) * WEIGHT_STEP
+        self._weights = Weights(rows.keys, rows.sizes, rows.tags, values)
 
     def _scorer(self, sentences: Sequence[Iterable[str]], beam: float) -> PerceptronScorer:
         hmm_scorer = self._hmm._scorer(sentences)
