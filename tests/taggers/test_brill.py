@@ -91,8 +91,8 @@ def test_words_seen_once_teach_rules_for_unknown_words(ending):
 def test_max_rules_keeps_the_first_rules():
     corpus = [[("a", "A"), ("w", "X")]] * 3 + [[("b", "B"), ("w", "Y")]] * 2 + [[("w", "Z")]] * 4
     lines = [
-        "change Z to X when tag[-1] is A  # mends 3, breaks 0\n",
-        "change Z to Y when tag[-1] is B  # mends 2, breaks 0\n",
+        "change Z to X when word is not unknown and tag[-1] is A  # mends 3, breaks 0\n",
+        "change Z to Y when word is not unknown and tag[-1] is B  # mends 2, breaks 0\n",
     ]
     for count in range(4):
         assert hmmtag.train(corpus, "brill", max_rules=count).rules == "".join(lines[:count])

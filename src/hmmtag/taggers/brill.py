@@ -51,7 +51,7 @@ SPELLING_FACTS = {"kind": _kind, **_AFFIXES}
 
 _UNKNOWN, _WORD = _ask("unknown"), _ask("word")
 _NEAR = [(-1, -1), (1, 1), (-2, -2), (2, 2), (-2, -1), (1, 2), (-3, -1), (1, 3)]
-# Simpler templates come first, and so win ties.
+# An earlier template wins a tie, so those that keep known and unknown words apart come first.
 TEMPLATES: list[tuple[Question, ...]] = [
     *[(_UNKNOWN, _ask(fact)) for fact in SPELLING_FACTS],
     *[(_UNKNOWN, _ask(fact, place)) for fact in ("tag", "word") for place in (-1, 1)],
