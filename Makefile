@@ -44,6 +44,7 @@ $(BIN)/python:
 .venv/built: pyproject.toml setup.py $(CYTHON_SOURCES) | $(BIN)/python
 	@echo "Compiling hmmtag into .venv; this takes a minute or two."
 	@$(BIN)/python -m pip install --quiet --editable .
+	@$(BIN)/python -m compileall -q src
 	@touch $@
 
 # Installs an extra's packages without compiling hmmtag again.

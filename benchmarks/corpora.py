@@ -1,6 +1,7 @@
 """The corpora that the benchmarks use, found through HMMTAG_CORPORA."""
 
 import os
+import re
 import sys
 import tempfile
 import zipfile
@@ -52,6 +53,14 @@ def load(name: str) -> tuple[Corpus, Corpus, Corpus]:
 def unseen_text() -> list[list[str]]:
     """Brown's 1.16 million words: text that an EWT model never saw, and that does not repeat."""
     return words_of([sentence for sentences in _files("brown") for sentence in sentences])
+
+
+def unseen_paragraphs() -> list[str]:
+    """The same as raw text: five sentences a paragraph, with punctuation closed up."""
+    sentences = [" ".join(words) for words in unseen_text()]
+    joined = (" ".join(sentences[start : start + 5]) for start in range(0, len(sentences), 5))
+    closed = (re.sub(r" (?=[.,;:?!)]|'')|(?<=\() |(?<=``) ", "", text) for text in joined)
+    return [text.replace("``", '"').replace("''", '"') for text in closed]
 
 
 def words_of(corpus: Corpus) -> list[list[str]]:

@@ -3,6 +3,8 @@
 import contextlib
 import gc
 import os
+import subprocess
+import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
@@ -37,6 +39,17 @@ def best_times(*works: Callable[[], object], rounds: int = 5) -> list[float]:
     """The shortest time of each. They take turns, so that a busy spell slows them all alike."""
     times = [[timed(work)[1] for work in works] for _ in range(rounds)]
     return [min(column) for column in zip(*times, strict=True)]
+
+
+def peak_megabytes(command: Sequence[object]) -> float:
+    """Of a command. A small process starts it, since a child inherits its parent's peak."""
+    starter = (
+        "import resource, subprocess, sys;"
+        "subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True);"
+        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+    )
+    peak = int(subprocess.check_output([sys.executable, "-c", starter, *map(str, command)]))
+    return peak * (1 if sys.platform == "darwin" else 1024) / 1e6
 
 
 def print_header(*names: str) -> None:

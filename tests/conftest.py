@@ -34,6 +34,7 @@ def cli(tmp_path):
             input=stdin.encode() if isinstance(stdin, str) else stdin,
             capture_output=True,
             cwd=tmp_path,
+            timeout=300,  # against a hang, not a measure of speed
             env={**os.environ, **(env or {})},
         )
         done.stdout, done.stderr = done.stdout.decode(), done.stderr.decode()

@@ -1,11 +1,6 @@
-"""Small corpora and models, invented or drawn by Hypothesis, and the brute force that checks them."""
-
-import math
-from itertools import product
+"""Small corpora and models, invented or drawn by Hypothesis."""
 
 from hypothesis import strategies as st
-
-import hmmtag
 
 
 def parse(*lines):
@@ -85,10 +80,3 @@ def step_of_tables(tables, words):
         return rows.get(history[-1], {}).get(tag, 0) * tables["emissions"][tag].get(words[i], 0)
 
     return step
-
-
-def joint_table(tagger: hmmtag.Tagger, words):
-    return {
-        tags: math.exp(tagger.log_joint(words, tags))
-        for tags in product(tagger.tags, repeat=len(words))
-    }

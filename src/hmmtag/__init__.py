@@ -42,7 +42,6 @@ __all__ = [
 # Imported on first use, so that a command loads only what it runs.
 _HOMES = {
     "HMM": "taggers.tables",
-    "HMM": "taggers.tables",
     "Tagger": "taggers.base",
     "baum_welch": "taggers.baum_welch",
     "compare": "evaluation.comparison",

@@ -118,7 +118,7 @@ def test_a_signal_keeps_the_old_output(tmp_path, old, name):
     ) as process:
         process.stdin.write(b"a/DT\n")
         process.stdin.flush()
-        while process.poll() is None and not any(p.stat().st_size for p in tmp_path.glob(".old*")):
+        while process.poll() is None and not any(p.stat().st_size for p in tmp_path.glob("*.tmp")):
             time.sleep(0.02)
         process.send_signal(number)
         assert process.wait(60) == 128 + number

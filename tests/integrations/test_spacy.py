@@ -8,8 +8,8 @@ from toy_models import CORPUS
 
 import hmmtag
 
-TEXT = "  She promised to\n back the bill.\n\nHer back hurts."
-PENN = "_SP PRP VBD TO _SP VB DT NN . _SP PRP$ NN VBZ ."
+TEXT = "  She promised to\n back the bill.\n\nHer back is sore."
+PENN = "_SP PRP VBD TO _SP VB DT NN . _SP PRP$ NN VBZ JJ ."
 
 
 def pipeline(**config):
@@ -25,9 +25,9 @@ def test_penn_tags_with_white_space_tokens():
 
 
 def test_universal_tags_fill_pos_unless_told():
-    assert [token.pos_ for token in pipeline(model="en-upos")(" Dogs bark")] == [
+    assert [token.pos_ for token in pipeline(model="en-upos")(" She ran")] == [
         "SPACE",
-        "NOUN",
+        "PRON",
         "VERB",
     ]
     assert [t.tag_ for t in pipeline(model="en-upos", attribute="tag")("She ran")] == [

@@ -65,7 +65,7 @@ def test_the_guesser_reaches_the_optimum_of_logistic_regression():
     from sklearn.linear_model import LogisticRegression
 
     random = np.random.RandomState(0)
-    features = random.randint(0, 4, (600, 3)) + [0, 4, 8]
+    features = random.randint(0, 4, (600, 3)) + np.array([0, 4, 8])
     truth = random.normal(size=(12, 3))
     labels = (truth[features].sum(axis=1) + random.gumbel(size=(600, 3))).argmax(axis=1)
 

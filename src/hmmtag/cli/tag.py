@@ -44,7 +44,8 @@ from hmmtag.taggers.methods import load
     "--jobs",
     metavar="N",
     type=click.IntRange(1, 1024),
-    help="Tag in N processes. The output is the same.  [default: 1; with --scheduler local, a core each]",
+    help="Tag in N processes. The output is the same.  "
+    "[default: 1; with --scheduler local, one a core]",
 )
 @scheduler_option
 def command(

@@ -5,7 +5,7 @@ import logging
 import os
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from hmmtag.atomic import remove_leftovers
 from hmmtag.corpus import Corpus
@@ -80,7 +80,8 @@ def count_files(
 
 
 def _tag_file(file: InputFile, output: str, resident: str) -> None:
-    distributed.get_worker().plugins[resident].job.run([Route([file], output)])
+    plugin = cast(_Resident, distributed.get_worker().plugins[resident])
+    plugin.job.run([Route([file], output)])
 
 
 def _count_file(file: InputFile, options: ReadOptions) -> tuple[Counts, str | None]:
@@ -104,7 +105,7 @@ def _run(
     at once, and the run fails only when the others have finished."""
     files = {client.submit(_attempt, work, *task, pure=False): task[0] for task in tasks}
     failures = 0
-    for done, future in enumerate(distributed.as_completed(list(files)), 1):
+    for done, future in enumerate(distributed.as_completed(list(files), loop=client.loop), 1):
         file = files.pop(future)
         try:
             outcome = future.result()

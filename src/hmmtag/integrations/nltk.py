@@ -35,7 +35,7 @@ class HmmtagTagger(SequentialBackoffTagger):  # type: ignore[misc]
     def choose_tag(self, tokens: Sequence[str], index: int, history: Sequence[str]) -> str:
         """NLTK asks a back-off for one word at a time; the sentence is still tagged only once."""
         last_tokens, last_history, tagged = self._last
-        # One `history` list lasts for one sentence. A caller's own may be reused, so check the word.
+        # NLTK makes a new `history` list for each sentence; other callers may reuse theirs.
         is_same = last_tokens is tokens and last_history is history and len(tagged) == len(tokens)
         if not (is_same and history and tagged[index][0] == tokens[index]):
             tagged = self._tagger.tag(tokens)

@@ -17,11 +17,15 @@ class Groups(NamedTuple):
     of_row: Ints  # [rows] the group that each row belongs to
 
     def total(self, values: Floats | Ints) -> Floats:
-        sums = np.bincount(self.of_row, values, len(self.keys[0]))
-        return sums.astype(np.float64, copy=False)
+        return sums(self.of_row, values, len(self.keys[0]))
 
     def sizes(self) -> Ints:
         return np.bincount(self.of_row, minlength=len(self.keys[0]))
+
+
+def sums(bins: Ints, values: Floats | Ints, least_bins: int = 0) -> Floats:
+    """The total of the values in each bin."""
+    return np.bincount(bins, values, least_bins).astype(np.float64, copy=False)
 
 
 def group(*columns: Ints) -> Groups:

@@ -4,27 +4,26 @@
 # `boundary + 1 + the second previous tag` is the longer context. A context's `keep` weighs the
 # lower distribution, and its child labelled with an outcome holds that outcome's `add`.
 
-from hmmtag.model.index cimport Node, child
-from hmmtag.trellis.scorer cimport State
+from hmmtag.model.index cimport ABSENT, Node, child
 
 
 cdef struct Contexts:
-    int single
-    int pair
+    const Node* single
+    const Node* pair
+    const Node* absent
 
 
 cdef inline Contexts contexts_of(
-    const Node* nodes, int anchor, const State* state, int boundary
+    const Node* nodes, const Node* anchor, int before, int previous, int boundary
 ) noexcept nogil:
     cdef Contexts found
-    found.single = child(nodes, anchor, state.tag)
-    found.pair = child(nodes, found.single, boundary + 1 + state.previous_tag)
+    found.absent = nodes + <int>ABSENT
+    found.single = child(anchor, previous, found.absent)
+    found.pair = child(found.single, boundary + 1 + before, found.absent)
     return found
 
 
-cdef inline double refined(
-    const Node* nodes, Contexts contexts, int tag, double lower
-) noexcept nogil:
+cdef inline double refined(Contexts contexts, int tag, double lower) noexcept nogil:
     """P(tag | contexts), given its probability in the more general distribution."""
-    lower = nodes[child(nodes, contexts.single, tag)].add + nodes[contexts.single].keep * lower
-    return nodes[child(nodes, contexts.pair, tag)].add + nodes[contexts.pair].keep * lower
+    lower = child(contexts.single, tag, contexts.absent).add + contexts.single.keep * lower
+    return child(contexts.pair, tag, contexts.absent).add + contexts.pair.keep * lower

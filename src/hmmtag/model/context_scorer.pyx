@@ -19,14 +19,22 @@ from hmmtag.trellis.scorer cimport Candidate, Edge, State
 
 import numpy as np
 
+from hmmtag.model.index import table_memory
+
 cdef double GUESS_WEIGHT = 0.5  # the guesser counts as this many sightings of a form
 
 cdef enum:
+    MAX_TABULATED_TAGS = 63
     FIRST_LAYOUT_TOKENS = 1000
     OTHER_PLACES_RARER = 16  # than INSIDE, roughly
     FEWEST_CASELESS_WORDS = 3  # fewer may well be a name, or a fragment
     FEWEST_HEADLINE_CAPITALS = 4
     LONGEST_MINOR_WORD = 3  # headlines leave such words in lower case
+
+
+cdef struct TagStep:  # what an edge owes to the tags alone
+    double transition  # P(t | t2, t1)
+    double keep  # of the emission context (t1, t)
 
 
 cdef struct PairEntry:
@@ -37,10 +45,11 @@ cdef struct PairEntry:
 cdef struct Word:  # what is known of a word of the open sentence
     int form  # -1 if unknown
     int word
-    int node  # in the trie of words
+    const Node* node  # in the trie of words
     int laid_out  # its place in the layout, or -1
     const Slot* pair  # the entries of this word after the previous one
     uint64_t pair_key
+    int likely[2]  # its commonest tags
 
 
 cdef inline uint64_t pair_key(int previous_word, int word) noexcept nogil:
@@ -61,6 +70,29 @@ cdef inline bint case_says_nothing(const Token* tokens, Py_ssize_t length) noexc
     if not (seen & HAS_UPPER and seen & STARTS_LOWER):
         return cased >= FEWEST_CASELESS_WORDS
     return capitals >= FEWEST_HEADLINE_CAPITALS and not long_lower_word
+
+
+cdef inline void prefetch_likely_edges(
+    const Node* absent, Word* words, Py_ssize_t length, int width
+) noexcept nogil:
+    """Scoring walks down the trie, and would wait for memory at each level. Walk it ahead for
+    each word's commonest tags, a level at a time, so that the waits overlap."""
+    cdef Py_ssize_t position
+    cdef Word* word
+    cdef const Node* own
+    cdef int mine, theirs
+    for position in range(length):
+        word = words + position
+        word.likely[0], word.likely[1] = <int>word.node.keep, <int>word.node.add
+        for mine in range(2):
+            prefetch(word.node.children + word.likely[mine])
+    for position in range(length):
+        word = words + position
+        for mine in range(2):
+            own = child(word.node, word.likely[mine], absent)
+            for theirs in range(2):
+                prefetch(own.children + width + (word - 1).likely[theirs])
+                prefetch(own.children + (word + 1).likely[theirs])
 
 
 @cython.final
@@ -86,7 +118,8 @@ cdef class ContextModel:
     cdef Trie tags, words
     cdef Index pairs  # pair_key -> (first entry, number of entries)
     cdef PairEntry* pair_entries
-    cdef Buffer pair_buffer
+    cdef TagStep* tag_table  # [t1, t2, t], read out of the trie ahead if the tagset is small
+    cdef list memory
     cdef const double[::1] base  # [tags + 1]
     cdef const double[::1] per_token  # [tags] 1 / count(tag)
     cdef int tag_count
@@ -103,6 +136,7 @@ cdef class ContextModel:
         cdef const double[::1] pair_add = tables.pair_add
         cdef uint64_t[::1] keys = np.empty(word.shape[0], dtype=np.uint64)
         cdef Py_ssize_t entry
+        self.memory = []
         self.vocabulary, self.cased_guesser, self.caseless_guesser = vocabulary, cased, caseless
         self.tags, self.words, self.base = tables.tags, tables.words, tables.base
         self.per_token, self.tag_count = 1 / np.maximum(tag_totals, 1), len(tag_totals)
@@ -110,14 +144,30 @@ cdef class ContextModel:
         for entry in range(word.shape[0]):
             keys[entry] = pair_key(previous_word[entry], word[entry])
         self.pairs = Index(keys, tables.pair_starts[: word.shape[0]], np.diff(tables.pair_starts))
-        self.pair_entries = <PairEntry*>reserve(
-            &self.pair_buffer, pair_tags.shape[0] * sizeof(PairEntry)
-        )
+        self.pair_entries = <PairEntry*>self.allocate(pair_tags.shape[0] * sizeof(PairEntry))
         for entry in range(pair_tags.shape[0]):
             self.pair_entries[entry] = PairEntry(pair_tags[entry], pair_add[entry])
+        if self.tag_count <= MAX_TABULATED_TAGS:
+            self.tabulate_tags()
 
-    def __dealloc__(self):
-        free(self.pair_buffer.data)
+    cdef void* allocate(self, Py_ssize_t size) except NULL:
+        cdef unsigned char[::1] memory = table_memory(size + 1)
+        self.memory.append(memory)
+        return &memory[0]
+
+    cdef int tabulate_tags(self) except -1:
+        cdef int before, previous, tag, width = self.tag_count + 1
+        cdef const Node* nodes = self.tags.nodes
+        cdef Contexts contexts
+        cdef TagStep* step = <TagStep*>self.allocate(width * width * width * sizeof(TagStep))
+        self.tag_table = step
+        for previous in range(width):
+            for before in range(width):
+                contexts = contexts_of(nodes, nodes + <int>ROOT, before, previous, self.tag_count)
+                for tag in range(width):
+                    step[tag] = tag_step(contexts, tag, self.base[tag])
+                step += width
+        return 0
 
     def scorer(self, Batch batch not None, double beam):
         cdef ContextScorer scorer = self.plain_scorer(batch, beam)
@@ -194,7 +244,8 @@ cdef class ContextScorer(BatchScorer):
         """Each pass asks ahead for the memory that the next will read."""
         cdef const Token* tokens = self.batch.tokens + self.first_token
         cdef Slots forms = self.model.vocabulary.forms.table, pairs = self.model.pairs.table
-        cdef const Node* nodes = self.model.words.nodes
+        cdef const Node* absent = self.model.words.nodes + <int>ABSENT
+        cdef const Node* root = self.model.words.nodes + <int>ROOT
         cdef Py_ssize_t position, length = self.length
         cdef int form_count = self.model.vocabulary.form_count
         cdef const Slot* slot
@@ -203,7 +254,10 @@ cdef class ContextScorer(BatchScorer):
         for position in range(length):
             prefetch(home(forms, tokens[position].fingerprint))
         slot = find(pairs, pair_key(-1, -1))
-        (self.words - 1)[0] = self.words[length] = Word(-1, -1, ABSENT, -1, slot, 0)
+        word = self.words + length
+        word.form, word.word, word.node, word.pair = -1, -1, absent, slot
+        word.likely[0] = word.likely[1] = self.boundary
+        (self.words - 1)[0] = word[0]
         for position in range(length):
             word, slot = self.words + position, find(forms, tokens[position].fingerprint)
             word.form, word.word = slot.first, slot.second
@@ -216,11 +270,11 @@ cdef class ContextScorer(BatchScorer):
                 ).first
             word.pair_key = pair_key((word - 1).word, word.word)
             prefetch(home(pairs, word.pair_key))
-            prefetch(nodes + nodes[<int>ROOT].children + word.word)
+            prefetch(root.children + word.word)
         self.caseless = case_says_nothing(tokens, length)
         for position in range(length):
             word = self.words + position
-            word.node = ABSENT if word.word < 0 else child(nodes, ROOT, word.word)
+            word.node = absent if word.word < 0 else root.children + word.word
             word.pair = find(pairs, word.pair_key)
             prefetch(self.model.pair_entries + word.pair.first)
             word.laid_out = -1
@@ -231,6 +285,7 @@ cdef class ContextScorer(BatchScorer):
                     word.laid_out = word.form + form_count * (position == 0)
                 if word.laid_out >= 0:
                     prefetch(self.layout.candidates + self.layout.starts[word.laid_out])
+        prefetch_likely_edges(absent, self.words, length, self.boundary + 1)
         return 0
 
     cdef void choose_freely(self, Py_ssize_t position) noexcept nogil:
@@ -309,33 +364,48 @@ cdef class ContextScorer(BatchScorer):
     cdef void score(
         self, Py_ssize_t position, const State* states, int state_count, Edge* edges
     ) noexcept nogil:
+        if self.model.tag_table:
+            self.score_with(position, states, state_count, edges, True)
+        else:
+            self.score_with(position, states, state_count, edges, False)
+
+    cdef inline void score_with(
+        self, Py_ssize_t position, const State* states, int state_count, Edge* edges, bint has_table
+    ) noexcept nogil:
         cdef const Node* tags = self.model.tags.nodes
         cdef const Node* words = self.model.words.nodes
-        cdef const double* base = &self.model.base[0]
+        cdef const Node* absent = words + <int>ABSENT
         cdef const Candidate* candidates = self.candidates
         cdef const Word* word = self.words + position
         cdef const PairEntry* entries = self.model.pair_entries + word.pair.first
+        cdef const TagStep* row = NULL
         cdef int entry_count = word.pair.second, count = self.candidate_count
-        cdef int state, index, tag, previous, own, width = self.boundary + 1
+        cdef int state, index, tag, before, previous, width = self.boundary + 1
         cdef Contexts by_tags, by_word
+        cdef TagStep step
         cdef double ratio
         for state in range(state_count):
-            previous = states[state].tag
-            by_tags = contexts_of(tags, ROOT, states + state, self.boundary)
-            by_word = contexts_of(words, (word - 1).node, states + state, self.boundary)
+            before, previous = states[state].previous_tag, states[state].tag
+            by_word = contexts_of(words, (word - 1).node, before, previous, self.boundary)
+            if has_table:
+                row = self.model.tag_table + (previous * width + before) * width
+            else:
+                by_tags = contexts_of(tags, tags + <int>ROOT, before, previous, self.boundary)
             for index in range(count):
                 tag = candidates[index].tag
+                step = row[tag] if has_table else tag_step(by_tags, tag, self.model.base[tag])
                 # P(w | w1, t1, t) / P(w | t), by way of P(w | t1, t). See ContextTables.
-                own = child(words, word.node, tag)
-                ratio = tags[child(tags, by_tags.single, tag)].keep
-                ratio += words[child(words, own, width + previous)].add
-                ratio *= words[child(words, by_word.single, tag)].keep
+                ratio = step.keep + child(child(word.node, tag, absent), width + previous, absent).add
+                ratio *= child(by_word.single, tag, absent).keep
                 ratio += pair_add(entries, entry_count, previous * width + tag)
                 edges[index] = Edge(
-                    refined(words, by_word, tag, refined(tags, by_tags, tag, base[tag])),
-                    candidates[index].score * ratio,
+                    refined(by_word, tag, step.transition), candidates[index].score * ratio
                 )
             edges += count
+
+
+cdef inline TagStep tag_step(Contexts contexts, int tag, double base) noexcept nogil:
+    return TagStep(refined(contexts, tag, base), child(contexts.single, tag, contexts.absent).keep)
 
 
 cdef inline double pair_add(const PairEntry* entries, int count, int tags) noexcept nogil:

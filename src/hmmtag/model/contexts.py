@@ -106,7 +106,8 @@ class ContextTables:
     in the spare fields of nodes that a transition visits anyway:
 
         tags:   t1 > t               keep of the emission context (t1, t)
-        words:  w1 > t1 > t          keep of the emission context (w1, t1, t)
+        words:  w                    its two commonest tags, which only steer prefetching
+                w1 > t1 > t          keep of the emission context (w1, t1, t)
                 w > t > second t1    add for w in the context (t1, t)
         pairs                        add for w in the context (w1, t1, t)
     """
@@ -150,7 +151,8 @@ class ContextTables:
         pairs = group(emitted[0][order], emitted[3][order])
 
         trie = TrieBuilder()
-        word_nodes = trie.add(ROOT, np.arange(word_count + 1))
+        likely = [np.append(words.tags_at_rank(rank), tag_count) for rank in (0, 1)]
+        word_nodes = trie.add(ROOT, np.arange(word_count + 1), *likely)
         owner, label = after_word.contexts
         single_nodes = trie.add(word_nodes[owner], label, after_word.keep)
         outcomes = after_word.outcome

@@ -9,7 +9,7 @@ from collections.abc import Collection, Mapping
 
 import numpy as np
 
-from hmmtag.model.arrays import Floats, Ints, group
+from hmmtag.model.arrays import Floats, Ints, group, sums
 from hmmtag.model.lexicon import Lexicon
 from hmmtag.model.reestimation import Learner, Start, Tables, Text
 
@@ -62,7 +62,7 @@ def _tag_shares(text: Text, lexicon: Lexicon) -> Floats:
         (
             group(tag, side[event]).of_row,
             group(entry, side[event]).of_row,
-            (np.bincount(side, times) / times.sum())[side[event]],
+            (sums(side, times) / times.sum())[side[event]],
         )
         for side in sides
     ]
@@ -78,17 +78,16 @@ def _tag_shares(text: Text, lexicon: Lexicon) -> Floats:
             ) / total
         for _ in range(_STEPS):
             expected = shares[entry] * fit
-            expected *= (times / np.bincount(event, expected))[event]
-            shares = np.bincount(entry, expected, len(shares)) + _PSEUDO_COUNT
-            shares /= np.bincount(lexicon.form, shares)[lexicon.form]
+            expected *= (times / sums(event, expected))[event]
+            shares = sums(entry, expected, len(shares)) + _PSEUDO_COUNT
+            shares /= sums(lexicon.form, shares)[lexicon.form]
     best = np.maximum.reduceat(shares, lexicon.starts[:-1])[lexicon.form]
     return np.where(shares < _UNLIKELY * best, shares * _UNLIKELY_FACTOR, shares)
 
 
 def _by_others(votes: Floats, everyone: Ints, own: Ints) -> Floats:
     """For each row, the votes of its group in `everyone` less those of its group in `own`."""
-    others: Floats = np.bincount(everyone, votes)[everyone] - np.bincount(own, votes)[own]
-    return others.clip(0)
+    return (sums(everyone, votes)[everyone] - sums(own, votes)[own]).clip(0)
 
 
 def _neighbours(text: Text, lexicon: Lexicon, frequency: Ints) -> tuple[Ints, Ints]:

@@ -1,5 +1,19 @@
 from libc.stdint cimport uint64_t
 
+cdef extern from *:
+    """
+    /* A choice that no processor could predict, so it must not become a branch. */
+    static inline const void* hmmtag_either(int condition, const void* yes, const void* no) {
+    #if defined(__GNUC__) && defined(__x86_64__)
+        __asm__("test %1, %1; cmovnz %2, %0" : "+r"(no) : "r"(condition), "r"(yes) : "cc");
+        return no;
+    #else
+        return (const void*)((size_t)no ^ (((size_t)yes ^ (size_t)no) & -(size_t)condition));
+    #endif
+    }
+    """
+    const void* either "hmmtag_either"(bint condition, const void* yes, const void* no) noexcept nogil
+
 
 cdef struct Slot:
     uint64_t key
@@ -25,27 +39,21 @@ cdef inline const Slot* find(Slots table, uint64_t key) noexcept nogil:
     return table.slots + place
 
 
-cdef struct Node:
-    int parent
-    int children  # the child for a label is at children + label, if its parent is this node
-    uint64_t labels  # bit (label % 64) of each child, so that most misses touch no more memory
+cdef struct Node:  # 32 bytes, so that none lies across two cache lines
+    const Node* parent
+    const Node* children  # the child for a label is children[label], if its parent is this node
     double keep  # what the two numbers mean is up to the trie's owner
     double add
 
 
-cdef enum:
+cdef enum:  # places in a trie's nodes
     ABSENT = 0  # the node that stands for every missing one: keep 1, add 0, no children
     ROOT = 1
 
 
-cdef inline int place_of(const Node* nodes, int node, int label) noexcept nogil:
-    """Where the child is, if there is one."""
-    return (nodes[node].children + label) & -<int>(nodes[node].labels >> (label & 63) & 1)
-
-
-cdef inline int child(const Node* nodes, int node, int label) noexcept nogil:
-    cdef int place = place_of(nodes, node, label)
-    return place & -(nodes[place].parent == node)  # ABSENT if not, without a branch
+cdef inline const Node* child(const Node* node, Py_ssize_t label, const Node* absent) noexcept nogil:
+    cdef const Node* found = node.children + label
+    return <const Node*>either(found.parent == node, found, absent)
 
 
 cdef class Index:

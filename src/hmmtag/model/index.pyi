@@ -3,6 +3,8 @@ from numpy.typing import NDArray
 
 from hmmtag.model.arrays import Floats, Ints
 
+def table_memory(size: int) -> NDArray[np.uint8]: ...
+
 class Index:
     def __init__(self, keys: NDArray[np.uint64], first: Ints, second: Ints) -> None: ...
 

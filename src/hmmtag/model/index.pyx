@@ -9,13 +9,20 @@ from hmmtag.trellis.memory cimport Buffer, reserve
 import numpy as np
 
 cdef enum:
+    HUGE_PAGE = 1 << 21
     GAP_TRIES = 16  # places tried among the old gaps before a node's children go near the end
 
 
-def aligned_bytes(size):
-    """Memory that starts at a cache line, so that no entry lies across two."""
-    memory = np.empty(size + 64, dtype=np.uint8)
-    return memory[-memory.ctypes.data % 64 :]
+def table_memory(size):
+    """Bytes for a table that is read at random. They start at a cache line, so that no entry lies
+    across two. A large table starts at a huge page, which NumPy asks for from 4 MiB up: with small
+    pages, most of a look-up's time goes on translating its address."""
+    if size < HUGE_PAGE // 8:
+        alignment, padded = 64, size + 64
+    else:
+        alignment, padded = HUGE_PAGE, (size // HUGE_PAGE + 2) * HUGE_PAGE
+    memory = np.empty(padded, dtype=np.uint8)
+    return memory[-memory.ctypes.data % alignment :][:size]
 
 
 cdef class Index:
@@ -25,7 +32,7 @@ cdef class Index:
         cdef Py_ssize_t entry, size = 2 << len(keys).bit_length()
         if not keys.shape[0] == first.shape[0] == second.shape[0]:
             raise ValueError("the columns differ in length")
-        cdef unsigned char[::1] memory = aligned_bytes(size * sizeof(Slot))
+        cdef unsigned char[::1] memory = table_memory(size * sizeof(Slot))
         cdef Slot* slots = <Slot*>&memory[0]
         self.memory, self.table = memory, Slots(slots, size - 1)
         for entry in range(size):
@@ -54,18 +61,17 @@ cdef class Trie:
         cdef int[::1] offsets = np.zeros(count + 1, dtype=np.intc)
         cdef Py_ssize_t size = pack(parents, labels, width, offsets) + width
         cdef int[::1] places = np.empty(count + 1, dtype=np.intc)
-        cdef unsigned char[::1] memory = aligned_bytes(size * sizeof(Node))
+        cdef unsigned char[::1] memory = table_memory(size * sizeof(Node))
         cdef Node* nodes = <Node*>&memory[0]
         self.memory, self.nodes = memory, nodes
         for entry in range(size):
-            nodes[entry] = Node(-1, 0, 0, 1, 0)
-        places[0], nodes[<int>ROOT].children = ROOT, offsets[0]
+            nodes[entry] = Node(NULL, nodes, 1, 0)
+        places[0], nodes[<int>ROOT].children = ROOT, nodes + offsets[0]
         for entry in range(count):
             places[entry + 1] = offsets[parents[entry]] + labels[entry]
             nodes[places[entry + 1]] = Node(
-                places[parents[entry]], offsets[entry + 1], 0, keep[entry], add[entry]
+                nodes + places[parents[entry]], nodes + offsets[entry + 1], keep[entry], add[entry]
             )
-            nodes[places[parents[entry]]].labels |= 1ULL << (labels[entry] & 63)
 
 
 cdef Py_ssize_t pack(

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from hmmtag.limits import MAX_TAGS
-from hmmtag.model.arrays import Floats, Ints, group, row_starts, strictly_sorted
+from hmmtag.model.arrays import Floats, Ints, group, row_starts, strictly_sorted, sums
 from hmmtag.model.batch import Batch
 from hmmtag.model.counts import Counts
 from hmmtag.model.file import ModelRecord, require
@@ -55,11 +55,11 @@ class Lexicon:
 
     @cached_property
     def form_totals(self) -> Floats:
-        return np.bincount(self.form, self.count, len(self.forms)).astype(np.float64)
+        return sums(self.form, self.count, len(self.forms))
 
     @cached_property
     def tag_totals(self) -> Floats:
-        return np.bincount(self.tag, self.count, len(self.tags)).astype(np.float64)
+        return sums(self.tag, self.count, len(self.tags))
 
     @property
     def emissions(self) -> Floats:
@@ -69,8 +69,15 @@ class Lexicon:
     @cached_property
     def commonest_tags(self) -> Ints:
         """[forms] each form's commonest tag. A tie goes to the tag that is commoner overall."""
-        order = np.lexsort((-self.tag_totals[self.tag], -self.count, self.form))
-        return self.tag[order[self.starts[:-1]]]
+        return self.tags_at_rank(0)
+
+    def tags_at_rank(self, rank: int) -> Ints:
+        """[forms] each form's next commonest tag after `rank` others, or else its rarest."""
+        return self._ranked_tags[np.minimum(self.starts[:-1] + rank, self.starts[1:] - 1)]
+
+    @cached_property
+    def _ranked_tags(self) -> Ints:
+        return self.tag[np.lexsort((-self.tag_totals[self.tag], -self.count, self.form))]
 
     @cached_property
     def index(self) -> Index:

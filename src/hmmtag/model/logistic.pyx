@@ -11,6 +11,8 @@ from hmmtag.trellis.memory cimport prefetch
 
 import numpy as np
 
+from hmmtag.model.index import table_memory
+
 CLASS_LIMIT = MAX_CLASSES
 
 
@@ -61,8 +63,11 @@ cdef class Logistic:
     def __init__(self, keys, sizes, weight_classes, weights, class_tags):
         self.rows = Index(keys, np.cumsum(sizes) - sizes, sizes)
         # One spare entry, so that an empty model has an address too.
-        self.weights = np.append(weights, 0).astype(np.float32)
-        self.weight_classes = np.append(weight_classes, 0).astype(np.uint16)
+        count = len(weights) + 1
+        memory = table_memory(6 * count)
+        own_weights, own_classes = memory[: 4 * count].view(np.float32), memory[4 * count :].view(np.uint16)
+        own_weights[: count - 1], own_classes[: count - 1] = weights, weight_classes
+        self.weights, self.weight_classes = own_weights, own_classes
         self.class_tags, self.class_count = class_tags, len(class_tags)
         if not 0 < self.class_count <= MAX_CLASSES:
             raise ValueError("too few or too many classes")

@@ -76,7 +76,7 @@ def with_pseudo_counts(events: Events, pseudo_count: Floats | float) -> Level:
 def witten_bell(events: Events) -> Level:
     """The pseudo-count is NOVELTY times the number of distinct outcomes of the context."""
     distinct = np.bincount(events.context, minlength=len(events.totals))
-    return with_pseudo_counts(events, NOVELTY * distinct)
+    return with_pseudo_counts(events, NOVELTY * distinct.astype(np.float64))
 
 
 def interpolated(events: Events, weight: float) -> Level:

@@ -148,9 +148,11 @@ cdef class TableScorer(BatchScorer):
         cdef int free_tag = -1 if self.model.has_end else self.boundary  # stopping costs nothing
         cdef Contexts contexts
         for state in range(state_count):
-            contexts = contexts_of(nodes, ROOT, states + state, self.boundary)
+            contexts = contexts_of(
+                nodes, nodes + <int>ROOT, states[state].previous_tag, states[state].tag, self.boundary
+            )
             for index in range(count):
                 tag = candidates[index].tag
-                edges.transition = 1 if tag == free_tag else refined(nodes, contexts, tag, base[tag])
+                edges.transition = 1 if tag == free_tag else refined(contexts, tag, base[tag])
                 edges.emission = candidates[index].score
                 edges += 1

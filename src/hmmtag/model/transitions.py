@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hmmtag.model import smoothing
-from hmmtag.model.arrays import Floats, Ints, group, strictly_sorted
+from hmmtag.model.arrays import Floats, Ints, group, strictly_sorted, sums
 from hmmtag.model.file import ModelRecord, require
 from hmmtag.model.index import Trie
 from hmmtag.model.smoothing import Events, Level
@@ -161,7 +161,7 @@ def textbook_transitions(
     events = [trigrams.events(length) for length in range(1, order + 1)]
     levels = [Level.empty(1), Level.empty(2)]
     if method == "interpolated":
-        unigrams = np.bincount(trigrams.tag, trigrams.count, tag_count + 1).astype(np.float64)
+        unigrams = sums(trigrams.tag, trigrams.count, tag_count + 1)
         base = unigrams / unigrams.sum()
         weights = smoothing.deleted_interpolation(unigrams, events)
         # Nested, the levels give the usual sum of weighted relative frequencies.

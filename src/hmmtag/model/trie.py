@@ -6,6 +6,7 @@ from hmmtag.model.arrays import Floats, Ints
 from hmmtag.model.index import Trie
 
 ROOT = 0
+Values = Floats | Ints | float
 
 
 class TrieBuilder:
@@ -13,9 +14,7 @@ class TrieBuilder:
         self._levels: list[tuple[Ints, Ints, Floats, Floats]] = []
         self._size = 1
 
-    def add(
-        self, parents: Ints | int, labels: Ints, keep: Floats | float = 1, add: Floats | float = 0
-    ) -> Ints:
+    def add(self, parents: Ints | int, labels: Ints, keep: Values = 1, add: Values = 0) -> Ints:
         """Add one node a label, and return the nodes' ids."""
         count = len(labels)
         self._levels.append(

@@ -119,22 +119,22 @@ def load(model: StrPath = "en-penn", *, beam: float | None = None) -> Tagger:
 
 
 def decode_model(data: bytes, source: str) -> Tagger:
-    tagger: Tagger
     if not data.startswith(MAGIC):
-        tagger = _member("tables", "read_tables")(data, source)
-        return tagger
+        from hmmtag.taggers.tables import read_tables
+
+        return read_tables(data, source)
     try:
         record = decode_record(data, source)
         if record.method not in METHODS:
             raise ModelError(
                 f"{source}: the method {record.method!r:.40} is newer than this hmmtag. Upgrade it."
             )
-        tagger = _member(record.method, METHODS[record.method].tagger)._from_record(record)
+        kind: type[Tagger] = _member(record.method, METHODS[record.method].tagger)
+        return kind._from_record(record)
     except (Damage, OptionError) as damage:
         raise ModelError(
             f"{source}: the model file is damaged ({damage}). Copy or train it again."
         ) from damage
-    return tagger
 
 
 def read_model(model: StrPath) -> bytes:

@@ -15,7 +15,7 @@ class OptionTypeError(OptionError, TypeError):
 def number(name: str, value: Any, low: float, high: float = math.inf) -> float:
     if isinstance(value, bool) or not isinstance(value, Real):
         raise OptionTypeError(f"{name} must be a number, not {value!r:.40}")
-    if not (low <= value <= high and value < 1e300):
+    if not (abs(value) < 1e300 and low <= float(value) <= high):
         upper = "" if high == math.inf else f" and at most {high:g}"
         raise OptionError(f"{name} must be at least {low:g}{upper}, not {value}")
     return float(value)

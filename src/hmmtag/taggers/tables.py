@@ -131,7 +131,8 @@ class _Tables:
             raise ModelError(f"{label} sums to {total:.10g}, more than 1")
         if total < 1 - _TOLERANCE and not self._partial:
             raise ModelError(
-                f"{label} sums to {total:.10g}, not 1. For an excerpt of a larger table, set partial."
+                f"{label} sums to {total:.10g}, not 1. "
+                "For an excerpt of a larger table, set partial."
             )
         return row
 

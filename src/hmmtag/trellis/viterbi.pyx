@@ -5,7 +5,7 @@ from libc.stdlib cimport free
 
 from hmmtag.trellis.memory cimport reserve
 from hmmtag.trellis.scorer cimport Candidate, Pruning, pruning_for
-from hmmtag.trellis.wide cimport exceeds, logarithm, product, settled, times, wide
+from hmmtag.trellis.wide cimport exceeds, is_roomy, larger, logarithm, product, settled, times, wide
 
 # Past this many, a sentence's edges are scored again when needed instead of being kept.
 cdef Py_ssize_t MAX_KEPT_EDGES = 1 << 23
@@ -166,7 +166,7 @@ cdef inline int extend_best_paths(
     """A tie goes to the first source, which is the one whose tag sorts first."""
     cdef int candidate, source, first, back, made = 0
     cdef const Edge* edge
-    cdef Wide score, best, top = wide(0, 0)
+    cdef Wide score, best, top = wide(0, sources.best.exponent)
     for candidate in range(count):
         edge, source = edges + candidate, 0
         while source < source_count:
@@ -179,13 +179,11 @@ cdef inline int extend_best_paths(
                 not by_pairs or sources[source].tag == sources[first].tag
             ):
                 score = times(sources[source].best, edge.transition * edge.emission)
-                if exceeds(score, best):
-                    best, back = score, source
+                back += (source - back) * exceeds(score, best)
+                best = larger(best, score)
                 source += 1
                 edge += count
-            best = settled(best)
-            if exceeds(best, top):
-                top = best
+            top = larger(top, best)
             states[made] = State(
                 best, candidates[candidate].tag, sources[back].tag, candidate, back, first,
                 source - 1,
@@ -205,8 +203,12 @@ cdef inline int prune(State* states, int count, Wide top, Pruning pruning) noexc
             states[kept] = states[index]
             kept += exceeds(states[index].best, floor)
         if kept <= pruning.max_states or share > 0.999:
-            return min(kept, pruning.max_states)
+            break
         count, share = kept, min(2 * share, 1 - 1e-12)
+    if not (is_roomy(top) and floor.mantissa > 1e-50):  # else every survivor has room too
+        for index in range(kept):
+            states[index].best = settled(states[index].best)
+    return min(kept, pruning.max_states)
 
 
 cdef int raise_dead_end(Py_ssize_t sentence, Py_ssize_t position) except -1 with gil:

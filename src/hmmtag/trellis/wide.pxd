@@ -26,6 +26,10 @@ cdef inline Wide product(Wide a, Wide b) noexcept nogil:
     return wide(a.mantissa * b.mantissa, a.exponent + b.exponent)
 
 
+cdef inline bint is_roomy(Wide number) noexcept nogil:
+    return 1e-40 <= number.mantissa <= 1e40
+
+
 cdef inline Wide settled(Wide number) noexcept nogil:
     """The same value, with room left in the mantissa for the next factors."""
     while number.mantissa < 1e-40 and number.mantissa > 0:
@@ -45,6 +49,12 @@ cdef inline bint exceeds(Wide a, Wide b) noexcept nogil:
     if a.exponent == b.exponent or b.mantissa == 0:
         return a.mantissa > b.mantissa
     return scaled_to(a, b.exponent) > b.mantissa
+
+
+cdef inline Wide larger(Wide a, Wide b) noexcept nogil:
+    if a.exponent == b.exponent:
+        return wide(max(a.mantissa, b.mantissa), a.exponent)
+    return b if exceeds(b, a) else a
 
 
 cdef inline Wide plus(Wide a, Wide b) noexcept nogil:
