@@ -36,11 +36,12 @@ def group(*columns: Ints) -> Groups:
     ordered = key[order]
     starts_group = np.ones(len(key), dtype=bool)
     starts_group[1:] = ordered[1:] != ordered[:-1]
-    of_row = np.empty(len(key), dtype=np.int64)
-    of_row[order] = np.cumsum(starts_group) - 1
     firsts = np.flatnonzero(starts_group)
+    starts_group[:1] = False
+    of_row = starts_group.astype(np.int64)
+    np.cumsum(of_row, out=of_row)
     if not isinstance(order, slice):
-        firsts = order[firsts]
+        firsts, of_row[order] = order[firsts], of_row.copy()
     return Groups([column[firsts] for column in columns], of_row)
 
 
@@ -59,5 +60,6 @@ def _sort_key(columns: Sequence[Ints]) -> Ints:
         size = int(column.max(initial=0)) + 1
         if (int(key.max(initial=0)) + 1) * size >= 2**63:
             key = np.unique(key, return_inverse=True)[1]
-        key = key * size + column
+        key = key * size
+        key += column
     return key

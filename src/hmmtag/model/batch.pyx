@@ -143,8 +143,9 @@ cdef class Batch:
 
     @staticmethod
     def of_words(words):
-        """Each word, as it is spelled, for a sentence of its own."""
-        return Batch(zip(words), None)
+        """A token for each word, as it is spelled."""
+        words = tuple(words)
+        return Batch([words[at : at + max_tokens] for at in range(0, len(words), max_tokens)], None)
 
     def fingerprints(self):
         cdef Py_ssize_t index, total = self.starts[len(self.sentences)]

@@ -206,7 +206,7 @@ cdef class ContextModel:
                 vocabulary.word_batch if place == CASELESS else vocabulary.form_batch, self.beam
             )
             totals = vocabulary.word_rows.total if place == CASELESS else vocabulary.form_rows.total
-            for item in range(scorer.sentence_count):
+            for item in range(vocabulary.word_count if place == CASELESS else vocabulary.form_count):
                 layout.candidates = <Candidate*>reserve(
                     &layout.candidate_buffer, (made + self.tag_count + 1) * sizeof(Candidate)
                 )
@@ -383,7 +383,8 @@ cdef class ContextScorer(BatchScorer):
         cdef int state, index, tag, before, previous, width = self.boundary + 1
         cdef Contexts by_tags, by_word
         cdef TagStep step
-        cdef double ratio
+        cdef const Node* own
+        cdef double keep, seen, ratio
         for state in range(state_count):
             before, previous = states[state].previous_tag, states[state].tag
             by_word = contexts_of(words, (word - 1).node, before, previous, self.boundary)
@@ -395,9 +396,10 @@ cdef class ContextScorer(BatchScorer):
                 tag = candidates[index].tag
                 step = row[tag] if has_table else tag_step(by_tags, tag, self.model.base[tag])
                 # P(w | w1, t1, t) / P(w | t), by way of P(w | t1, t). See ContextTables.
-                ratio = step.keep + child(child(word.node, tag, absent), width + previous, absent).add
-                ratio *= child(by_word.single, tag, absent).keep
-                ratio += pair_add(entries, entry_count, previous * width + tag)
+                own, keep = child(word.node, tag, absent), child(by_word.single, tag, absent).keep
+                seen = child(own, width + previous, absent).add * keep
+                seen += pair_add(entries, entry_count, previous * width + tag)
+                ratio = step.keep * keep + seen * own.add
                 edges[index] = Edge(
                     refined(by_word, tag, step.transition), candidates[index].score * ratio
                 )

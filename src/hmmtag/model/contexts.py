@@ -4,16 +4,17 @@ Words here are without case. `w1` is the word before `w`; `t1` and `t2` are the 
 """
 
 from dataclasses import dataclass
+from functools import partial, reduce
 
 import numpy as np
 
-from hmmtag.model.arrays import Floats, Ints, group, row_starts, strictly_sorted
+from hmmtag.model.arrays import Floats, Ints, group, row_starts, strictly_sorted, sums
 from hmmtag.model.batch import fold
 from hmmtag.model.counts import Counts
 from hmmtag.model.file import ModelRecord, require
 from hmmtag.model.index import Trie
 from hmmtag.model.lexicon import Lexicon
-from hmmtag.model.smoothing import Events, witten_bell
+from hmmtag.model.smoothing import Events, Level, witten_bell
 from hmmtag.model.transitions import Trigrams, witten_bell_transitions
 from hmmtag.model.trie import ROOT, TrieBuilder
 
@@ -67,6 +68,7 @@ class Table:
 class ContextCounts:
     """The ids one past the last word and the last tag stand for the edge of the sentence."""
 
+    trigrams: Trigrams  # the sum of `steps` over words; stored too, as loading is then quicker
     steps: Table  # w1, t1, t2, t
     emissions: Table  # w1, t1, t, w
 
@@ -77,15 +79,13 @@ class ContextCounts:
         previous_word, is_word = word_of[previous_form], tag < len(counts.tags)
         emitted = [column[is_word] for column in (previous_word, previous, tag, word_of[form])]
         return cls(
+            Trigrams.count_rows(previous, second_previous, tag, counts.count),
             Table.count_rows([previous_word, previous, second_previous, tag], counts.count),
             Table.count_rows(emitted, counts.count[is_word]),
         )
 
-    def trigrams(self) -> Trigrams:
-        _, previous, second, tag = self.steps.columns
-        return Trigrams.count_rows(previous, second, tag, self.steps.count)
-
     def store(self, record: ModelRecord) -> None:
+        self.trigrams.store(record)
         self.steps.store(record, "steps")
         self.emissions.store(record, "emissions")
 
@@ -93,6 +93,7 @@ class ContextCounts:
     def restore(cls, record: ModelRecord, word_count: int, tag_count: int) -> "ContextCounts":
         words, tags = word_count + 1, tag_count + 1
         return cls(
+            Trigrams.restore(record, tag_count),
             Table.restore(record, "steps", [words, tags, tags, tags]),
             Table.restore(record, "emissions", [words, tags, tag_count, word_count]),
         )
@@ -102,11 +103,12 @@ class ContextCounts:
 class ContextTables:
     """What context_scorer.pyx reads. Both tries are chains, as chain.pxd describes.
 
-    Emissions are smoothed as transitions are, and kept as ratios to P(w | t). Their numbers ride
-    in the spare fields of nodes that a transition visits anyway:
+    Emissions are smoothed as transitions are. Their numbers ride in the spare fields of nodes that
+    a transition visits anyway:
 
         tags:   t1 > t               keep of the emission context (t1, t)
         words:  w                    its two commonest tags, which only steer prefetching
+                w > t                1 / P(w | t)
                 w1 > t1 > t          keep of the emission context (w1, t1, t)
                 w > t > second t1    add for w in the context (t1, t)
         pairs                        add for w in the context (w1, t1, t)
@@ -122,72 +124,56 @@ class ContextTables:
 
     @classmethod
     def smooth(cls, counts: ContextCounts, words: Lexicon) -> "ContextTables":
-        tag_count, word_count = len(words.tags), len(words.forms)
-        width = tag_count + 1
-        previous_word, previous, second, tag = counts.steps.columns
-        count = counts.steps.count
-        after_word = witten_bell(Events.count_rows([previous_word, previous], tag, count))
-        in_pair = Events.count_rows([previous_word, previous, second], tag, count)
-        after_pair = witten_bell(in_pair)
-        transitions = witten_bell_transitions(counts.trigrams(), tag_count)
+        width, word_count = len(words.tags) + 1, len(words.forms)
+        *context, tag = counts.steps.columns
+        singles = Events.count_rows(context[:2], tag, counts.steps.count)
+        pairs = Events.of_sorted(context, tag, counts.steps.count)
+        after_single, after_pair = witten_bell(singles), witten_bell(pairs)
 
         # The contexts (w1, t1, t2) of transitions are also the emissions (w, t, t1) one step back.
-        word, own_tag, tag_before = in_pair.contexts
-        word_entry = group(word, own_tag)
-        per_tag = np.bincount(word_entry.keys[1], word_entry.total(in_pair.totals), width)
-        inverse_emission = per_tag[word_entry.keys[1]] / word_entry.total(in_pair.totals)
-        by_tags = Events.count_rows([tag_before, own_tag], word, in_pair.totals)
-        after_tag = witten_bell(by_tags)
-        tag_keep = _Lookup(after_tag.contexts, width, after_tag.keep, 1)
+        word, own_tag, tag_before = pairs.contexts
+        by_tags = Events.count_rows([tag_before, own_tag], word, pairs.totals)
+        from_tags = witten_bell(by_tags)
+        *context, emitted = counts.emissions.columns
+        from_word = witten_bell(Events.of_sorted(context, emitted, counts.emissions.count))
 
-        emitted = counts.emissions.columns
-        by_word = witten_bell(Events.count_rows(emitted[:3], emitted[3], counts.emissions.count))
-        word_keep = _Lookup(by_word.contexts, width, by_word.keep, 1)
-        pair_add = by_word.add * _Lookup(word_entry.keys, width, inverse_emission, 0)(
-            emitted[3], emitted[2]
-        )
-        order = np.argsort(emitted[0] * (word_count + 1) + emitted[3], kind="stable")
-        order = order[emitted[0][order] < word_count]
-        pairs = group(emitted[0][order], emitted[3][order])
-
-        trie = TrieBuilder()
-        likely = [np.append(words.tags_at_rank(rank), tag_count) for rank in (0, 1)]
+        trie, (owner, label) = TrieBuilder(), singles.contexts
+        likely = [np.append(words.tags_at_rank(rank), width - 1) for rank in (0, 1)]
         word_nodes = trie.add(ROOT, np.arange(word_count + 1), *likely)
-        owner, label = after_word.contexts
-        single_nodes = trie.add(word_nodes[owner], label, after_word.keep)
-        outcomes = after_word.outcome
-        spare = word_keep(owner[after_word.context], label[after_word.context], outcomes)
-        trie.add(single_nodes[after_word.context], outcomes, spare, after_word.add)
-        spare = after_tag.add[by_tags.entry_of_row] * inverse_emission[word_entry.of_row]
-        pair_nodes = trie.add(
-            single_nodes[word_entry.of_row], width + tag_before, after_pair.keep, spare
+        inverse_emission = sums(label, singles.totals)[label] / singles.totals
+        single_nodes = trie.add(word_nodes[owner], label, after_single.keep, inverse_emission)
+        keep = _keep_at(
+            from_word, width, owner[singles.context], label[singles.context], singles.outcome
         )
-        trie.add(pair_nodes[after_pair.context], after_pair.outcome, add=after_pair.add)
+        trie.add(single_nodes[singles.context], singles.outcome, keep, after_single.add)
+        pair_nodes = trie.add(
+            single_nodes[group(word, own_tag).of_row],
+            width + tag_before,
+            after_pair.keep,
+            from_tags.add[by_tags.entry_of_row],
+        )
+        trie.add(pair_nodes[pairs.context], pairs.outcome, add=after_pair.add)
+
+        order = np.argsort(context[0] * word_count + emitted, kind="stable")
+        order = order[: np.searchsorted(context[0], word_count)]  # a first word has no pair
+        word_pairs = group(context[0][order], emitted[order])
+        transitions = witten_bell_transitions(counts.trigrams, width - 1)
         return cls(
             transitions.base,
-            transitions.compile(tag_keep),
+            transitions.compile(partial(_keep_at, from_tags, width)),
             trie.build(max(2 * width, word_count + 1)),
-            pairs.keys,
-            row_starts(pairs.of_row, len(pairs.keys[0])),
-            (emitted[1] * width + emitted[2])[order],
-            pair_add[order],
+            word_pairs.keys,
+            row_starts(word_pairs.of_row, len(word_pairs.keys[0])),
+            (context[1] * width + context[2])[order],
+            from_word.add[order],
         )
 
 
-class _Lookup:
-    """Values by sorted keys, all of whose columns but the first are below `width`."""
-
-    def __init__(self, keys: list[Ints], width: int, values: Floats, default: float) -> None:
-        self._width, self._default = width, default
-        self._keys, self._values = self._joined(keys), values
-
-    def __call__(self, *columns: Ints) -> Floats:
-        wanted = self._joined(list(columns))
-        places = np.minimum(np.searchsorted(self._keys, wanted), len(self._keys) - 1)
-        return np.where(self._keys[places] == wanted, self._values[places], self._default)
-
-    def _joined(self, columns: list[Ints]) -> Ints:
-        key = columns[0]
-        for column in columns[1:]:
-            key = key * self._width + column
-        return key
+def _keep_at(level: Level, width: int, *contexts: Ints) -> Floats:
+    """A level's `keep` for some contexts, all of whose columns but the first are below `width`."""
+    known, wanted = (
+        reduce(lambda key, column: key * width + column, columns)
+        for columns in (level.contexts, contexts)
+    )
+    places = np.minimum(np.searchsorted(known, wanted), len(known) - 1)
+    return np.where(known[places] == wanted, level.keep[places], 1)

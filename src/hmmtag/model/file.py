@@ -6,7 +6,6 @@ import json
 import zipfile
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -83,9 +82,9 @@ class ModelRecord:
             text = self.array(f"{name}.text", "u").tobytes().decode("utf-8", "surrogatepass")
         except UnicodeDecodeError:
             raise Damage(f"{name} is not UTF-8") from None
-        ends = [0, *np.cumsum(self.integers(f"{name}.lengths", below=len(text) + 1)).tolist()]
-        require(ends[-1] == len(text), f"{name} has the wrong length")
-        return [text[start:end] for start, end in pairwise(ends)]
+        lengths = self.integers(f"{name}.lengths", below=len(text) + 1)
+        require(lengths.sum() == len(text), f"{name} has the wrong length")
+        return list(map(io.StringIO(text, newline="").read, lengths.tolist()))
 
 
 def encode_record(record: ModelRecord) -> bytes:

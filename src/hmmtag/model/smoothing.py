@@ -4,7 +4,7 @@ Every estimator here has the form  p(outcome | context) = add + keep * p_lower(o
 where `add` is 0 for an outcome not seen in the context. An unseen context gives p_lower itself.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -29,9 +29,14 @@ class Events:
     @classmethod
     def count_rows(cls, contexts: list[Ints], outcome: Ints, count: Floats) -> "Events":
         entries = group(*contexts, outcome)
-        distinct, counts = group(*entries.keys[:-1]), entries.total(count)
-        totals = distinct.total(counts)
-        return cls(distinct.keys, distinct.of_row, entries.keys[-1], counts, totals, entries.of_row)
+        events = cls.of_sorted(entries.keys[:-1], entries.keys[-1], entries.total(count))
+        return replace(events, entry_of_row=entries.of_row)
+
+    @classmethod
+    def of_sorted(cls, contexts: list[Ints], outcome: Ints, count: Floats) -> "Events":
+        """For rows that are already distinct and sorted."""
+        distinct, rows = group(*contexts), np.arange(len(count))
+        return cls(distinct.keys, distinct.of_row, outcome, count, distinct.total(count), rows)
 
 
 @dataclass(frozen=True)

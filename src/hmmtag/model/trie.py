@@ -1,6 +1,10 @@
 """Collecting the nodes of a `Trie`, a level at a time."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from hmmtag.model.arrays import Floats, Ints
 from hmmtag.model.index import Trie
@@ -11,23 +15,19 @@ Values = Floats | Ints | float
 
 class TrieBuilder:
     def __init__(self) -> None:
-        self._levels: list[tuple[Ints, Ints, Floats, Floats]] = []
+        self._levels: list[Sequence[NDArray[Any]]] = []
         self._size = 1
 
     def add(self, parents: Ints | int, labels: Ints, keep: Values = 1, add: Values = 0) -> Ints:
         """Add one node a label, and return the nodes' ids."""
         count = len(labels)
-        self._levels.append(
-            (
-                np.full(count, parents),
-                labels,
-                np.full(count, keep, float),
-                np.full(count, add, float),
-            )
-        )
+        self._levels.append(np.broadcast_arrays(parents, labels, keep, add))
         self._size += count
         return np.arange(self._size - count, self._size)
 
     def build(self, width: int) -> Trie:
-        parents, labels, keep, add = map(np.concatenate, zip(*self._levels, strict=True))
+        columns = zip(
+            zip(*self._levels, strict=True), [np.int64] * 2 + [np.float64] * 2, strict=True
+        )
+        parents, labels, keep, add = (np.concatenate(parts, dtype=kind) for parts, kind in columns)
         return Trie(parents, labels, keep, add, width)

@@ -92,7 +92,7 @@ class ContextualTagger(MarkovTagger):
         return self._sampler.draw(random, previous_word, previous_tag, tag)
 
     def _tag_trigrams(self) -> Trigrams:
-        return self._contexts.trigrams()
+        return self._contexts.trigrams
 
     def _store(self, record: ModelRecord) -> None:
         record.put_strings("words", self._words.lexicon.forms)
