@@ -22,11 +22,12 @@ from hmmtag.trellis.scorer cimport Candidate, Edge, State
 from hmmtag.trellis.viterbi cimport Trellis
 
 cdef double TRUST = 0.3, DOUBT = 0.01
-cdef double CERTAIN = 0.999  # a posterior from which the HMM's tag is taken as it is
+cdef double CERTAIN = 0.99  # a posterior from which the HMM's tag is taken as it is
 cdef double HOPELESS = -20  # behind a word's best tag: not worth an exponential
 cdef double EXTREME = 60  # keeps every edge a positive, finite number
 
 # Only for learning.
+cdef double NOTHING_TO_LEARN = 0.999  # above CERTAIN: easy words teach what hard ones need
 cdef double STEP = 0.05
 cdef double MARGIN = 2  # by which each right tag must win
 # Hiding some features, and some sentences' case, makes the others learn to do without them.
@@ -106,7 +107,10 @@ cdef class PerceptronScorer(BatchScorer):
         """Most words are certain, and skipping their features halves the time."""
         cdef Py_ssize_t token = self.first_token + position
         cdef const Hint* hint = self.hints + token
-        if hint.shares[0] < CERTAIN or (self.gold and self.gold[token] != hint.tags[0]):
+        cdef bint is_certain = hint.shares[0] >= CERTAIN
+        if self.gold:
+            is_certain = hint.shares[0] >= NOTHING_TO_LEARN and hint.tags[0] == self.gold[token]
+        if not is_certain:
             BatchScorer.choose_freely(self, position)
         else:
             self.chosen[0] = Candidate(hint.tags[0], 1)

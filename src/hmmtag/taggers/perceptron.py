@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -88,9 +89,15 @@ class PerceptronTagger(Tagger):
         return scorer
 
     def _label_batch(self, sentences: Sequence[Iterable[str]]) -> list[list[str]]:
+        return self._decode(sentences, as_pairs=False)
+
+    def _pair_batch(self, sentences: Sequence[Iterable[str]]) -> list[TaggedSentence]:
+        return self._decode(sentences, as_pairs=True)
+
+    def _decode(self, sentences: Sequence[Iterable[str]], *, as_pairs: bool) -> list[list[Any]]:
         scorer = self._scorer(sentences, _BEAM)
         viterbi.decode(scorer)
-        return finished(scorer.results(self.tags, False))
+        return finished(scorer.results(self.tags, as_pairs))
 
     def _store(self, record: ModelRecord) -> None:
         self._hmm._store(record)
