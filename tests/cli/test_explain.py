@@ -113,7 +113,7 @@ def test_refusals_are_one_line(cli, arguments, status, message):
 
 def test_other_methods_and_the_model_file_are_refused(cli):
     cli("train", EXAMPLES / "tiny.conllu", "--method", "unigram", "-o", "m")
-    assert "explain is for HMMs" in cli("explain", "dog", "-m", "m").stderr
+    assert "explain needs a hidden Markov" in cli("explain", "dog", "-m", "m").stderr
     assert "is also an input" in cli("explain", "dog", "-m", "m", "--html", "m").stderr
 
 

@@ -56,7 +56,7 @@ def test_exported_tables_score_alike(cli, tmp_path, method):
 def test_rules(cli, tmp_path):
     cli("train", TINY, "--method", "brill", "-o", "m")
     assert cli("info", "m", "--rules").stdout == hmmtag.load(tmp_path / "m").rules != ""
-    assert "--graph is for HMMs" in cli("info", "m", "--graph", "g.svg").stderr
+    assert "--graph needs a hidden Markov" in cli("info", "m", "--graph", "g.svg").stderr
     assert "is also an input" in cli("info", "m", "--export", "m").stderr
 
 

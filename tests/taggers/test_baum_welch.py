@@ -141,7 +141,7 @@ def test_a_long_sequence_does_not_underflow():
         (TEXT, {"states": 0}, "at least 1"),
         (TEXT, {"states": 2000, "order": 2}, "limit"),
         (TEXT, {"dictionary": {"a": []}}, "no tag"),
-        (TEXT, {"init": hmmtag.train(CORPUS, "unigram")}, "must be an HMM"),
+        (TEXT, {"init": hmmtag.train(CORPUS, "unigram")}, "needs a hidden Markov model"),
         ([[]], {"states": 2}, "no text"),
         ([["s", "z"]], {"init": hmmtag.HMM(start={"s": 1}, transitions={"s": {"s": 1}})}, "'z'"),
     ],

@@ -12,7 +12,7 @@ from hmmtag.corpus.outputs import refuse_overwriting
 from hmmtag.errors import NoPathError, OptionError
 from hmmtag.explanation import ALGORITHMS
 from hmmtag.notices import notice
-from hmmtag.taggers.markov import MarkovTagger
+from hmmtag.taggers.markov import as_hmm
 from hmmtag.taggers.methods import load
 from hmmtag.text import split_text
 
@@ -76,9 +76,7 @@ def command(
     from hmmtag.taggers.other_paths import best_rival, enumerate_paths
 
     refuse_overwriting([html, svg], [model])
-    tagger = load(model, beam=beam)
-    if not isinstance(tagger, MarkovTagger):
-        raise OptionError(f"explain is for HMMs, and {model} is a {tagger.method} model")
+    tagger = as_hmm(load(model, beam=beam), "explain")
     words = _words(text, at_spaces=tokens or not tagger._lexicon.respells)
     explanation = tagger.explain(words, algorithm=algorithm, max_states=max_states)
     wanted, rival, paths = _wanted_tags(why_not, words), None, None

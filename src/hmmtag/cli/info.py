@@ -12,7 +12,7 @@ from hmmtag.cli.options import json_option, print_json
 from hmmtag.corpus.outputs import refuse_overwriting
 from hmmtag.errors import OptionError
 from hmmtag.taggers.base import Tagger
-from hmmtag.taggers.markov import MarkovTagger
+from hmmtag.taggers.markov import as_hmm
 from hmmtag.taggers.rules import RulesTagger
 from hmmtag.taggers.summarising import load_with_summary
 from hmmtag.taggers.tabular import TabularTagger
@@ -60,7 +60,7 @@ def command(
         raise OptionError(f"--rules is for the rules and brill methods, and {kind}")
     probabilities = _tables(tagger, kind) if tables or export is not None else {}
     if graph is not None:
-        _write(graph, _drawing(tagger, Path(graph).suffix.lower() in _DOT_SUFFIXES, kind))
+        _write(graph, _drawing(tagger, Path(graph).suffix.lower() in _DOT_SUFFIXES))
     if export is not None:
         _write(export, json.dumps(probabilities, ensure_ascii=False, indent=2) + "\n")
 
@@ -84,13 +84,11 @@ def _tables(tagger: Tagger, kind: str) -> dict[str, Any]:
     return tagger.tables()
 
 
-def _drawing(tagger: Tagger, as_dot: bool, kind: str) -> str:
+def _drawing(tagger: Tagger, as_dot: bool) -> str:
     from hmmtag.render.automaton import automaton_dot, automaton_drawing
     from hmmtag.taggers.automaton import automaton_of
 
-    if not isinstance(tagger, MarkovTagger):
-        raise OptionError(f"--graph is for HMMs, and {kind}")
-    return (automaton_dot if as_dot else automaton_drawing)(automaton_of(tagger))
+    return (automaton_dot if as_dot else automaton_drawing)(automaton_of(as_hmm(tagger, "--graph")))
 
 
 def _write(path: str, content: str) -> None:

@@ -8,7 +8,7 @@ import click
 
 from hmmtag.atomic import write_atomically
 from hmmtag.cli.inputs import Inputs, input_options
-from hmmtag.cli.options import json_option, load_hmm, print_json
+from hmmtag.cli.options import json_option, print_json
 from hmmtag.cli.progress import progress
 from hmmtag.corpus.dictionary import read_dictionary
 from hmmtag.corpus.outputs import refuse_overwriting
@@ -17,6 +17,8 @@ from hmmtag.evaluation.outcomes import read_once
 from hmmtag.render.learning import learning_plot, learning_report
 from hmmtag.render.terminal import show
 from hmmtag.taggers.baum_welch import baum_welch
+from hmmtag.taggers.markov import as_hmm
+from hmmtag.taggers.methods import load
 
 
 @click.command("learn")
@@ -73,7 +75,7 @@ def command(
         raise OptionError("give one start: --dictionary, --dictionary-from, --init or --states")
     read = [*inputs.paths, *dictionary_from, *filter(None, [dictionary, init, dev])]
     refuse_overwriting([output, plot], read)
-    model = None if init is None else load_hmm(init, None, "--init")
+    model = None if init is None else as_hmm(load(init), "--init")
     tagged = inputs.or_column(model.column if model else None)
     tagged = replace(tagged, options=replace(tagged.options, format=None))
     sources = replace(tagged, paths=dictionary_from).corpus() if dictionary_from else None

@@ -2,14 +2,9 @@
 
 import json
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
-
-from hmmtag.errors import OptionError
-
-if TYPE_CHECKING:
-    from hmmtag.taggers.markov import MarkovTagger
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of tables.")
 scheduler_option = click.option(
@@ -34,19 +29,6 @@ def model_option(function: Callable[..., None]) -> Callable[..., None]:
         metavar="MODEL",
         help="en-penn (the default), en-upos, a model file, or tables in a JSON file.",
     )(function)
-
-
-def load_hmm(model: str, beam: float | None, purpose: str) -> "MarkovTagger":
-    from hmmtag.taggers.markov import MarkovTagger
-    from hmmtag.taggers.methods import load
-
-    tagger = load(model, beam=beam)
-    if not isinstance(tagger, MarkovTagger):
-        raise OptionError(
-            f"{purpose} needs a hidden Markov model, and the method of {model} is {tagger.method}. "
-            "Train one with --method hmm."
-        )
-    return tagger
 
 
 def print_json(data: Any) -> None:

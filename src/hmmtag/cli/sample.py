@@ -2,12 +2,14 @@
 
 import click
 
-from hmmtag.cli.options import load_hmm, model_option
+from hmmtag.cli.options import model_option
 from hmmtag.cli.outputs import output_options
 from hmmtag.corpus import OUTPUT_FORMATS, Sentence, Writer, open_output
 from hmmtag.corpus.outputs import refuse_overwriting
 from hmmtag.corpus.writing import format_of_path
 from hmmtag.pipeline.annotation import Annotator
+from hmmtag.taggers.markov import as_hmm
+from hmmtag.taggers.methods import load
 
 
 @click.command("sample")
@@ -40,7 +42,7 @@ def command(
       hmmtag sample -m examples/ice-cream.json -n 3 --seed 1
     """
     refuse_overwriting([output], [model])
-    tagger = load_hmm(model, beam, "sample")
+    tagger = as_hmm(load(model, beam=beam), "sample")
     format = output_format or format_of_path(output) or "slash"
     with open_output(output) as stream:
         Writer(stream, format, Annotator(tagger).column).write(

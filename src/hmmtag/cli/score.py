@@ -5,10 +5,12 @@ import json
 import click
 
 from hmmtag.cli.inputs import Inputs, input_options
-from hmmtag.cli.options import json_option, load_hmm, model_option
+from hmmtag.cli.options import json_option, model_option
 from hmmtag.errors import DataError
 from hmmtag.evaluation.likelihood import Likelihood
 from hmmtag.render.lettering import counted, visible
+from hmmtag.taggers.markov import as_hmm
+from hmmtag.taggers.methods import load
 
 
 @click.command("score")
@@ -25,7 +27,7 @@ def command(inputs: Inputs, model: str, beam: float | None, as_json: bool) -> No
     Example:
       echo "2 1 3 2 2" | hmmtag score -m examples/ice-cream.json
     """
-    tagger, total = load_hmm(model, beam, "score"), Likelihood()
+    tagger, total = as_hmm(load(model, beam=beam), "score"), Likelihood()
     for sentence in inputs.for_tagger(tagger).sentences(tagged=False):
         one = Likelihood(tagger.log_likelihood(sentence.words), len(sentence.words), 1)
         if as_json:  # written a piece at a time, so that memory stays flat

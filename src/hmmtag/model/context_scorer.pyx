@@ -2,18 +2,17 @@
 
 cimport cython
 from libc.math cimport INFINITY
-from libc.stdint cimport int64_t, uint32_t, uint64_t
+from libc.stdint cimport int64_t, uint64_t
 from libc.stdlib cimport free
 from libc.string cimport memcpy
 
-from hmmtag.model.batch cimport (
-    HAS_UPPER, STARTS_LOWER, STARTS_UPPER, Batch, BatchScorer, Token, empty_fingerprint,
-    extended, folded_fingerprint,
-)
+from hmmtag.model.batch cimport Batch, BatchScorer, Token, folded_fingerprint
+from hmmtag.model.casing cimport case_says_nothing
 from hmmtag.model.chain cimport Contexts, contexts_of, refined
 from hmmtag.model.cues cimport CASELESS, FIRST, INSIDE, MAX_CUES, Cue, Place, Rows, Vocabulary
 from hmmtag.model.index cimport ABSENT, ROOT, Index, Node, Slot, Slots, Trie, child, find, home
 from hmmtag.model.logistic cimport MAX_CLASSES, Logistic
+from hmmtag.model.word_pairs cimport PairEntry, pair_add, pair_key
 from hmmtag.trellis.memory cimport Buffer, prefetch, reserve
 from hmmtag.trellis.scorer cimport Candidate, Edge, State
 
@@ -27,19 +26,11 @@ cdef enum:
     MAX_TABULATED_TAGS = 63
     FIRST_LAYOUT_TOKENS = 1000
     OTHER_PLACES_RARER = 16  # than INSIDE, roughly
-    FEWEST_CASELESS_WORDS = 3  # fewer may well be a name, or a fragment
-    FEWEST_HEADLINE_CAPITALS = 4
-    LONGEST_MINOR_WORD = 3  # headlines leave such words in lower case
 
 
 cdef struct TagStep:  # what an edge owes to the tags alone
     double transition  # P(t | t2, t1)
     double keep  # of the emission context (t1, t)
-
-
-cdef struct PairEntry:
-    int tags  # previous tag * (tags + 1) + tag
-    double add
 
 
 cdef struct Word:  # what is known of a word of the open sentence
@@ -50,26 +41,6 @@ cdef struct Word:  # what is known of a word of the open sentence
     const Slot* pair  # the entries of this word after the previous one
     uint64_t pair_key
     int likely[2]  # its commonest tags
-
-
-cdef inline uint64_t pair_key(int previous_word, int word) noexcept nogil:
-    return extended(empty_fingerprint(), (<uint64_t><uint32_t>previous_word << 32) | <uint32_t>word)
-
-
-cdef inline bint case_says_nothing(const Token* tokens, Py_ssize_t length) noexcept nogil:
-    """Whether a sentence is in all lower case, ALL CAPS or Title Case."""
-    cdef Py_ssize_t position, cased = 0, capitals = 0
-    cdef int casing, seen = 0
-    cdef bint long_lower_word = False
-    for position in range(length):
-        casing = tokens[position].casing
-        seen |= casing
-        cased += casing != 0
-        capitals += (casing & STARTS_UPPER) != 0
-        long_lower_word |= (casing & STARTS_LOWER != 0) & (tokens[position].length > LONGEST_MINOR_WORD)
-    if not (seen & HAS_UPPER and seen & STARTS_LOWER):
-        return cased >= FEWEST_CASELESS_WORDS
-    return capitals >= FEWEST_HEADLINE_CAPITALS and not long_lower_word
 
 
 cdef inline void prefetch_likely_edges(
@@ -408,14 +379,3 @@ cdef class ContextScorer(BatchScorer):
 
 cdef inline TagStep tag_step(Contexts contexts, int tag, double base) noexcept nogil:
     return TagStep(refined(contexts, tag, base), child(contexts.single, tag, contexts.absent).keep)
-
-
-cdef inline double pair_add(const PairEntry* entries, int count, int tags) noexcept nogil:
-    cdef int half
-    if count == 0:
-        return 0
-    while count > 1:
-        half = count >> 1
-        entries += half * (entries[half].tags <= tags)
-        count -= half
-    return entries.add * (entries.tags == tags)

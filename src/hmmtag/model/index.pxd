@@ -1,19 +1,5 @@
 from libc.stdint cimport uint64_t
 
-cdef extern from *:
-    """
-    /* A choice that no processor could predict, so it must not become a branch. */
-    static inline const void* hmmtag_either(int condition, const void* yes, const void* no) {
-    #if defined(__GNUC__) && defined(__x86_64__)
-        __asm__("test %1, %1; cmovnz %2, %0" : "+r"(no) : "r"(condition), "r"(yes) : "cc");
-        return no;
-    #else
-        return (const void*)((size_t)no ^ (((size_t)yes ^ (size_t)no) & -(size_t)condition));
-    #endif
-    }
-    """
-    const void* either "hmmtag_either"(bint condition, const void* yes, const void* no) noexcept nogil
-
 
 cdef struct Slot:
     uint64_t key
@@ -53,7 +39,7 @@ cdef enum:  # places in a trie's nodes
 
 cdef inline const Node* child(const Node* node, Py_ssize_t label, const Node* absent) noexcept nogil:
     cdef const Node* found = node.children + label
-    return <const Node*>either(found.parent == node, found, absent)
+    return found if found.parent == node else absent
 
 
 cdef class Index:

@@ -70,6 +70,10 @@ class Transitions:
     def boundary(self) -> int:
         return len(self.base) - 1
 
+    @property
+    def order(self) -> int:
+        return 2 if len(self.pairs.keep) else 1
+
     def row(self, previous: int, second_previous: int) -> Floats:
         """[T + 1] the distribution of the next tag, the end last."""
         row = self.pairs.apply(

@@ -8,7 +8,7 @@ from hmmtag.corpus.conllu import FIELDS, UPOS
 from hmmtag.corpus.evidence import UNIVERSAL_TAG
 from hmmtag.errors import NoPathError, OptionError
 from hmmtag.taggers.base import Tagger
-from hmmtag.taggers.markov import MarkovTagger
+from hmmtag.taggers.markov import MarkovTagger, as_hmm
 
 _TAG_COLUMNS = {"morph", *FIELDS[UPOS:], *map(str, range(UPOS + 1, len(FIELDS) + 1))}
 
@@ -27,11 +27,8 @@ class Annotator:
             "--decode": self.decode != "viterbi",
         }
         for flag, wanted in asked.items():
-            if wanted and not isinstance(self.tagger, MarkovTagger):
-                raise OptionError(
-                    f"{flag} needs a hidden Markov model, and this model's method is "
-                    f"{self.tagger.method}. Train one with --method hmm."
-                )
+            if wanted:
+                as_hmm(self.tagger, flag)
 
     @property
     def column(self) -> str:

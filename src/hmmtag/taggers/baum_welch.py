@@ -13,7 +13,7 @@ from hmmtag.model.transitions import Transitions
 from hmmtag.taggers import options, starts
 from hmmtag.taggers.base import Sentences, Tagger, as_sentences
 from hmmtag.taggers.learned import LearnedTagger
-from hmmtag.taggers.markov import MarkovTagger
+from hmmtag.taggers.markov import MarkovTagger, as_hmm
 from hmmtag.taggers.tabular import default_beam
 from hmmtag.trellis.viterbi import DeadEnd
 from hmmtag.types import Progress, TaggedSentence
@@ -97,8 +97,7 @@ def baum_welch(
         return climb(start, judge, allowed=unseen)
     if not isinstance(init, Tagger):
         raise TypeError(f"init must be a tagger, not {type(init).__name__}: use load(path)")
-    if not isinstance(init, MarkovTagger):
-        raise OptionError(f"the initial model must be an HMM, and this is a {init.method} model")
+    init = as_hmm(init, "init")
     try:
         return climb(starts.from_model(text, init), judge, init=init, allowed=init._allowed)
     except DeadEnd as dead_end:

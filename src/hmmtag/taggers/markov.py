@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
-from hmmtag.errors import DataError, NoPathError
+from hmmtag.errors import DataError, NoPathError, OptionError
 from hmmtag.model.batch import Batch, BatchScorer, as_words, finished
 from hmmtag.model.transitions import Trigrams
 from hmmtag.taggers import options
@@ -195,6 +195,15 @@ class MarkovTagger(Tagger):
     @property
     def _has_end_state(self) -> bool:
         return bool(self._settings.get("end_state", True))
+
+
+def as_hmm(tagger: Tagger, purpose: str) -> MarkovTagger:
+    if not isinstance(tagger, MarkovTagger):
+        raise OptionError(
+            f"{purpose} needs a hidden Markov model, and this model's method is {tagger.method}. "
+            "Train one with --method hmm."
+        )
+    return tagger
 
 
 def _one_tag_a_word(length: int, tags: Iterable[str]) -> list[str]:

@@ -13,7 +13,7 @@ from hmmtag.model.counts import Counts, check_tagset_size, checked_sentences, co
 from hmmtag.model.file import MAGIC, Damage, decode_record
 from hmmtag.model.spelling import Spelling
 from hmmtag.taggers.base import Tagger
-from hmmtag.taggers.markov import MarkovTagger
+from hmmtag.taggers.markov import as_hmm
 from hmmtag.types import Progress, StrPath, TaggedSentence
 
 SHIPPED_MODELS = ("en-penn", "en-upos")
@@ -113,9 +113,7 @@ def load(model: StrPath = "en-penn", *, beam: float | None = None) -> Tagger:
     tagger = decode_model(read_model(model), os.fspath(model))
     if beam is None:
         return tagger
-    if not isinstance(tagger, MarkovTagger):
-        raise OptionError(f"beam is for HMMs, and {model} is a {tagger.method} model")
-    return tagger._with_beam(beam)
+    return as_hmm(tagger, "beam")._with_beam(beam)
 
 
 def decode_model(data: bytes, source: str) -> Tagger:

@@ -15,7 +15,7 @@ from hmmtag.model.lexicon import Lexicon
 from hmmtag.model.smoothing import Level
 from hmmtag.model.transitions import Transitions
 from hmmtag.taggers import options
-from hmmtag.taggers.tabular import TabularTagger
+from hmmtag.taggers.tabular import TabularTagger, restore_transitions
 
 if TYPE_CHECKING:
     from typing_extensions import Self
@@ -82,21 +82,12 @@ class HMM(TabularTagger):
 
     def _assemble(self, lexicon: Lexicon, chain: Transitions, beam: float) -> None:
         settings = {"end_state": chain.has_end, "beam": beam}
-        order = 2 if len(chain.pairs.keep) else 1
-        super().__init__(lexicon, settings, order, chain, lexicon.count, None)
-
-    def _store(self, record: ModelRecord) -> None:
-        self._transitions.store(record)
+        super().__init__(lexicon, settings, chain.order, chain, lexicon.count, None)
 
     @classmethod
     def _restore(cls, record: ModelRecord, lexicon: Lexicon) -> "Self":
-        has_end = options.flag("end_state", record.settings.get("end_state"))
         model = cls.__new__(cls)
-        model._assemble(
-            lexicon,
-            Transitions.restore(record, len(lexicon.tags), has_end),
-            options.number("beam", record.settings.get("beam"), 0),
-        )
+        model._assemble(lexicon, *restore_transitions(record, lexicon))
         return model
 
 

@@ -9,10 +9,12 @@ import numpy as np
 from hmmtag.errors import ModelError
 from hmmtag.model.arrays import Floats
 from hmmtag.model.batch import Batch
+from hmmtag.model.file import ModelRecord
 from hmmtag.model.lexicon import Lexicon
 from hmmtag.model.suffixes import SuffixModel
 from hmmtag.model.table_scorer import TableModel, TableScorer
 from hmmtag.model.transitions import Transitions
+from hmmtag.taggers import options
 from hmmtag.taggers.markov import MarkovTagger
 from hmmtag.types import TaggedSentence
 
@@ -26,6 +28,13 @@ _MAX_EXACT_EDGES = 300_000
 def default_beam(tag_count: int, order: int) -> float:
     """No pruning, unless a run of unknown words would then be very slow."""
     return 0.0 if tag_count ** (order + 1) <= _MAX_EXACT_EDGES else 12.0
+
+
+def restore_transitions(record: ModelRecord, lexicon: Lexicon) -> tuple[Transitions, float]:
+    """What `TabularTagger._store` wrote, and the beam."""
+    has_end = options.flag("end_state", record.settings.get("end_state"))
+    transitions = Transitions.restore(record, len(lexicon.tags), has_end)
+    return transitions, options.number("beam", record.settings.get("beam"), 0)
 
 
 class TabularTagger(MarkovTagger):
@@ -95,6 +104,9 @@ class TabularTagger(MarkovTagger):
             (self._lexicon.form[entries].tolist(), self._emission[entries].tolist())
             for entries in np.split(order, ends[:-1])
         ]
+
+    def _store(self, record: ModelRecord) -> None:
+        self._transitions.store(record)
 
     def _new_scorer(self, batch: Batch, beam: float) -> TableScorer:
         return self._model.scorer(batch, beam)
