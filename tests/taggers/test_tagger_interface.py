@@ -80,6 +80,15 @@ def test_results_are_ordinary_lists(tagger):
     assert gc.isenabled()
 
 
+def test_each_word_comes_back_in_its_own_spelling_and_type(tagger):
+    class Word(str):
+        pass
+
+    words = ["'", "'", "'", "’", "’", "’", "'", Word("'")] * 3
+    returned = [word for word, _ in tagger.tag(words)]
+    assert [(type(word), word) for word in returned] == [(type(word), word) for word in words]
+
+
 @given(words=st.lists(st.text(st.characters(), max_size=6), max_size=6))
 def test_any_strings_are_tagged(tagger, words):
     assert set(tags_of(tagger, words)) <= set(tagger.tags)

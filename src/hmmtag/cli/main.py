@@ -1,5 +1,6 @@
 """The `hmmtag` program: finds the command, and turns errors and warnings into single lines."""
 
+import gc
 import io
 import os
 import signal
@@ -52,6 +53,7 @@ def main() -> NoReturn:
     for name in ("SIGTERM", "SIGHUP"):
         if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
             signal.signal(getattr(signal, name), lambda number, _: sys.exit(128 + number))
+    gc.set_threshold(50_000)  # commands make many short-lived lists, and hardly any cycles
     # Nothing here multiplies large matrices, and NumPy starts sooner without a pool of threads.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     warnings.simplefilter("always", HmmtagWarning)

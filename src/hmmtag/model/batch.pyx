@@ -4,10 +4,11 @@ cimport cython
 from cpython.ref cimport Py_INCREF
 from cpython.list cimport PyList_New, PyList_SET_ITEM
 from cpython.unicode cimport (
-    PyUnicode_CheckExact, PyUnicode_DATA, PyUnicode_GET_LENGTH, PyUnicode_KIND, PyUnicode_READ,
+    PyUnicode_DATA, PyUnicode_GET_LENGTH, PyUnicode_KIND, PyUnicode_READ,
 )
 from libc.stdlib cimport free
 
+from hmmtag.model.pairing cimport Pairs
 from hmmtag.trellis.memory cimport reserve
 
 import numpy as np
@@ -27,6 +28,7 @@ cdef enum:
     RESPELL = 16  # beside the casing flags
     CLASSIFIED = 32
 
+cdef Pairs pairs = Pairs()
 cdef unsigned char character_flags[0x10000]  # filled as characters are met
 cdef Py_ssize_t max_tokens = MAX_SENTENCE_TOKENS, max_characters = MAX_TOKEN_CHARACTERS
 
@@ -176,7 +178,8 @@ cdef class BatchScorer(Scorer):
         """
         cdef const int* label = self.labels
         cdef Py_ssize_t position
-        cdef tuple words, pair
+        cdef const Token* token = self.batch.tokens
+        cdef tuple words
         cdef list row, rows = []
         if len(tags) != self.boundary:
             raise ValueError("one name a tag is needed")
@@ -188,14 +191,13 @@ cdef class BatchScorer(Scorer):
                 for position in range(len(words)):
                     item = tags[label[position]]
                     if as_pairs:
-                        item = pair = (words[position], item)
-                        if PyUnicode_CheckExact(pair[0]):  # two strings cannot form a cycle
-                            PyObject_GC_UnTrack(<void*>pair)
+                        key = token[position].fingerprint + label[position]
+                        item = pairs.pair(words[position], item, key)
                     Py_INCREF(item)
                     PyList_SET_ITEM(row, position, item)
                 PyObject_GC_UnTrack(<void*>row)
                 rows.append(row)
-                label += len(words)
+                label, token = label + len(words), token + len(words)
         finally:
             if was_collecting:
                 PyGC_Enable()

@@ -7,7 +7,7 @@ import numpy as np
 from hmmtag.model.arrays import Ints
 from hmmtag.model.contexts import ContextCounts
 from hmmtag.model.lexicon import Lexicon
-from hmmtag.model.smoothing import Events, Level, witten_bell, with_pseudo_counts
+from hmmtag.model.smoothing import Events, Level, with_pseudo_counts, witten_bell
 
 
 class WordSampler:

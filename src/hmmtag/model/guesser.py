@@ -16,7 +16,7 @@ _PENALTY = 0.25  # L2
 _RATE = 0.3
 _FIRST_SQUARE = 0.1  # damps AdaGrad's first steps
 WEIGHT_STEP = 1 / 256  # weights are stored as whole multiples of this
-_DENSE = 4
+_COMMON = 4  # occurrences, and at least half as many as there are classes
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ class Guesser:
         occurrences = np.bincount(features)
 
         # A common cue weighs every class; a rare one only those that it was seen with.
-        common = np.flatnonzero(occurrences >= max(_DENSE, class_count // 2))
+        common = np.flatnonzero(occurrences >= max(_COMMON, class_count // 2))
         rows, classes = group(
             np.concatenate([features, np.repeat(common, class_count)]),
             np.concatenate(
@@ -62,10 +62,10 @@ class Guesser:
         decay = (_PENALTY / occurrences).astype(np.float32)
         shuffler = np.random.RandomState(0)  # the legacy generator, whose stream is frozen
         for epoch in range(EPOCHS):
+            order = shuffler.permutation(len(labels)).astype(np.int64)
             descend(
-                shuffler.permutation(len(labels)).astype(np.int64), labels, starts, features, values,
-                first_weights, classes.astype(np.uint16), decay, class_count,
-                _RATE * (1 - epoch / EPOCHS), weights, squares,
+                order, labels, starts, features, values, first_weights, classes.astype(np.uint16),
+                decay, class_count, _RATE * (1 - epoch / EPOCHS), weights, squares,
             )  # fmt: skip
             on_epoch()
         steps = np.rint(weights / WEIGHT_STEP).astype(np.int64)

@@ -10,7 +10,6 @@ import numpy as np
 
 from hmmtag.model.arrays import Floats, Ints, group
 
-
 # How strongly each distinct outcome argues that a context has more in store.
 NOVELTY = 6.0
 

@@ -26,8 +26,6 @@ class TrieBuilder:
         return np.arange(self._size - count, self._size)
 
     def build(self, width: int) -> Trie:
-        columns = zip(
-            zip(*self._levels, strict=True), [np.int64] * 2 + [np.float64] * 2, strict=True
-        )
-        parents, labels, keep, add = (np.concatenate(parts, dtype=kind) for parts, kind in columns)
-        return Trie(parents, labels, keep, add, width)
+        parents, labels, keep, add = zip(*self._levels, strict=True)
+        keeps, adds = (np.concatenate(parts, dtype=np.float64) for parts in (keep, add))
+        return Trie(np.concatenate(parents), np.concatenate(labels), keeps, adds, width)

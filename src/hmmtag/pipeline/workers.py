@@ -4,63 +4,53 @@ Processes, not threads: the kernel is less than half of the work, and the rest h
 This process does all the reading, so the sentences cannot depend on the number of jobs.
 """
 
-import os
-import signal
-import threading
 from collections import deque
 from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING
 
+from hmmtag.cores import keep_to, shares_of_cores
 from hmmtag.corpus import Sentence
 from hmmtag.corpus.writing import render
 from hmmtag.errors import HmmtagError
 
 if TYPE_CHECKING:
-    from concurrent.futures import Future, ProcessPoolExecutor
-
     from hmmtag.pipeline.annotation import Annotator
+    from hmmtag.pipeline.process import WorkerProcess
 
 Work = Callable[[list[Sentence], str], bytes]
 # These formats show only words and tags, and words travel fastest as one string a sentence.
 _WORDS_SUFFICE = ("slash", "columns")
-_BATCHES_A_WORKER = 3  # in flight, so that it never stands idle
+_BATCHES_A_WORKER = 4  # in flight, so that it never stands idle
 _STEPS_A_WORKER = 16  # waiting for their turn, which bounds memory
-
-
-def _annotate_and_render(
-    annotator: "Annotator | None", column: str | None, sentences: list[Sentence], format: str
-) -> bytes:
-    if annotator:
-        annotator.annotate(sentences, mark_unknown=format == "jsonl")
-    return render(sentences, format, column)
 
 
 class Workers:
     def __init__(self, annotator: "Annotator | None", column: str | None, jobs: int) -> None:
         self._work = partial(_annotate_and_render, annotator, column)
-        self._workers = jobs - 1
-        self._pool: ProcessPoolExecutor | None = None
+        self._jobs = jobs
+        self._shares = shares_of_cores(jobs)
+        self._processes: list[WorkerProcess] = []
         self._begun = False
-        self._waiting: deque[tuple[Future[bytes] | None, Callable[[], None]]] = deque()
+        self._waiting: deque[tuple[WorkerProcess | None, Callable[[], None]]] = deque()
 
     def submit(self, format: str, deliver: Callable[[bytes], None], batch: list[Sentence]) -> None:
-        unfinished = sum(not future.done() for future, _ in self._waiting if future)
         # This process is one of the jobs: it takes a batch whenever the others have enough.
         # It also takes the first, so that short input never pays for starting them.
-        if unfinished >= _BATCHES_A_WORKER * self._workers or not self._begun:
-            self._begun = True
+        process, self._begun = self._free_process() if self._begun else None, True
+        if process is None:
             self.then(partial(deliver, self._work(batch, format)))
         else:
-            sent = self._send(batch, format)
-            self._waiting.append((sent, lambda: deliver(self._result(sent, batch, format))))
+            packed = format in _WORDS_SUFFICE
+            process.send((["\0".join(each.words) for each in batch] if packed else batch, format))
+            # A batch that failed there fails again here, where its file and line are known.
+            self._waiting.append(
+                (process, lambda: deliver(process.next_answer() or self._work(batch, format)))
+            )
         while self._waiting:
             oldest = self._waiting[0][0]
-            if (
-                oldest
-                and not oldest.done()
-                and len(self._waiting) < _STEPS_A_WORKER * self._workers
-            ):
+            has_room = len(self._waiting) < _STEPS_A_WORKER * len(self._processes)
+            if oldest and has_room and not oldest.has_answer():
                 break
             self._deliver_oldest()
 
@@ -84,8 +74,21 @@ class Workers:
             if kind is None or issubclass(kind, HmmtagError):
                 self.drain()
         finally:
-            if self._pool:
-                self._pool.shutdown(cancel_futures=True)
+            for process in self._processes:
+                process.stop()
+            if self._processes:
+                keep_to([core for share in self._shares for core in share])
+
+    def _free_process(self) -> "WorkerProcess | None":
+        """The least busy process, or a new one if all are busy and there may be more."""
+        best = min(self._processes, key=lambda process: process.backlog(), default=None)
+        if (best is None or best.backlog()) and len(self._processes) + 1 < self._jobs:
+            from hmmtag.pipeline.process import WorkerProcess
+
+            best = WorkerProcess(partial(_answer, self._work), self._shares[len(self._processes)])
+            self._processes.append(best)
+            keep_to([core for share in self._shares[len(self._processes) :] for core in share])
+        return best if best and best.backlog() < _BATCHES_A_WORKER else None
 
     def _deliver_oldest(self) -> None:
         try:
@@ -94,56 +97,19 @@ class Workers:
             self._waiting.clear()  # nothing may follow a gap
             raise
 
-    def _send(self, batch: list[Sentence], format: str) -> "Future[bytes]":
-        from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 
-        if self._pool is None:
-            self._pool = ProcessPoolExecutor(self._workers, None, _start_worker, (self._work,))
-        try:
-            if format in _WORDS_SUFFICE:
-                packed = ["\0".join(sentence.words) for sentence in batch]
-                return self._pool.submit(_work_on_words, packed, format)
-            return self._pool.submit(_work_on_sentences, batch, format)
-        except BrokenExecutor:
-            raise _worker_died() from None
-
-    def _result(self, future: "Future[bytes]", batch: list[Sentence], format: str) -> bytes:
-        from concurrent.futures import BrokenExecutor
-
-        try:
-            return future.result()
-        except BrokenExecutor:
-            raise _worker_died() from None
-        except HmmtagError:
-            return self._work(batch, format)  # fails again, here where file and line are known
+def _annotate_and_render(
+    annotator: "Annotator | None", column: str | None, sentences: list[Sentence], format: str
+) -> bytes:
+    if annotator:
+        annotator.annotate(sentences, mark_unknown=format == "jsonl")
+    return render(sentences, format, column)
 
 
-def _worker_died() -> HmmtagError:
-    return HmmtagError("a worker process was killed, perhaps for lack of memory. Use fewer --jobs.")
-
-
-_work: Work  # set in each worker process
-
-
-def _start_worker(work: Work) -> None:
-    global _work
-    _work = work
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to handle
-    signal.signal(signal.SIGTERM, signal.SIG_DFL)
-    threading.Thread(target=_exit_with_parent, daemon=True).start()
-
-
-def _exit_with_parent() -> None:
-    from multiprocessing import parent_process
-
-    if parent := parent_process():
-        parent.join()
-        os._exit(1)
-
-
-def _work_on_words(packed: list[str], format: str) -> bytes:
-    return _work([Sentence(words.split("\0")) for words in packed], format)
-
-
-def _work_on_sentences(sentences: list[Sentence], format: str) -> bytes:
-    return _work(sentences, format)
+def _answer(work: Work, request: tuple[list[str] | list[Sentence], str]) -> bytes | None:
+    items, format = request
+    sentences = [Sentence(item.split("\0")) if isinstance(item, str) else item for item in items]
+    try:
+        return work(sentences, format)
+    except HmmtagError:
+        return None

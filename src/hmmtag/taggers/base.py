@@ -2,13 +2,14 @@
 
 import copy
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Sized
 from itertools import islice
 from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
 import numpy as np
 
 from hmmtag.atomic import write_atomically
+from hmmtag.cores import keep_to, shares_of_cores
 from hmmtag.errors import DataError, NoPathError, OptionError
 from hmmtag.model.batch import as_words, finished
 from hmmtag.model.file import ModelRecord, encode_record
@@ -22,8 +23,8 @@ if TYPE_CHECKING:
 Sentences = Iterable[Iterable[str]]
 Result = TypeVar("Result")
 
-# Few enough that a batch stays in the processor's cache, and that threads share the work evenly.
-_BATCH_SENTENCES = 256
+_BATCH_SENTENCES = 256  # few enough to stay in the processor's cache
+_THREAD_BATCH_SENTENCES = 2048  # enough that threads seldom wait for each other
 
 
 class Tagger(ABC):
@@ -193,7 +194,11 @@ def in_batches(
     if threads < 1:
         raise OptionError(f"threads must be at least 1, not {threads}")
     remaining = as_sentences(sentences)
-    batches = iter(lambda: list(islice(remaining, _BATCH_SENTENCES)), [])
+    size = _BATCH_SENTENCES
+    if threads > 1:
+        even_share = len(sentences) // (4 * threads) if isinstance(sentences, Sized) else 0
+        size = min(max(even_share, size), _THREAD_BATCH_SENTENCES)
+    batches = iter(lambda: list(islice(remaining, size)), [])
     results: list[Result] = []
     try:
         for done in map(work, batches) if threads == 1 else _in_threads(work, batches, threads):
@@ -211,5 +216,6 @@ def _in_threads(
 ) -> Iterator[list[Result]]:
     from concurrent.futures import ThreadPoolExecutor
 
-    with ThreadPoolExecutor(threads) as pool:
+    shares = shares_of_cores(threads)
+    with ThreadPoolExecutor(threads, initializer=lambda: keep_to(shares.pop())) as pool:
         yield from pool.map(work, batches)

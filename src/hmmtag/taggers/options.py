@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, cast
 
 from hmmtag.errors import OptionError
 
@@ -15,7 +15,7 @@ class OptionTypeError(OptionError, TypeError):
 def number(name: str, value: Any, low: float, high: float = math.inf) -> float:
     if isinstance(value, bool) or not isinstance(value, Real):
         raise OptionTypeError(f"{name} must be a number, not {value!r:.40}")
-    if not (abs(value) < 1e300 and low <= float(value) <= high):
+    if not (low <= cast(float, value) <= min(high, 1e300)):
         upper = "" if high == math.inf else f" and at most {high:g}"
         raise OptionError(f"{name} must be at least {low:g}{upper}, not {value}")
     return float(value)

@@ -7,6 +7,7 @@ text without spaces be cut as it streams.
 """
 
 import re
+from functools import cache
 
 LOOKAHEAD = 512
 
@@ -82,10 +83,9 @@ _FROM_MARK = {
 }
 
 
-def _first_of(shapes: dict[str, str]) -> re.Pattern[str]:
+@cache
+def pattern_for(starts_with_letter: bool) -> re.Pattern[str]:
+    """A digit counts as a letter. Compiled on first use, which plain sentences never come to."""
+    shapes = _FROM_LETTER if starts_with_letter else _FROM_MARK
     choices = (f"(?P<{name}>{shape})" for name, shape in shapes.items())
     return re.compile("|".join(choices), re.VERBOSE)
-
-
-FROM_LETTER = _first_of(_FROM_LETTER)  # for a piece that starts with a letter or a digit
-FROM_MARK = _first_of(_FROM_MARK)  # for any other

@@ -11,7 +11,7 @@ from hmmtag.text.characters cimport CASED, DIGIT, IN_WORD, LETTER, MARK, NOT_LAT
 import unicodedata
 
 from hmmtag.text import wordlists
-from hmmtag.text.patterns import FROM_LETTER, FROM_MARK, LOOKAHEAD
+from hmmtag.text.patterns import LOOKAHEAD, pattern_for
 
 cdef enum:
     SLOTS = 4096  # a power of two, several times the number of listed words
@@ -181,7 +181,7 @@ cdef class Scanner:
             elif end > start and is_plain_word(characters, start, end, seen):
                 traits = WORD if seen & LETTER else NUMBER
             else:
-                pattern = FROM_LETTER if end > start else FROM_MARK
+                pattern = pattern_for(end > start)
                 found = pattern.match(characters.spelling, start)
                 end, apostrophes = past_marks(characters, source, found.end()), True
                 traits = SHAPE_TRAITS.get(found.lastgroup, WORD if seen != DIGIT else NUMBER)

@@ -26,7 +26,7 @@ cdef inline void* reserve(Buffer* buffer, size_t size) except NULL nogil:
     """The buffer's memory, at least `size` bytes. Its contents are kept, but may move."""
     cdef void* grown
     if size >= buffer.size:
-        size += size // 2 + 1000
+        size = max(size + size // 2, <size_t>960)  # the allocator keeps blocks this small at hand
         grown = realloc(buffer.data, size)
         if grown == NULL:
             out_of_memory()
