@@ -105,7 +105,7 @@ def program() -> None:
         megabytes = peak_megabytes([*PROGRAM, "tag", short])
         compare(f"`hmmtag tag`, one sentence ({megabytes:.0f} MB)", ours, "`import numpy`", theirs)
 
-        # Starting up cannot be shared, so this needs a longer run. hmmtag keeps no cache of words.
+        # Starting up cannot be shared, so this needs a longer run. The file outlasts any cache.
         raw.write_text("\n\n".join(paragraphs * 10))
         command = [*PROGRAM, "tag", raw, "-o", os.devnull]
         two, one = best_times(run(*command, "--jobs", 2), run(*command), rounds=3)

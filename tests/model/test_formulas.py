@@ -58,12 +58,13 @@ def test_the_default_model(corpus, words, data):
         )
         plain = word_tags.count(tag) / tag_count or 1  # never seen: only the back-off weights count
         expected *= smoothed(events, event, [(2, 3)] + [(0, 2, 3)] * (i > 0), 4, plain) / plain
-    assert tagger.log_joint(words, tags) == pytest.approx(math.log(expected), abs=1e-9)
+    assert tagger.log_joint(words, tags) == pytest.approx(math.log(expected), abs=1e-5)
 
 
-def test_the_guesser_reaches_the_optimum_of_logistic_regression():
+def test_the_guesser_reaches_the_optimum_of_logistic_regression(monkeypatch):
     from sklearn.linear_model import LogisticRegression
 
+    monkeypatch.setattr("hmmtag.model.guesser._SMALLEST_ROW", 0)
     random = np.random.RandomState(0)
     features = random.randint(0, 4, (600, 3)) + np.array([0, 4, 8])
     truth = random.normal(size=(12, 3))

@@ -72,3 +72,4 @@ cdef class BatchScorer(Scorer):
     cdef readonly Batch batch
 
     cdef int attach(self, Batch batch, int order, int tag_count, double beam) except -1
+    cdef list row(self, Py_ssize_t sentence, tuple tags, bint as_pairs, bint shared)

@@ -8,7 +8,7 @@ from cpython.unicode cimport (
 )
 from libc.stdlib cimport free
 
-from hmmtag.model.pairing cimport Pairs
+from hmmtag.model.pairing cimport Pairs, new_pair
 from hmmtag.trellis.memory cimport reserve
 
 import numpy as np
@@ -176,32 +176,44 @@ cdef class BatchScorer(Scorer):
         The lists are hidden from the cyclic collector until `finished` is called on them. It would
         otherwise walk a growing result again and again, for a sixth of the time of tagging.
         """
-        cdef const int* label = self.labels
-        cdef Py_ssize_t position
-        cdef const Token* token = self.batch.tokens
-        cdef tuple words
+        cdef Py_ssize_t index
         cdef list row, rows = []
-        if len(tags) != self.boundary:
-            raise ValueError("one name a tag is needed")
         # Nothing made here can be garbage, and no other thread runs until the state is restored.
         cdef bint was_collecting = PyGC_Disable()
         try:
-            for words in self.batch.sentences:
-                row = PyList_New(len(words))
-                for position in range(len(words)):
-                    item = tags[label[position]]
-                    if as_pairs:
-                        key = token[position].fingerprint + label[position]
-                        item = pairs.pair(words[position], item, key)
-                    Py_INCREF(item)
-                    PyList_SET_ITEM(row, position, item)
+            for index in range(self.sentence_count):
+                row = self.row(index, tags, as_pairs, False)
                 PyObject_GC_UnTrack(<void*>row)
                 rows.append(row)
-                label, token = label + len(words), token + len(words)
         finally:
             if was_collecting:
                 PyGC_Enable()
         return rows
+
+    def only_result(self, tuple tags not None):
+        """The pairs of a batch of one sentence. Its list cannot be hidden, so they are shared."""
+        if self.sentence_count != 1:
+            raise ValueError("the batch must have one sentence")
+        return self.row(0, tags, True, True)
+
+    cdef list row(self, Py_ssize_t sentence, tuple tags, bint as_pairs, bint shared):
+        cdef tuple words = self.batch.sentences[sentence]
+        cdef const int* labels = self.labels + self.batch.starts[sentence]
+        cdef const Token* tokens = self.batch.tokens + self.batch.starts[sentence]
+        cdef Py_ssize_t position
+        if len(tags) != self.boundary:
+            raise ValueError("one name a tag is needed")
+        cdef list row = PyList_New(len(words))
+        for position in range(len(words)):
+            item = tags[labels[position]]
+            if shared:
+                key = tokens[position].fingerprint + labels[position]
+                item = pairs.pair(words[position], item, key)
+            elif as_pairs:
+                item = new_pair(words[position], item)
+            Py_INCREF(item)
+            PyList_SET_ITEM(row, position, item)
+        return row
 
 
 def finished(list rows not None):

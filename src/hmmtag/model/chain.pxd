@@ -4,26 +4,32 @@
 # `boundary + 1 + the second previous tag` is the longer context. A context's `keep` weighs the
 # lower distribution, and its child labelled with an outcome holds that outcome's `add`.
 
-from hmmtag.model.index cimport ABSENT, Node, child
+from hmmtag.model.index cimport Exact, Node, child
 
 
 cdef struct Contexts:
+    const Node* nodes
+    const Exact* exact  # or NULL, to use the nodes' own numbers
     const Node* single
     const Node* pair
-    const Node* absent
 
 
 cdef inline Contexts contexts_of(
-    const Node* nodes, const Node* anchor, int before, int previous, int boundary
+    const Node* nodes, const Exact* exact, const Node* anchor, int before, int previous, int boundary
 ) noexcept nogil:
-    cdef Contexts found
-    found.absent = nodes + <int>ABSENT
-    found.single = child(anchor, previous, found.absent)
-    found.pair = child(found.single, boundary + 1 + before, found.absent)
-    return found
+    cdef const Node* single = child(nodes, anchor, previous)
+    return Contexts(nodes, exact, single, child(nodes, single, boundary + 1 + before))
 
 
 cdef inline double refined(Contexts contexts, int tag, double lower) noexcept nogil:
     """P(tag | contexts), given its probability in the more general distribution."""
-    lower = child(contexts.single, tag, contexts.absent).add + contexts.single.keep * lower
-    return child(contexts.pair, tag, contexts.absent).add + contexts.pair.keep * lower
+    return refined_by(contexts, contexts.pair, tag, refined_by(contexts, contexts.single, tag, lower))
+
+
+cdef inline double refined_by(
+    Contexts chain, const Node* context, int tag, double lower
+) noexcept nogil:
+    cdef const Node* outcome = child(chain.nodes, context, tag)
+    if chain.exact:
+        return chain.exact[outcome - chain.nodes].add + chain.exact[context - chain.nodes].keep * lower
+    return outcome.add + context.keep * lower

@@ -3,15 +3,18 @@
 cimport cython
 from libc.math cimport INFINITY
 from libc.stdint cimport int64_t, uint64_t
-from libc.stdlib cimport free
+from libc.stdlib cimport calloc, free
 from libc.string cimport memcpy
 
 from hmmtag.model.batch cimport Batch, BatchScorer, Token, folded_fingerprint
 from hmmtag.model.casing cimport case_says_nothing
 from hmmtag.model.chain cimport Contexts, contexts_of, refined
 from hmmtag.model.cues cimport CASELESS, FIRST, INSIDE, MAX_CUES, Cue, Place, Rows, Vocabulary
-from hmmtag.model.index cimport ABSENT, ROOT, Index, Node, Slot, Slots, Trie, child, find, home
+from hmmtag.model.index cimport (
+    ABSENT, ROOT, Index, Node, Slot, Slots, Trie, child, children_of, find, home,
+)
 from hmmtag.model.logistic cimport MAX_CLASSES, Logistic
+from hmmtag.model.recent cimport Recent, recall, remember, slot_for
 from hmmtag.model.word_pairs cimport PairEntry, pair_add, pair_key
 from hmmtag.trellis.memory cimport Buffer, prefetch, reserve
 from hmmtag.trellis.scorer cimport Candidate, Edge, State
@@ -23,14 +26,16 @@ from hmmtag.model.index import table_memory
 cdef double GUESS_WEIGHT = 0.5  # the guesser counts as this many sightings of a form
 
 cdef enum:
+    MAX_IDLE_GUESSES = 16
+    LOOK_AHEAD_TOKENS = 32
     MAX_TABULATED_TAGS = 63
     FIRST_LAYOUT_TOKENS = 1000
     OTHER_PLACES_RARER = 16  # than INSIDE, roughly
 
 
 cdef struct TagStep:  # what an edge owes to the tags alone
-    double transition  # P(t | t2, t1)
-    double keep  # of the emission context (t1, t)
+    float transition  # P(t | t2, t1)
+    float keep  # of the emission context (t1, t)
 
 
 cdef struct Word:  # what is known of a word of the open sentence
@@ -41,29 +46,36 @@ cdef struct Word:  # what is known of a word of the open sentence
     const Slot* pair  # the entries of this word after the previous one
     uint64_t pair_key
     int likely[2]  # its commonest tags
+    const Node* own[2]  # their nodes
 
 
 cdef inline void prefetch_likely_edges(
-    const Node* absent, Word* words, Py_ssize_t length, int width
+    const Node* nodes, Word* words, Py_ssize_t length, int width
 ) noexcept nogil:
     """Scoring walks down the trie, and would wait for memory at each level. Walk it ahead for
     each word's commonest tags, a level at a time, so that the waits overlap."""
     cdef Py_ssize_t position
     cdef Word* word
-    cdef const Node* own
+    cdef const Node* row
     cdef int mine, theirs
     for position in range(length):
         word = words + position
         word.likely[0], word.likely[1] = <int>word.node.keep, <int>word.node.add
         for mine in range(2):
-            prefetch(word.node.children + word.likely[mine])
+            prefetch(children_of(nodes, word.node) + word.likely[mine])
     for position in range(length):
         word = words + position
         for mine in range(2):
-            own = child(word.node, word.likely[mine], absent)
+            word.own[mine] = child(nodes, word.node, word.likely[mine])
+            row = children_of(nodes, word.own[mine])
             for theirs in range(2):
-                prefetch(own.children + width + (word - 1).likely[theirs])
-                prefetch(own.children + (word + 1).likely[theirs])
+                prefetch(row + width + (word - 1).likely[theirs])
+                prefetch(row + (word + 1).likely[theirs])
+    for position in range(length):
+        word = words + position
+        row = children_of(nodes, child(nodes, word.own[0], width + (word - 1).likely[0]))
+        for theirs in range(2):
+            prefetch(row + (word + 1).likely[theirs])
 
 
 @cython.final
@@ -81,6 +93,20 @@ cdef class Layout:
 
 
 @cython.final
+cdef class RecentGuesses:
+    cdef Recent* memory
+
+    def __cinit__(self):
+        self.memory = <Recent*>calloc(1, sizeof(Recent))
+        if self.memory == NULL:
+            raise MemoryError
+
+    def __dealloc__(self):
+        free(self.memory)
+
+
+@cython.final
+@cython.no_gc
 cdef class ContextModel:
     """The read-only tables. `beam` is the one worth laying candidates out for."""
 
@@ -96,6 +122,7 @@ cdef class ContextModel:
     cdef int tag_count
     cdef double beam
     cdef Layout layout
+    cdef list idle_guesses  # RecentGuesses that no scorer has
     cdef double training_tokens, tokens_seen, next_layout
 
     def __init__(
@@ -107,7 +134,7 @@ cdef class ContextModel:
         cdef const double[::1] pair_add = tables.pair_add
         cdef uint64_t[::1] keys = np.empty(word.shape[0], dtype=np.uint64)
         cdef Py_ssize_t entry
-        self.memory = []
+        self.memory, self.idle_guesses = [], []
         self.vocabulary, self.cased_guesser, self.caseless_guesser = vocabulary, cased, caseless
         self.tags, self.words, self.base = tables.tags, tables.words, tables.base
         self.per_token, self.tag_count = 1 / np.maximum(tag_totals, 1), len(tag_totals)
@@ -134,7 +161,9 @@ cdef class ContextModel:
         self.tag_table = step
         for previous in range(width):
             for before in range(width):
-                contexts = contexts_of(nodes, nodes + <int>ROOT, before, previous, self.tag_count)
+                contexts = contexts_of(
+                    nodes, NULL, nodes + <int>ROOT, before, previous, self.tag_count
+                )
                 for tag in range(width):
                     step[tag] = tag_step(contexts, tag, self.base[tag])
                 step += width
@@ -153,6 +182,8 @@ cdef class ContextModel:
                     self.next_layout = INFINITY
                 self.layout = self.lay_out(least_count)
             scorer.layout = self.layout
+            if self.layout is not None:
+                scorer.recent = self.idle_guesses.pop() if self.idle_guesses else RecentGuesses()
         return scorer
 
     cdef ContextScorer plain_scorer(self, Batch batch, double beam):
@@ -204,26 +235,31 @@ cdef class ContextModel:
 cdef class ContextScorer(BatchScorer):
     cdef ContextModel model
     cdef Layout layout
+    cdef RecentGuesses recent
     cdef Word* words  # [-1 .. length] with an unknown word at either end
     cdef readonly bint caseless
     cdef Buffer word_buffer
 
     def __dealloc__(self):
         free(self.word_buffer.data)
+        if self.recent is not None and len(self.model.idle_guesses) < MAX_IDLE_GUESSES:
+            self.model.idle_guesses.append(self.recent)
 
     cdef int look_up(self) except -1 nogil:
         """Each pass asks ahead for the memory that the next will read."""
         cdef const Token* tokens = self.batch.tokens + self.first_token
         cdef Slots forms = self.model.vocabulary.forms.table, pairs = self.model.pairs.table
-        cdef const Node* absent = self.model.words.nodes + <int>ABSENT
-        cdef const Node* root = self.model.words.nodes + <int>ROOT
-        cdef Py_ssize_t position, length = self.length
+        cdef const Node* nodes = self.model.words.nodes
+        cdef const Node* absent = nodes + <int>ABSENT
+        cdef const Node* word_nodes = children_of(nodes, nodes + <int>ROOT)
+        cdef Py_ssize_t position, following, length = self.length
         cdef int form_count = self.model.vocabulary.form_count
         cdef const Slot* slot
         cdef Word* word
         self.words = <Word*>reserve(&self.word_buffer, (length + 2) * sizeof(Word)) + 1
-        for position in range(length):
-            prefetch(home(forms, tokens[position].fingerprint))
+        if self.first_token == 0:
+            for position in range(length):
+                prefetch(home(forms, tokens[position].fingerprint))
         slot = find(pairs, pair_key(-1, -1))
         word = self.words + length
         word.form, word.word, word.node, word.pair = -1, -1, absent, slot
@@ -241,11 +277,11 @@ cdef class ContextScorer(BatchScorer):
                 ).first
             word.pair_key = pair_key((word - 1).word, word.word)
             prefetch(home(pairs, word.pair_key))
-            prefetch(root.children + word.word)
+            prefetch(word_nodes + word.word)
         self.caseless = case_says_nothing(tokens, length)
         for position in range(length):
             word = self.words + position
-            word.node = absent if word.word < 0 else root.children + word.word
+            word.node = absent if word.word < 0 else word_nodes + word.word
             word.pair = find(pairs, word.pair_key)
             prefetch(self.model.pair_entries + word.pair.first)
             word.laid_out = -1
@@ -256,16 +292,31 @@ cdef class ContextScorer(BatchScorer):
                     word.laid_out = word.form + form_count * (position == 0)
                 if word.laid_out >= 0:
                     prefetch(self.layout.candidates + self.layout.starts[word.laid_out])
-        prefetch_likely_edges(absent, self.words, length, self.boundary + 1)
+                else:
+                    prefetch(slot_for(self.recent.memory, self.key_at(position)))
+        prefetch_likely_edges(nodes, self.words, length, self.boundary + 1)
+        # The first pass of the next sentence.
+        following = self.sentence_starts[self.sentence_count] - self.first_token
+        for position in range(length, min(length + LOOK_AHEAD_TOKENS, following)):
+            prefetch(home(forms, tokens[position].fingerprint))
         return 0
 
     cdef void choose_freely(self, Py_ssize_t position) noexcept nogil:
         cdef int row = self.words[position].laid_out
-        if row < 0 or self.layout.starts[row] == self.layout.starts[row + 1]:
-            BatchScorer.choose_freely(self, position)
-        else:
+        if row >= 0 and self.layout.starts[row] < self.layout.starts[row + 1]:
             self.candidates = self.layout.candidates + self.layout.starts[row]
             self.candidate_count = self.layout.starts[row + 1] - self.layout.starts[row]
+        elif self.recent is None:
+            BatchScorer.choose_freely(self, position)
+        else:
+            key = self.key_at(position)
+            self.candidate_count = recall(self.recent.memory, key, &self.candidates)
+            if self.candidate_count == 0:
+                BatchScorer.choose_freely(self, position)
+                remember(self.recent.memory, key, self.candidates, self.candidate_count)
+
+    cdef inline uint64_t key_at(self, Py_ssize_t position) noexcept nogil:
+        return self.batch.tokens[self.first_token + position].fingerprint + self.place_at(position)
 
     cdef inline Place place_at(self, Py_ssize_t position) noexcept nogil:
         return CASELESS if self.caseless else FIRST if position == 0 else INSIDE
@@ -345,7 +396,6 @@ cdef class ContextScorer(BatchScorer):
     ) noexcept nogil:
         cdef const Node* tags = self.model.tags.nodes
         cdef const Node* words = self.model.words.nodes
-        cdef const Node* absent = words + <int>ABSENT
         cdef const Candidate* candidates = self.candidates
         cdef const Word* word = self.words + position
         cdef const PairEntry* entries = self.model.pair_entries + word.pair.first
@@ -358,17 +408,17 @@ cdef class ContextScorer(BatchScorer):
         cdef double keep, seen, ratio
         for state in range(state_count):
             before, previous = states[state].previous_tag, states[state].tag
-            by_word = contexts_of(words, (word - 1).node, before, previous, self.boundary)
+            by_word = contexts_of(words, NULL, (word - 1).node, before, previous, self.boundary)
             if has_table:
                 row = self.model.tag_table + (previous * width + before) * width
             else:
-                by_tags = contexts_of(tags, tags + <int>ROOT, before, previous, self.boundary)
+                by_tags = contexts_of(tags, NULL, tags + <int>ROOT, before, previous, self.boundary)
             for index in range(count):
                 tag = candidates[index].tag
                 step = row[tag] if has_table else tag_step(by_tags, tag, self.model.base[tag])
                 # P(w | w1, t1, t) / P(w | t), by way of P(w | t1, t). See ContextTables.
-                own, keep = child(word.node, tag, absent), child(by_word.single, tag, absent).keep
-                seen = child(own, width + previous, absent).add * keep
+                own, keep = child(words, word.node, tag), child(words, by_word.single, tag).keep
+                seen = child(words, own, width + previous).add * keep
                 seen += pair_add(entries, entry_count, previous * width + tag)
                 ratio = step.keep * keep + seen * own.add
                 edges[index] = Edge(
@@ -378,4 +428,4 @@ cdef class ContextScorer(BatchScorer):
 
 
 cdef inline TagStep tag_step(Contexts contexts, int tag, double base) noexcept nogil:
-    return TagStep(refined(contexts, tag, base), child(contexts.single, tag, contexts.absent).keep)
+    return TagStep(refined(contexts, tag, base), child(contexts.nodes, contexts.single, tag).keep)

@@ -16,6 +16,7 @@ _PENALTY = 0.25  # L2
 _RATE = 0.3
 _FIRST_SQUARE = 0.1  # damps AdaGrad's first steps
 WEIGHT_STEP = 1 / 256  # weights are stored as whole multiples of this
+_SMALLEST_ROW = 0.15  # a cue with no weight this large only slows the look-up of the others
 _COMMON = 4  # occurrences, and at least half as many as there are classes
 
 
@@ -69,7 +70,10 @@ class Guesser:
             )  # fmt: skip
             on_epoch()
         steps = np.rint(weights / WEIGHT_STEP).astype(np.int64)
-        return cls(class_tags, keys, np.diff(first_weights), classes, steps)
+        sizes = np.diff(first_weights)
+        matters = np.maximum.reduceat(np.abs(weights), first_weights[:-1]) >= _SMALLEST_ROW
+        kept = np.repeat(matters, sizes)
+        return cls(class_tags, keys[matters], sizes[matters], classes[kept], steps[kept])
 
     def compile(self) -> Logistic:
         weights = self.weights * WEIGHT_STEP

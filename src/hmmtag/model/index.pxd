@@ -1,4 +1,4 @@
-from libc.stdint cimport uint64_t
+from libc.stdint cimport uint32_t, uint64_t
 
 
 cdef struct Slot:
@@ -25,10 +25,15 @@ cdef inline const Slot* find(Slots table, uint64_t key) noexcept nogil:
     return table.slots + place
 
 
-cdef struct Node:  # 32 bytes, so that none lies across two cache lines
-    const Node* parent
-    const Node* children  # the child for a label is children[label], if its parent is this node
-    double keep  # what the two numbers mean is up to the trie's owner
+cdef struct Node:  # small, because tagging spends most of its time waiting for these
+    uint32_t parent  # in bytes from the first node
+    uint32_t children  # likewise; the child for a label is `label` nodes on, if this is its parent
+    float keep  # what the two numbers mean is up to the trie's owner
+    float add
+
+
+cdef struct Exact:  # a node's numbers in full precision
+    double keep
     double add
 
 
@@ -37,9 +42,14 @@ cdef enum:  # places in a trie's nodes
     ROOT = 1
 
 
-cdef inline const Node* child(const Node* node, Py_ssize_t label, const Node* absent) noexcept nogil:
-    cdef const Node* found = node.children + label
-    return found if found.parent == node else absent
+cdef inline const Node* children_of(const Node* nodes, const Node* node) noexcept nogil:
+    return <const Node*>(<const char*>nodes + node.children)
+
+
+cdef inline const Node* child(const Node* nodes, const Node* node, Py_ssize_t label) noexcept nogil:
+    cdef const Node* found = children_of(nodes, node) + label
+    cdef uint32_t own_place = <const char*>node - <const char*>nodes
+    return found if found.parent == own_place else nodes + <int>ABSENT
 
 
 cdef class Index:
@@ -49,4 +59,5 @@ cdef class Index:
 
 cdef class Trie:
     cdef const Node* nodes
-    cdef object memory
+    cdef const Exact* exact  # beside the nodes, or NULL
+    cdef object memory, exact_memory

@@ -10,5 +10,5 @@ class Index:
 
 class Trie:
     def __init__(
-        self, parents: Ints, labels: Ints, keep: Floats, add: Floats, width: int
+        self, parents: Ints, labels: Ints, keep: Floats, add: Floats, width: int, exact: bool
     ) -> None: ...

@@ -10,6 +10,8 @@ import numpy as np
 
 cdef enum:
     HUGE_PAGE = 1 << 21
+    NO_PARENT = 1  # no node starts at this byte
+    MAX_NODES = 1 << 28  # whose bytes can be counted in 32 bits
     GAP_TRIES = 16  # places tried among the old gaps before a node's children go near the end
 
 
@@ -45,12 +47,13 @@ cdef class Trie:
     """A double-array trie: any child is one step away, in memory that follows the node count.
 
     Entry i of the arrays describes node i + 1; node 0 is the root. A parent comes before its
-    children, a node's children have distinct labels, and labels are below `width`.
+    children, a node's children have distinct labels, and labels are below `width`. With `exact`,
+    the numbers are also kept in double precision.
     """
 
     def __init__(
         self, const int64_t[::1] parents, const int64_t[::1] labels, const double[::1] keep,
-        const double[::1] add, Py_ssize_t width,
+        const double[::1] add, Py_ssize_t width, bint exact,
     ):
         cdef Py_ssize_t entry, count = parents.shape[0]
         if not count == labels.shape[0] == keep.shape[0] == add.shape[0]:
@@ -65,13 +68,20 @@ cdef class Trie:
         cdef Node* nodes = <Node*>&memory[0]
         self.memory, self.nodes = memory, nodes
         for entry in range(size):
-            nodes[entry] = Node(NULL, nodes, 1, 0)
-        places[0], nodes[<int>ROOT].children = ROOT, nodes + offsets[0]
+            nodes[entry] = Node(NO_PARENT, 0, 1, 0)
+        places[0], nodes[<int>ROOT].children = ROOT, offsets[0] * sizeof(Node)
         for entry in range(count):
             places[entry + 1] = offsets[parents[entry]] + labels[entry]
             nodes[places[entry + 1]] = Node(
-                nodes + places[parents[entry]], nodes + offsets[entry + 1], keep[entry], add[entry]
+                places[parents[entry]] * sizeof(Node), offsets[entry + 1] * sizeof(Node),
+                keep[entry], add[entry],
             )
+        cdef double[:, ::1] numbers
+        if exact:
+            table = np.tile([1.0, 0.0], (size, 1))
+            table[np.asarray(places)[1:]] = np.column_stack([keep, add])
+            self.exact_memory = numbers = table
+            self.exact = <const Exact*>&numbers[0, 0]
 
 
 cdef Py_ssize_t pack(
@@ -98,7 +108,7 @@ cdef Py_ssize_t pack(
             if size == 0:
                 continue
             if end + 2 * width >= cleared:
-                if end + 2 * width >= 1 << 31:
+                if 2 * (end + 2 * width) >= MAX_NODES:
                     raise MemoryError
                 taken = <char*>reserve(&buffer, end + 2 * width + 1)
                 memset(taken + cleared, 0, buffer.size - cleared)

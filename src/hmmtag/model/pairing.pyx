@@ -1,7 +1,7 @@
 """(word, tag) tuples, of which the common ones are shared instead of made again.
 
-Every new tuple brings the cyclic collector's next walk nearer, and those walks would cost a caller
-who keeps the results half as much again as the tagging. Sharing also saves most of their memory.
+Every new tuple brings the cyclic collector's next walk nearer. For a caller who tags a sentence at
+a time and keeps the results, those walks would cost half as much again as the tagging.
 """
 
 cimport cython
@@ -9,9 +9,6 @@ from cpython.unicode cimport (
     PyUnicode_CheckExact, PyUnicode_DATA, PyUnicode_GET_LENGTH, PyUnicode_KIND,
 )
 from libc.string cimport memcmp
-
-cdef extern from "Python.h":
-    void PyObject_GC_UnTrack(void* container)
 
 cdef enum:
     LONGEST_SHARED_WORD = 20
@@ -37,8 +34,7 @@ cdef class Pairs:
             if pair[1] is tag and is_same(pair[0], word):
                 slot.last_missed = 0
                 return pair
-        pair = (word, tag)
-        PyObject_GC_UnTrack(<void*>pair)  # two strings cannot form a cycle
+        pair = new_pair(word, tag)
         if slot.last_missed == mark and PyUnicode_GET_LENGTH(word) <= LONGEST_SHARED_WORD:
             self.held[place], slot.held = pair, mark
         slot.last_missed = mark

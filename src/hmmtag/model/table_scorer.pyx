@@ -149,7 +149,8 @@ cdef class TableScorer(BatchScorer):
         cdef Contexts contexts
         for state in range(state_count):
             contexts = contexts_of(
-                nodes, nodes + <int>ROOT, states[state].previous_tag, states[state].tag, self.boundary
+                nodes, self.model.transitions.exact, nodes + <int>ROOT, states[state].previous_tag,
+                states[state].tag, self.boundary,
             )
             for index in range(count):
                 tag = candidates[index].tag

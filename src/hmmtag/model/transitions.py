@@ -105,7 +105,7 @@ class Transitions:
 
     def compile(self, bigram_keep: Callable[[Ints, Ints], Floats] | None = None) -> Trie:
         """The trie that chain.pxd reads. `bigram_keep(previous, tag)` fills the spare number of the
-        nodes for tag bigrams."""
+        nodes for tag bigrams; without it, the trie is exact."""
         boundary, singles, pairs = self.boundary, self.singles, self.pairs
         trie, tags = TrieBuilder(), np.arange(boundary + 1)
         keep = np.ones(boundary + 1)
@@ -127,7 +127,7 @@ class Transitions:
         )
         inner = pairs.context < len(pair_nodes)
         trie.add(pair_nodes[pairs.context[inner]], pairs.outcome[inner], add=pairs.add[inner])
-        return trie.build(2 * (boundary + 1))
+        return trie.build(2 * (boundary + 1), exact=bigram_keep is None)
 
     def store(self, record: ModelRecord) -> None:
         record.arrays["transitions.base"] = self.base

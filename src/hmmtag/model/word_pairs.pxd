@@ -8,7 +8,7 @@ from hmmtag.model.batch cimport empty_fingerprint, extended
 
 cdef struct PairEntry:
     int tags  # previous tag * (tags + 1) + tag, rising within a pair
-    double add
+    float add
 
 
 cdef inline uint64_t pair_key(int previous_word, int word) noexcept nogil:

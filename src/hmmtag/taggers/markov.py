@@ -40,7 +40,9 @@ class MarkovTagger(Tagger):
     def tag(self, words: Iterable[str], *, decode: str = "viterbi") -> TaggedSentence:
         """[(word, tag), ...]. `decode="posterior"` takes each word's most probable tag instead
         of the most probable path."""
-        return finished(self._decode(decode, True, (words,)))[0]
+        scorer = self._scorer((words,))
+        self._run(viterbi.decode if decode == "viterbi" else _decoder(decode), scorer)
+        return scorer.only_result(self._lexicon.tags)
 
     def tag_sents(
         self, sentences: Sentences, threads: int = 1, *, decode: str = "viterbi"
@@ -148,9 +150,8 @@ class MarkovTagger(Tagger):
     def _decode(
         self, decode: str, as_pairs: bool, sentences: Sequence[Iterable[str]]
     ) -> list[list[Any]]:
-        decoder = DECODERS.get(decode) or DECODERS[options.choice("decode", decode, [*DECODERS])]
         scorer = self._scorer(sentences)
-        self._run(decoder, scorer)
+        self._run(_decoder(decode), scorer)
         return scorer.results(self._lexicon.tags, as_pairs)
 
     def _label_batch(self, sentences: Sequence[Iterable[str]]) -> list[list[str]]:
@@ -204,6 +205,10 @@ def as_hmm(tagger: Tagger, purpose: str) -> MarkovTagger:
             "Train one with --method hmm."
         )
     return tagger
+
+
+def _decoder(name: str) -> Callable[[BatchScorer], None]:
+    return DECODERS[options.choice("decode", name, [*DECODERS])]
 
 
 def _one_tag_a_word(length: int, tags: Iterable[str]) -> list[str]:
