@@ -11,6 +11,11 @@ from hmmtag.trellis.wide cimport exceeds, is_roomy, larger, logarithm, product, 
 cdef Py_ssize_t MAX_KEPT_EDGES = 1 << 23
 
 
+cdef struct Arrival:  # the best way into a state that may yet be pruned
+    Wide best
+    int back
+
+
 class DeadEnd(Exception):
     """No path reaches a position. The arguments are (sentence, position)."""
 
@@ -45,6 +50,7 @@ cdef class Trellis:
         free(self.column_buffer.data)
         free(self.state_buffer.data)
         free(self.edge_buffer.data)
+        free(self.arrival_buffer.data)
 
     cdef int require_path(self, Py_ssize_t sentence) except -1 nogil:
         self.build(sentence)
@@ -94,11 +100,14 @@ cdef class Trellis:
         cdef State* sources
         cdef State* states
         cdef Edge* edges
+        cdef Arrival* arrivals
 
         self.scorer.choose(index - 1)
         count = self.scorer.candidate_count
         column[0] = Column((column - 1).first_state + source_count, -1, 1, count, wide(1, 0))
-        room = <Py_ssize_t>count * (min(source_count, (column - 1).candidate_count) if by_pairs else 1)
+        room = count
+        if by_pairs:
+            room *= min(source_count, (column - 1).candidate_count)
         self.states = <State*>reserve(
             &self.state_buffer, (column.first_state + room + 1) * sizeof(State)
         )
@@ -116,9 +125,12 @@ cdef class Trellis:
             column.first_edge = self.kept_edges
             self.kept_edges += room
 
+        arrivals = <Arrival*>reserve(
+            &self.arrival_buffer, room * sizeof(Arrival) + (source_count + 1) * sizeof(int)
+        )
         column.state_count = extend_best_paths(
             sources, source_count, self.scorer.candidates, count, edges, by_pairs,
-            self.scorer.pruning, states,
+            self.scorer.pruning, arrivals, states,
         )
         if column.state_count == 1:
             # Starting again from 1 makes the rounding the same with and without the short cut.
@@ -161,54 +173,61 @@ cdef class Trellis:
 
 cdef inline int extend_best_paths(
     const State* sources, int source_count, const Candidate* candidates, int count,
-    const Edge* edges, bint by_pairs, Pruning pruning, State* states,
+    const Edge* edges, bint by_pairs, Pruning pruning, Arrival* arrivals, State* states,
 ) noexcept nogil:
-    """A tie goes to the first source, which is the one whose tag sorts first."""
-    cdef int candidate, source, first, back, made = 0
-    cdef const Edge* edge
-    cdef Wide score, best, top = wide(0, sources.best.exponent)
+    """Sources meet in groups: all as one in a bigram model, and by their last tag in a trigram
+    model. Each group and candidate make a state. A tie goes to the first source."""
+    cdef int* group_starts = <int*>(arrivals + <Py_ssize_t>source_count * count)
+    cdef Py_ssize_t candidate, source, group, groups = 0, kept = 0
+    cdef Arrival* row = arrivals
+    cdef Wide before, score, floor, top = wide(0, sources.best.exponent)
+    for source in range(source_count):
+        before = sources[source].best
+        if source == 0 or by_pairs and sources[source].tag != sources[source - 1].tag:
+            row, group_starts[groups] = arrivals + groups * count, source
+            groups += 1
+            for candidate in range(count):
+                score = times(before, edges[candidate].transition * edges[candidate].emission)
+                row[candidate], top = Arrival(score, source), larger(top, score)
+        else:
+            for candidate in range(count):
+                score = times(before, edges[candidate].transition * edges[candidate].emission)
+                row[candidate].back += (source - row[candidate].back) * exceeds(
+                    score, row[candidate].best
+                )
+                row[candidate].best, top = larger(row[candidate].best, score), larger(top, score)
+        edges += count
+    group_starts[groups] = source_count
+
+    floor = times(top, pruning.state_floor)  # 0 still drops what is impossible
     for candidate in range(count):
-        edge, source = edges + candidate, 0
-        while source < source_count:
-            first = back = source
-            best = times(sources[source].best, edge.transition * edge.emission)
-            source += 1
-            edge += count
-            # In a trigram model, only the sources that share their last tag meet in a state.
-            while source < source_count and (
-                not by_pairs or sources[source].tag == sources[first].tag
-            ):
-                score = times(sources[source].best, edge.transition * edge.emission)
-                back += (source - back) * exceeds(score, best)
-                best = larger(best, score)
-                source += 1
-                edge += count
-            top = larger(top, best)
-            states[made] = State(
-                best, candidates[candidate].tag, sources[back].tag, candidate, back, first,
-                source - 1,
+        row = arrivals + candidate
+        for group in range(groups):
+            states[kept] = State(
+                row.best, candidates[candidate].tag, sources[row.back].tag, candidate, row.back,
+                group_starts[group], group_starts[group + 1] - 1,
             )
-            made += 1
-    return prune(states, made, top, pruning)
+            kept += exceeds(row.best, floor)
+            row += count
+    if kept > pruning.max_states:
+        kept = narrow(states, kept, top, pruning)
+    if not (is_roomy(top) and floor.mantissa > 1e-50):  # else every survivor has room too
+        for group in range(kept):
+            states[group].best = settled(states[group].best)
+    return kept
 
 
-cdef inline int prune(State* states, int count, Wide top, Pruning pruning) noexcept nogil:
-    """Drop the states that are impossible or far behind the best, and return how many are left."""
+cdef int narrow(State* states, int count, Wide top, Pruning pruning) noexcept nogil:
+    """Raise the floor until few enough states are left, and return how many."""
     cdef double share = pruning.state_floor
-    cdef Wide floor
     cdef int index, kept
-    while True:
-        floor, kept = times(top, share), 0
+    while count > pruning.max_states and share < 0.999:
+        share, kept = min(2 * share, 1 - 1e-12), 0
         for index in range(count):
             states[kept] = states[index]
-            kept += exceeds(states[index].best, floor)
-        if kept <= pruning.max_states or share > 0.999:
-            break
-        count, share = kept, min(2 * share, 1 - 1e-12)
-    if not (is_roomy(top) and floor.mantissa > 1e-50):  # else every survivor has room too
-        for index in range(kept):
-            states[index].best = settled(states[index].best)
-    return min(kept, pruning.max_states)
+            kept += exceeds(states[index].best, times(top, share))
+        count = kept
+    return min(count, pruning.max_states)
 
 
 cdef int raise_dead_end(Py_ssize_t sentence, Py_ssize_t position) except -1 with gil:
