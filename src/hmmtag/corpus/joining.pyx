@@ -38,7 +38,7 @@ cdef inline bint append(str line, Py_ssize_t* end, str text, Py_UCS4 after, bint
     cdef Py_ssize_t index, start = end[0], length = PyUnicode_GET_LENGTH(text)
     cdef Py_UCS4 character
     cdef bint plain = length > 0
-    if kind == line_kind == 1 and copy_plain_ascii(<char*>target + start, <char*>source, length, is_tag):
+    if kind == line_kind == 1 and copy_plain(<char*>target + start, <char*>source, length, is_tag):
         length, start = 0, start + length
     for index in range(length):
         character = PyUnicode_READ(kind, source, index)
@@ -52,8 +52,8 @@ cdef inline bint append(str line, Py_ssize_t* end, str text, Py_UCS4 after, bint
     return plain
 
 
-cdef inline bint copy_plain_ascii(char* target, char* source, Py_ssize_t length, bint is_tag) noexcept:
-    """The usual case, in a loop without branches. False if it was not that case."""
+cdef inline bint copy_plain(char* target, char* source, Py_ssize_t length, bint is_tag) noexcept:
+    """The usual case, printable ASCII, in a loop without branches. False if it was not that case."""
     cdef Py_ssize_t index
     cdef signed char character
     cdef bint odd = False

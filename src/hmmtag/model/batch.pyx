@@ -147,7 +147,8 @@ cdef class Batch:
     def of_words(words):
         """A token for each word, as it is spelled."""
         words = tuple(words)
-        return Batch([words[at : at + max_tokens] for at in range(0, len(words), max_tokens)], None)
+        runs = [words[at : at + max_tokens] for at in range(0, len(words), max_tokens)]
+        return Batch(runs, None)
 
     def fingerprints(self):
         cdef Py_ssize_t index, total = self.starts[len(self.sentences)]

@@ -15,7 +15,8 @@ cdef struct Contexts:
 
 
 cdef inline Contexts contexts_of(
-    const Node* nodes, const Exact* exact, const Node* anchor, int before, int previous, int boundary
+    const Node* nodes, const Exact* exact, const Node* anchor, int before, int previous,
+    int boundary,
 ) noexcept nogil:
     cdef const Node* single = child(nodes, anchor, previous)
     return Contexts(nodes, exact, single, child(nodes, single, boundary + 1 + before))
@@ -31,5 +32,6 @@ cdef inline double refined_by(
 ) noexcept nogil:
     cdef const Node* outcome = child(chain.nodes, context, tag)
     if chain.exact:
-        return chain.exact[outcome - chain.nodes].add + chain.exact[context - chain.nodes].keep * lower
+        lower *= chain.exact[context - chain.nodes].keep
+        return chain.exact[outcome - chain.nodes].add + lower
     return outcome.add + context.keep * lower

@@ -138,7 +138,8 @@ cdef class ContextModel:
         self.vocabulary, self.cased_guesser, self.caseless_guesser = vocabulary, cased, caseless
         self.tags, self.words, self.base = tables.tags, tables.words, tables.base
         self.per_token, self.tag_count = 1 / np.maximum(tag_totals, 1), len(tag_totals)
-        self.beam, self.training_tokens, self.next_layout = beam, tag_totals.sum(), FIRST_LAYOUT_TOKENS
+        self.beam, self.training_tokens = beam, tag_totals.sum()
+        self.next_layout = FIRST_LAYOUT_TOKENS
         for entry in range(word.shape[0]):
             keys[entry] = pair_key(previous_word[entry], word[entry])
         self.pairs = Index(keys, tables.pair_starts[: word.shape[0]], np.diff(tables.pair_starts))
@@ -197,7 +198,7 @@ cdef class ContextModel:
         cdef Vocabulary vocabulary = self.vocabulary
         cdef Layout layout = Layout(), old = self.layout
         cdef ContextScorer scorer
-        cdef Py_ssize_t item, row = 0, made = 0
+        cdef Py_ssize_t item, items, row = 0, made = 0
         cdef Py_ssize_t rows = 2 * vocabulary.form_count + vocabulary.word_count
         cdef const double* totals
         cdef int count
@@ -208,7 +209,8 @@ cdef class ContextModel:
                 vocabulary.word_batch if place == CASELESS else vocabulary.form_batch, self.beam
             )
             totals = vocabulary.word_rows.total if place == CASELESS else vocabulary.form_rows.total
-            for item in range(vocabulary.word_count if place == CASELESS else vocabulary.form_count):
+            items = vocabulary.word_count if place == CASELESS else vocabulary.form_count
+            for item in range(items):
                 layout.candidates = <Candidate*>reserve(
                     &layout.candidate_buffer, (made + self.tag_count + 1) * sizeof(Candidate)
                 )
@@ -253,7 +255,7 @@ cdef class ContextScorer(BatchScorer):
         cdef const Node* absent = nodes + <int>ABSENT
         cdef const Node* word_nodes = children_of(nodes, nodes + <int>ROOT)
         cdef Py_ssize_t position, following, length = self.length
-        cdef int form_count = self.model.vocabulary.form_count
+        cdef int unknown, form_count = self.model.vocabulary.form_count
         cdef const Slot* slot
         cdef Word* word
         self.words = <Word*>reserve(&self.word_buffer, (length + 2) * sizeof(Word)) + 1
@@ -275,7 +277,8 @@ cdef class ContextScorer(BatchScorer):
                         self.batch.characters + tokens[position].start, tokens[position].length
                     ),
                 ).first
-            word.pair_key = pair_key((word - 1).word, word.word)
+            unknown = ((word - 1).word | word.word) >> 31  # -1 if either is: all those share a key
+            word.pair_key = pair_key((word - 1).word | unknown, word.word | unknown)
             prefetch(home(pairs, word.pair_key))
             prefetch(word_nodes + word.word)
         self.caseless = case_says_nothing(tokens, length)
@@ -333,9 +336,9 @@ cdef class ContextScorer(BatchScorer):
         P(t | form) = (c(form, t) + GUESS_WEIGHT * g(t)) / (c(form) + GUESS_WEIGHT)
         Where case says nothing, the word stands in for the form.
         """
-        cdef Rows rows = (
-            self.model.vocabulary.word_rows if place == CASELESS else self.model.vocabulary.form_rows
-        )
+        cdef Rows rows = self.model.vocabulary.form_rows
+        if place == CASELESS:
+            rows = self.model.vocabulary.word_rows
         cdef int tag, row = word if place == CASELESS else form
         cdef double scale = 1 if word < 0 else self.model.vocabulary.word_rows.total[word]
         cdef int64_t entry
@@ -353,20 +356,18 @@ cdef class ContextScorer(BatchScorer):
     ) noexcept nogil:
         """Fill `scores` with g(t) and `cues` with its grounds, and return the number of cues."""
         cdef float probabilities[MAX_CLASSES]
-        cdef const int64_t* tags
-        cdef int index, classes, count = self.model.vocabulary.find_cues(
+        cdef int index, count = self.model.vocabulary.find_cues(
             self.batch.characters + token.start, token, form, word, place, cues
         )
-        if place == CASELESS:
-            self.model.caseless_guesser.predict(cues, count, probabilities)
-            tags, classes = &self.model.caseless_guesser.class_tags[0], self.model.caseless_guesser.class_count
-        else:
-            self.model.cased_guesser.predict(cues, count, probabilities)
-            tags, classes = &self.model.cased_guesser.class_tags[0], self.model.cased_guesser.class_count
+        cdef void* guesser = (  # a pointer, as an object would need the GIL
+            <void*>self.model.caseless_guesser if place == CASELESS
+            else <void*>self.model.cased_guesser
+        )
+        (<Logistic>guesser).predict(cues, count, probabilities)
         for index in range(self.boundary):
             self.scores[index] = 1e-15  # a tag that no rare word had is all but impossible
-        for index in range(classes):
-            self.scores[tags[index]] = probabilities[index]
+        for index in range((<Logistic>guesser).class_count):
+            self.scores[(<Logistic>guesser).class_tags[index]] = probabilities[index]
         return count
 
     def explain_guess(self, Py_ssize_t position):
@@ -378,10 +379,8 @@ cdef class ContextScorer(BatchScorer):
             self.batch.tokens + position, self.words[position].form, self.words[position].word,
             self.place_at(position), cues,
         )
-        return [self.scores[index] for index in range(self.boundary)], [
-            (cues[index].key, cues[index].value, cues[index].kind, cues[index].size, cues[index].tag)
-            for index in range(count)
-        ]
+        grounds = [(cue.key, cue.value, cue.kind, cue.size, cue.tag) for cue in cues[:count]]
+        return [self.scores[index] for index in range(self.boundary)], grounds
 
     cdef void score(
         self, Py_ssize_t position, const State* states, int state_count, Edge* edges

@@ -48,6 +48,10 @@ cdef inline Cue cue(Kind kind, uint64_t content, int size=0, int tag=-1) noexcep
     return Cue(extended(extended(content, kind), tag + 1), 1, kind, size, tag)
 
 
+cdef inline int tag_in(const Slot* word) noexcept nogil:
+    return -1 if word.first < 0 else word.second
+
+
 cdef inline uint32_t shape_of(uint32_t character, bint cased) noexcept nogil:
     if character < 128 and 97 <= character <= 122:
         return LOWER
@@ -141,10 +145,10 @@ cdef class Vocabulary:
                 count += 2
         if first_joint:
             known = find(self.words.table, folded_fingerprint(characters, first_joint))
-            cues[count] = cue(FIRST_PART, start, first_joint, -1 if known.first < 0 else known.second)
+            cues[count] = cue(FIRST_PART, start, first_joint, tag_in(known))
             size = length - last_joint - 1
             known = find(self.words.table, folded_fingerprint(characters + last_joint + 1, size))
-            cues[count + 1] = cue(LAST_PART, start, size, -1 if known.first < 0 else known.second)
+            cues[count + 1] = cue(LAST_PART, start, size, tag_in(known))
             count += 2
         return count
 

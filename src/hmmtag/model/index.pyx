@@ -40,7 +40,8 @@ cdef class Index:
         for entry in range(size):
             slots[entry] = Slot(0, -1, 0)
         for entry in range(keys.shape[0]):
-            (<Slot*>find(self.table, keys[entry]))[0] = Slot(keys[entry], first[entry], second[entry])
+            slot = <Slot*>find(self.table, keys[entry])
+            slot[0] = Slot(keys[entry], first[entry], second[entry])
 
 
 cdef class Trie:

@@ -65,7 +65,8 @@ cdef class Logistic:
         # One spare entry, so that an empty model has an address too.
         count = len(weights) + 1
         memory = table_memory(6 * count)
-        own_weights, own_classes = memory[: 4 * count].view(np.float32), memory[4 * count :].view(np.uint16)
+        own_weights = memory[: 4 * count].view(np.float32)
+        own_classes = memory[4 * count :].view(np.uint16)
         own_weights[: count - 1], own_classes[: count - 1] = weights, weight_classes
         self.weights, self.weight_classes = own_weights, own_classes
         self.class_tags, self.class_count = class_tags, len(class_tags)
@@ -120,7 +121,8 @@ def descend(
                 first = row_starts[features[entry]]
                 size = row_starts[features[entry] + 1] - first
                 add_row(
-                    errors, class_count, &weights[first], &weight_classes[first], size, values[entry]
+                    errors, class_count, &weights[first], &weight_classes[first], size,
+                    values[entry],
                 )
             softmax(errors, class_count)
             errors[labels[example]] -= 1

@@ -86,7 +86,10 @@ cdef class TableScorer(BatchScorer):
     cdef TableModel model
 
     cdef inline const Slot* form_at(self, Py_ssize_t position) noexcept nogil:
-        return find(self.model.forms.table, self.batch.tokens[self.first_token + position].fingerprint)
+        return find(self.model.forms.table, self.token_at(position).fingerprint)
+
+    cdef inline const Token* token_at(self, Py_ssize_t position) noexcept nogil:
+        return self.batch.tokens + self.first_token + position
 
     cdef void choose_freely(self, Py_ssize_t position) noexcept nogil:
         cdef const Slot* form = self.form_at(position)
@@ -112,7 +115,7 @@ cdef class TableScorer(BatchScorer):
         """Fill `scores` with g(tag), and return the number of endings used."""
         cdef uint64_t endings[LONGEST_SUFFIX + 1]
         cdef const Slot* known[LONGEST_SUFFIX + 1]
-        cdef int count = endings_of(self.batch, self.batch.tokens + self.first_token + position, endings)
+        cdef int count = endings_of(self.batch, self.token_at(position), endings)
         cdef int tag, entry, length, used = 0
         cdef double theta = self.model.theta, weight = 1
         while used < count:

@@ -46,7 +46,7 @@ def add_expected_counts(
 cdef inline int add_transitions(
     SummedTrellis trellis, Py_ssize_t index, int order, double* counts
 ) except -1 nogil:
-    """P(edge | sentence) = forward(source) * transition * emission * backward(state) / likelihood"""
+    """P(edge | words) = forward(source) * transition * emission * backward(state) / likelihood"""
     cdef const Column* column = trellis.columns + index
     cdef const State* sources = trellis.states + (column - 1).first_state
     cdef const Wide* before = trellis.forward + (column - 1).first_state

@@ -184,7 +184,7 @@ cdef class Scorer:
     ) except *:
         cdef State state
         cdef Edge edge
-        if min(before, previous, candidate.tag) < 0 or max(before, previous, candidate.tag) > self.boundary:
+        if max(<size_t>before, <size_t>previous, <size_t>candidate.tag) > <size_t>self.boundary:
             raise ValueError("no such tag id")
         state.previous_tag, state.tag = before, previous
         self.chosen[0] = candidate
