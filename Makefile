@@ -19,7 +19,7 @@ lint: .venv/built .venv/extra-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/lint-imports
+	$(BIN)/lint-imports --no-logo
 
 # Builds the sdist and the wheel, and runs each as a user would install it.
 package: .venv/built .venv/extra-test

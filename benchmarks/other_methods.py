@@ -74,7 +74,7 @@ def train_ours(corpus: Corpus, method: str, **options) -> TagSents:
 
 
 def print_accuracies(names: list[str]) -> None:
-    methods = ("unigram", "ngram", "rules", "brill", "hmm", "perceptron")
+    methods = ("unigram", "ngram", "rules", "brill", "perceptron")
     print_header("Test accuracy", *methods)
     for name in names:
         train, _, test = corpora.load(name)

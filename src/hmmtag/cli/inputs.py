@@ -2,16 +2,15 @@
 
 import functools
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
-from itertools import chain
+from dataclasses import asdict, dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from hmmtag.corpus import Corpus, Sentence, name_paths
+from hmmtag.corpus import Corpus, Sentence, name_paths, read_sentences
 from hmmtag.corpus.files import find_files
 from hmmtag.corpus.formats import FORMATS
-from hmmtag.corpus.reading import ReadOptions, column_name, open_documents
+from hmmtag.corpus.reading import ReadOptions, column_name
 
 if TYPE_CHECKING:
     from hmmtag.taggers.base import Tagger
@@ -40,8 +39,7 @@ class Inputs:
         return Corpus(find_files(self.paths), self.options, str(self))
 
     def sentences(self, *, tagged: bool) -> Iterator[Sentence]:
-        documents = open_documents(find_files(self.paths), self.options, tagged=tagged)
-        return chain.from_iterable(documents)
+        return read_sentences(self.paths, tagged=tagged, **asdict(self.options))
 
     def __str__(self) -> str:
         return name_paths(self.paths)

@@ -53,7 +53,7 @@ cdef inline bint append(str line, Py_ssize_t* end, str text, Py_UCS4 after, bint
 
 
 cdef inline bint copy_plain(char* target, char* source, Py_ssize_t length, bint is_tag) noexcept:
-    """The usual case, printable ASCII, in a loop without branches. False if it was not that case."""
+    """The usual case, printable ASCII, in a loop without branches. False if it was not that."""
     cdef Py_ssize_t index
     cdef signed char character
     cdef bint odd = False

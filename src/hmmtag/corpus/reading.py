@@ -130,9 +130,10 @@ def read_sentences(
     column: str | int | None = None,
     encoding: str | None = None,
     skip_bad: bool = False,
+    symbols: bool = False,
 ) -> Iterator[Sentence]:
     """Yield every sentence. Unless `tagged`, tags are optional and raw text is welcome."""
-    options = ReadOptions(format, column_name(column), encoding, skip_bad)
+    options = ReadOptions(format, column_name(column), encoding, skip_bad, symbols)
     return chain.from_iterable(open_documents(find_files(paths), options, tagged=tagged))
 
 

@@ -24,7 +24,8 @@ cdef inline Contexts contexts_of(
 
 cdef inline double refined(Contexts contexts, int tag, double lower) noexcept nogil:
     """P(tag | contexts), given its probability in the more general distribution."""
-    return refined_by(contexts, contexts.pair, tag, refined_by(contexts, contexts.single, tag, lower))
+    lower = refined_by(contexts, contexts.single, tag, lower)
+    return refined_by(contexts, contexts.pair, tag, lower)
 
 
 cdef inline double refined_by(

@@ -24,6 +24,7 @@ Sentences = Iterable[Iterable[str]]
 Result = TypeVar("Result")
 
 _BATCH_SENTENCES = 256  # few enough to stay in the processor's cache
+_MAX_THREADS = 256
 _THREAD_BATCH_SENTENCES = 2048  # enough that threads seldom wait for each other
 
 
@@ -201,7 +202,11 @@ def in_batches(
     batches = iter(lambda: list(islice(remaining, size)), [])
     results: list[Result] = []
     try:
-        for done in map(work, batches) if threads == 1 else _in_threads(work, batches, threads):
+        for done in (
+            map(work, batches)
+            if threads == 1
+            else _in_threads(work, batches, min(threads, _MAX_THREADS))
+        ):
             results += done
     except NoPathError as error:
         error.sentence += len(results)

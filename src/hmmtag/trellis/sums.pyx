@@ -17,7 +17,9 @@ def log_likelihood(Scorer scorer not None):
     return logarithm(trellis.likelihood)
 
 
-def posteriors(Scorer scorer not None, Py_ssize_t sentence, tuple tags not None, dict blank not None):
+def posteriors(
+    Scorer scorer not None, Py_ssize_t sentence, tuple tags not None, dict blank not None
+):
     """For each word of a sentence, a copy of `blank` with {tag: P(tag | words)} added."""
     cdef SummedTrellis trellis = SummedTrellis(scorer)
     cdef Py_ssize_t index
