@@ -73,8 +73,8 @@ def test_files_of_every_released_version_still_open(version, method):
     """Never make these files again: add a folder for a new version, and a file for a new method."""
     expected = json.loads((FROZEN / f"v{version}" / "expected.json").read_text())[method]
     result = use(hmmtag.load(FROZEN / f"v{version}" / f"{method}.hmmtag"))
-    assert result["tagged"] == expected["tagged"]
-    assert result.get("log_likelihood") == pytest.approx(expected.get("log_likelihood"), rel=1e-5)
+    assert result.pop("tagged") == expected.pop("tagged")
+    assert result == pytest.approx(expected, rel=1e-5)
 
 
 def test_a_newer_file_says_so(monkeypatch, tmp_path):
