@@ -230,6 +230,14 @@ def test_nbest_widens_the_beam_to_find_enough(english):
     assert len(english.nbest(["the", "cat"], 20)) == 20
 
 
+def test_nbest_lists_all_paths_up_to_a_limit(monkeypatch):
+    monkeypatch.setattr("hmmtag.taggers.markov.MAX_BEST_PATHS", 30)
+    tagger = hmmtag.train(CORPUS, "bigram")
+    assert len(tagger.nbest(["zorb"] * 2, 10**30)) == 25
+    with pytest.raises(hmmtag.HmmtagError, match="more than 30 taggings"):
+        tagger.nbest(["zorb"] * 3, 10**30)
+
+
 def test_confidence_is_the_posterior_under_a_temperature():
     words, tags = ["The", "old", "man"], ["D", "J", "N"]
     for method, power in (("hmm", 1 / 1.4), ("bigram", 1)):

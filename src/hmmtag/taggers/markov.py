@@ -7,6 +7,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
 from hmmtag.errors import DataError, NoPathError, OptionError
+from hmmtag.limits import MAX_BEST_PATHS
 from hmmtag.model.batch import Batch, BatchScorer, as_words, finished
 from hmmtag.model.transitions import Trigrams
 from hmmtag.taggers import options
@@ -79,7 +80,7 @@ class MarkovTagger(Tagger):
 
     def nbest(self, words: Iterable[str], n: int) -> list[TagPath]:
         """The `n` most probable taggings, or all if there are fewer. The first is that of `tag`."""
-        wanted = min(options.whole_number("n", n, 1), 2**62)
+        wanted = min(options.whole_number("n", n, 1), MAX_BEST_PATHS + 1)
         words, beam = as_words(words), self._beam
         paths = self._run(nbest.best_paths, self._scorer((words,)), wanted)
         # Pruning may have left too few paths. A wider search counts only if it agrees on the best.
@@ -89,6 +90,8 @@ class MarkovTagger(Tagger):
             if wider[0][0] != paths[0][0]:
                 break
             paths = wider
+        if len(paths) > MAX_BEST_PATHS:
+            raise OptionError(f"cannot list more than {MAX_BEST_PATHS:,} taggings of a sentence")
         return [TagPath([self.tags[tag] for tag in tags], log_prob) for tags, log_prob in paths]
 
     def sample(
