@@ -65,7 +65,7 @@ def command(
     with progress() as bar:
         if predicted is None:
             tagger = load(model, beam=beam)
-            gold = list(read_tagged(inputs.or_column(tagger.column), mapping, bar))
+            gold = list(read_tagged(inputs.tagged_like(tagger), mapping, bar))
             renaming = mapping.renaming(tagger.tags) if mapping else None
             words, tags = [each.words for each in gold], [each.tags or () for each in gold]
             result = score_tagger(tagger, words, tags, renaming)

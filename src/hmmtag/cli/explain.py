@@ -3,6 +3,7 @@
 import re
 import sys
 from collections.abc import Sequence
+from pathlib import Path
 
 import click
 
@@ -75,6 +76,8 @@ def command(
     from hmmtag.render.trellis_terminal import explanation_blocks
     from hmmtag.taggers.other_paths import best_rival, enumerate_paths
 
+    if len(text) > 1 and text[-1].endswith((".json", ".hmmtag")) and Path(text[-1]).is_file():
+        raise OptionError(f"{text[-1]} looks like a model. Name it with -m.")
     refuse_overwriting([html, svg], [model])
     tagger = as_hmm(load(model, beam=beam), "explain")
     words = _words(text, at_spaces=tokens or not tagger._lexicon.respells)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from hmmtag.corpus import Corpus, Sentence, name_paths, read_sentences
+from hmmtag.corpus.conllu import conllu_column
 from hmmtag.corpus.files import find_files
 from hmmtag.corpus.formats import FORMATS
 from hmmtag.corpus.reading import ReadOptions, column_name
@@ -27,9 +28,13 @@ class Inputs:
     def column(self) -> str | None:
         return self.options.column
 
-    def or_column(self, column: str | None) -> "Inputs":
-        """The same inputs, reading `column` (a model's) unless --column was given."""
-        return replace(self, options=replace(self.options, column=self.column or column))
+    def tagged_like(self, tagger: "Tagger") -> "Inputs":
+        """The same inputs, reading the column that `tag` would write unless --column was given."""
+        if self.column:
+            return self
+        in_conllu = conllu_column(tagger.column, tagger.tags) if tagger.column else None
+        options = replace(self.options, column=tagger.column, conllu_column=in_conllu)
+        return replace(self, options=options)
 
     def for_tagger(self, tagger: "Tagger") -> "Inputs":
         """The same inputs, split only at spaces if the model's symbols need not be words."""

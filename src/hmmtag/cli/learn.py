@@ -8,7 +8,7 @@ import click
 
 from hmmtag.atomic import write_atomically
 from hmmtag.cli.inputs import Inputs, input_options
-from hmmtag.cli.options import json_option, print_json
+from hmmtag.cli.options import json_option, model_output_option, print_json
 from hmmtag.cli.progress import progress
 from hmmtag.corpus.dictionary import read_dictionary
 from hmmtag.corpus.outputs import refuse_overwriting
@@ -23,7 +23,7 @@ from hmmtag.taggers.methods import load
 
 @click.command("learn")
 @input_options
-@click.option("-o", "--output", required=True, metavar="MODEL", help="The model file to write.")
+@model_output_option
 @click.option("--dictionary", metavar="FILE", help="Start: a word and its tags on each line.")
 @click.option(
     "--dictionary-from",
@@ -76,7 +76,7 @@ def command(
     read = [*inputs.paths, *dictionary_from, *filter(None, [dictionary, init, dev])]
     refuse_overwriting([output, plot], read)
     model = None if init is None else as_hmm(load(init), "--init")
-    tagged = inputs.or_column(model.column if model else None)
+    tagged = inputs.tagged_like(model) if model else inputs
     tagged = replace(tagged, options=replace(tagged.options, format=None))
     sources = replace(tagged, paths=dictionary_from).corpus() if dictionary_from else None
     allowed = {} if dictionary is None else read_dictionary(dictionary, inputs.options.encoding)

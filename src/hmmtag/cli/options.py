@@ -14,6 +14,24 @@ scheduler_option = click.option(
 )
 
 
+def _model_path(context: click.Context, parameter: click.Parameter, path: str | None) -> str | None:
+    if path == "-":
+        raise click.BadParameter("a model is a binary file: give it a name.")
+    if path and path.lower().endswith(".json"):
+        raise click.BadParameter("a model file is not JSON. For tables, use hmmtag info --export.")
+    return path
+
+
+model_output_option = click.option(
+    "-o",
+    "--output",
+    required=True,
+    metavar="MODEL",
+    callback=_model_path,
+    help="The model file to write.",
+)
+
+
 def model_option(function: Callable[..., None]) -> Callable[..., None]:
     """Add -m and --beam to a command, which gets them as `model: str` and `beam: float | None`."""
     function = click.option(

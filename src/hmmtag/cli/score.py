@@ -1,14 +1,18 @@
 """`hmmtag score`: how probable a model finds each sentence."""
 
 import json
+import math
 
 import click
 
 from hmmtag.cli.inputs import Inputs, input_options
 from hmmtag.cli.options import json_option, model_option
-from hmmtag.errors import DataError
+from hmmtag.corpus import Sentence
+from hmmtag.errors import DataError, NoPathError
 from hmmtag.evaluation.likelihood import Likelihood
+from hmmtag.notices import notice
 from hmmtag.render.lettering import counted, visible
+from hmmtag.taggers.base import Tagger
 from hmmtag.taggers.markov import as_hmm
 from hmmtag.taggers.methods import load
 
@@ -30,6 +34,8 @@ def command(inputs: Inputs, model: str, beam: float | None, as_json: bool) -> No
     tagger, total = as_hmm(load(model, beam=beam), "score"), Likelihood()
     for sentence in inputs.for_tagger(tagger).sentences(tagged=False):
         one = Likelihood(tagger.log_likelihood(sentence.words), len(sentence.words), 1)
+        if one.log_likelihood == -math.inf and total.log_likelihood > -math.inf:
+            _say_why_impossible(tagger, sentence)
         if as_json:  # written a piece at a time, so that memory stays flat
             opening = ",\n  " if total.sentences else '{"sentences": [\n  '
             entry = {**one.to_dict(), "words": sentence.words}
@@ -45,6 +51,13 @@ def command(inputs: Inputs, model: str, beam: float | None, as_json: bool) -> No
         click.echo(f"\n], {json.dumps(total.to_dict())[1:]}")
     else:
         _print_row(total, f"total of {counted(total.sentences, 'sentence')}")
+
+
+def _say_why_impossible(tagger: Tagger, sentence: Sentence) -> None:
+    try:
+        tagger.tag(sentence.words)
+    except NoPathError as error:
+        notice(str(sentence.error(0, str(error))))
 
 
 def _print_row(figures: Likelihood, label: str) -> None:

@@ -8,7 +8,7 @@ import click
 from hmmtag.cli.inputs import Inputs, input_options
 from hmmtag.cli.mapping import mapping_option
 from hmmtag.cli.method_options import method_options
-from hmmtag.cli.options import scheduler_option
+from hmmtag.cli.options import model_output_option, scheduler_option
 from hmmtag.cli.progress import progress
 from hmmtag.corpus import Corpus
 from hmmtag.corpus.files import find_files
@@ -20,7 +20,7 @@ from hmmtag.taggers.methods import METHODS, TRAINABLE, check_options, prepare, t
 
 
 @click.command("train")
-@click.option("-o", "--output", required=True, metavar="MODEL", help="The model file to write.")
+@model_output_option
 @click.option("--method", type=click.Choice(TRAINABLE), default="hmm", show_default=True)
 @input_options
 @mapping_option

@@ -15,8 +15,10 @@ from hmmtag.corpus.layout import (
 )
 from hmmtag.corpus.sentence import Reading, Sentence, cannot_hold, fits_cell, shown
 from hmmtag.errors import DataError
+from hmmtag.notices import notice
 
 Rows = list[tuple[int, list[str]]]  # each row's line number and cells
+_SUSPICIOUS_LENGTH = 1000
 
 
 def _head_layout(reading: Reading) -> tuple[Layout, list[list[str]]]:
@@ -56,6 +58,7 @@ def read(chunks: Iterable[str], reading: Reading) -> Iterator[Sentence]:
     layout, sample = _head_layout(reading)
     if sample:
         choose_tag_column(layout, reading.column, reading.source)
+    warned = False
     for rows in _sentence_rows(chunks, layout, reading):
         try:
             sentence = _parse(rows, layout, reading)
@@ -63,6 +66,12 @@ def read(chunks: Iterable[str], reading: Reading) -> Iterator[Sentence]:
             reading.reject(error)
             continue
         reading.check_words(sentence.words, sentence.line)
+        if len(rows) > _SUSPICIOUS_LENGTH and not warned:
+            warned = True
+            notice(
+                f"{reading.source}, line {sentence.line}: a sentence of {len(rows):,} tokens. "
+                "Sentences need an empty row between them, or a sentence-id column."
+            )
         yield sentence
 
 

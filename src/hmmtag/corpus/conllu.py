@@ -1,10 +1,11 @@
 """CoNLL-U, the format of Universal Dependencies. What was read passes through unchanged."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 
 from hmmtag.corpus.decoding import numbered_lines
+from hmmtag.corpus.evidence import UNIVERSAL_TAG
 from hmmtag.corpus.sentence import Reading, Sentence, cannot_hold, fits_cell, one_line, shown
 from hmmtag.errors import DataError, OptionError
 from hmmtag.limits import MAX_SENTENCE_TOKENS
@@ -187,3 +188,11 @@ def _new_rows(sentence: Sentence) -> list[str]:
         misc = "SpaceAfter=No" if starts[index] + len(word) == following[index] else "_"
         rows.append(f"{index + 1}\t{word}\t_\t_\t_\t_\t_\t_\t_\t{misc}")
     return rows
+
+
+def conllu_column(learned_from: str | None, tags: Sequence[str]) -> str:
+    """Where a model's tags belong: where they were learned from, or else where they look right."""
+    if learned_from in ("morph", *FIELDS[UPOS:], *map(str, range(UPOS + 1, len(FIELDS) + 1))):
+        return str(learned_from)
+    universal = sum(bool(re.fullmatch(UNIVERSAL_TAG, tag)) for tag in tags)
+    return "upos" if universal >= 0.8 * len(tags) else "xpos"

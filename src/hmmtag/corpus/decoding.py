@@ -96,9 +96,13 @@ def _undecodable(error: UnicodeError, encoding: str, source: str, line: int) -> 
     if encoding == "utf-8" and b"\0" in data:
         return NotTextError("this is not text, or it needs --encoding (utf-16?).", source)
     line += _plain_lines(data[: error.start].decode(encoding, "replace"), False).count("\n")
+    guess = _guess_encoding(data)
+    before = re.split(rb"[^A-Za-z]", data[: error.start][-20:])[-1]
+    word = before + re.split(rb"[^A-Za-z\x80-\xff]", data[error.start :][:20])[0]
     return DataError(
         f"byte 0x{data[error.start]:02X} is not valid {encoding.upper()}. "
-        f"Name the file's encoding, perhaps --encoding {_guess_encoding(data)}.",
+        f"Name the file's encoding, perhaps --encoding {guess}, "
+        f"if that word is {word.decode(guess, 'replace')!r}.",
         source,
         line,
     )
@@ -109,6 +113,8 @@ def _guess_encoding(data: bytes) -> str:
     from charset_normalizer import from_bytes
 
     text = data.decode("cp1252", "replace")
+    if text.count("ý") > 2 and "þ" in text and not set("áéíóú") & set(text):
+        return "cp1254"  # Turkish ı and ş, with none of Icelandic's accents
     if "\ufffd" not in text and len(text.encode("ascii", "ignore")) > 0.94 * len(text):
         return "cp1252"  # a few accents or curly quotes, too few for statistics
     best = from_bytes(data).best()

@@ -152,5 +152,6 @@ def _falls_silent(stream: BufferedReader, block: bytes) -> bool:
 
 def _unreadable(source: str, error: OSError) -> DataError:
     if isinstance(error, FileNotFoundError):
-        return DataError("no such file or folder. Check the path.", source or "''")
+        advice = "Check the path." + " To give text itself, pipe it in." * (" " in source)
+        return DataError(f"no such file or folder. {advice}", source or "''")
     return DataError(f"cannot read: {error.strerror or error}.", source)

@@ -99,12 +99,14 @@ def work_out(lines: list[str], column: str | None) -> tuple[Layout, list[list[st
     first_full = next((row for row in rows if len(row) >= layout.width), [])
     layout.quoted = len(first_full) > 1 and all(map(QUOTED.fullmatch, first_full))
     for above, row in enumerate(rows[:_TITLE_ROWS]):
-        if len(row) > 1 and (is_header(row) or _names_column(row, rows[above + 1 :], column)):
+        below = rows[above + 1 :]
+        is_foreign = row is first_full and _differs_in_kind(row, below, layout.delimiter)
+        if len(row) > 1 and (is_header(row) or is_foreign or _names_column(row, below, column)):
             if layout.delimiter == " " and (len(row) != layout.width or row[-1].endswith(".")):
                 continue
             layout.title_rows, layout.quoted = above, True
             layout.header = [layout.unquote(cell) for cell in row]
-            rows = rows[above + 1 :]
+            rows = below
             layout.width = len(row)
             break
         if row is first_full and layout.delimiter != " " and not row[0].endswith(":"):
@@ -112,6 +114,17 @@ def work_out(lines: list[str], column: str | None) -> tuple[Layout, list[list[st
     rows = [[layout.unquote(cell) for cell in row] for row in rows]
     _place_columns(layout, [row for row in rows if len(row) == layout.width])
     return layout, rows
+
+
+def _differs_in_kind(row: list[str], below: list[list[str]], delimiter: str) -> bool:
+    """A header in any language: a name above sentence numbers, or above tags in capitals."""
+    full = [other for other in below if len(other) == len(row)]
+    if delimiter == " " or len(full) < 5 or any(map(_NUMBER.fullmatch, row)):
+        return False
+    if len(row) > 2 and all(other[0].isdecimal() for other in full):
+        return True
+    in_capitals = all(other[-1] == other[-1].upper() for other in full)
+    return delimiter in ",;" and in_capitals and row[-1] != row[-1].upper()
 
 
 def _names_column(row: list[str], below: list[list[str]], column: str | None) -> bool:
@@ -143,6 +156,7 @@ def _place_columns(layout: Layout, rows: list[list[str]]) -> None:
     columns = [list(cells) for cells in zip(*rows, strict=True)] or [[]] * layout.width
     numeric = [all(_NUMBER.fullmatch(cell) for cell in cells if cell) for cells in columns]
     word, tag, sentence = (_find(name, header) for name in (_WORD_NAME, _TAG_NAME, _SENTENCE_NAME))
+    has_names = word is not None
     if word is None:
         # Ids and numbers come before the word, and leave room for it and its tag.
         word = 0
@@ -153,7 +167,11 @@ def _place_columns(layout: Layout, rows: list[list[str]]) -> None:
     for index, cells in enumerate(columns[:word]):
         if numeric[index] and _counts_words(cells):
             layout.position = index
-        elif sentence is None and _is_id(cells) and (not header or _letters(header[index]) == "id"):
+        elif (
+            sentence is None
+            and _is_id(cells)
+            and (not has_names or _letters(header[index]) == "id")
+        ):
             sentence = index
     if tag is None and word + 1 < layout.width:
         later = [index for index in range(word + 1, layout.width) if not numeric[index]]

@@ -46,9 +46,14 @@ def plan_routes(files: list[InputFile], output: str | None, format: str | None) 
 
 def refuse_overwriting(outputs: Iterable[str | None], inputs: Iterable[str]) -> None:
     read = set(map(_identity, inputs)) - {None}
+    written = set()
     for output in outputs:
-        if output and output != "-" and _identity(output) in read:
-            raise OptionError(f"{output} is also an input. Write to another path.")
+        if output and output not in ("-", os.devnull):
+            if _identity(output) in read:
+                raise OptionError(f"{output} is also an input. Write to another path.")
+            if os.path.normpath(output) in written:
+                raise OptionError(f"{output} is named for two outputs. Give each its own path.")
+            written.add(os.path.normpath(output))
 
 
 def _is_earlier_output(file: InputFile, folder: Path) -> bool:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 from itertools import chain
 from operator import attrgetter
+from typing import Any
 
 from hmmtag.corpus.decoding import NotTextError, check_encoding, decode
 from hmmtag.corpus.files import InputFile, Paths, as_paths, find_files, read_blocks
@@ -23,6 +24,7 @@ class ReadOptions:
     column: str | None = None
     encoding: str | None = None
     skip_bad: bool = False
+    conllu_column: str | None = None  # replaces `column` in CoNLL-U
     symbols: bool = False  # plain text is symbols between spaces, and is not tokenised
 
     def __post_init__(self) -> None:
@@ -86,6 +88,8 @@ def open_documents(
         format = options.format or detect(reading)
         if format == "text" and options.symbols and not options.format:
             format = "tokens"
+        if format == "conllu" and options.conllu_column:
+            reading.column = options.conllu_column
         if tagged and not FORMATS[format].has_tags:
             if not reading.head:
                 continue
@@ -123,18 +127,11 @@ def _head(text: str) -> str:
 
 
 def read_sentences(
-    paths: Paths,
-    *,
-    tagged: bool,
-    format: str | None = None,
-    column: str | int | None = None,
-    encoding: str | None = None,
-    skip_bad: bool = False,
-    symbols: bool = False,
+    paths: Paths, *, tagged: bool, column: str | int | None = None, **options: Any
 ) -> Iterator[Sentence]:
     """Yield every sentence. Unless `tagged`, tags are optional and raw text is welcome."""
-    options = ReadOptions(format, column_name(column), encoding, skip_bad, symbols)
-    return chain.from_iterable(open_documents(find_files(paths), options, tagged=tagged))
+    checked = ReadOptions(column=column_name(column), **options)
+    return chain.from_iterable(open_documents(find_files(paths), checked, tagged=tagged))
 
 
 class Corpus(Iterator[TaggedSentence]):

@@ -1,16 +1,12 @@
 """What `hmmtag tag` adds to sentences: tags, and on request confidences and other taggings."""
 
-import re
 from dataclasses import dataclass
 
 from hmmtag.corpus import Sentence
-from hmmtag.corpus.conllu import FIELDS, UPOS
-from hmmtag.corpus.evidence import UNIVERSAL_TAG
+from hmmtag.corpus.conllu import conllu_column
 from hmmtag.errors import NoPathError, OptionError
 from hmmtag.taggers.base import Tagger
 from hmmtag.taggers.markov import MarkovTagger, as_hmm
-
-_TAG_COLUMNS = {"morph", *FIELDS[UPOS:], *map(str, range(UPOS + 1, len(FIELDS) + 1))}
 
 
 @dataclass(frozen=True)
@@ -32,11 +28,7 @@ class Annotator:
 
     @property
     def column(self) -> str:
-        """Where the tags go in CoNLL-U: where they were learned from, or where they look right."""
-        if self.tagger.column in _TAG_COLUMNS:
-            return str(self.tagger.column)
-        universal = all(re.fullmatch(UNIVERSAL_TAG, tag) for tag in self.tagger.tags)
-        return "upos" if universal else "xpos"
+        return conllu_column(self.tagger.column, self.tagger.tags)
 
     def choose_format(self, asked: str | None) -> str | None:
         """A format that holds all that is to be written; None if any with tags will do."""

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from hmmtag.errors import DataError, NoPathError, OptionError
+from hmmtag.limits import MAX_TAGS
 from hmmtag.model.batch import as_words
 from hmmtag.model.counts import checked_sentences
 from hmmtag.model.reestimation import Start, Tables
@@ -83,7 +84,7 @@ def baum_welch(
 
     if states is not None:
         count, seed = (
-            options.whole_number("states", states, 1),
+            options.whole_number("states", states, 1, MAX_TAGS),
             options.whole_number("seed", seed, 0, 2**32 - 1),
         )
         runs = (
@@ -161,6 +162,13 @@ def _climb(
 
 def _accuracy(gold: list[TaggedSentence], anonymous: bool, tagger: Tagger) -> float:
     """Anonymous states each stand for the gold tag that they meet most (many-to-one accuracy)."""
+    wanted = [tag for sentence in gold for _, tag in sentence]
+    if not anonymous and 2 * sum(tag in tagger._lexicon.tag_ids for tag in wanted) < len(wanted):
+        foreign = next(tag for tag in wanted if tag not in tagger._lexicon.tag_ids)
+        raise DataError(
+            f"the model lacks most of the dev corpus's tags, such as {foreign!r}. "
+            "Is the tag column the right one?"
+        )
     pairs: Counter[tuple[str, str]] = Counter()
     for sentence in gold:
         words, tags = zip(*sentence, strict=True)
@@ -172,4 +180,4 @@ def _accuracy(gold: list[TaggedSentence], anonymous: bool, tagger: Tagger) -> fl
     for (state, tag), count in pairs.items():
         if anonymous or state == tag:
             right[state] = max(right.get(state, 0), count)
-    return sum(right.values()) / sum(map(len, gold))
+    return sum(right.values()) / len(wanted)

@@ -16,7 +16,7 @@ def number(name: str, value: Any, low: float, high: float = math.inf) -> float:
     if isinstance(value, bool) or not isinstance(value, Real):
         raise OptionTypeError(f"{name} must be a number, not {value!r:.40}")
     if not (low <= cast(float, value) <= min(high, 1e300)):
-        upper = "" if high == math.inf else f" and at most {high:g}"
+        upper = "" if high == math.inf else f" and at most {high:,.0f}"
         raise OptionError(f"{name} must be at least {low:g}{upper}, not {value}")
     return float(value)
 

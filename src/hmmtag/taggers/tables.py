@@ -104,9 +104,10 @@ class _Tables:
     def states_of(self, label: str, table: Any) -> dict[int, Any]:
         for name in _mapping(label, table):
             if name not in self.ids:
+                hint = ". Ending goes under `end`" if name.lower() in ("</s>", "end") else ""
                 raise ModelError(
                     f"{label} names the unknown state {name!r}. The states are those with a row "
-                    f"in {self._defined_in}: {', '.join(self.names[:30])}"
+                    f"in {self._defined_in}: {', '.join(self.names[:30])}{hint}"
                 )
         return {self.ids[name]: value for name, value in table.items()}
 
@@ -123,7 +124,8 @@ class _Tables:
         if total < 1 - _TOLERANCE and not self._partial:
             raise ModelError(
                 f"{label} sums to {total:.10g}, not 1. "
-                "For an excerpt of a larger table, set partial."
+                + ("Give more digits. " if total > 0.97 else "Is an entry, or `end`, missing? ")
+                + "For an excerpt of a larger table, set partial."
             )
         return row
 
@@ -198,7 +200,7 @@ def _level(rows: Mapping[Any, dict[int, float]], context_length: int) -> Level:
 def read_tables(data: bytes, source: str) -> HMM:
     """From JSON whose keys are `HMM`'s keywords."""
     if not data.lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"{"):
-        raise ModelError(f"{source}: this is neither an hmmtag model file nor tables in JSON")
+        raise ModelError(f"{source}: neither a model file nor JSON tables, which start with {{")
     try:
         tables = json.loads(data, object_pairs_hook=_without_repeats)
         for key in tables:
@@ -209,7 +211,10 @@ def read_tables(data: bytes, source: str) -> HMM:
                 raise ModelError(f"the key {key!r} is missing")
         return HMM(**tables)
     except json.JSONDecodeError as error:
-        raise ModelError(f"{source}, line {error.lineno}: not valid JSON: {error.msg}") from error
+        hint = ". Write 0.8, not .8" if error.doc.startswith(".", error.pos) else ""
+        raise ModelError(
+            f"{source}, line {error.lineno}: not valid JSON: {error.msg}{hint}"
+        ) from error
     except UnicodeDecodeError as error:
         raise ModelError(f"{source}: JSON must be saved as UTF-8 or UTF-16") from error
     except (ModelError, TypeError, ValueError, RecursionError) as error:

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from typing_extensions import Self
 
 UNKNOWN_WORD_MODELS = ("prior", "suffix")
+_SMALLEST_K = 1e-100  # smaller ones would round to 0 in a product
 _TNT_BEAM = 7.0  # about the paper's factor of 1000
 
 
@@ -35,6 +36,8 @@ class TextbookTagger(TabularTagger):
         }
         if smoothing == "add-k":
             checked["k"] = options.number("k", settings.get("k"), 0, 1e9)
+            if 0 < checked["k"] < _SMALLEST_K:
+                raise OptionError(f"k must be 0 or at least {_SMALLEST_K}, not {checked['k']}")
         transitions = textbook_transitions(
             trigrams, len(lexicon.tags), self._history, smoothing, checked.get("k", 0),
             checked["end_state"],

@@ -7,6 +7,7 @@ the start than its others.
 
 from bisect import insort
 
+from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport INFINITY
 
 from hmmtag.trellis.scorer cimport Edge, Scorer, State
@@ -26,6 +27,7 @@ def best_paths(Scorer scorer not None, Py_ssize_t wanted):
     # (cost, the path it leaves, the column and state where it rejoins the backpointers)
     waiting = [(0.0, 0, trellis.end, 0)]
     while waiting and len(paths) < wanted:
+        PyErr_CheckSignals()
         cost, parent, index, state = waiting.pop(0)
         trellis.backtrace(index, state, scorer.labels)
         tags = [scorer.labels[position] for position in range(index - 1)]
