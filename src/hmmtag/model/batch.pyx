@@ -81,6 +81,10 @@ cdef inline int flags_of(uint32_t character) except -1:
     return classify(character)
 
 
+for code_point in range(256):
+    classify(code_point)
+
+
 def fold(str word not None):
     """A word without its case, as the compiled models see it."""
     if word.isascii():
@@ -132,10 +136,16 @@ cdef class Batch:
             &self.character_buffer, (self.character_count + length) * sizeof(uint32_t)
         )
         cdef uint32_t* out = self.characters + self.character_count
-        for index in range(length):
-            out[index] = character = PyUnicode_READ(kind, data, index)
-            fingerprint = extended(fingerprint, character)
-            flags |= flags_of(character)
+        if kind == 1:  # nearly always, and the flags of these characters are known from the start
+            for index in range(length):
+                out[index] = character = (<const unsigned char*>data)[index]
+                fingerprint = extended(fingerprint, character)
+                flags |= character_flags[character]
+        else:
+            for index in range(length):
+                out[index] = character = PyUnicode_READ(kind, data, index)
+                fingerprint = extended(fingerprint, character)
+                flags |= flags_of(character)
         token[0] = Token(fingerprint, self.character_count, length, flags & (HAS_UPPER | HAS_LOWER))
         if length == 0:
             return False

@@ -3,7 +3,23 @@ from cpython.unicode cimport PyUnicode_CheckExact
 from libc.stdint cimport uint16_t, uint64_t
 
 cdef extern from "Python.h":
-    void PyObject_GC_UnTrack(void* container)
+    """
+    /* A pair that the cyclic collector does not track. Up to 3.13 a tuple holds only its items, so
+       it can be made that way directly. */
+    static inline PyObject* hmmtag_untracked_pair(PyObject* first, PyObject* second) {
+    #if PY_VERSION_HEX < 0x030E0000
+        PyObject* pair = (PyObject*)PyObject_GC_NewVar(PyTupleObject, &PyTuple_Type, 2);
+        if (pair == NULL) return NULL;
+        ((PyTupleObject*)pair)->ob_item[0] = Py_NewRef(first);
+        ((PyTupleObject*)pair)->ob_item[1] = Py_NewRef(second);
+    #else
+        PyObject* pair = PyTuple_Pack(2, first, second);
+        if (pair != NULL) PyObject_GC_UnTrack(pair);
+    #endif
+        return pair;
+    }
+    """
+    tuple untracked_pair "hmmtag_untracked_pair"(object first, object second)
 
 cdef enum:
     SLOTS = 1 << 12
@@ -15,10 +31,8 @@ cdef struct Slot:  # a few more bits of the keys, which spare most misses a look
 
 
 cdef inline tuple new_pair(word, tag):
-    cdef tuple pair = (word, tag)
-    if PyUnicode_CheckExact(word):  # two strings cannot form a cycle
-        PyObject_GC_UnTrack(<void*>pair)
-    return pair
+    # Two plain strings cannot form a cycle.
+    return untracked_pair(word, tag) if PyUnicode_CheckExact(word) else (word, tag)
 
 
 @cython.final
