@@ -68,3 +68,11 @@ def test_slips(arguments, status, message, cli, tmp_path):
     done = cli(*arguments, stdin="3 1 3\n")
     assert (done.returncode, message in done.stderr) == (status, True), done.stderr
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("command", [["tag", "-m", "m"], ["learn", "--init", "m", "-o", "new"]])
+def test_a_sentence_that_cannot_end_is_placed_at_its_last_word(command, cli, tmp_path):
+    hmmtag.train([[("a", "X"), ("b", "Y")]], "bigram", smoothing="none").save(tmp_path / "m")
+    done = cli(*command, "--input-format", "columns", stdin="a\nb\n\na\n")
+    assert done.returncode == 1
+    assert "line 4: the model has no possible path: no tag of the last word" in done.stderr

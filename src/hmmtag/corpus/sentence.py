@@ -36,6 +36,8 @@ class Sentence:
     cite_source: bool = False  # several files share the output, so offsets alone would not do
 
     def line_of(self, index: int) -> int:
+        """The end of the sentence, one past its last word, is on that word's line."""
+        index = min(index, len(self.words) - 1)
         if self.lines:
             return self.lines[index]
         if self.starts and self.text:

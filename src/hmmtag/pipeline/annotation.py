@@ -65,5 +65,4 @@ class Annotator:
                 return self.tagger.label_sents(words, decode=self.decode)
             return self.tagger.label_sents(words)
         except NoPathError as error:
-            sentence = sentences[error.sentence]
-            raise sentence.error(min(error.position, len(sentence.words) - 1), str(error)) from None
+            raise sentences[error.sentence].error(error.position, str(error)) from None
