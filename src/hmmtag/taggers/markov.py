@@ -32,7 +32,7 @@ _CONFIDENCE_BEAM = 8
 class MarkovTagger(Tagger):
     """A tagger whose scores are products of transitions and emissions. Logarithms are natural.
 
-    Everything but `log_joint` works on the pruned trellis, so that all agree with `tag`.
+    `log_likelihood` and `posteriors` work on the pruned trellis of `tag`, and so agree with it.
     """
 
     _order: int  # how many previous tags a transition sees
