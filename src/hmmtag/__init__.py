@@ -15,10 +15,10 @@ if TYPE_CHECKING:
     from hmmtag.evaluation.comparison import compare
     from hmmtag.evaluation.metrics import evaluate
     from hmmtag.integrations.pos_tag import pos_tag, pos_tag_sents
-    from hmmtag.taggers.base import Tagger
-    from hmmtag.taggers.baum_welch import baum_welch
-    from hmmtag.taggers.methods import load, train
-    from hmmtag.taggers.tables import HMM
+    from hmmtag.methods.baum_welch.training import baum_welch
+    from hmmtag.methods.registry import load, train
+    from hmmtag.methods.tabular.handwritten import HMM
+    from hmmtag.tagger import Tagger
 
 __version__ = "0.1.0"
 __all__ = [
@@ -41,17 +41,17 @@ __all__ = [
 
 # Imported on first use, so that a command loads only what it runs.
 _HOMES = {
-    "HMM": "taggers.tables",
-    "Tagger": "taggers.base",
-    "baum_welch": "taggers.baum_welch",
+    "HMM": "methods.tabular.handwritten",
+    "Tagger": "tagger",
+    "baum_welch": "methods.baum_welch.training",
     "compare": "evaluation.comparison",
     "corpus_stats": "corpus.statistics",
     "evaluate": "evaluation.metrics",
-    "load": "taggers.methods",
+    "load": "methods.registry",
     "pos_tag": "integrations.pos_tag",
     "pos_tag_sents": "integrations.pos_tag",
     "read_corpus": "corpus",
-    "train": "taggers.methods",
+    "train": "methods.registry",
 }
 
 if not TYPE_CHECKING:

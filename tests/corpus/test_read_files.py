@@ -16,7 +16,7 @@ from hmmtag import HmmtagError, HmmtagWarning, read_corpus
 from hmmtag.corpus import read_sentences
 from hmmtag.corpus.decoding import decode
 from hmmtag.corpus.dictionary import read_dictionary
-from hmmtag.corpus.formats import FORMATS
+from hmmtag.corpus.formats.registry import FORMATS
 
 WORDS = [["Café", "opens", "."], ["It", "shuts", "."]]
 SAMPLES = {

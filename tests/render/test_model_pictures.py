@@ -12,10 +12,10 @@ import pytest
 from browser import label_faults, open_page, scrolls_sideways  # noqa: F401
 
 import hmmtag
+from hmmtag.explanation.page import trellis_drawing, trellis_page
+from hmmtag.explanation.wording import sections
+from hmmtag.markov.automaton import automaton_of
 from hmmtag.render.automaton import automaton_dot, automaton_drawing
-from hmmtag.render.explanation_text import sections
-from hmmtag.render.trellis_page import trellis_drawing, trellis_page
-from hmmtag.taggers.automaton import automaton_of
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 HOSTILE = ["<script>alert(1)</script>", '"', "&amp;", "[bold]", "\\N", "]]>", "{{7*7}}"]

@@ -8,14 +8,14 @@ import click
 from hmmtag.atomic import write_atomically
 from hmmtag.cli.gold import read_pairs
 from hmmtag.cli.inputs import Inputs, input_options
-from hmmtag.cli.mapping import mapping_option
+from hmmtag.cli.map_tags import mapping_option
 from hmmtag.cli.method_options import method_options
 from hmmtag.cli.options import json_option, print_json
 from hmmtag.cli.progress import progress
 from hmmtag.corpus.mapping import TagMapping
-from hmmtag.corpus.outputs import refuse_overwriting
 from hmmtag.evaluation.comparison import compare
-from hmmtag.taggers.methods import TRAINABLE
+from hmmtag.methods.registry import TRAINABLE
+from hmmtag.streaming.routes import refuse_overwriting
 
 
 @click.command("compare")
@@ -70,8 +70,8 @@ def command(
             progress=bar,
             **options,
         )
+    from hmmtag.drawing.terminal import show
     from hmmtag.render.comparison import comparison_blocks, learning_curve_plot
-    from hmmtag.render.terminal import show
 
     # The results come first: a path that cannot be written must not cost the whole run.
     if as_json:

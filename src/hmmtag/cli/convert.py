@@ -3,11 +3,11 @@
 import click
 
 from hmmtag.cli.inputs import Inputs, input_options
-from hmmtag.cli.mapping import mapping_option
+from hmmtag.cli.map_tags import mapping_option
 from hmmtag.cli.outputs import output_options, progress_beside
 from hmmtag.corpus import OUTPUT_FORMATS
 from hmmtag.corpus.mapping import TagMapping
-from hmmtag.pipeline import plan_job
+from hmmtag.streaming import plan_job
 
 
 @click.command("convert")

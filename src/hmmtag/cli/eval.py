@@ -9,17 +9,17 @@ from click.core import ParameterSource
 from hmmtag.atomic import write_atomically
 from hmmtag.cli.gold import read_tagged
 from hmmtag.cli.inputs import Inputs, input_options
-from hmmtag.cli.mapping import mapping_option
+from hmmtag.cli.map_tags import mapping_option
 from hmmtag.cli.mismatch import report_mismatch
 from hmmtag.cli.options import json_option, model_option, print_json
 from hmmtag.cli.progress import progress
 from hmmtag.corpus import name_paths
 from hmmtag.corpus.mapping import TagMapping
-from hmmtag.corpus.outputs import refuse_overwriting
 from hmmtag.evaluation.agreement import score_predicted
 from hmmtag.evaluation.metrics import score_tagger
 from hmmtag.evaluation.raw import evaluate_raw
-from hmmtag.taggers.methods import load
+from hmmtag.methods.registry import load
+from hmmtag.streaming.routes import refuse_overwriting
 
 
 @click.command("eval")
@@ -86,7 +86,7 @@ def command(
     if as_json:
         print_json(result.to_dict() | ({"raw": from_text.to_dict()} if from_text else {}))
     else:
+        from hmmtag.drawing.terminal import show
         from hmmtag.render.evaluation_tables import evaluation_blocks, raw_blocks
-        from hmmtag.render.terminal import show
 
         show(raw_blocks(from_text, result) if from_text else evaluation_blocks(result))

@@ -9,12 +9,12 @@ import click
 
 from hmmtag.atomic import write_atomically
 from hmmtag.cli.options import model_option
-from hmmtag.corpus.outputs import refuse_overwriting
 from hmmtag.errors import NoPathError, OptionError
-from hmmtag.explanation import ALGORITHMS
+from hmmtag.explanation.records import ALGORITHMS
+from hmmtag.markov.tagger import as_hmm
+from hmmtag.methods.registry import load
 from hmmtag.notices import notice
-from hmmtag.taggers.markov import as_hmm
-from hmmtag.taggers.methods import load
+from hmmtag.streaming.routes import refuse_overwriting
 from hmmtag.text import split_text
 
 
@@ -70,11 +70,11 @@ def command(
       hmmtag explain "She promised to back the bill" --why-not back=NN
       hmmtag explain "silver wheels turn" -m examples/silver-wheels.json --steps
     """
-    from hmmtag.render.explanation_text import sections
-    from hmmtag.render.terminal import show
-    from hmmtag.render.trellis_page import trellis_drawing, trellis_page
-    from hmmtag.render.trellis_terminal import explanation_blocks
-    from hmmtag.taggers.other_paths import best_rival, enumerate_paths
+    from hmmtag.drawing.terminal import show
+    from hmmtag.explanation.page import trellis_drawing, trellis_page
+    from hmmtag.explanation.terminal import explanation_blocks
+    from hmmtag.explanation.wording import sections
+    from hmmtag.markov.other_paths import best_rival, enumerate_paths
 
     if len(text) > 1 and text[-1].endswith((".json", ".hmmtag")) and Path(text[-1]).is_file():
         raise OptionError(f"{text[-1]} looks like a model. Name it with -m.")

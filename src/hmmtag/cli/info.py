@@ -9,13 +9,13 @@ import click
 
 from hmmtag.atomic import write_atomically
 from hmmtag.cli.options import json_option, print_json
-from hmmtag.corpus.outputs import refuse_overwriting
 from hmmtag.errors import OptionError
-from hmmtag.taggers.base import Tagger
-from hmmtag.taggers.markov import as_hmm
-from hmmtag.taggers.rules import RulesTagger
-from hmmtag.taggers.summarising import load_with_summary
-from hmmtag.taggers.tabular import TabularTagger
+from hmmtag.markov.tagger import as_hmm
+from hmmtag.methods.rules.tagger import RulesTagger
+from hmmtag.methods.tabular.tagger import TabularTagger
+from hmmtag.streaming.routes import refuse_overwriting
+from hmmtag.summarising import load_with_summary
+from hmmtag.tagger import Tagger
 
 _DOT_SUFFIXES = (".dot", ".gv")
 
@@ -69,8 +69,8 @@ def command(
     elif rules and isinstance(tagger, RulesTagger):
         click.echo(tagger.rules, nl=not tagger.rules.endswith("\n"))
     elif tables or (graph is None and export is None):
+        from hmmtag.drawing.terminal import show
         from hmmtag.render.model_tables import probability_blocks, summary_blocks
-        from hmmtag.render.terminal import show
 
         show(probability_blocks(probabilities) if tables else summary_blocks(summary))
 
@@ -85,8 +85,8 @@ def _tables(tagger: Tagger, kind: str) -> dict[str, Any]:
 
 
 def _drawing(tagger: Tagger, as_dot: bool) -> str:
+    from hmmtag.markov.automaton import automaton_of
     from hmmtag.render.automaton import automaton_dot, automaton_drawing
-    from hmmtag.taggers.automaton import automaton_of
 
     return (automaton_dot if as_dot else automaton_drawing)(automaton_of(as_hmm(tagger, "--graph")))
 

@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from hmmtag.corpus import Corpus, Sentence, name_paths, read_sentences
-from hmmtag.corpus.conllu import conllu_column
 from hmmtag.corpus.files import find_files
-from hmmtag.corpus.formats import FORMATS
+from hmmtag.corpus.formats.conllu import conllu_column
+from hmmtag.corpus.formats.registry import FORMATS
 from hmmtag.corpus.reading import ReadOptions, column_name
 
 if TYPE_CHECKING:
-    from hmmtag.taggers.base import Tagger
+    from hmmtag.tagger import Tagger
 
 
 @dataclass(frozen=True)

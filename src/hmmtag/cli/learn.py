@@ -11,14 +11,14 @@ from hmmtag.cli.inputs import Inputs, input_options
 from hmmtag.cli.options import json_option, model_output_option, print_json
 from hmmtag.cli.progress import progress
 from hmmtag.corpus.dictionary import read_dictionary
-from hmmtag.corpus.outputs import refuse_overwriting
+from hmmtag.drawing.terminal import show
 from hmmtag.errors import DataError, NoPathError, OptionError
 from hmmtag.evaluation.outcomes import read_once
+from hmmtag.markov.tagger import as_hmm
+from hmmtag.methods.baum_welch.training import baum_welch
+from hmmtag.methods.registry import load
 from hmmtag.render.learning import learning_plot, learning_report
-from hmmtag.render.terminal import show
-from hmmtag.taggers.baum_welch import baum_welch
-from hmmtag.taggers.markov import as_hmm
-from hmmtag.taggers.methods import load
+from hmmtag.streaming.routes import refuse_overwriting
 
 
 @click.command("learn")

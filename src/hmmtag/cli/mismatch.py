@@ -3,12 +3,12 @@
 from collections import Counter
 from collections.abc import Collection
 
-from hmmtag.corpus import Sentence
-from hmmtag.corpus.conllu import FIELDS, UPOS, XPOS
+from hmmtag.corpus.formats.conllu import FIELDS, UPOS, XPOS
 from hmmtag.corpus.tagsets import TAGSETS, find_tag
 from hmmtag.errors import DataError
 from hmmtag.evaluation.overlap import Mismatch
 from hmmtag.notices import notice
+from hmmtag.sentence import Sentence
 
 _FITS = 0.9  # of tokens, for a tagset or a column to be the one meant
 _SAMPLE_SENTENCES = 200

@@ -5,11 +5,11 @@ import click
 from hmmtag.cli.options import model_option
 from hmmtag.cli.outputs import output_options
 from hmmtag.corpus import OUTPUT_FORMATS, Sentence, Writer, open_output
-from hmmtag.corpus.outputs import refuse_overwriting
 from hmmtag.corpus.writing import format_of_path
-from hmmtag.pipeline.annotation import Annotator
-from hmmtag.taggers.markov import as_hmm
-from hmmtag.taggers.methods import load
+from hmmtag.markov.tagger import as_hmm
+from hmmtag.methods.registry import load
+from hmmtag.streaming.annotation import Annotator
+from hmmtag.streaming.routes import refuse_overwriting
 
 
 @click.command("sample")

@@ -7,14 +7,14 @@ import click
 
 from hmmtag.cli.inputs import Inputs, input_options
 from hmmtag.cli.options import json_option, model_option
-from hmmtag.corpus import Sentence
+from hmmtag.drawing.lettering import counted, visible
 from hmmtag.errors import DataError, NoPathError
 from hmmtag.evaluation.likelihood import Likelihood
+from hmmtag.markov.tagger import as_hmm
+from hmmtag.methods.registry import load
 from hmmtag.notices import notice
-from hmmtag.render.lettering import counted, visible
-from hmmtag.taggers.base import Tagger
-from hmmtag.taggers.markov import as_hmm
-from hmmtag.taggers.methods import load
+from hmmtag.sentence import Sentence
+from hmmtag.tagger import Tagger
 
 
 @click.command("score")

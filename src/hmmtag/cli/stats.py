@@ -7,7 +7,7 @@ import click
 
 from hmmtag.cli.gold import read_pairs
 from hmmtag.cli.inputs import Inputs, input_options
-from hmmtag.cli.mapping import mapping_option
+from hmmtag.cli.map_tags import mapping_option
 from hmmtag.cli.options import json_option, print_json
 from hmmtag.cli.progress import progress
 from hmmtag.corpus.mapping import TagMapping
@@ -52,7 +52,7 @@ def command(
             data["unknown"] = {"in_corpus": asdict(unknown[0]), "in_other": asdict(unknown[1])}
         print_json(data)
     else:
+        from hmmtag.drawing.terminal import show
         from hmmtag.render.corpus_tables import stats_blocks, word_blocks
-        from hmmtag.render.terminal import show
 
         show(word_blocks(tags_by_word) if words else stats_blocks(stats, unknown))

@@ -9,13 +9,13 @@ from hmmtag.cli.options import model_option, scheduler_option
 from hmmtag.cli.outputs import output_options, progress_beside
 from hmmtag.corpus import OUTPUT_FORMATS
 from hmmtag.corpus.dictionary import read_dictionary
-from hmmtag.corpus.formats import FORMATS
-from hmmtag.corpus.outputs import refuse_overwriting
+from hmmtag.corpus.formats.registry import FORMATS
 from hmmtag.errors import DataError
-from hmmtag.pipeline import plan_job
-from hmmtag.pipeline.annotation import Annotator
-from hmmtag.taggers.markov import DECODERS
-from hmmtag.taggers.methods import load
+from hmmtag.markov.tagger import DECODERS
+from hmmtag.methods.registry import load
+from hmmtag.streaming import plan_job
+from hmmtag.streaming.annotation import Annotator
+from hmmtag.streaming.routes import refuse_overwriting
 
 
 @click.command("tag")

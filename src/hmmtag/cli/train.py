@@ -6,17 +6,17 @@ from typing import Any
 import click
 
 from hmmtag.cli.inputs import Inputs, input_options
-from hmmtag.cli.mapping import mapping_option
+from hmmtag.cli.map_tags import mapping_option
 from hmmtag.cli.method_options import method_options
 from hmmtag.cli.options import model_output_option, scheduler_option
 from hmmtag.cli.progress import progress
 from hmmtag.corpus import Corpus
 from hmmtag.corpus.files import find_files
 from hmmtag.corpus.mapping import TagMapping
-from hmmtag.corpus.outputs import refuse_overwriting
 from hmmtag.errors import OptionError
-from hmmtag.model.counts import merge_counts
-from hmmtag.taggers.methods import METHODS, TRAINABLE, check_options, prepare, train_prepared
+from hmmtag.methods.registry import METHODS, TRAINABLE, check_options, prepare, train_prepared
+from hmmtag.streaming.routes import refuse_overwriting
+from hmmtag.words.counts import merge_counts
 
 
 @click.command("train")

@@ -1,8 +1,8 @@
 """Reading and writing text and corpora: one module a file format."""
 
 from hmmtag.corpus.reading import Corpus, name_paths, read_corpus, read_sentences
-from hmmtag.corpus.sentence import Sentence
 from hmmtag.corpus.writing import OUTPUT_FORMATS, Writer, open_output
+from hmmtag.sentence import Sentence
 
 __all__ = [
     "OUTPUT_FORMATS",

@@ -1,9 +1,9 @@
 """A tag dictionary: on each line, a word and the tags that it may have."""
 
-from hmmtag.corpus import tokens
 from hmmtag.corpus.decoding import check_encoding, decode, numbered_lines
 from hmmtag.corpus.files import InputFile, read_blocks
-from hmmtag.corpus.sentence import Reading, shown
+from hmmtag.corpus.formats import tokens
+from hmmtag.sentence import Reading, shown
 from hmmtag.types import StrPath
 
 

@@ -9,10 +9,10 @@ from typing import Any
 
 from hmmtag.corpus.decoding import NotTextError, check_encoding, decode
 from hmmtag.corpus.files import InputFile, Paths, as_paths, find_files, read_blocks
-from hmmtag.corpus.formats import FORMATS, detect
-from hmmtag.corpus.sentence import NAMED_COLUMNS, Reading, Sentence, Skipped
+from hmmtag.corpus.formats.registry import FORMATS, detect
 from hmmtag.errors import DataError, OptionError
 from hmmtag.notices import notice
+from hmmtag.sentence import NAMED_COLUMNS, Reading, Sentence, Skipped
 from hmmtag.types import Progress, TaggedSentence
 
 HEAD_CHARACTERS = 1 << 14

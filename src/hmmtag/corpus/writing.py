@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import BinaryIO
 
 from hmmtag.atomic import write_atomically
-from hmmtag.corpus import conllu
 from hmmtag.corpus.files import COMPRESSIONS
-from hmmtag.corpus.formats import FORMATS
-from hmmtag.corpus.sentence import Sentence
+from hmmtag.corpus.formats import conllu
+from hmmtag.corpus.formats.registry import FORMATS
 from hmmtag.errors import OptionError
+from hmmtag.sentence import Sentence
 from hmmtag.types import StrPath
 
 OUTPUT_FORMATS = tuple(name for name, format in FORMATS.items() if format.write)

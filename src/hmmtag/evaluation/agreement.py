@@ -3,11 +3,10 @@
 from collections.abc import Sequence
 from itertools import islice
 
-from hmmtag.corpus import Sentence
 from hmmtag.corpus.mapping import TagMapping
-from hmmtag.corpus.sentence import shown
 from hmmtag.errors import DataError
 from hmmtag.evaluation.metrics import Evaluation
+from hmmtag.sentence import Sentence, shown
 
 _ADVICE = "Both files must hold the same tokens in the same order."
 

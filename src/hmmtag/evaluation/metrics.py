@@ -23,10 +23,10 @@ from hmmtag.evaluation.overlap import Mismatch, find_mismatch
 from hmmtag.evaluation.scores import Scores, share
 from hmmtag.evaluation.significance import bootstrap_interval
 from hmmtag.evaluation.spans import Spans, score_spans
+from hmmtag.markov.tagger import MarkovTagger
+from hmmtag.methods.baseline.unigram import UnigramTagger
 from hmmtag.notices import notice
-from hmmtag.taggers.base import Tagger
-from hmmtag.taggers.markov import MarkovTagger
-from hmmtag.taggers.unigram import UnigramTagger
+from hmmtag.tagger import Tagger
 
 _ACCURACIES = (
     *("accuracy", "sentence_accuracy"),

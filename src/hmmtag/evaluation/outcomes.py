@@ -12,10 +12,10 @@ from numpy.typing import NDArray
 from hmmtag.corpus import Corpus
 from hmmtag.errors import DataError, NoPathError
 from hmmtag.evaluation.scores import Scores
-from hmmtag.model.arrays import Ints
-from hmmtag.model.counts import checked_sentences
-from hmmtag.taggers.base import Tagger
+from hmmtag.structures.arrays import Ints
+from hmmtag.tagger import Tagger
 from hmmtag.types import TaggedSentence
+from hmmtag.words.counts import checked_sentences
 
 Mask = NDArray[np.bool_]
 Rows = Sequence[Sequence[str]]  # the words, or the tags, of each sentence

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
-from hmmtag.corpus import Sentence
-from hmmtag.corpus.conllu import FORM, MISC
+from hmmtag.corpus.formats.conllu import FORM, MISC
 from hmmtag.evaluation.scores import Scores
 from hmmtag.notices import notice
-from hmmtag.taggers.base import Tagger
+from hmmtag.sentence import Sentence
+from hmmtag.tagger import Tagger
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ import numpy as np
 
 from hmmtag.evaluation.outcomes import NO_TAG, Outcomes
 from hmmtag.evaluation.scores import Scores
-from hmmtag.model.arrays import Ints
+from hmmtag.structures.arrays import Ints
 
 # Begin, inside, end (or last), and single (or unit), each with or without a type.
 _INSIDE_A_SPAN = re.compile(r"[BIELSU](?:[-_].+)?", re.DOTALL)

@@ -10,13 +10,13 @@ from typing import Any, NamedTuple, cast
 from hmmtag.atomic import remove_leftovers
 from hmmtag.corpus import Corpus
 from hmmtag.corpus.files import InputFile
-from hmmtag.corpus.outputs import Route
 from hmmtag.corpus.reading import ReadOptions
 from hmmtag.errors import DataError, HmmtagError, MissingExtraError, OptionError
-from hmmtag.model.counts import Counts, count_corpus, merge_counts
 from hmmtag.notices import collect_notices, notice
-from hmmtag.pipeline import Job
+from hmmtag.streaming import Job
+from hmmtag.streaming.routes import Route
 from hmmtag.types import Progress
+from hmmtag.words.counts import Counts, count_corpus, merge_counts
 
 try:
     import distributed

@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Sequence
 
 from hmmtag.errors import MissingExtraError
-from hmmtag.taggers.base import Tagger
-from hmmtag.taggers.methods import load
+from hmmtag.methods.registry import load
+from hmmtag.tagger import Tagger
 from hmmtag.types import StrPath, TaggedSentence
 
 try:

@@ -16,7 +16,7 @@ except ImportError as error:
     raise MissingExtraError.of("spacy") from error
 
 if TYPE_CHECKING:
-    from hmmtag.taggers.base import Tagger
+    from hmmtag.tagger import Tagger
 
 _MODEL_FILE = "model.hmmtag"
 
@@ -42,7 +42,7 @@ class Component:
     @cached_property
     def tagger(self) -> "Tagger":
         """Loaded on first use: a saved pipeline brings its own copy, and the path may be gone."""
-        from hmmtag.taggers.methods import load
+        from hmmtag.methods.registry import load
 
         return load(self._model)
 
@@ -56,12 +56,12 @@ class Component:
             yield from batch
 
     def to_bytes(self, **_: Any) -> bytes:
-        from hmmtag.model.file import encode_record
+        from hmmtag.archive import encode_record
 
         return encode_record(self.tagger._record())
 
     def from_bytes(self, data: bytes, **_: Any) -> "Component":
-        from hmmtag.taggers.methods import decode_model
+        from hmmtag.methods.registry import decode_model
 
         self.tagger = decode_model(data, "the spaCy pipeline")
         return self
@@ -71,7 +71,7 @@ class Component:
         self.tagger.save(Path(path) / _MODEL_FILE)
 
     def from_disk(self, path: str | Path, **_: Any) -> "Component":
-        from hmmtag.taggers.methods import load
+        from hmmtag.methods.registry import load
 
         self.tagger = load(Path(path) / _MODEL_FILE)
         return self

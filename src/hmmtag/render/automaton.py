@@ -12,10 +12,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hmmtag.render.arrows import arrowhead, point
-from hmmtag.render.lettering import text_width
-from hmmtag.render.markup import render_template
-from hmmtag.render.notation import name
+from hmmtag.drawing.arrows import arrowhead, point
+from hmmtag.drawing.lettering import text_width
+from hmmtag.drawing.markup import render_template
+from hmmtag.explanation.notation import name
 from hmmtag.summary import Arc, Automaton, Node
 
 _KEY = "An arc gives P(next state | state), and a box lists P(word | state)."

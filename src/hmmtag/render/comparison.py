@@ -5,9 +5,9 @@ from statistics import stdev
 
 from rich.console import RenderableType
 
+from hmmtag.drawing.lettering import percent
+from hmmtag.drawing.terminal import table
 from hmmtag.evaluation.comparison import Comparison, CurvePoint, MethodResult
-from hmmtag.render.lettering import percent
-from hmmtag.render.terminal import table
 
 
 def comparison_blocks(comparison: Comparison) -> Iterator[RenderableType]:
@@ -32,7 +32,7 @@ def comparison_blocks(comparison: Comparison) -> Iterator[RenderableType]:
 
 
 def learning_curve_plot(comparison: Comparison) -> str:
-    from hmmtag.render.curves import line_plot
+    from hmmtag.drawing.curves import line_plot
 
     series = {
         result.method: [

@@ -6,8 +6,8 @@ from rich.console import RenderableType
 
 from hmmtag.corpus.statistics import CorpusStats, Unknown
 from hmmtag.corpus.tagsets import LOSSES, TAGSETS, TagEntry
-from hmmtag.render.lettering import counted, percent, shortened
-from hmmtag.render.terminal import MOST_ROWS, table
+from hmmtag.drawing.lettering import counted, percent, shortened
+from hmmtag.drawing.terminal import MOST_ROWS, table
 
 _HEADERS = ["Tag", "Class", "UPOS", "Meaning", "Examples"]
 

@@ -5,14 +5,14 @@ from typing import Any
 
 from markupsafe import Markup
 
+from hmmtag.drawing.curves import line_plot
+from hmmtag.drawing.lettering import shortened
+from hmmtag.drawing.markup import render_template
 from hmmtag.evaluation.calibration import Calibration
 from hmmtag.evaluation.confusions import most_confused, sample_mistakes
 from hmmtag.evaluation.metrics import Evaluation
 from hmmtag.evaluation.raw import RawEvaluation
 from hmmtag.render import evaluation_rows as figures
-from hmmtag.render.curves import line_plot
-from hmmtag.render.lettering import shortened
-from hmmtag.render.markup import render_template
 
 _MAP_TAGS = 50  # past this, a heat map is too large to read
 _LISTED_CONFUSIONS = 20

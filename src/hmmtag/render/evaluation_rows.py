@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from hmmtag.drawing.lettering import percent, shortened
 from hmmtag.evaluation.calibration import Calibration
 from hmmtag.evaluation.confusions import Confusion
 from hmmtag.evaluation.metrics import Evaluation
 from hmmtag.evaluation.raw import RawEvaluation
 from hmmtag.evaluation.scores import Scores
 from hmmtag.evaluation.spans import Spans
-from hmmtag.render.lettering import percent, shortened
 
 
 class Rows(NamedTuple):

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from rich.cells import cell_len
 from rich.console import Group, RenderableType
 
+from hmmtag.drawing.lettering import percent, visible
+from hmmtag.drawing.terminal import MOST_ROWS, WIDTH, table, text
 from hmmtag.evaluation.confusions import most_confused
 from hmmtag.evaluation.metrics import Evaluation
 from hmmtag.evaluation.raw import RawEvaluation
 from hmmtag.render import evaluation_rows as figures
-from hmmtag.render.lettering import percent, visible
-from hmmtag.render.terminal import MOST_ROWS, WIDTH, table, text
 
 _CONFUSIONS = 10
 _LONGEST_HEADING = 6

@@ -2,9 +2,9 @@
 
 from rich.console import RenderableType
 
-from hmmtag.render.curves import line_plot
-from hmmtag.render.lettering import counted, percent
-from hmmtag.render.terminal import table
+from hmmtag.drawing.curves import line_plot
+from hmmtag.drawing.lettering import counted, percent
+from hmmtag.drawing.terminal import table
 
 
 def learning_report(

@@ -7,9 +7,9 @@ from typing import Any
 from rich.cells import cell_len
 from rich.console import RenderableType
 
-from hmmtag.explanation import END, START
-from hmmtag.render.notation import name, number, state_name
-from hmmtag.render.terminal import WIDTH, table
+from hmmtag.drawing.terminal import WIDTH, table
+from hmmtag.explanation.notation import name, number, state_name
+from hmmtag.explanation.records import END, START
 from hmmtag.summary import Summary
 
 _LISTED_TAGS = 100

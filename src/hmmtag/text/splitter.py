@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from hmmtag.limits import MAX_TOKEN_CHARACTERS
-from hmmtag.text.sentences import SentenceReader
+from hmmtag.text.english.sentences import SentenceReader
 
 _BLOCK_CHARACTERS = 1 << 14  # small enough for the scanner's arrays to stay in the CPU's cache
 _THROUGH_LAST_SPACE = re.compile(r".*\s", re.DOTALL)

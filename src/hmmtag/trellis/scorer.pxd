@@ -1,4 +1,4 @@
-from hmmtag.trellis.memory cimport Buffer
+from hmmtag.structures.memory cimport Buffer
 from hmmtag.trellis.wide cimport Wide
 
 

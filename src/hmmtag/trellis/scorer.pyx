@@ -6,7 +6,7 @@ from libc.limits cimport INT_MAX
 from libc.math cimport exp
 from libc.stdlib cimport free
 
-from hmmtag.trellis.memory cimport reserve
+from hmmtag.structures.memory cimport reserve
 
 # The score of tags that the user insists on and the model holds impossible.
 cdef double INSISTED_SCORE = 1e-9

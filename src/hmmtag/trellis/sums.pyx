@@ -2,7 +2,7 @@
 
 from libc.stdlib cimport free
 
-from hmmtag.trellis.memory cimport reserve
+from hmmtag.structures.memory cimport reserve
 from hmmtag.trellis.scorer cimport Candidate, Edge, Pruning, Scorer, State
 from hmmtag.trellis.viterbi cimport Column
 from hmmtag.trellis.wide cimport logarithm, plus, product, ratio, settled, times, wide

@@ -3,7 +3,7 @@
 cimport cython
 from libc.stdlib cimport free
 
-from hmmtag.trellis.memory cimport reserve
+from hmmtag.structures.memory cimport reserve
 from hmmtag.trellis.scorer cimport Candidate, Pruning, pruning_for
 from hmmtag.trellis.wide cimport exceeds, is_roomy, larger, logarithm, product, settled, times, wide
 

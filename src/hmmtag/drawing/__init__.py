@@ -1,0 +1,1 @@
+"""What all pages, pictures and terminal tables are made with."""

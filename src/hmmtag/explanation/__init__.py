@@ -1,0 +1,1 @@
+"""Why a sentence got its tags: the numbers, and the ways to show them."""

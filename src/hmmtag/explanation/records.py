@@ -1,0 +1,127 @@
+"""The numbers behind a tagging. Fields named log_... are natural logarithms, as the values of a
+long sentence are too small for a float."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+START, END = "<s>", "</s>"
+ALGORITHMS = ("viterbi", "forward", "backward")
+
+State = tuple[str, ...]  # a tag, or in a trigram model the tag before and the tag
+
+
+class Factor(NamedTuple):
+    """P(outcome | given, previous_word)"""
+
+    kind: str  # "transition", "emission", or "score" for an emission that is no probability
+    outcome: str
+    given: State
+    previous_word: str | None  # where the model sees it
+    value: float
+
+
+class Step(NamedTuple):
+    """One edge of a path."""
+
+    factors: tuple[Factor, ...]  # a transition and an emission; fewer at the end of the sentence
+    log_so_far: float
+
+
+class Term(NamedTuple):
+    """A cell of the neighbouring column, times the factors of the edge between the two."""
+
+    state: State
+    cell: int | None  # its place in that column, if it is shown
+    log_source: float
+    factors: tuple[Factor, ...]
+    log_product: float
+    chosen: bool  # by Viterbi, as the backpointer
+
+
+class Cell(NamedTuple):
+    state: State
+    log_value: float
+    posterior: float | None  # None if the sentence has no path
+    on_path: bool
+    terms: tuple[Term, ...]  # the largest of those whose maximum or sum is the value
+    other_terms: int
+    log_other_terms: float  # their maximum or sum
+
+
+class Column(NamedTuple):
+    word: str
+    cells: tuple[Cell, ...]
+    other_cells: int
+
+
+class Clue(NamedTuple):
+    """A row of a guess: its weights for a cue, or its probabilities given an ending."""
+
+    text: str  # with a {} for each of `parts`
+    parts: tuple[str, ...]
+    values: tuple[float, ...]  # one for each of the guess's tags
+
+
+class Guess(NamedTuple):
+    position: int
+    word: str
+    tags: dict[str, float]  # the likeliest, and the one on the best path
+    clues: list[Clue]
+    by_weights: bool
+
+
+class Working(NamedTuple):
+    """A trellis, ready to be shown."""
+
+    algorithm: str
+    columns: tuple[Column, ...]  # the start, a column a word, the end; or up to the dead end
+    has_end_state: bool
+    path: tuple[Step, ...]
+    guesses: tuple[Guess, ...]
+    pruned_at: float | None  # the beam, if it dropped anything
+    dead_end: str | None  # why there is no path
+
+
+@dataclass(frozen=True, repr=False)
+class Explanation:
+    """A sentence's trellis, which draws itself in a notebook.
+
+    Where the model has no path, `tags` is empty and both logarithms are -inf.
+    """
+
+    words: list[str]
+    tags: list[str]  # the best path, as `tag` gives it
+    log_prob: float  # of that path
+    log_likelihood: float  # of all paths
+    _working: Working
+
+    def __repr__(self) -> str:
+        pairs = map("/".join, zip(self.words, self.tags, strict=False))
+        return f"<hmmtag explanation: {self._working.dead_end or ' '.join(pairs)}>"
+
+    def _repr_html_(self) -> str:
+        from hmmtag.explanation.page import notebook_figure
+
+        return notebook_figure(self)
+
+
+class Rival(NamedTuple):
+    """The best path that gives some words the tags that the user asked about."""
+
+    wanted: dict[int, str]  # by position
+    tags: list[str]  # empty if there is no such path
+    path: tuple[Step, ...]
+    obstacle: Factor | int | None  # a factor that is 0, or the position that no path reaches
+
+
+class Search(NamedTuple):
+    tags: tuple[str, ...]
+    edges: int  # how many it scored
+    seconds: float
+
+
+class Enumeration(NamedTuple):
+    possible: list[tuple[tuple[str, ...], float]]  # tags and log probability, best first
+    impossible: int
+    exhaustive: Search
+    viterbi: Search

@@ -1,0 +1,103 @@
+"""A trellis and its arithmetic, for the terminal. Marks carry the meaning; bold only repeats it."""
+
+from collections.abc import Iterable, Iterator
+
+from rich.cells import cell_len
+from rich.console import Group, RenderableType
+from rich.padding import Padding
+
+from hmmtag.drawing.terminal import new_console, table, text
+from hmmtag.explanation import wording
+from hmmtag.explanation.notation import from_log, name, quoted, share, state_name
+from hmmtag.explanation.records import Cell, Column, Explanation
+
+_GAP = 2  # between the columns of a table
+
+
+def explanation_blocks(
+    explanation: Explanation, steps: bool, sections: Iterable[wording.Table | str]
+) -> Iterator[RenderableType]:
+    working, width = explanation._working, new_console().width
+    key = ["← is its backpointer."] if working.algorithm == "viterbi" else []
+    if not working.dead_end:
+        key = [*(key or ["% is its posterior."]), "* marks the best path."]
+    yield " ".join([wording.heading(working), *key])
+    yield from _grids(explanation, width)
+    if notes := " ".join(wording.notes(working)):
+        yield notes
+    if steps:
+        yield from _steps(explanation, width)
+    for part in sections:
+        yield (
+            part
+            if isinstance(part, str)
+            else table(part.headers, part.rows, part.align, part.title)
+        )
+
+
+def _grids(explanation: Explanation, width: int) -> Iterator[RenderableType]:
+    """As many columns side by side as fit, and then the next lot below."""
+    working, length = explanation._working, len(explanation.words)
+    rows = wording.fixed_rows(working, length)
+    lot: list[list[str]] = []
+    for index in wording.shown_columns(working, length)[working.algorithm != "backward" :]:
+        column, is_word = working.columns[index], 0 < index <= length
+        lines = [f"  {index}: {name(column.word)}" if is_word else f"  {column.word}"]
+        lines += _column_lines(column, rows if is_word else {})
+        if lot and sum(max(map(cell_len, each)) + _GAP for each in [*lot, lines]) > width:
+            yield _grid(lot)
+            lot = []
+        lot.append(lines)
+    yield _grid(lot)
+
+
+def _column_lines(column: Column, rows: dict[tuple[str, ...], int]) -> list[str]:
+    lines: list[str] = []
+    for place, cell in enumerate(column.cells):
+        lines += [""] * (2 * rows.get(cell.state, place) - len(lines))
+        mark = "*" if cell.on_path else " "
+        lines += [f"{mark} {state_name(cell.state)} {from_log(cell.log_value)}", _below(cell)]
+    if column.other_cells:
+        lines.append(f"  +{column.other_cells:,} more")
+    return lines or ["  no path"]
+
+
+def _below(cell: Cell) -> str:
+    for term in cell.terms:
+        if term.chosen:
+            return f"    ← {state_name(term.state)}"
+    return "" if cell.posterior is None else f"    {share(cell.posterior)}"
+
+
+def _grid(columns: list[list[str]]) -> RenderableType:
+    height = max(map(len, columns))
+    headers, *rows = zip(*(lines + [""] * (height - len(lines)) for lines in columns), strict=True)
+    styled = [[text(line, "bold" * line.startswith("*")) for line in row] for row in rows]
+    return table(headers, [row for row in styled if any(row)], "<" * len(columns))
+
+
+def _steps(explanation: Explanation, width: int) -> Iterator[RenderableType]:
+    working, length = explanation._working, len(explanation.words)
+    last = len(working.columns) - 1
+    for index in range(last - 1, -1, -1) if working.algorithm == "backward" else range(1, last + 1):
+        column = working.columns[index]
+        place = f"Word {index}, {quoted(column.word)}"
+        parts: list[RenderableType] = [
+            text("The start" if index == 0 else "The end" if index > length else place, "bold")
+        ]
+        sums = [wording.arithmetic(working, index, cell) for cell in column.cells]
+        lines = [line for each in sums for line in each.lines]
+        formulas = max((cell_len(line.formula) for line in lines), default=0)
+        fits = all(formulas + len(line.figures) + 8 <= width for line in lines)
+        for title, lines in sums:
+            parts.append(Padding(text(title), (0, 0, 0, 2)))
+            for formula, figures, chosen in lines:
+                start = f"{'←' if chosen and len(lines) > 1 else ' '} {formula}"
+                if fits:
+                    parts.append(
+                        text(f"   {start}{' ' * (formulas - cell_len(formula))} = {figures}")
+                    )
+                else:
+                    parts.append(Padding(text(start), (0, 0, 0, 3)))
+                    parts.append(Padding(text(f"= {figures}"), (0, 0, 0, 7)))
+        yield Group(*parts, *([] if sums else [text("  No path gets here.")]))

@@ -1,0 +1,1 @@
+"""What every hidden Markov model shares, whatever its tables."""

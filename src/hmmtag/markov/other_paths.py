@@ -1,0 +1,88 @@
+"""The paths that lost: the best with given tags, or all of them."""
+
+import math
+import time
+from collections.abc import Callable, Mapping, Sequence
+from itertools import product
+
+from hmmtag.errors import OptionError
+from hmmtag.explanation.records import Enumeration, Factor, Rival, Search
+from hmmtag.markov.explaining import NamedTrellis, log_of
+from hmmtag.markov.tagger import MarkovTagger
+from hmmtag.methods.tabular.tagger import default_beam
+from hmmtag.trellis.reference import Step, Tags, exhaustive_search, looped_viterbi
+
+MAX_PATHS = 10_000
+
+
+def best_rival(tagger: MarkovTagger, words: Sequence[str], wanted: Mapping[int, str]) -> Rival:
+    """The best path that gives the words at some positions the wanted tags."""
+    forced = [-1] * len(words)
+    for position, tag in wanted.items():
+        forced[position] = tagger._tag_id(tag, f"wanted for {words[position]!r}")
+    # The usual beam would drop just the unlikely beginnings that an unlikely tag needs.
+    wide = default_beam(len(tagger.tags), tagger._order)
+    scorer = tagger._scorer((words,), wide and tagger._beam and max(wide, tagger._beam))
+    scorer.force(forced)
+    trellis = NamedTrellis(tagger, words, scorer)
+    obstacle: Factor | int | None = None
+    if not trellis.best:
+        obstacle = position = len(trellis.readings) - 2
+        if position in wanted and not trellis.snapshot.candidate_count(position + 1):
+            obstacle = Factor("emission", words[position], (wanted[position],), None, 0)
+    return Rival(dict(wanted), trellis.tags(), trellis.path(), obstacle)
+
+
+def enumerate_paths(tagger: MarkovTagger, words: Sequence[str]) -> Enumeration:
+    """Score every tagging, and race that search against Viterbi's, both in plain Python."""
+    tags, length, order = tagger.tags, len(words), tagger._order
+    if len(tags) ** length > MAX_PATHS:
+        raise OptionError(
+            f"{len(tags):,} tags and {length} word{'s' * (length > 1)} make "
+            f"{_power(len(tags), length)} paths, too many to list. The limit is {MAX_PATHS:,}: "
+            "try fewer words, or a model with fewer tags."
+        )
+    edges = _edges(tagger, words)
+    scored = [
+        (path, sum(log_of(edges.get(key, 0)) for key in _edge_keys(path, order)))
+        for path in product(tags, repeat=length)
+    ]
+    possible = sorted((each for each in scored if each[1] > -math.inf), key=lambda each: -each[1])
+
+    def timed(search: Callable[[Sequence[str], int, Step, int], tuple[Tags, float]]) -> Search:
+        calls = 0
+
+        def step(position: int, history: Tags, tag: str | None) -> float:
+            nonlocal calls
+            calls += 1
+            return edges.get((position, history, tag), 0)
+
+        started = time.perf_counter()
+        best, _ = search(tags, length, step, order)
+        return Search(best, calls, time.perf_counter() - started)
+
+    impossible = len(scored) - len(possible)
+    return Enumeration(possible, impossible, timed(exhaustive_search), timed(looped_viterbi))
+
+
+def _edges(tagger: MarkovTagger, words: Sequence[str]) -> dict[tuple[int, Tags, str | None], float]:
+    """The unpruned trellis's transition x emission, by the arguments of `reference.Step`."""
+    trellis, edges = NamedTrellis(tagger, words, tagger._scorer((words,), 0)), {}
+    for position, column in enumerate(trellis.readings[1:]):
+        for place, reading in enumerate(column):
+            tag = tagger.tags[reading.tag] if position < len(words) else None
+            for source, edge in trellis.snapshot.edges(position + 1, place).items():
+                history = trellis.state(position, source)[-position:] if position else ()
+                edges[position, history, tag] = math.prod(edge)
+    return edges
+
+
+def _edge_keys(path: Tags, order: int) -> list[tuple[int, Tags, str | None]]:
+    return [(index, path[:index][-order:], tag) for index, tag in enumerate((*path, None))]
+
+
+def _power(base: int, exponent: int) -> str:
+    digits = exponent * math.log10(base)
+    if digits < 18:
+        return f"{base}^{exponent} = {base**exponent:,}"
+    return f"{base}^{exponent} = about {10 ** (digits % 1):.1f}e{int(digits)}"

@@ -1,0 +1,1 @@
+"""One folder a method of tagging; `registry` lists them."""

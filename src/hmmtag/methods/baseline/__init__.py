@@ -1,0 +1,1 @@
+"""The `unigram` and `ngram` methods, which look each word up."""

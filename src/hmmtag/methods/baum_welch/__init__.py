@@ -1,0 +1,1 @@
+"""Learning an HMM from untagged text."""

@@ -1,0 +1,106 @@
+"""One step of Baum-Welch: expected counts from the trellis, then tables from the counts."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hmmtag.markov.transitions import Transitions
+from hmmtag.methods.tabular.scorer import TableModel
+from hmmtag.structures.arrays import Floats, Ints
+from hmmtag.trellis.expectation import add_expected_counts
+from hmmtag.words.batch import Batch, BatchScorer
+from hmmtag.words.lexicon import Lexicon
+
+# The start's tables stay in as pseudo-counts this small. They move no digit that matters, but
+# nothing that was possible rounds to 0, and a tag that never occurs keeps its rows.
+_TRACE = 1e-12
+
+
+@dataclass(frozen=True)
+class Text:
+    """Untagged sentences, none empty, in the model's spelling."""
+
+    batch: Batch
+    forms: list[str]  # sorted
+    tokens: Ints  # each token's form
+    lengths: Ints  # [sentences]
+
+    @classmethod
+    def of(cls, sentences: Sequence[Sequence[str]], more_forms: Iterable[str] = ()) -> "Text":
+        forms = sorted(set(more_forms).union(*sentences))
+        ids = {form: index for index, form in enumerate(forms)}
+        tokens = np.array([ids[word] for sentence in sentences for word in sentence])
+        return cls(Batch(sentences, None), forms, tokens, np.array([*map(len, sentences)]))
+
+
+@dataclass(frozen=True)
+class Tables:
+    """Counts or probabilities, for every transition and for every entry of a lexicon."""
+
+    transitions: Floats  # as Transitions.from_dense takes them
+    emissions: Floats
+
+    def __add__(self, other: "Tables") -> "Tables":
+        return Tables(self.transitions + other.transitions, self.emissions + other.emissions)
+
+    def __mul__(self, factor: float) -> "Tables":
+        return Tables(self.transitions * factor, self.emissions * factor)
+
+
+@dataclass(frozen=True)
+class Learner:
+    """What stays the same from step to step. The lexicon says which emissions are possible."""
+
+    text: Text
+    lexicon: Lexicon  # over the forms of `text`
+    order: int
+    has_end: bool
+
+    def no_counts(self) -> Tables:
+        shape = (len(self.lexicon.tags) + 1,) * (self.order + 1)
+        return Tables(np.zeros(shape), np.zeros(len(self.lexicon.tag)))
+
+    def scorer(self, tables: Tables) -> BatchScorer:
+        lexicon, transitions = (
+            self.lexicon,
+            Transitions.from_dense(tables.transitions, self.has_end),
+        )
+        model = TableModel(
+            self.order, transitions, lexicon.index, lexicon.tag, tables.emissions, None, None
+        )
+        return model.scorer(self.text.batch, 0)
+
+    def expect(self, scorer: BatchScorer) -> tuple[Tables, float]:
+        """The expected counts under any model of the text, and the text's log-likelihood."""
+        counts, lexicon = self.no_counts(), self.lexicon
+        log_likelihood = add_expected_counts(
+            scorer, self.order, counts.transitions.reshape(-1), self.text.tokens, lexicon.starts,
+            lexicon.tag, counts.emissions,
+        )  # fmt: skip
+        return counts, log_likelihood
+
+    def maximise(self, counts: Tables) -> Tables:
+        """Relative frequencies."""
+        transitions = counts.transitions.copy()
+        transitions[-1, ..., -1] = 0  # no sentence is empty
+        if not self.has_end:
+            transitions[..., -1] = 0
+        totals = transitions.sum(axis=-1, keepdims=True)
+        emissions = replace(self.lexicon, count=counts.emissions).emissions
+        return Tables(transitions / np.where(totals > 0, totals, 1), emissions)
+
+
+@dataclass(frozen=True)
+class Start:
+    learner: Learner
+    tables: Tables
+    kept: Tables  # counts that every step adds to the expected ones
+
+    def with_prior(self, expected: Tables) -> Tables:
+        return expected + self.kept + self.tables * _TRACE
+
+    def log_prior(self, tables: Tables) -> float:
+        """The log-probability of the kept counts. With the text's, it is what each step raises."""
+        pairs = (self.kept.transitions, tables.transitions), (self.kept.emissions, tables.emissions)
+        return sum(float(counts[counts > 0] @ np.log(table[counts > 0])) for counts, table in pairs)

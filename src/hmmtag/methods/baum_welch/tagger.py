@@ -1,0 +1,33 @@
+"""The model that Baum-Welch leaves behind."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+from hmmtag.archive import ModelRecord
+from hmmtag.markov.transitions import Transitions
+from hmmtag.methods.tabular.suffixes import SuffixModel
+from hmmtag.methods.tabular.tagger import TabularTagger, restore_transitions
+from hmmtag.words.lexicon import Lexicon
+
+if TYPE_CHECKING:
+    from typing_extensions import Self
+
+
+class LearnedTagger(TabularTagger):
+    """Its lexicon holds expected counts, from which it guesses unknown words by their suffixes."""
+
+    _method = "baum-welch"
+
+    def __init__(self, lexicon: Lexicon, transitions: Transitions, beam: float) -> None:
+        order = transitions.order
+        settings: Mapping[str, Any] = {
+            "order": order,
+            "end_state": transitions.has_end,
+            "beam": beam,
+        }
+        suffixes = SuffixModel.estimate(lexicon) if lexicon.respells else None
+        super().__init__(lexicon, settings, order, transitions, lexicon.emissions, suffixes)
+
+    @classmethod
+    def _restore(cls, record: ModelRecord, lexicon: Lexicon) -> "Self":
+        return cls(lexicon, *restore_transitions(record, lexicon))

@@ -1,0 +1,1 @@
+"""The `perceptron` method, which corrects the default HMM's posteriors."""

@@ -1,0 +1,1 @@
+"""The `rules` and `brill` methods: rules that a person wrote, or that were learned."""

@@ -1,0 +1,1 @@
+"""HMMs with plain tables: `bigram`, `trigram`, `tnt`, and those written by hand."""

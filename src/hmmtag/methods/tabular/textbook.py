@@ -1,0 +1,109 @@
+"""The bigram and trigram HMMs of the textbooks, and TnT (Brants 2000)."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from hmmtag import checks
+from hmmtag.archive import ModelRecord
+from hmmtag.errors import OptionError
+from hmmtag.markov.transitions import SMOOTHINGS, Trigrams, textbook_transitions
+from hmmtag.methods.tabular.suffixes import SuffixModel
+from hmmtag.methods.tabular.tagger import TabularTagger, default_beam
+from hmmtag.words.counts import Counts
+from hmmtag.words.lexicon import Lexicon
+
+if TYPE_CHECKING:
+    from typing_extensions import Self
+
+UNKNOWN_WORD_MODELS = ("prior", "suffix")
+_SMALLEST_K = 1e-100  # smaller ones would round to 0 in a product
+_TNT_BEAM = 7.0  # about the paper's factor of 1000
+
+
+class TextbookTagger(TabularTagger):
+    """Smoothing applies to transitions. A known word's emission is its relative frequency."""
+
+    _history: ClassVar[int]
+
+    def __init__(self, lexicon: Lexicon, trigrams: Trigrams, settings: Mapping[str, Any]) -> None:
+        smoothing = checks.choice("smoothing", settings.get("smoothing"), SMOOTHINGS)
+        unknown = checks.choice("unknown", settings.get("unknown"), UNKNOWN_WORD_MODELS)
+        checked: dict[str, Any] = {
+            "smoothing": smoothing,
+            "unknown": unknown,
+            "end_state": checks.flag("end_state", settings.get("end_state")),
+            "beam": checks.number("beam", settings.get("beam"), 0),
+        }
+        if smoothing == "add-k":
+            checked["k"] = checks.number("k", settings.get("k"), 0, 1e9)
+            if 0 < checked["k"] < _SMALLEST_K:
+                raise OptionError(f"k must be 0 or at least {_SMALLEST_K}, not {checked['k']}")
+        transitions = textbook_transitions(
+            trigrams, len(lexicon.tags), self._history, smoothing, checked.get("k", 0),
+            checked["end_state"],
+        )  # fmt: skip
+        suffixes = SuffixModel.estimate(lexicon, use_endings=unknown == "suffix")
+        super().__init__(lexicon, checked, self._history, transitions, lexicon.emissions, suffixes)
+        self._trigrams = trigrams
+
+    @classmethod
+    def _train(
+        cls,
+        counts: Counts,
+        *,
+        smoothing: str | None = None,
+        k: float | None = None,
+        unknown: str = "suffix",
+        end_state: bool = True,
+        beam: float | None = None,
+    ) -> "Self":
+        if smoothing is None:
+            smoothing = "interpolated" if k is None else "add-k"
+        if k is not None and smoothing != "add-k":
+            raise OptionError(f"k is for add-k smoothing, but smoothing is {smoothing!r}")
+        settings = {
+            "smoothing": smoothing,
+            "k": 1 if k is None else k,
+            "unknown": unknown,
+            "end_state": end_state,
+            "beam": default_beam(len(counts.tags), cls._history) if beam is None else beam,
+        }
+        _, _, second_previous, previous, tag = counts.columns
+        trigrams = Trigrams.count_rows(previous, second_previous, tag, counts.count)
+        return cls(Lexicon.from_counts(counts), trigrams, settings)
+
+    def _tag_trigrams(self) -> Trigrams:
+        return self._trigrams
+
+    def _store(self, record: ModelRecord) -> None:
+        self._trigrams.store(record)
+
+    @classmethod
+    def _restore(cls, record: ModelRecord, lexicon: Lexicon) -> "Self":
+        return cls(lexicon, Trigrams.restore(record, len(lexicon.tags)), record.settings)
+
+
+class BigramTagger(TextbookTagger):
+    _method = "bigram"
+    _history = 1
+
+
+class TrigramTagger(TextbookTagger):
+    _method = "trigram"
+    _history = 2
+
+
+class TntTagger(TextbookTagger):
+    """Deleted interpolation, the suffix model, an end state and a beam."""
+
+    _method = "tnt"
+    _temperature = 1.5
+    _history = 2
+
+
+train_bigram = BigramTagger._train
+train_trigram = TrigramTagger._train
+
+
+def train_tnt(counts: Counts, *, beam: float = _TNT_BEAM) -> TntTagger:
+    return TntTagger._train(counts, beam=beam)

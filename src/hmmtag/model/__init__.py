@@ -1,1 +1,0 @@
-"""Counts, smoothing, unknown words and the model file."""

@@ -1,0 +1,68 @@
+"""What `hmmtag tag` adds to sentences: tags, and on request confidences and other taggings."""
+
+from dataclasses import dataclass
+
+from hmmtag.corpus.formats.conllu import conllu_column
+from hmmtag.errors import NoPathError, OptionError
+from hmmtag.markov.tagger import MarkovTagger, as_hmm
+from hmmtag.sentence import Sentence
+from hmmtag.tagger import Tagger
+
+
+@dataclass(frozen=True)
+class Annotator:
+    tagger: Tagger
+    confidence: bool = False
+    nbest: int | None = None
+    decode: str = "viterbi"
+
+    def __post_init__(self) -> None:
+        asked = {
+            "--confidence": self.confidence,
+            "--nbest": self.nbest,
+            "--decode": self.decode != "viterbi",
+        }
+        for flag, wanted in asked.items():
+            if wanted:
+                as_hmm(self.tagger, flag)
+
+    @property
+    def column(self) -> str:
+        return conllu_column(self.tagger.column, self.tagger.tags)
+
+    def choose_format(self, asked: str | None) -> str | None:
+        """A format that holds all that is to be written; None if any with tags will do."""
+        if self.nbest:
+            what, able = "--nbest", ["jsonl"]
+        elif self.confidence:
+            what, able = "--confidence", ["jsonl", "columns", "conllu"]
+        else:
+            return asked
+        if asked not in (None, *able):
+            raise OptionError(
+                f"the {asked} format cannot hold {what}. Use --output-format {' or '.join(able)}."
+            )
+        return asked or able[0]
+
+    def annotate(self, sentences: list[Sentence], mark_unknown: bool) -> None:
+        tagger = self.tagger
+        for sentence, tags in zip(sentences, self._label(sentences), strict=True):
+            sentence.tags = tags
+        if mark_unknown:
+            for sentence in sentences:
+                sentence.unknown = [not tagger.knows(word) for word in sentence.words]
+        if isinstance(tagger, MarkovTagger) and (self.confidence or self.nbest):
+            for sentence in sentences:
+                if self.confidence:
+                    sentence.confidences = tagger.confidences(sentence.words, sentence.tags or ())
+                if self.nbest:
+                    sentence.nbest = tagger.nbest(sentence.words, self.nbest)
+
+    def _label(self, sentences: list[Sentence]) -> list[list[str]]:
+        words = [sentence.words for sentence in sentences]
+        try:
+            if isinstance(self.tagger, MarkovTagger):
+                return self.tagger.label_sents(words, decode=self.decode)
+            return self.tagger.label_sents(words)
+        except NoPathError as error:
+            raise sentences[error.sentence].error(error.position, str(error)) from None

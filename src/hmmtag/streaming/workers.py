@@ -1,0 +1,115 @@
+"""Tags and renders batches, here or in other processes, and delivers the results in order.
+
+Processes, not threads: the kernel is less than half of the work, and the rest holds the GIL.
+This process does all the reading, so the sentences cannot depend on the number of jobs.
+"""
+
+from collections import deque
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING
+
+from hmmtag.cores import keep_to, shares_of_cores
+from hmmtag.corpus.writing import render
+from hmmtag.errors import HmmtagError
+from hmmtag.sentence import Sentence
+
+if TYPE_CHECKING:
+    from hmmtag.streaming.annotation import Annotator
+    from hmmtag.streaming.process import WorkerProcess
+
+Work = Callable[[list[Sentence], str], bytes]
+# These formats show only words and tags, and words travel fastest as one string a sentence.
+_WORDS_SUFFICE = ("slash", "columns")
+_BATCHES_A_WORKER = 4  # in flight, so that it never stands idle
+_STEPS_A_WORKER = 16  # waiting for their turn, which bounds memory
+
+
+class Workers:
+    def __init__(self, annotator: "Annotator | None", column: str | None, jobs: int) -> None:
+        self._work = partial(_annotate_and_render, annotator, column)
+        self._jobs = jobs
+        self._shares = shares_of_cores(jobs)
+        self._processes: list[WorkerProcess] = []
+        self._begun = False
+        self._waiting: deque[tuple[WorkerProcess | None, Callable[[], None]]] = deque()
+
+    def submit(self, format: str, deliver: Callable[[bytes], None], batch: list[Sentence]) -> None:
+        # This process is one of the jobs: it takes a batch whenever the others have enough.
+        # It also takes the first, so that short input never pays for starting them.
+        process, self._begun = self._free_process() if self._begun else None, True
+        if process is None:
+            self.then(partial(deliver, self._work(batch, format)))
+        else:
+            packed = format in _WORDS_SUFFICE
+            process.send((["\0".join(each.words) for each in batch] if packed else batch, format))
+            # A batch that failed there fails again here, where its file and line are known.
+            self._waiting.append(
+                (process, lambda: deliver(process.next_answer() or self._work(batch, format)))
+            )
+        while self._waiting:
+            oldest = self._waiting[0][0]
+            has_room = len(self._waiting) < _STEPS_A_WORKER * len(self._processes)
+            if oldest and has_room and not oldest.has_answer():
+                break
+            self._deliver_oldest()
+
+    def then(self, action: Callable[[], None]) -> None:
+        """Do `action` once everything submitted so far has been delivered."""
+        if self._waiting:
+            self._waiting.append((None, action))
+        else:
+            action()
+
+    def drain(self) -> None:
+        while self._waiting:
+            self._deliver_oldest()
+
+    def __enter__(self) -> "Workers":
+        return self
+
+    def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
+        try:
+            # What came before bad input is still written, as it is with one job.
+            if kind is None or issubclass(kind, HmmtagError):
+                self.drain()
+        finally:
+            for process in self._processes:
+                process.stop()
+            if self._processes:
+                keep_to([core for share in self._shares for core in share])
+
+    def _free_process(self) -> "WorkerProcess | None":
+        """The least busy process, or a new one if all are busy and there may be more."""
+        best = min(self._processes, key=lambda process: process.backlog(), default=None)
+        if (best is None or best.backlog()) and len(self._processes) + 1 < self._jobs:
+            from hmmtag.streaming.process import WorkerProcess
+
+            best = WorkerProcess(partial(_answer, self._work), self._shares[len(self._processes)])
+            self._processes.append(best)
+            keep_to([core for share in self._shares[len(self._processes) :] for core in share])
+        return best if best and best.backlog() < _BATCHES_A_WORKER else None
+
+    def _deliver_oldest(self) -> None:
+        try:
+            self._waiting.popleft()[1]()
+        except BaseException:
+            self._waiting.clear()  # nothing may follow a gap
+            raise
+
+
+def _annotate_and_render(
+    annotator: "Annotator | None", column: str | None, sentences: list[Sentence], format: str
+) -> bytes:
+    if annotator:
+        annotator.annotate(sentences, mark_unknown=format == "jsonl")
+    return render(sentences, format, column)
+
+
+def _answer(work: Work, request: tuple[list[str] | list[Sentence], str]) -> bytes | None:
+    items, format = request
+    sentences = [Sentence(item.split("\0")) if isinstance(item, str) else item for item in items]
+    try:
+        return work(sentences, format)
+    except HmmtagError:
+        return None

@@ -1,0 +1,226 @@
+"""What every tagger can do, whatever its method."""
+
+import copy
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Sized
+from itertools import islice
+from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
+
+import numpy as np
+
+from hmmtag.archive import ModelRecord, encode_record
+from hmmtag.atomic import write_atomically
+from hmmtag.cores import keep_to, shares_of_cores
+from hmmtag.errors import DataError, NoPathError, OptionError
+from hmmtag.text import split_text
+from hmmtag.types import StrPath, TaggedSentence, Token
+from hmmtag.words.batch import as_words, finished
+from hmmtag.words.lexicon import Lexicon
+
+if TYPE_CHECKING:
+    from typing_extensions import Self
+
+Sentences = Iterable[Iterable[str]]
+Result = TypeVar("Result")
+
+_BATCH_SENTENCES = 256  # few enough to stay in the processor's cache
+_MAX_THREADS = 256
+_THREAD_BATCH_SENTENCES = 2048  # enough that threads seldom wait for each other
+
+
+class Tagger(ABC):
+    """A trained model. It never changes, so threads may share it, and it can be pickled.
+
+    A method's class supplies `_label_batch`, `_store`, `_restore` and, if it learns from tagged
+    text, a constructor that `hmmtag.methods.registry` names.
+    """
+
+    _method: ClassVar[str]
+
+    def __init__(self, lexicon: Lexicon, settings: Mapping[str, Any]) -> None:
+        self._lexicon = lexicon
+        self._settings = dict(settings)
+        self._column: str | None = None
+        self._allowed: dict[str, tuple[int, ...]] = {}  # respelled word -> tag ids
+
+    @property
+    def method(self) -> str:
+        return self._method
+
+    @property
+    def tags(self) -> tuple[str, ...]:
+        """The tagset, sorted."""
+        return self._lexicon.tags
+
+    @property
+    def column(self) -> str | None:
+        """The corpus column that the tags came from, if it is known."""
+        return self._column
+
+    def knows(self, word: str) -> bool:
+        """Whether the word, in this casing, was in the training text."""
+        return self._lexicon.find(word) is not None
+
+    def tag(self, words: Iterable[str]) -> TaggedSentence:
+        """[(word, tag), ...] for one sentence that is already split into words."""
+        return self._pair_batch([words])[0]
+
+    def tag_sents(self, sentences: Sentences, threads: int = 1) -> list[TaggedSentence]:
+        """`tag` for many sentences. The result is the same for any number of threads."""
+        return in_batches(self._pair_batch, sentences, threads)
+
+    def label_sents(self, sentences: Sentences, threads: int = 1) -> list[list[str]]:
+        """`tag_sents` without the words, which is quicker."""
+        return in_batches(self._label_batch, sentences, threads)
+
+    def tag_text(self, text: str) -> list[list[Token]]:
+        """Split raw text into sentences and words, and tag them."""
+        if not isinstance(text, str):
+            raise TypeError(
+                f"tag_text takes a string, not {type(text).__name__}. For words, use tag."
+            )
+        sentences = split_text(text)
+        labels = self.label_sents([sentence.words for sentence in sentences])
+        return [
+            [
+                Token(word, tag, start, start + len(word))
+                for word, tag, start in zip(sentence.words, tags, sentence.starts, strict=True)
+            ]
+            for sentence, tags in zip(sentences, labels, strict=True)
+        ]
+
+    def with_lexicon(self, mapping: Mapping[str, str | Iterable[str]]) -> "Self":
+        """A new tagger that gives each listed word, in that casing, only its listed tags."""
+        if not isinstance(mapping, Mapping):
+            raise TypeError("a lexicon is a mapping from words to their tags")
+        allowed: dict[str, set[int]] = {}
+        for word, tags in zip(as_words(mapping), mapping.values(), strict=True):
+            names = [tags] if isinstance(tags, str) else list(tags)
+            if not names:
+                raise DataError(f"the lexicon gives {word!r} no tag")
+            ids = {self._tag_id(name, f"the lexicon gives it to {word!r}") for name in names}
+            allowed.setdefault(self._lexicon.spell(word), set()).update(ids)
+        tagger = copy.copy(self)
+        tagger._allowed = self._allowed | {word: tuple(sorted(allowed[word])) for word in allowed}
+        return tagger
+
+    def save(self, path: StrPath) -> None:
+        """Write the model file. An older file at `path` survives any failure."""
+        data = encode_record(self._record())
+        with write_atomically(path) as stream:
+            stream.write(data)
+
+    def _with_column(self, column: str | int | None) -> "Self":
+        tagger = copy.copy(self)
+        tagger._column = None if column is None else str(column)
+        return tagger
+
+    def __repr__(self) -> str:
+        words, tags = len(self._lexicon.forms), len(self.tags)
+        return f"<hmmtag {self.method} tagger: {tags:,} tags, {words:,} words>"
+
+    def __copy__(self) -> "Self":
+        twin = object.__new__(type(self))
+        twin.__dict__.update(self.__dict__)
+        return twin
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self._from_record, (self._record(),)
+
+    @abstractmethod
+    def _label_batch(self, sentences: Sequence[Iterable[str]]) -> list[list[str]]:
+        """The tags of unchecked sentences, obeying `_allowed`."""
+
+    @abstractmethod
+    def _store(self, record: ModelRecord) -> None:
+        """Add whatever the method needs beyond the lexicon and the settings."""
+
+    @classmethod
+    @abstractmethod
+    def _restore(cls, record: ModelRecord, lexicon: Lexicon) -> "Self":
+        """The reverse of `_store`. Raises `Damage` or `OptionError` for what cannot be right."""
+
+    def _pair_batch(self, sentences: Sequence[Iterable[str]]) -> list[TaggedSentence]:
+        checked = [as_words(sentence) for sentence in sentences]
+        labelled = zip(checked, self._label_batch(checked), strict=True)
+        return [list(zip(words, tags, strict=True)) for words, tags in labelled]
+
+    def _spell(self, sentence: Iterable[str]) -> Sequence[str]:
+        """A sentence, checked, in the spelling of the lexicon."""
+        words, spelling = as_words(sentence), self._lexicon.spelling
+        return spelling.of_sentence(words) if spelling else words
+
+    def _tag_id(self, tag: str, context: str) -> int:
+        if not isinstance(tag, str):
+            raise TypeError(f"a tag must be a string, not {type(tag).__name__}")
+        if tag not in self._lexicon.tag_ids:
+            listed = " ".join(self.tags[:60]) + (" ..." if len(self.tags) > 60 else "")
+            raise DataError(f"the model has no tag {tag!r} ({context}). Its tags are: {listed}")
+        return self._lexicon.tag_ids[tag]
+
+    def _record(self) -> ModelRecord:
+        record = ModelRecord(self.method, self._column, self._settings)
+        self._lexicon.store(record)
+        self._store(record)
+        if self._allowed:
+            pairs = sorted((word, tag) for word, tags in self._allowed.items() for tag in tags)
+            record.put_strings("allowed.word", [word for word, _ in pairs])
+            record.put_integers("allowed.tag", np.array([tag for _, tag in pairs]))
+        return record
+
+    @classmethod
+    def _from_record(cls, record: ModelRecord) -> "Self":
+        tagger = cls._restore(record, Lexicon.restore(record))
+        tagger._column = record.column
+        if "allowed.tag" in record.arrays:
+            words = record.strings("allowed.word")
+            tags = record.integers("allowed.tag", length=len(words), below=len(tagger.tags))
+            for word, tag in zip(words, tags.tolist(), strict=True):
+                tagger._allowed[word] = (*tagger._allowed.get(word, ()), tag)
+        return tagger
+
+
+def as_sentences(sentences: Sentences) -> Iterator[Iterable[str]]:
+    if isinstance(sentences, str):
+        raise TypeError("expected a list of sentences, not a string. For raw text, use tag_text.")
+    return iter(sentences)
+
+
+def in_batches(
+    work: Callable[[Sequence[Iterable[str]]], list[Result]], sentences: Sentences, threads: int
+) -> list[Result]:
+    """Apply `work` to the sentences a batch at a time, and join the results in order."""
+    if not isinstance(threads, int):
+        raise TypeError(f"threads must be a whole number, not {type(threads).__name__}")
+    if threads < 1:
+        raise OptionError(f"threads must be at least 1, not {threads}")
+    remaining = as_sentences(sentences)
+    size = _BATCH_SENTENCES
+    if threads > 1:
+        even_share = len(sentences) // (4 * threads) if isinstance(sentences, Sized) else 0
+        size = min(max(even_share, size), _THREAD_BATCH_SENTENCES)
+    batches = iter(lambda: list(islice(remaining, size)), [])
+    results: list[Result] = []
+    try:
+        for done in (
+            map(work, batches)
+            if threads == 1
+            else _in_threads(work, batches, min(threads, _MAX_THREADS))
+        ):
+            results += done
+    except NoPathError as error:
+        error.sentence += len(results)
+        raise
+    return finished(results)
+
+
+def _in_threads(
+    work: Callable[[Sequence[Iterable[str]]], list[Result]],
+    batches: Iterable[Sequence[Iterable[str]]],
+    threads: int,
+) -> Iterator[list[Result]]:
+    from concurrent.futures import ThreadPoolExecutor
+
+    shares = shares_of_cores(threads)
+    with ThreadPoolExecutor(threads, initializer=lambda: keep_to(shares.pop())) as pool:
+        yield from pool.map(work, batches)

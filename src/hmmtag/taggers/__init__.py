@@ -1,1 +1,0 @@
-"""The `Tagger` interface and one module a method."""

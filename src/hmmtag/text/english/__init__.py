@@ -1,0 +1,1 @@
+"""Rules that cut text as the English Web Treebank does."""

@@ -1,0 +1,285 @@
+"""Cuts text into pieces: words, or parts that context may join again ("Dr" ".", "e" "-" "mail").
+
+Plain words and lone marks, nearly all of any prose, are cut here; the rest by patterns.py.
+"""
+
+from cpython.mem cimport PyMem_Free, PyMem_Realloc
+from libc.string cimport memmove
+
+from hmmtag.text.english.characters cimport CASED, DIGIT, IN_WORD, LETTER, MARK, NOT_LATIN, SPACE, UPPER
+
+import unicodedata
+
+from hmmtag.text.english import wordlists
+from hmmtag.text.english.patterns import LOOKAHEAD, pattern_for
+
+cdef enum:
+    SLOTS = 4096  # a power of two, several times the number of listed words
+    LONGEST_LISTED = 12
+    LONGEST_COMPOUND = 40
+    WIDEST_GAP = 10_000  # more white space than this counts as a blank line
+    ZERO_WIDTH_JOINER = 0x200D
+
+cdef struct Entry:
+    uint64_t key  # hash of the plain spelling; 0 in a free slot
+    uint32_t traits
+    uint32_t cut  # length of a fused word's first half
+
+cdef Entry entries[SLOTS]
+cdef Entry unlisted
+
+cdef dict SHAPE_TRAITS = {
+    "address": ADDRESS,
+    "name": WORD,
+    "date": NUMBER | DATE,
+    "time": NUMBER | TIME,
+    "number": NUMBER,
+    "dotted": WORD | ABBREVIATION,
+    "emoticon": EMOTICON,
+    "ellipsis": ELLIPSIS,
+    "stop": STOP,
+    "rule": RULE,
+    "mark": 0,
+    "symbol": 0,
+}
+
+
+cdef inline Entry* find_slot(const uint32_t* plain, Py_ssize_t size, uint64_t* key) noexcept:
+    cdef Py_ssize_t index
+    cdef uint64_t mixed = 1
+    for index in range(size):
+        mixed = (mixed ^ plain[index]) * 0x9E3779B97F4A7C15ULL
+    key[0] = mixed
+    index = mixed >> 52
+    while entries[index].key and entries[index].key != mixed:
+        index = (index + 1) & (SLOTS - 1)
+    return &entries[index]
+
+
+cdef inline const Entry* look_up(Characters text, Py_ssize_t start, Py_ssize_t end) noexcept:
+    cdef uint64_t key
+    if end - start > LONGEST_LISTED:
+        return &unlisted
+    return find_slot(text.plain + start, end - start, &key)
+
+
+cdef int enter(str words, uint32_t traits) except -1:
+    cdef Characters text
+    cdef Entry* entry
+    cdef uint64_t key
+    for word in {*words.split(), *unicodedata.normalize("NFD", words).split()}:
+        cut = word.find("|") if len(word) > 1 else -1
+        text = Characters(word.replace("|", "") if cut > 0 else word)
+        entry = find_slot(text.plain, text.size, &key)
+        entry.key = key
+        entry.traits |= traits
+        if cut > 0:
+            entry.cut = cut
+    return 0
+
+
+for listed, meaning in [
+    (wordlists.FUSED, 0),
+    (wordlists.TITLES, TITLE),
+    (wordlists.ABBREVIATIONS, ABBREVIATION),
+    (wordlists.BEFORE_NUMBERS, BEFORE_NUMBER),
+    (wordlists.PREFIXES, PREFIX),
+    (wordlists.SURE_STARTERS, STARTER | SURE_STARTER),
+    (wordlists.STARTERS, STARTER),
+    (wordlists.REPORTING_VERBS, REPORTING),
+    (wordlists.ENGLISH_WORDS, ENGLISH),
+    (wordlists.FOREIGN_WORDS, FOREIGN),
+    (wordlists.AFTER_IT_IS, AFTER_IT_IS),
+    (wordlists.CLITICS, CLITIC),
+    (wordlists.ELISIONS, ELISION),
+    (wordlists.OPENERS, OPENER),
+    (wordlists.CLOSERS, CLOSER),
+    (wordlists.QUOTES, QUOTE),
+    (wordlists.CONTINUATIONS, CONTINUATION),
+    (wordlists.BULLETS, BULLET),
+    (wordlists.STOPS, STOP),
+    ("its", ITS_TAIL),
+]:
+    enter(listed, meaning)
+
+
+cdef inline bint is_plain_word(
+    Characters text, Py_ssize_t start, Py_ssize_t end, uint8_t kinds
+) noexcept:
+    """Whether no pattern could make more or less of this run, whose characters have `kinds`."""
+    if kinds & LETTER and text.kinds[start] & DIGIT:  # may end in a unit
+        return False
+    if kinds & LETTER and text.plain[end] == c"-":  # a compound, unless it turns out an address
+        while end - start < LONGEST_COMPOUND and (
+            text.kinds[end] & LETTER or text.plain[end] == c"-"
+        ):
+            end += 1
+    return (
+        text.kinds[end] & SPACE
+        or text.kinds[end + 1] & SPACE and text.plain[end] in b".,;:!?)]\"'"
+        or text.plain[end] in b',.?!)' and text.plain[end + 1] in b'",)'
+    )
+
+
+cdef inline bint is_lone_mark(Characters text, Py_ssize_t start) noexcept:
+    return (
+        text.kinds[start + 1] & SPACE and text.plain[start] < 128
+        or text.kinds[start + 1] & LETTER and text.plain[start] in b'"(['
+        or text.kinds[start + 1] & DIGIT and text.plain[start] in b"$(-"
+        or text.kinds[start + 1] & LETTER and text.plain[start] == c"-"
+        and text.plain[start + 4] != c"-"  # not -LRB-
+        or text.plain[start] in b',.?!)' and text.plain[start + 1] in b'",)'
+    )
+
+
+cdef inline bint is_emoji(uint32_t code) noexcept:
+    return 0x1F000 <= code < 0x1FB00 or 0x2600 <= code < 0x27C0 or 0x2B00 <= code < 0x2B60
+
+
+cdef class Scanner:
+    def __cinit__(self):
+        self.gap, self.before = NEW_PARAGRAPH, " "
+
+    def __dealloc__(self):
+        PyMem_Free(self.pieces)
+
+    cdef int scan(self, str text, bint complete) except -1:
+        """Add the pieces of `text`, the input from `position` on, and move `position`.
+
+        Unless `complete` (white space or the end comes next), pieces near the end are left.
+        """
+        cdef str source = self.before + text
+        cdef Characters characters = Characters(source)
+        cdef const uint32_t* plain = characters.plain
+        cdef const uint8_t* kinds = characters.kinds
+        cdef Py_ssize_t start = 1, end, size = characters.size
+        cdef Py_ssize_t limit = size if complete else size - LOOKAHEAD
+        cdef uint8_t seen
+        cdef bint apostrophes
+        cdef uint32_t traits
+        self.text, self.origin = characters, self.position - 1
+        while start < size:
+            if kinds[start] & SPACE:
+                self.gap = widened(self.gap, plain[start - 1], plain[start])
+                start += 1
+                if self.origin + start - self.last_end > WIDEST_GAP:
+                    self.gap = NEW_PARAGRAPH
+                continue
+            end, seen, apostrophes, traits = start, 0, False, 0
+            while kinds[end] & IN_WORD or end > start and is_apostrophe(characters, end):
+                seen |= kinds[end]
+                apostrophes |= not kinds[end]
+                end += 1
+            while seen == DIGIT and plain[end] in b".," and kinds[end + 1] == DIGIT:
+                end += 1
+                while kinds[end] == DIGIT:
+                    end += 1
+            if end == start and (
+                is_lone_mark(characters, start) or self.is_abbreviation_period(start)
+            ):
+                end += 1
+            elif end > start and is_plain_word(characters, start, end, seen):
+                traits = WORD if seen & LETTER else NUMBER
+            else:
+                pattern = pattern_for(end > start)
+                found = pattern.match(characters.spelling, start)
+                end, apostrophes = past_marks(characters, source, found.end()), True
+                traits = SHAPE_TRAITS.get(found.lastgroup, WORD if seen != DIGIT else NUMBER)
+                if is_emoji(plain[start]):
+                    traits = EMOTICON
+            if end > limit:
+                break
+            if traits == WORD:
+                self.add_word(start, end, apostrophes)
+            else:
+                self.add(start, end, traits | look_up(characters, start, end).traits)
+            start = end
+        self.position, self.before, self.text = self.origin + start, source[start - 1], None
+        return 0
+
+    cdef int add_word(self, Py_ssize_t start, Py_ssize_t end, bint apostrophes) except -1:
+        """Add a word, cut at an elision (l'|eau), a fusion (can|not) or clitics (I|'d|'ve)."""
+        cdef const Entry* entry = look_up(self.text, start, end)
+        cdef Py_ssize_t cut, stem = end
+        if entry.cut:
+            cut = start + entry.cut
+            self.add(start, cut, WORD | entry.traits & STARTER)
+            return self.add(cut, end, WORD | FUSED_TAIL | entry.traits & ITS_TAIL)
+        if not apostrophes or entry.traits & CLITIC:
+            return self.add(start, end, WORD | entry.traits)
+        while cut := clitic_length(self.text, start, stem):
+            stem -= cut
+        for cut in range(start + 2, min(stem, start + LONGEST_LISTED)):
+            if self.text.plain[cut - 1] == c"'" and look_up(self.text, start, cut).traits & ELISION:
+                self.add(start, cut, WORD | ELISION)
+                start = cut
+                break
+        self.add(start, stem, WORD | look_up(self.text, start, stem).traits & ~ITS_TAIL)
+        while stem < end:
+            cut = 2 if look_up(self.text, stem, stem + 2).traits & CLITIC else 3
+            self.add(stem, stem + cut, WORD | CLITIC | ENGLISH)
+            stem += cut
+        return 0
+
+    cdef int add(self, Py_ssize_t start, Py_ssize_t end, uint32_t traits) except -1:
+        cdef Piece* grown
+        cdef uint8_t kind = self.text.kinds[start]
+        if self.count == self.capacity:
+            grown = <Piece*> PyMem_Realloc(self.pieces, (2 * self.capacity + 64) * sizeof(Piece))
+            if not grown:
+                raise MemoryError
+            self.pieces, self.capacity = grown, 2 * self.capacity + 64
+        if kind & CASED:
+            traits |= CAPITAL if kind & UPPER else LOWER_CASE
+            if end - start == 1 or end - start == 2 and self.text.kinds[start + 1] & MARK:
+                traits |= INITIAL
+        if kind & NOT_LATIN:
+            traits |= FOREIGN
+        self.pieces[self.count] = Piece(
+            self.origin + start, self.origin + end, traits, self.text.plain[start], self.gap
+        )
+        self.count += 1
+        self.gap, self.last_end, self.last_traits = GLUED, self.origin + end, traits
+        return 0
+
+    cdef bint is_abbreviation_period(self, Py_ssize_t start) noexcept:
+        """The first period of "etc.?" or "U.S..", which is no part of a run of stops."""
+        cdef const uint32_t* marks = self.text.plain + start
+        return (
+            self.gap == GLUED and self.last_traits & ABBREVIATION
+            and marks[0] == c"." and marks[1] in b".?!" and marks[2] != c"."
+        )
+
+    cdef void drop(self, Py_ssize_t count) noexcept:
+        if count:
+            self.count -= count
+            memmove(self.pieces, self.pieces + count, self.count * sizeof(Piece))
+
+
+cdef inline uint8_t widened(uint8_t gap, uint32_t previous, uint32_t space) noexcept:
+    if space == c" " or space == c"\n" and previous == c"\r":
+        return gap or SPACED
+    return NEW_PARAGRAPH if gap >= NEW_LINE or space == 0x2029 else NEW_LINE
+
+
+cdef inline bint is_apostrophe(Characters text, Py_ssize_t index) noexcept:
+    return text.plain[index] == c"'" and text.kinds[index + 1] & LETTER
+
+
+cdef Py_ssize_t past_marks(Characters text, str source, Py_ssize_t end) noexcept:
+    """Extend a piece over its marks, and over the emoji that a joiner ties to it."""
+    while text.kinds[end] & MARK:
+        if source[end] == ZERO_WIDTH_JOINER and (
+            is_emoji(text.plain[end + 1]) or 0x2194 <= text.plain[end + 1] <= 0x2195  # arrows
+        ):
+            end += 1
+        end += 1
+    return end
+
+
+cdef Py_ssize_t clitic_length(Characters text, Py_ssize_t start, Py_ssize_t end) noexcept:
+    cdef Py_ssize_t length
+    for length in range(2, 4):
+        if end - length > start and look_up(text, end - length, end).traits & CLITIC:
+            return length
+    return 0

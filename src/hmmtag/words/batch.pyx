@@ -1,0 +1,235 @@
+"""Between Python's strings and the kernels: words in as numbers, and tags out as lists."""
+
+cimport cython
+from cpython.ref cimport Py_INCREF
+from cpython.list cimport PyList_New, PyList_SET_ITEM
+from cpython.unicode cimport (
+    PyUnicode_DATA, PyUnicode_GET_LENGTH, PyUnicode_KIND, PyUnicode_READ,
+)
+from libc.stdlib cimport free
+
+from hmmtag.words.pairing cimport Pairs, new_pair
+from hmmtag.structures.memory cimport reserve
+
+import numpy as np
+
+from hmmtag.errors import DataError
+from hmmtag.limits import MAX_SENTENCE_TOKENS, MAX_TOKEN_CHARACTERS
+from hmmtag.words.spelling import is_plain
+
+cdef extern from "Python.h":
+    int PyGC_Disable()
+    int PyGC_Enable()
+    bint PyObject_GC_IsTracked(object container)
+    void PyObject_GC_Track(void* container)
+    void PyObject_GC_UnTrack(void* container)
+
+cdef enum:
+    RESPELL = 16  # beside the casing flags
+    CLASSIFIED = 32
+
+cdef Pairs pairs = Pairs()
+cdef unsigned char character_flags[0x10000]  # filled as characters are met
+cdef Py_ssize_t max_tokens = MAX_SENTENCE_TOKENS, max_characters = MAX_TOKEN_CHARACTERS
+
+
+cpdef tuple as_words(sentence):
+    """A sentence as a tuple of strings, or the error that says what is wrong with it."""
+    cdef tuple words = as_tuple(sentence)
+    for word in words:
+        checked_length(word)
+    return words
+
+
+cdef inline tuple as_tuple(sentence):
+    if type(sentence) is tuple and len(<tuple>sentence) <= max_tokens:
+        return sentence
+    if type(sentence) is not list and isinstance(sentence, (str, bytes)):
+        raise TypeError(
+            "a sentence is a list of words, not a single string. For raw text, use tag_text."
+        )
+    cdef tuple words = tuple(sentence)
+    if len(words) > max_tokens:
+        raise DataError(f"a sentence of {len(words):,} tokens is over the limit of {max_tokens:,}")
+    return words
+
+
+cdef inline Py_ssize_t checked_length(word) except -1:
+    if not isinstance(word, str) or PyUnicode_GET_LENGTH(word) > max_characters:
+        refuse(word)
+    return PyUnicode_GET_LENGTH(word)
+
+
+def refuse(word):
+    if not isinstance(word, str):
+        raise TypeError(f"a word must be a string, not {type(word).__name__}: {word!r:.60}")
+    raise DataError(f"a token of {len(word):,} characters is over the limit of {max_characters:,}")
+
+
+cdef int classify(uint32_t character) except -1:
+    cdef int flags = CLASSIFIED | HAS_UPPER * is_upper(character) | HAS_LOWER * is_lower(character)
+    if not is_plain(chr(character)):
+        flags |= RESPELL
+    if character < 0x10000:
+        character_flags[character] = flags
+    return flags
+
+
+cdef inline int flags_of(uint32_t character) except -1:
+    if character < 0x10000 and character_flags[character]:
+        return character_flags[character]
+    return classify(character)
+
+
+for code_point in range(256):
+    classify(code_point)
+
+
+def fold(str word not None):
+    """A word without its case, as the compiled models see it."""
+    if word.isascii():
+        return word.lower()
+    return "".join([chr(folded(ord(character))) for character in word])
+
+
+@cython.final
+@cython.no_gc
+cdef class Batch:
+    """Sentences as code points and fingerprints, which can be read without the GIL."""
+
+    def __cinit__(self, sentences, spelling):
+        cdef Py_ssize_t index, count, total = 0
+        self.sentences = [as_tuple(sentence) for sentence in sentences]
+        count = len(self.sentences)
+        self.starts = <Py_ssize_t*>reserve(&self.start_buffer, (count + 1) * sizeof(Py_ssize_t))
+        for index in range(count):
+            self.starts[index] = total
+            total += len(<tuple>self.sentences[index])
+        self.starts[count] = total
+        self.tokens = <Token*>reserve(&self.token_buffer, total * sizeof(Token))
+        self.characters = <uint32_t*>reserve(&self.character_buffer, 4 * total * sizeof(uint32_t))
+        for index in range(count):
+            self.encode_sentence(self.sentences[index], self.tokens + self.starts[index], spelling)
+
+    def __dealloc__(self):
+        free(self.start_buffer.data)
+        free(self.token_buffer.data)
+        free(self.character_buffer.data)
+
+    cdef int encode_sentence(self, tuple words, Token* tokens, spelling) except -1:
+        cdef Py_ssize_t position
+        for position in range(len(words)):
+            if self.encode(words[position], tokens + position) and spelling is not None:
+                if spelling.directed_quotes:  # a quote's spelling then depends on the others
+                    return self.encode_sentence(tuple(spelling.of_sentence(words)), tokens, None)
+                self.encode(spelling.of_word(words[position]), tokens + position)
+        return 0
+
+    cdef int encode(self, word, Token* token) except -1:
+        """Fill `token`, and return whether the word may have another spelling."""
+        cdef Py_ssize_t index, length = checked_length(word)
+        cdef int flags = 0, kind = PyUnicode_KIND(word)
+        cdef void* data = PyUnicode_DATA(word)
+        cdef uint64_t fingerprint = empty_fingerprint()
+        cdef uint32_t character
+        self.characters = <uint32_t*>reserve(
+            &self.character_buffer, (self.character_count + length) * sizeof(uint32_t)
+        )
+        cdef uint32_t* out = self.characters + self.character_count
+        if kind == 1:  # nearly always, and the flags of these characters are known from the start
+            for index in range(length):
+                out[index] = character = (<const unsigned char*>data)[index]
+                fingerprint = extended(fingerprint, character)
+                flags |= character_flags[character]
+        else:
+            for index in range(length):
+                out[index] = character = PyUnicode_READ(kind, data, index)
+                fingerprint = extended(fingerprint, character)
+                flags |= flags_of(character)
+        token[0] = Token(fingerprint, self.character_count, length, flags & (HAS_UPPER | HAS_LOWER))
+        if length == 0:
+            return False
+        token.casing |= (flags_of(out[0]) & (HAS_UPPER | HAS_LOWER)) << 2  # the STARTS flags
+        self.character_count += length
+        return flags & RESPELL or holds_penn_escape(out, length)
+
+    @staticmethod
+    def of_words(words):
+        """A token for each word, as it is spelled."""
+        words = tuple(words)
+        runs = [words[at : at + max_tokens] for at in range(0, len(words), max_tokens)]
+        return Batch(runs, None)
+
+    def fingerprints(self):
+        cdef Py_ssize_t index, total = self.starts[len(self.sentences)]
+        cdef uint64_t[::1] result = np.empty(total, dtype=np.uint64)
+        for index in range(total):
+            result[index] = self.tokens[index].fingerprint
+        return np.asarray(result)
+
+
+cdef inline bint holds_penn_escape(const uint32_t* characters, Py_ssize_t length) noexcept:
+    """Whether a word may be '' or end in an escape such as -RRB-."""
+    if characters[length - 1] == 39:
+        return length == 2
+    return characters[length - 1] == 45 and length >= 5
+
+
+@cython.no_gc
+cdef class BatchScorer(Scorer):
+    cdef int attach(self, Batch batch, int order, int tag_count, double beam) except -1:
+        self.batch = batch
+        return self.prepare(order, tag_count, beam, len(batch.sentences), batch.starts)
+
+    def results(self, tuple tags not None, bint as_pairs):
+        """After decoding: for each sentence, its tags or its (word, tag) pairs.
+
+        The lists are hidden from the cyclic collector until `finished` is called on them. It would
+        otherwise walk a growing result again and again, for a sixth of the time of tagging.
+        """
+        cdef Py_ssize_t index
+        cdef list row, rows = []
+        # Nothing made here can be garbage, and no other thread runs until the state is restored.
+        cdef bint was_collecting = PyGC_Disable()
+        try:
+            for index in range(self.sentence_count):
+                row = self.row(index, tags, as_pairs, False)
+                PyObject_GC_UnTrack(<void*>row)
+                rows.append(row)
+        finally:
+            if was_collecting:
+                PyGC_Enable()
+        return rows
+
+    def only_result(self, tuple tags not None):
+        """The pairs of a batch of one sentence. Its list cannot be hidden, so they are shared."""
+        if self.sentence_count != 1:
+            raise ValueError("the batch must have one sentence")
+        return self.row(0, tags, True, True)
+
+    cdef list row(self, Py_ssize_t sentence, tuple tags, bint as_pairs, bint shared):
+        cdef tuple words = self.batch.sentences[sentence]
+        cdef const int* labels = self.labels + self.batch.starts[sentence]
+        cdef const Token* tokens = self.batch.tokens + self.batch.starts[sentence]
+        cdef Py_ssize_t position
+        if len(tags) != self.boundary:
+            raise ValueError("one name a tag is needed")
+        cdef list row = PyList_New(len(words))
+        for position in range(len(words)):
+            item = tags[labels[position]]
+            if shared:
+                key = tokens[position].fingerprint + labels[position]
+                item = pairs.pair(words[position], item, key)
+            elif as_pairs:
+                item = new_pair(words[position], item)
+            Py_INCREF(item)
+            PyList_SET_ITEM(row, position, item)
+        return row
+
+
+def finished(list rows not None):
+    """Make the lists from `BatchScorer.results` ordinary ones, and return them."""
+    for row in rows:
+        if type(row) is list and not PyObject_GC_IsTracked(row):
+            PyObject_GC_Track(<void*>row)
+    return rows
