@@ -3,8 +3,14 @@ PYTHON ?= python3
 BIN := .venv/bin
 CYTHON_SOURCES := $(shell find src -name '*.pyx' -o -name '*.pxd')
 EWT_TRAIN = $(HMMTAG_CORPORA)/en_ewt-ud-train.conllu.gz
+CHECKED_TESTS := tests/trellis tests/methods tests/text tests/test_model_file.py \
+	tests/test_tagger_interface.py
+# Python is not built with the sanitizer, so that must be loaded first, and Python's leaks ignored.
+CHECKED = PYTHONPATH=$(CURDIR)/build/checked/site PYTHONMALLOC=malloc HMMTAG_CORPORA= \
+	LD_PRELOAD="$(shell $(CC) -print-file-name=libasan.so) $(shell $(CC) -print-file-name=libstdc++.so)" \
+	ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1
 
-.PHONY: demo test lint models bench package clean
+.PHONY: demo test test-checked lint models bench package clean
 
 demo: .venv/built
 	@printf '%s\n' "She promised to back the bill. Her back doesn't hurt." \
@@ -15,9 +21,15 @@ demo: .venv/built
 test: .venv/built .venv/extra-test
 	$(BIN)/pytest -q -n auto
 
+# The compiled code again, with bounds checks and sanitizers. It needs GCC on Linux.
+test-checked: build/checked/built .venv/extra-test
+	$(CHECKED) $(BIN)/python -c "import hmmtag; assert 'checked' in hmmtag.__file__"
+	$(CHECKED) $(BIN)/pytest -q -n auto --capture=sys $(CHECKED_TESTS)
+
 lint: .venv/built .venv/extra-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	PATH="$(BIN):$$PATH" cython-lint $(CYTHON_SOURCES)
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
 
@@ -45,6 +57,10 @@ $(BIN)/python:
 	@echo "Compiling hmmtag into .venv; this takes a minute or two."
 	@$(BIN)/python -m pip install --quiet --editable .
 	@$(BIN)/python -m compileall -q src
+	@touch $@
+
+build/checked/built: pyproject.toml setup.py $(CYTHON_SOURCES) $(shell find src -name '*.py') | $(BIN)/python
+	HMMTAG_CHECKED=1 $(BIN)/python -m pip install --quiet --no-deps --upgrade --target build/checked/site .
 	@touch $@
 
 # Installs an extra's packages without compiling hmmtag again.

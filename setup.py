@@ -1,17 +1,24 @@
-"""Compiles every .pyx under src/. All other metadata is in pyproject.toml."""
+"""Compiles every .pyx under src/. All other metadata is in pyproject.toml.
 
+HMMTAG_CHECKED=1 makes the checked build: bounds checks, and sanitizers for addresses and undefined
+behaviour. `make test-checked` runs it.
+"""
+
+import os
 import sys
 from pathlib import Path
 
 from Cython.Build import cythonize
 from setuptools import Extension, setup
 
+CHECKED = os.environ.get("HMMTAG_CHECKED") == "1"
+BUILD = "build/checked" if CHECKED else "build"
 DIRECTIVES = {
     "language_level": 3,
-    "boundscheck": False,
+    "boundscheck": CHECKED,
     "wraparound": False,
     "cdivision": True,
-    "initializedcheck": False,
+    "initializedcheck": CHECKED,
     "auto_pickle": False,
 }
 # Fused multiply-add rounds differently, which would let ties break differently between machines.
@@ -20,6 +27,7 @@ FLAGS = (
     if sys.platform == "win32"
     else ["-O3", "-g0", "-ffp-contract=off", "-fno-math-errno", "-Wno-unused-function"]
 )
+SANITIZERS = ["-O1", "-g1", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"] * CHECKED
 
 
 def compiled_modules(sources: list[Path]) -> list[Extension]:
@@ -27,17 +35,18 @@ def compiled_modules(sources: list[Path]) -> list[Extension]:
         Extension(
             ".".join(source.relative_to("src").with_suffix("").parts),
             [source.as_posix()],
-            extra_compile_args=FLAGS,
+            extra_compile_args=FLAGS + SANITIZERS,
+            extra_link_args=SANITIZERS,
         )
         for source in sources
     ]
     return cythonize(
-        modules, compiler_directives=DIRECTIVES, include_path=["src"], build_dir="build/cython"
+        modules, compiler_directives=DIRECTIVES, include_path=["src"], build_dir=f"{BUILD}/cython"
     )
 
 
 if __name__ == "__main__":
     setup(
         ext_modules=compiled_modules(sorted(Path("src").rglob("*.pyx"))),
-        options={"build_ext": {"parallel": 2}},
+        options={"build": {"build_base": BUILD}, "build_ext": {"parallel": 2}},
     )

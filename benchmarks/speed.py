@@ -57,7 +57,7 @@ def one_core(tagger, model, text, train, rustling, tnt) -> None:
     compare(f"{model} `tag_sents`", ours, "NLTK's TnT", theirs, sum(map(len, few)))
     compare(f"{model} `tag`, a sentence a call", singly, "`tag_sents`", batch, tokens)
 
-    scorer = tagger._scorer(text)
+    scorer = tagger._decoder.scorer(text)
     both_ways, best_path = best_times(
         partial(sums.decode_by_posterior, scorer), partial(viterbi.decode, scorer), rounds=3
     )

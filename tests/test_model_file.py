@@ -1,6 +1,9 @@
 import io
 import json
 import pickle
+import pickletools
+import subprocess
+import sys
 import zipfile
 from pathlib import Path
 
@@ -12,7 +15,9 @@ from toy_models import CORPUS
 
 import hmmtag
 from hmmtag import archive
-from hmmtag.methods.registry import METHODS, decode_model
+from hmmtag.loading import decode_model
+from hmmtag.methods.registry import METHODS
+from hmmtag.tagger import model_bytes
 
 ROOT = Path(__file__).parents[1]
 FROZEN = Path(__file__).parent / "frozen"
@@ -77,6 +82,24 @@ def test_files_of_every_released_version_still_open(version, method):
     assert result == pytest.approx(expected, rel=1e-5)
 
 
+@pytest.mark.parametrize("method", METHODS)
+def test_pickles_of_the_first_release_still_open(method, tmp_path):
+    """In a new process, which has imported nothing when it meets the old module paths."""
+    program = "import pickle, sys; pickle.load(sys.stdin.buffer).save(sys.argv[1])"
+    frozen = (FROZEN / "v1" / f"{method}.pickle").read_bytes()
+    subprocess.run([sys.executable, "-c", program, tmp_path / "m"], input=frozen, check=True)
+    same = hmmtag.load(FROZEN / "v1" / f"{method}.hmmtag")
+    assert (tmp_path / "m").read_bytes() == model_bytes(same)
+    assert use(hmmtag.load(tmp_path / "m")) == use(same)
+
+
+def test_a_pickle_is_the_model_file_and_one_function(tagger):
+    data = pickle.dumps(tagger, 3)
+    named = [text for op, text, _ in pickletools.genops(data) if op.name == "GLOBAL"]
+    assert named == ["hmmtag.pickles read_tagger"]
+    assert model_bytes(tagger) in data
+
+
 def test_a_newer_file_says_so(monkeypatch, tmp_path):
     with monkeypatch.context() as patch:
         patch.setattr(archive, "FORMAT_VERSION", archive.FORMAT_VERSION + 1)
@@ -86,7 +109,7 @@ def test_a_newer_file_says_so(monkeypatch, tmp_path):
 
 
 def test_the_checksum_notices_a_changed_array():
-    data = archive.encode_record(make("bigram")._record())
+    data = model_bytes(make("bigram"))
     changed = io.BytesIO()
     with zipfile.ZipFile(io.BytesIO(data)) as old, zipfile.ZipFile(changed, "w") as new:
         for name in old.namelist():
@@ -97,7 +120,7 @@ def test_the_checksum_notices_a_changed_array():
 
 
 def test_an_archive_that_unpacks_past_the_limit_is_refused(monkeypatch):
-    data = archive.encode_record(make("bigram")._record())
+    data = model_bytes(make("bigram"))
     monkeypatch.setattr(archive, "MAX_UNPACKED_MODEL_BYTES", 500)
     with pytest.raises(hmmtag.HmmtagError, match="limit of 500 bytes"):
         decode_model(data, "m")
@@ -117,7 +140,7 @@ def test_what_is_not_a_model_gets_one_line(content, message, cli, tmp_path):
 
 @given(data=st.data())
 def test_damaged_bytes_give_an_error_or_the_same_model(tagger, data):
-    damaged = bytearray(archive.encode_record(tagger._record()))
+    damaged = bytearray(model_bytes(tagger))
     start = data.draw(st.integers(0, len(damaged) - 1))
     damaged[start : start + data.draw(st.sampled_from([1, 4, 10**6]))] = data.draw(
         st.binary(max_size=4)

@@ -158,7 +158,9 @@ def test_remembered_guesses_change_nothing():
     text = [[draw.choice(words[: 10 + at]) for _ in range(3)] for at in range(30_000)]
     text = [[*sentence, "The"][: 3 + at % 2] for at, sentence in enumerate(text)]
     tagger = hmmtag.load()
-    unaided = tagger._scorer(text, math.nextafter(5, 6))  # only the model's own beam is helped
+    unaided = tagger._decoder.scorer(
+        text, math.nextafter(5, 6)
+    )  # only the model's own beam is helped
     viterbi.decode(unaided)
     assert tagger.label_sents(text) == unaided.results(tagger.tags, False)
 

@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from hmmtag.errors import HmmtagError, HmmtagWarning
+from hmmtag.pickles import alias_moved_modules as _alias_moved_modules
 from hmmtag.types import TagPath, Token
 
 if TYPE_CHECKING:
@@ -15,8 +16,9 @@ if TYPE_CHECKING:
     from hmmtag.evaluation.comparison import compare
     from hmmtag.evaluation.metrics import evaluate
     from hmmtag.integrations.pos_tag import pos_tag, pos_tag_sents
+    from hmmtag.loading import load
     from hmmtag.methods.baum_welch.training import baum_welch
-    from hmmtag.methods.registry import load, train
+    from hmmtag.methods.registry import train
     from hmmtag.methods.tabular.handwritten import HMM
     from hmmtag.tagger import Tagger
 
@@ -47,12 +49,14 @@ _HOMES = {
     "compare": "evaluation.comparison",
     "corpus_stats": "corpus.statistics",
     "evaluate": "evaluation.metrics",
-    "load": "methods.registry",
+    "load": "loading",
     "pos_tag": "integrations.pos_tag",
     "pos_tag_sents": "integrations.pos_tag",
     "read_corpus": "corpus",
     "train": "methods.registry",
 }
+
+_alias_moved_modules()
 
 if not TYPE_CHECKING:
 

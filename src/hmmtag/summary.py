@@ -1,7 +1,20 @@
-"""What there is to say about a model as a whole."""
+"""Opening a model to describe it."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
+
+from hmmtag.archive import FORMAT_VERSION, MAGIC
+from hmmtag.loading import SHIPPED_MODELS, decode_model, read_model
+from hmmtag.methods.registry import TRAINABLE
+from hmmtag.tagger import Tagger, lexicon_of, settings_of
+
+# The short form of data/LICENSE-MODELS.txt.
+_CREDIT = (
+    "Trained on the Universal Dependencies English Web Treebank, annotated by Natalia Silveira, "
+    "Timothy Dozat, Christopher Manning, Marie-Catherine de Marneffe, Nathan Schneider and others: "
+    "https://github.com/UniversalDependencies/UD_English-EWT"
+)
+_LICENCE = "CC BY-SA 4.0"
 
 
 @dataclass(frozen=True)
@@ -20,23 +33,20 @@ class Summary:
     licence: str | None
 
 
-class Node(NamedTuple):
-    name: str
-    emissions: list[tuple[str, float]]  # the likeliest, best first
-    other_emissions: int
-    is_boundary: bool = False
-
-
-class Arc(NamedTuple):
-    source: int  # among the nodes
-    target: int
-    probability: float
-
-
-@dataclass(frozen=True)
-class Automaton:
-    """An HMM as a graph. The first node is the start; the end, if there is one, is the last."""
-
-    nodes: list[Node]
-    arcs: list[Arc]
-    notes: list[str]  # what was left out or simplified
+def load_with_summary(model: str) -> tuple[Tagger, Summary]:
+    data = read_model(model)
+    tagger, shipped = decode_model(data, model), model in SHIPPED_MODELS
+    lexicon = lexicon_of(tagger)
+    return tagger, Summary(
+        model=model,
+        method=tagger.method,
+        column=tagger.column,
+        settings=settings_of(tagger),
+        # A file that loads has this version, for there is no older one.
+        format_version=FORMAT_VERSION if data.startswith(MAGIC) else None,
+        tags=tagger.tags,
+        words=len(lexicon.forms),
+        training_tokens=round(lexicon.count.sum()) if tagger.method in TRAINABLE else None,
+        credit=_CREDIT if shipped else None,
+        licence=_LICENCE if shipped else None,
+    )

@@ -2,37 +2,36 @@
 
 import copy
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Sized
-from itertools import islice
+from collections.abc import Iterable, Mapping, Sequence
+from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
 import numpy as np
 
 from hmmtag.archive import ModelRecord, encode_record
 from hmmtag.atomic import write_atomically
-from hmmtag.cores import keep_to, shares_of_cores
-from hmmtag.errors import DataError, NoPathError, OptionError
+from hmmtag.errors import DataError
 from hmmtag.text import split_text
 from hmmtag.types import StrPath, TaggedSentence, Token
-from hmmtag.words.batch import as_words, finished
+from hmmtag.words.batch import as_words
+from hmmtag.words.batching import Sentences, in_batches
 from hmmtag.words.lexicon import Lexicon
 
 if TYPE_CHECKING:
     from typing_extensions import Self
 
-Sentences = Iterable[Iterable[str]]
-Result = TypeVar("Result")
+_UNPICKLER = "hmmtag.pickles:read_tagger"  # every pickle holds this path
 
-_BATCH_SENTENCES = 256  # few enough to stay in the processor's cache
-_MAX_THREADS = 256
-_THREAD_BATCH_SENTENCES = 2048  # enough that threads seldom wait for each other
+Allowed = dict[str, tuple[int, ...]]  # respelled word -> tag ids
+SomeTagger = TypeVar("SomeTagger", bound="Tagger")
 
 
 class Tagger(ABC):
     """A trained model. It never changes, so threads may share it, and it can be pickled.
 
     A method's class supplies `_label_batch`, `_store`, `_restore` and, if it learns from tagged
-    text, a constructor that `hmmtag.methods.registry` names.
+    text, a constructor that `hmmtag.methods.registry` names. Other modules use the functions
+    below this class, which keeps its public face small.
     """
 
     _method: ClassVar[str]
@@ -41,7 +40,7 @@ class Tagger(ABC):
         self._lexicon = lexicon
         self._settings = dict(settings)
         self._column: str | None = None
-        self._allowed: dict[str, tuple[int, ...]] = {}  # respelled word -> tag ids
+        self._allowed: Allowed = {}
 
     @property
     def method(self) -> str:
@@ -98,7 +97,9 @@ class Tagger(ABC):
             names = [tags] if isinstance(tags, str) else list(tags)
             if not names:
                 raise DataError(f"the lexicon gives {word!r} no tag")
-            ids = {self._tag_id(name, f"the lexicon gives it to {word!r}") for name in names}
+            ids = {
+                self._lexicon.tag_id(name, f"the lexicon gives it to {word!r}") for name in names
+            }
             allowed.setdefault(self._lexicon.spell(word), set()).update(ids)
         tagger = copy.copy(self)
         tagger._allowed = self._allowed | {word: tuple(sorted(allowed[word])) for word in allowed}
@@ -106,14 +107,9 @@ class Tagger(ABC):
 
     def save(self, path: StrPath) -> None:
         """Write the model file. An older file at `path` survives any failure."""
-        data = encode_record(self._record())
+        data = model_bytes(self)
         with write_atomically(path) as stream:
             stream.write(data)
-
-    def _with_column(self, column: str | int | None) -> "Self":
-        tagger = copy.copy(self)
-        tagger._column = None if column is None else str(column)
-        return tagger
 
     def __repr__(self) -> str:
         words, tags = len(self._lexicon.forms), len(self.tags)
@@ -125,7 +121,7 @@ class Tagger(ABC):
         return twin
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return self._from_record, (self._record(),)
+        return resolve_name(_UNPICKLER), (model_bytes(self),)
 
     @abstractmethod
     def _label_batch(self, sentences: Sequence[Iterable[str]]) -> list[list[str]]:
@@ -144,19 +140,6 @@ class Tagger(ABC):
         checked = [as_words(sentence) for sentence in sentences]
         labelled = zip(checked, self._label_batch(checked), strict=True)
         return [list(zip(words, tags, strict=True)) for words, tags in labelled]
-
-    def _spell(self, sentence: Iterable[str]) -> Sequence[str]:
-        """A sentence, checked, in the spelling of the lexicon."""
-        words, spelling = as_words(sentence), self._lexicon.spelling
-        return spelling.of_sentence(words) if spelling else words
-
-    def _tag_id(self, tag: str, context: str) -> int:
-        if not isinstance(tag, str):
-            raise TypeError(f"a tag must be a string, not {type(tag).__name__}")
-        if tag not in self._lexicon.tag_ids:
-            listed = " ".join(self.tags[:60]) + (" ..." if len(self.tags) > 60 else "")
-            raise DataError(f"the model has no tag {tag!r} ({context}). Its tags are: {listed}")
-        return self._lexicon.tag_ids[tag]
 
     def _record(self) -> ModelRecord:
         record = ModelRecord(self.method, self._column, self._settings)
@@ -180,47 +163,24 @@ class Tagger(ABC):
         return tagger
 
 
-def as_sentences(sentences: Sentences) -> Iterator[Iterable[str]]:
-    if isinstance(sentences, str):
-        raise TypeError("expected a list of sentences, not a string. For raw text, use tag_text.")
-    return iter(sentences)
+def lexicon_of(tagger: Tagger) -> Lexicon:
+    return tagger._lexicon
 
 
-def in_batches(
-    work: Callable[[Sequence[Iterable[str]]], list[Result]], sentences: Sentences, threads: int
-) -> list[Result]:
-    """Apply `work` to the sentences a batch at a time, and join the results in order."""
-    if not isinstance(threads, int):
-        raise TypeError(f"threads must be a whole number, not {type(threads).__name__}")
-    if threads < 1:
-        raise OptionError(f"threads must be at least 1, not {threads}")
-    remaining = as_sentences(sentences)
-    size = _BATCH_SENTENCES
-    if threads > 1:
-        even_share = len(sentences) // (4 * threads) if isinstance(sentences, Sized) else 0
-        size = min(max(even_share, size), _THREAD_BATCH_SENTENCES)
-    batches = iter(lambda: list(islice(remaining, size)), [])
-    results: list[Result] = []
-    try:
-        for done in (
-            map(work, batches)
-            if threads == 1
-            else _in_threads(work, batches, min(threads, _MAX_THREADS))
-        ):
-            results += done
-    except NoPathError as error:
-        error.sentence += len(results)
-        raise
-    return finished(results)
+def settings_of(tagger: Tagger) -> dict[str, Any]:
+    return dict(tagger._settings)
 
 
-def _in_threads(
-    work: Callable[[Sequence[Iterable[str]]], list[Result]],
-    batches: Iterable[Sequence[Iterable[str]]],
-    threads: int,
-) -> Iterator[list[Result]]:
-    from concurrent.futures import ThreadPoolExecutor
+def with_column(tagger: SomeTagger, column: str | int | None) -> SomeTagger:
+    twin = copy.copy(tagger)
+    twin._column = None if column is None else str(column)
+    return twin
 
-    shares = shares_of_cores(threads)
-    with ThreadPoolExecutor(threads, initializer=lambda: keep_to(shares.pop())) as pool:
-        yield from pool.map(work, batches)
+
+def model_bytes(tagger: Tagger) -> bytes:
+    """What `save` writes."""
+    return encode_record(tagger._record())
+
+
+def restore_tagger(kind: type[SomeTagger], record: ModelRecord) -> SomeTagger:
+    return kind._from_record(record)

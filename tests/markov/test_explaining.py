@@ -77,7 +77,7 @@ def test_cells_equal_brute_force(case):
     order = 1 + ("pair_transitions" in tables)
     joint = {path: brute(tables, words, path) for path in product(tags, repeat=len(words))}
     for algorithm, combine in (("viterbi", max), ("forward", sum)):
-        columns = model.explain(words, algorithm=algorithm)._working.columns
+        columns = model.explain(words, algorithm=algorithm)._trace.columns
         for length, column in enumerate(columns[1 : len(words) + 1], 1):
             reaching = {}
             for path in product(tags, repeat=length):
@@ -90,7 +90,7 @@ def test_cells_equal_brute_force(case):
         with pytest.raises(NoPathError):
             model.explain(words, algorithm="backward")
         return
-    backward = model.explain(words, algorithm="backward")._working.columns
+    backward = model.explain(words, algorithm="backward")._trace.columns
     for length in range(1, len(words) + 1):
         for alpha, beta in zip(columns[length].cells, backward[length].cells, strict=True):
             through = sum(
@@ -107,7 +107,7 @@ def test_other_paths_equal_brute_force(case, data):
     tables, words = case
     model, tags = hmmtag.HMM(**tables, partial=True), sorted(tables["start"])
     joint = {path: brute(tables, words, path) for path in product(tags, repeat=len(words))}
-    paths = enumerate_paths(model, words)
+    paths = enumerate_paths(model._decoder, words)
     listed = {path: math.exp(log_prob) for path, log_prob in paths.possible}
     assert listed == close({path: value for path, value in joint.items() if value})
     assert len(listed) + paths.impossible == len(joint)
@@ -115,7 +115,7 @@ def test_other_paths_equal_brute_force(case, data):
         assert joint[search.tags] == close(max(joint.values()))
 
     at, tag = data.draw(st.integers(0, len(words) - 1)), data.draw(st.sampled_from(tags))
-    rival = best_rival(model, words, {at: tag})
+    rival = best_rival(model._decoder, words, {at: tag})
     best = max(value for path, value in joint.items() if path[at] == tag)
     assert (rival.obstacle is None) == bool(best)
     if best:
@@ -131,11 +131,9 @@ def test_numbers_are_those_of_tagging(tagger, sentence):
     assert list(zip(words, explanation.tags, strict=True)) == tagger.tag(words)
     assert explanation.log_prob == close(tagger.log_joint(words, explanation.tags))
     assert explanation.log_likelihood == tagger.log_likelihood(words)
-    factors = [factor for step in explanation._working.path for factor in step.factors]
+    factors = [factor for step in explanation._trace.path for factor in step.factors]
     assert sum(math.log(factor.value) for factor in factors) == close(explanation.log_prob)
-    for column, row in zip(
-        explanation._working.columns[1:], tagger.posteriors(words), strict=False
-    ):
+    for column, row in zip(explanation._trace.columns[1:], tagger.posteriors(words), strict=False):
         for tag, posterior in row.items():
             shown = sum(cell.posterior for cell in column.cells if cell.state[-1] == tag)
             assert shown == close(posterior)
@@ -145,7 +143,7 @@ def test_numbers_are_those_of_tagging(tagger, sentence):
 @pytest.mark.parametrize("max_states", [1, 3])
 def test_a_cut_down_trellis_still_adds_up(tagger, algorithm, max_states):
     explanation = tagger.explain(SENTENCES[0].split(), algorithm=algorithm, max_states=max_states)
-    columns = explanation._working.columns
+    columns = explanation._trace.columns
     assert any(column.other_cells for column in columns)
     marked = [cell.state[-1] for column in columns for cell in column.cells if cell.on_path]
     assert marked == ["<s>", *explanation.tags, "</s>"]
@@ -168,7 +166,7 @@ def test_a_cut_down_trellis_still_adds_up(tagger, algorithm, max_states):
 
 def test_factors_are_named_for_what_they_see():
     def names(tagger, words):
-        return [factor_name(factor) for factor in tagger.explain(words)._working.path[-2].factors]
+        return [factor_name(factor) for factor in tagger.explain(words)._trace.path[-2].factors]
 
     assert names(hmmtag.load(), ["She", "promised", "To", "go"]) == [
         'P(VB | VBD TO, "to")',
@@ -181,16 +179,16 @@ def test_factors_are_named_for_what_they_see():
 
 
 def test_pruning_is_reported_only_where_it_dropped_something():
-    assert trained("bigram", beam=1).explain(["glorp", "blick"])._working.pruned_at == 1
-    assert trained("bigram", beam=150).explain(["glorp", "blick"])._working.pruned_at is None
+    assert trained("bigram", beam=1).explain(["glorp", "blick"])._trace.pruned_at == 1
+    assert trained("bigram", beam=150).explain(["glorp", "blick"])._trace.pruned_at is None
     silver = EXAMPLES / "silver-wheels.json"  # 0.03 is under 0.24 / e^2, but not under 0.24 / e^3
-    assert hmmtag.load(silver, beam=2).explain(["silver"])._working.pruned_at == 2
-    assert hmmtag.load(silver, beam=3).explain(["silver"])._working.pruned_at is None
+    assert hmmtag.load(silver, beam=2).explain(["silver"])._trace.pruned_at == 2
+    assert hmmtag.load(silver, beam=3).explain(["silver"])._trace.pruned_at is None
 
 
 @pytest.mark.parametrize("sentence", [*SENTENCES[:2], "We met tHe x-ray's 12-ish Senatorx ."])
 def test_cue_weights_give_the_guess(sentence):
-    guesses = hmmtag.load().explain(sentence.split())._working.guesses
+    guesses = hmmtag.load().explain(sentence.split())._trace.guesses
     assert guesses
     for guess in guesses:
         totals = [sum(each) for each in zip(*(clue.values for clue in guess.clues), strict=True)]
@@ -202,7 +200,7 @@ def test_cue_weights_give_the_guess(sentence):
 
 @pytest.mark.parametrize("unknown", ["suffix", "prior"])
 def test_the_last_ending_gives_the_guess(unknown):
-    guesses = trained("bigram", unknown=unknown).explain(SENTENCES[0].split())._working.guesses
+    guesses = trained("bigram", unknown=unknown).explain(SENTENCES[0].split())._trace.guesses
     for guess in guesses:
         assert guess.clues[-1].values == tuple(guess.tags.values())
     (glorping,) = [guess for guess in guesses if guess.word == "glorping"]
@@ -214,7 +212,7 @@ def test_values_far_below_a_float():
         start={"A": 1}, transitions={"A": {"A": 1}}, emissions={"A": {"x": 2e-100}}, partial=True
     )
     assert from_log(model.explain(["x"] * 10).log_prob) == "1.024e-997"
-    assert from_log(enumerate_paths(model, ["x"] * 10).possible[0][1]) == "1.024e-997"
+    assert from_log(enumerate_paths(model._decoder, ["x"] * 10).possible[0][1]) == "1.024e-997"
     assert from_log(math.log(9.99999) - 400 * math.log(10)) == "1e-399"
     assert [number(0.0897264), number(1 / 3)] == ["0.0897264", "0.3333"]
 

@@ -39,7 +39,7 @@ def test_the_default_model(corpus, words, data):
     tags = [data.draw(st.sampled_from(tagger.tags)) for _ in words]
     events = [event for sentence in corpus for event in events_of(sentence)]
     pairs = [pair for sentence in corpus for pair in sentence]
-    scorer, uniform, expected = tagger._scorer([words]), 1 / (len(tagger.tags) + 1), 1.0
+    scorer, uniform, expected = tagger._decoder.scorer([words]), 1 / (len(tagger.tags) + 1), 1.0
 
     for i, event in enumerate(events_of(list(zip(words, tags, strict=True)))):
         chain = [(), (2,), (1, 2)] + [(0, 2), (0, 1, 2)] * (i > 0)
@@ -85,7 +85,7 @@ def test_the_guesser_reaches_the_optimum_of_logistic_regression(monkeypatch):
 def test_guesses_are_distributions_that_follow_the_suffix():
     stems = ["walk", "jump", "kick", "lift", "pull", "push"]
     tagger = hmmtag.train([[(stem + "ing", "G"), (stem + "ed", "D")] for stem in stems])
-    guess, _ = tagger._scorer([["zorping"]]).explain_guess(0)
+    guess, _ = tagger._decoder.scorer([["zorping"]]).explain_guess(0)
     assert sum(guess) == pytest.approx(1, abs=1e-5)
     assert guess[tagger.tags.index("G")] > 0.8
 

@@ -16,7 +16,8 @@ from hypothesis import strategies as st
 import hmmtag
 from hmmtag.archive import encode_record
 from hmmtag.errors import ModelError
-from hmmtag.methods.registry import decode_model
+from hmmtag.loading import decode_model
+from hmmtag.tagger import model_bytes
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 OPTIONS = {
@@ -51,7 +52,7 @@ def test_saving_and_pickling_change_nothing(tagger, tmp_path):
         original.save(tmp_path / "model")
         for twin in (hmmtag.load(tmp_path / "model"), pickle.loads(pickle.dumps(original))):
             assert (twin.method, twin.tag_sents(TEXT)) == (tagger.method, original.tag_sents(TEXT))
-            assert encode_record(twin._record()) == (tmp_path / "model").read_bytes()
+            assert model_bytes(twin) == (tmp_path / "model").read_bytes()
 
 
 def test_the_model_does_not_depend_on_hash_order(tagger, tmp_path):
@@ -62,7 +63,7 @@ def test_the_model_does_not_depend_on_hash_order(tagger, tmp_path):
     )
     environment = {**os.environ, "PYTHONHASHSEED": "12345"}
     subprocess.run([sys.executable, "-c", program], cwd=tmp_path, env=environment, check=True)
-    assert (tmp_path / "model").read_bytes() == encode_record(tagger._record())
+    assert (tmp_path / "model").read_bytes() == model_bytes(tagger)
 
 
 def test_tags_depend_on_neither_threads_nor_other_sentences(tagger):

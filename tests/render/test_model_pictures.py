@@ -75,9 +75,9 @@ def silver():
 @pytest.mark.parametrize("name", CASES)
 def test_nothing_overlaps_or_is_cut_off(show, name):
     tagger, words = case(name)
-    explanation = tagger.explain(words)
+    explanation = tagger.explain(words)._trace
     pages = [
-        show(automaton_drawing(automaton_of(tagger)), "model.svg"),
+        show(automaton_drawing(automaton_of(tagger._model)), "model.svg"),
         show(trellis_drawing(explanation), "trellis.svg"),
         show(
             trellis_page(explanation, list(sections(explanation, None, None))), "t.html", width=360
@@ -92,7 +92,7 @@ def test_nothing_overlaps_or_is_cut_off(show, name):
 
 
 def test_stepping_by_button_and_keyboard(show, silver):
-    page = show(trellis_page(silver.explain(SILVER), []), "t.html")
+    page = show(trellis_page(silver.explain(SILVER)._trace, []), "t.html")
 
     def state():
         return page.locator(".cell:visible").count(), page.inner_text("#arithmetic h2")
@@ -117,7 +117,7 @@ def test_stepping_by_button_and_keyboard(show, silver):
 
 
 def test_backward_steps_from_the_right(show, silver):
-    page = show(trellis_page(silver.explain(SILVER, algorithm="backward"), []), "t.html")
+    page = show(trellis_page(silver.explain(SILVER, algorithm="backward")._trace, []), "t.html")
     page.keyboard.press("Home")
     assert page.inner_text("#arithmetic h2").startswith("β3(VBP) = 1")
     page.keyboard.press("ArrowLeft")
@@ -125,7 +125,7 @@ def test_backward_steps_from_the_right(show, silver):
 
 
 def test_a_page_with_a_dead_end(show, silver):
-    page = show(trellis_page(silver.explain(["gold"]), []), "t.html")
+    page = show(trellis_page(silver.explain(["gold"])._trace, []), "t.html")
     for key in ("Home", "End"):
         page.keyboard.press(key)
     assert (label_faults(page), page.problems) == ([], [])
@@ -145,13 +145,16 @@ def test_a_notebook_shades_cells_by_posterior(silver):
 
 def test_words_and_tags_stay_text_in_svg():
     tagger, words = case("hostile")
-    for svg in (trellis_drawing(tagger.explain(words)), automaton_drawing(automaton_of(tagger))):
+    for svg in (
+        trellis_drawing(tagger.explain(words)._trace),
+        automaton_drawing(automaton_of(tagger._model)),
+    ):
         assert set(HOSTILE) <= set(svg_texts(svg))
 
 
 @pytest.mark.skipif(not shutil.which("dot"), reason="needs Graphviz to read the DOT")
 def test_words_and_tags_stay_text_in_dot():
-    source = automaton_dot(automaton_of(case("hostile")[0])).encode()
+    source = automaton_dot(automaton_of(case("hostile")[0]._model)).encode()
     drawn = subprocess.run(["dot", "-Tsvg"], input=source, capture_output=True, check=True)
     assert set(HOSTILE) <= set(svg_texts(drawn.stdout))
 
@@ -162,7 +165,7 @@ def named_arcs(automaton):
 
 
 def test_a_small_automaton_is_whole():
-    automaton = automaton_of(hmmtag.load(EXAMPLES / "ice-cream.json"))
+    automaton = automaton_of(hmmtag.load(EXAMPLES / "ice-cream.json")._model)
     assert named_arcs(automaton) == {
         **{("start", "H"): 0.8, ("start", "C"): 0.2, ("H", "end"): 0.1, ("C", "end"): 0.1},
         **{("H", "H"): 0.6, ("H", "C"): 0.3, ("C", "H"): 0.4, ("C", "C"): 0.5},
@@ -177,7 +180,7 @@ def test_a_large_automaton_has_tag_bigrams_and_says_so(method):
     paths = [["start", *(tag for _, tag in sentence), "end"] for sentence in corpus]
     bigrams = Counter(pair for path in paths for pair in pairwise(path))
     totals = Counter(tag for path in paths for tag in path)
-    automaton = automaton_of(hmmtag.train(corpus, method))
+    automaton = automaton_of(hmmtag.train(corpus, method)._model)
     arcs = named_arcs(automaton)
     assert arcs == pytest.approx({pair: bigrams[pair] / totals[pair[0]] for pair in arcs})
     assert {"DT", "NN", "."} <= {source for source, _ in arcs}

@@ -4,7 +4,7 @@ import click
 
 from hmmtag.cli.inputs import Inputs, input_options
 from hmmtag.cli.map_tags import mapping_option
-from hmmtag.cli.outputs import output_options, progress_beside
+from hmmtag.cli.options import output_options, progress_beside
 from hmmtag.corpus import OUTPUT_FORMATS
 from hmmtag.corpus.mapping import TagMapping
 from hmmtag.streaming import plan_job

@@ -16,9 +16,9 @@ from hmmtag.cli.progress import progress
 from hmmtag.corpus import name_paths
 from hmmtag.corpus.mapping import TagMapping
 from hmmtag.evaluation.agreement import score_predicted
-from hmmtag.evaluation.metrics import score_tagger
+from hmmtag.evaluation.metrics import mismatch_of, score_tagger
 from hmmtag.evaluation.raw import evaluate_raw
-from hmmtag.methods.registry import load
+from hmmtag.loading import load
 from hmmtag.streaming.routes import refuse_overwriting
 
 
@@ -73,7 +73,7 @@ def command(
             gold = list(read_tagged(inputs, mapping, bar))
             others = list(read_tagged(replace(inputs, paths=(predicted,)), None, bar))
             result = score_predicted(gold, others, mapping)
-    if mismatch := result._mismatch():
+    if mismatch := mismatch_of(result):
         report_mismatch(mismatch, gold, str(inputs), has_model=predicted is None)
     from_text = evaluate_raw(tagger, gold, renaming) if raw else None
     if html is not None:

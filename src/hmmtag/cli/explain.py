@@ -11,8 +11,8 @@ from hmmtag.atomic import write_atomically
 from hmmtag.cli.options import model_option
 from hmmtag.errors import NoPathError, OptionError
 from hmmtag.explanation.records import ALGORITHMS
-from hmmtag.markov.tagger import as_hmm
-from hmmtag.methods.registry import load
+from hmmtag.loading import load
+from hmmtag.markov.tagger import as_hmm, decoder_of
 from hmmtag.notices import notice
 from hmmtag.streaming.routes import refuse_overwriting
 from hmmtag.text import split_text
@@ -74,27 +74,28 @@ def command(
     from hmmtag.explanation.page import trellis_drawing, trellis_page
     from hmmtag.explanation.terminal import explanation_blocks
     from hmmtag.explanation.wording import sections
+    from hmmtag.markov.explaining import trace_of
     from hmmtag.markov.other_paths import best_rival, enumerate_paths
 
     if len(text) > 1 and text[-1].endswith((".json", ".hmmtag")) and Path(text[-1]).is_file():
         raise OptionError(f"{text[-1]} looks like a model. Name it with -m.")
     refuse_overwriting([html, svg], [model])
-    tagger = as_hmm(load(model, beam=beam), "explain")
-    words = _words(text, at_spaces=tokens or not tagger._lexicon.respells)
-    explanation = tagger.explain(words, algorithm=algorithm, max_states=max_states)
+    decoder = decoder_of(as_hmm(load(model, beam=beam), "explain"))
+    words = _words(text, at_spaces=tokens or not decoder.model.lexicon.respells)
+    trace = trace_of(decoder, words, algorithm, max_states)
     wanted, rival, paths = _wanted_tags(why_not, words), None, None
-    if explanation.tags:
-        rival = best_rival(tagger, words, wanted) if wanted else None
-        paths = enumerate_paths(tagger, words) if exhaustive else None
-    parts = list(sections(explanation, rival, paths))
+    if trace.tags:
+        rival = best_rival(decoder, words, wanted) if wanted else None
+        paths = enumerate_paths(decoder, words) if exhaustive else None
+    parts = list(sections(trace, rival, paths))
     if html is not None:
         with write_atomically(html) as stream:
-            stream.write(trellis_page(explanation, parts).encode())
+            stream.write(trellis_page(trace, parts).encode())
     if svg is not None:
         with write_atomically(svg) as stream:
-            stream.write(trellis_drawing(explanation).encode())
-    show(explanation_blocks(explanation, steps, parts))
-    if dead_end := explanation._working.dead_end:
+            stream.write(trellis_drawing(trace).encode())
+    show(explanation_blocks(trace, steps, parts))
+    if dead_end := trace.dead_end:
         sys.stdout.flush()  # so that the error comes last
         raise NoPathError(dead_end)
 

@@ -10,11 +10,11 @@ import click
 from hmmtag.atomic import write_atomically
 from hmmtag.cli.options import json_option, print_json
 from hmmtag.errors import OptionError
-from hmmtag.markov.tagger import as_hmm
+from hmmtag.markov.tagger import as_hmm, decoder_of
 from hmmtag.methods.rules.tagger import RulesTagger
 from hmmtag.methods.tabular.tagger import TabularTagger
 from hmmtag.streaming.routes import refuse_overwriting
-from hmmtag.summarising import load_with_summary
+from hmmtag.summary import load_with_summary
 from hmmtag.tagger import Tagger
 
 _DOT_SUFFIXES = (".dot", ".gv")
@@ -88,7 +88,8 @@ def _drawing(tagger: Tagger, as_dot: bool) -> str:
     from hmmtag.markov.automaton import automaton_of
     from hmmtag.render.automaton import automaton_dot, automaton_drawing
 
-    return (automaton_dot if as_dot else automaton_drawing)(automaton_of(as_hmm(tagger, "--graph")))
+    automaton = automaton_of(decoder_of(as_hmm(tagger, "--graph")).model)
+    return (automaton_dot if as_dot else automaton_drawing)(automaton)
 
 
 def _write(path: str, content: str) -> None:

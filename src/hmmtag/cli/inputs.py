@@ -3,18 +3,17 @@
 import functools
 from collections.abc import Callable, Iterator
 from dataclasses import asdict, dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
-from hmmtag.corpus import Corpus, Sentence, name_paths, read_sentences
+from hmmtag.corpus import Corpus, name_paths, read_sentences
 from hmmtag.corpus.files import find_files
 from hmmtag.corpus.formats.conllu import conllu_column
 from hmmtag.corpus.formats.registry import FORMATS
 from hmmtag.corpus.reading import ReadOptions, column_name
-
-if TYPE_CHECKING:
-    from hmmtag.tagger import Tagger
+from hmmtag.sentence import Sentence
+from hmmtag.tagger import Tagger, lexicon_of
 
 
 @dataclass(frozen=True)
@@ -28,7 +27,7 @@ class Inputs:
     def column(self) -> str | None:
         return self.options.column
 
-    def tagged_like(self, tagger: "Tagger") -> "Inputs":
+    def tagged_like(self, tagger: Tagger) -> "Inputs":
         """The same inputs, reading the column that `tag` would write unless --column was given."""
         if self.column:
             return self
@@ -36,9 +35,10 @@ class Inputs:
         options = replace(self.options, column=tagger.column, conllu_column=in_conllu)
         return replace(self, options=options)
 
-    def for_tagger(self, tagger: "Tagger") -> "Inputs":
+    def for_tagger(self, tagger: Tagger) -> "Inputs":
         """The same inputs, split only at spaces if the model's symbols need not be words."""
-        return replace(self, options=replace(self.options, symbols=not tagger._lexicon.respells))
+        symbols = not lexicon_of(tagger).respells
+        return replace(self, options=replace(self.options, symbols=symbols))
 
     def corpus(self) -> Corpus:
         return Corpus(find_files(self.paths), self.options, str(self))

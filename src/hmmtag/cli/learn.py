@@ -14,11 +14,12 @@ from hmmtag.corpus.dictionary import read_dictionary
 from hmmtag.drawing.terminal import show
 from hmmtag.errors import DataError, NoPathError, OptionError
 from hmmtag.evaluation.outcomes import read_once
+from hmmtag.loading import load
 from hmmtag.markov.tagger import as_hmm
 from hmmtag.methods.baum_welch.training import baum_welch
-from hmmtag.methods.registry import load
 from hmmtag.render.learning import learning_plot, learning_report
 from hmmtag.streaming.routes import refuse_overwriting
+from hmmtag.tagger import with_column
 
 
 @click.command("learn")
@@ -101,7 +102,7 @@ def command(
             )
     except NoPathError as error:
         raise sentences[error.sentence].error(error.position, str(error)) from None
-    run.tagger._with_column(sources.column if sources else tagged.column).save(output)
+    with_column(run.tagger, sources.column if sources else tagged.column).save(output)
 
     if plot is not None:
         with write_atomically(plot) as stream:

@@ -2,12 +2,12 @@
 
 import click
 
-from hmmtag.cli.options import model_option
-from hmmtag.cli.outputs import output_options
-from hmmtag.corpus import OUTPUT_FORMATS, Sentence, Writer, open_output
+from hmmtag.cli.options import model_option, output_options
+from hmmtag.corpus import OUTPUT_FORMATS, Writer, open_output
 from hmmtag.corpus.writing import format_of_path
+from hmmtag.loading import load
 from hmmtag.markov.tagger import as_hmm
-from hmmtag.methods.registry import load
+from hmmtag.sentence import Sentence
 from hmmtag.streaming.annotation import Annotator
 from hmmtag.streaming.routes import refuse_overwriting
 

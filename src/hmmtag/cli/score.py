@@ -10,8 +10,8 @@ from hmmtag.cli.options import json_option, model_option
 from hmmtag.drawing.lettering import counted, visible
 from hmmtag.errors import DataError, NoPathError
 from hmmtag.evaluation.likelihood import Likelihood
+from hmmtag.loading import load
 from hmmtag.markov.tagger import as_hmm
-from hmmtag.methods.registry import load
 from hmmtag.notices import notice
 from hmmtag.sentence import Sentence
 from hmmtag.tagger import Tagger

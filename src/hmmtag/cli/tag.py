@@ -5,14 +5,13 @@ import gc
 import click
 
 from hmmtag.cli.inputs import Inputs, input_options
-from hmmtag.cli.options import model_option, scheduler_option
-from hmmtag.cli.outputs import output_options, progress_beside
+from hmmtag.cli.options import model_option, output_options, progress_beside, scheduler_option
 from hmmtag.corpus import OUTPUT_FORMATS
 from hmmtag.corpus.dictionary import read_dictionary
 from hmmtag.corpus.formats.registry import FORMATS
 from hmmtag.errors import DataError
+from hmmtag.loading import load
 from hmmtag.markov.tagger import DECODERS
-from hmmtag.methods.registry import load
 from hmmtag.streaming import plan_job
 from hmmtag.streaming.annotation import Annotator
 from hmmtag.streaming.routes import refuse_overwriting

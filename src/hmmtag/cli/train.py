@@ -16,6 +16,7 @@ from hmmtag.corpus.mapping import TagMapping
 from hmmtag.errors import OptionError
 from hmmtag.methods.registry import METHODS, TRAINABLE, check_options, prepare, train_prepared
 from hmmtag.streaming.routes import refuse_overwriting
+from hmmtag.tagger import with_column
 from hmmtag.words.counts import merge_counts
 
 
@@ -60,4 +61,4 @@ def command(
             if mapping:
                 data = merge_counts([replace(data, tags=mapping.rename(data.tags))])
         tagger = train_prepared(data, method, str(inputs), bar, options)
-    tagger._with_column(column).save(output)
+    with_column(tagger, column).save(output)

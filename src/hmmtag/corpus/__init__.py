@@ -2,12 +2,10 @@
 
 from hmmtag.corpus.reading import Corpus, name_paths, read_corpus, read_sentences
 from hmmtag.corpus.writing import OUTPUT_FORMATS, Writer, open_output
-from hmmtag.sentence import Sentence
 
 __all__ = [
     "OUTPUT_FORMATS",
     "Corpus",
-    "Sentence",
     "Writer",
     "name_paths",
     "open_output",

@@ -8,9 +8,9 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import chain
 
+from hmmtag.corpus.source import Reading
 from hmmtag.errors import DataError, OptionError
 from hmmtag.limits import MAX_LINE_CHARACTERS
-from hmmtag.sentence import Reading
 
 # UTF-32 comes first because its little-endian mark begins with UTF-16's.
 _MARKED = ("utf-32-le", "utf-32-be", "utf-8", "utf-16-le", "utf-16-be")

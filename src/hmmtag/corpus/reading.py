@@ -1,7 +1,7 @@
 """Reading files of any format as sentences."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import chain
 from operator import attrgetter
@@ -10,9 +10,10 @@ from typing import Any
 from hmmtag.corpus.decoding import NotTextError, check_encoding, decode
 from hmmtag.corpus.files import InputFile, Paths, as_paths, find_files, read_blocks
 from hmmtag.corpus.formats.registry import FORMATS, detect
+from hmmtag.corpus.source import NAMED_COLUMNS, Reading, Skipped
 from hmmtag.errors import DataError, OptionError
 from hmmtag.notices import notice
-from hmmtag.sentence import NAMED_COLUMNS, Reading, Sentence, Skipped
+from hmmtag.sentence import Sentence
 from hmmtag.types import Progress, TaggedSentence
 
 HEAD_CHARACTERS = 1 << 14
@@ -45,17 +46,45 @@ def column_name(column: str | int | None) -> str | None:
     return name.lower() if name.lower() in NAMED_COLUMNS else name
 
 
-@dataclass
+@dataclass(frozen=True)
 class Document:
-    """An open file whose format is known."""
+    """A file whose format is known, and of which no sentence has yet been read."""
 
     file: InputFile
     format: str
     chunks: Iterable[str]
     reading: Reading
 
+    def with_tags(self, column: str | None, required: bool) -> "Document":
+        return replace(self, reading=replace(self.reading, column=column, tagged=required))
+
     def __iter__(self) -> Iterator[Sentence]:
-        sentences = FORMATS[self.format].read(self.chunks, self.reading)
+        return self._sentences(self.chunks)
+
+    def read_in_batches(
+        self, take: Callable[[list[Sentence]], None], on_pause: Callable[[], None]
+    ) -> None:
+        """Hand over what has been read before each further read, which may wait for a person."""
+        batch: list[Sentence] = []
+
+        def flush() -> None:
+            if batch:
+                take(batch.copy())
+                batch.clear()
+
+        def chunks() -> Iterator[str]:
+            for chunk in self.chunks:
+                yield chunk
+                flush()
+                if not chunk:
+                    on_pause()
+
+        for sentence in self._sentences(chunks()):
+            batch.append(sentence)  # one at a time, as `chunks` empties the batch between them
+        flush()
+
+    def _sentences(self, chunks: Iterable[str]) -> Iterator[Sentence]:
+        sentences = FORMATS[self.format].read(chunks, self.reading)
         for first in sentences:
             first.paragraph_start = True
             return chain([first], sentences)
@@ -89,7 +118,7 @@ def open_documents(
         if format == "text" and options.symbols and not options.format:
             format = "tokens"
         if format == "conllu" and options.conllu_column:
-            reading.column = options.conllu_column
+            reading = replace(reading, column=options.conllu_column)
         if tagged and not FORMATS[format].has_tags:
             if not reading.head:
                 continue

@@ -57,7 +57,8 @@ class CorpusStats:
 
     def unknown_to(self, other: "CorpusStats") -> Unknown:
         """The words of this corpus that a tagger trained on the other would not have seen."""
-        counts = [sum(self._words[word].values()) for word in self._words.keys() - other._words]
+        unseen = self._words.keys() - other._words  # noqa: SLF001
+        counts = [sum(self._words[word].values()) for word in unseen]
         return Unknown(
             sum(counts), sum(counts) / self.tokens, len(counts), len(counts) / self.types
         )

@@ -5,13 +5,12 @@ from libc.math cimport sqrtf
 from libc.stdint cimport int32_t
 from libc.string cimport memcpy, memset
 
-from hmmtag.methods.contextual.cues cimport MAX_CUES
 from hmmtag.structures.index cimport Slot, find, home
 from hmmtag.structures.memory cimport prefetch
 
 import numpy as np
 
-from hmmtag.structures.index import table_memory
+from hmmtag.structures.aligned import table_memory
 
 CLASS_LIMIT = MAX_CLASSES
 
@@ -73,16 +72,17 @@ cdef class Logistic:
         if not 0 < self.class_count <= MAX_CLASSES:
             raise ValueError("too few or too many classes")
 
-    cdef void predict(self, const Cue* cues, int count, float* probabilities) noexcept nogil:
+    cdef void predict(self, const Cues* cues, float* probabilities) noexcept nogil:
         cdef const Slot* rows[MAX_CUES]
         cdef const float* weights = &self.weights[0]
         cdef const uint16_t* classes = &self.weight_classes[0]
         cdef int index, first, known = 0
         cdef float values[MAX_CUES]
-        for index in range(count):
-            prefetch(home(self.rows.table, cues[index].key))
-        for index in range(count):
-            rows[known], values[known] = find(self.rows.table, cues[index].key), cues[index].value
+        for index in range(cues.count):
+            prefetch(home(self.rows.table, cues.items[index].key))
+        for index in range(cues.count):
+            rows[known] = find(self.rows.table, cues.items[index].key)
+            values[known] = cues.items[index].value
             prefetch(weights + rows[known].first)
             prefetch(classes + rows[known].first)
             known += rows[known].first >= 0

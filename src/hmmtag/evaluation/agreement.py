@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from itertools import islice
 
 from hmmtag.corpus.mapping import TagMapping
+from hmmtag.corpus.source import shown
 from hmmtag.errors import DataError
 from hmmtag.evaluation.metrics import Evaluation
-from hmmtag.sentence import Sentence, shown
+from hmmtag.sentence import Sentence
 
 _ADVICE = "Both files must hold the same tokens in the same order."
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from hmmtag.checks import flag, whole_number
 from hmmtag.errors import DataError, OptionError
-from hmmtag.evaluation.metrics import Evaluation, warn_of_untagged
+from hmmtag.evaluation.metrics import Evaluation, outcomes_of, warn_of_untagged
 from hmmtag.evaluation.outcomes import Pairs, label_all, read_once, unzipped
 from hmmtag.evaluation.overlap import find_mismatch
 from hmmtag.evaluation.scores import share
@@ -178,7 +178,7 @@ def _try(
     predicted = label_all(tagger, words)
     tagged = time.perf_counter()
     result = Evaluation(words, gold, predicted, tagger)
-    outcomes, unknown = result._outcomes, result.unknown_tokens or 0
+    outcomes, unknown = outcomes_of(result), result.unknown_tokens or 0
     return _Trial(
         outcomes.right_by_sentence,
         outcomes.lengths,

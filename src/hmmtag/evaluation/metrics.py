@@ -26,7 +26,7 @@ from hmmtag.evaluation.spans import Spans, score_spans
 from hmmtag.markov.tagger import MarkovTagger
 from hmmtag.methods.baseline.unigram import UnigramTagger
 from hmmtag.notices import notice
-from hmmtag.tagger import Tagger
+from hmmtag.tagger import Tagger, lexicon_of
 
 _ACCURACIES = (
     *("accuracy", "sentence_accuracy"),
@@ -120,7 +120,7 @@ class Evaluation:
         """The same metrics for giving each word its most frequent tag in the training text."""
         if self._tagger is None or self._tagger.method == "tables":  # tables hold no counts
             return None
-        words, tagger = self._outcomes.sentences, UnigramTagger(self._tagger._lexicon)
+        words, tagger = self._outcomes.sentences, UnigramTagger(lexicon_of(self._tagger))
         result = Evaluation(words, self._gold, tagger.label_sents(words), tagger, self._renaming)
         result._known, result._ambiguous = self._known, self._ambiguous
         return result
@@ -209,7 +209,7 @@ class Evaluation:
     def _ambiguous(self) -> Mask | None:
         if self._tagger is None:
             return None
-        tags_of, names = self._tagger._lexicon.tag_counts, self._renaming or {}
+        tags_of, names = lexicon_of(self._tagger).tag_counts, self._renaming or {}
         return self._tokens_where(lambda word: len({names.get(t, t) for t in tags_of(word)}) > 1)
 
     def _tokens_where(self, test: Callable[[str], bool]) -> Mask:
@@ -229,6 +229,15 @@ def _as_dicts(scores: Mapping[str, Scores]) -> dict[str, Any]:
     return {name: value.to_dict() for name, value in scores.items()}
 
 
+def outcomes_of(result: Evaluation) -> Outcomes:
+    return result._outcomes
+
+
+def mismatch_of(result: Evaluation) -> Mismatch | None:
+    """Why the two taggings seem to use different tagsets, if they do."""
+    return result._mismatch()
+
+
 def evaluate(tagger: Tagger, gold: Pairs) -> Evaluation:
     """Tag the words of `gold`, sentences of (word, tag) pairs that are read once, and score them.
 
@@ -237,7 +246,7 @@ def evaluate(tagger: Tagger, gold: Pairs) -> Evaluation:
     if not isinstance(tagger, Tagger):
         raise TypeError(f"evaluate takes a tagger and then a corpus, not {type(tagger).__name__}")
     result = score_tagger(tagger, *unzipped(read_once(gold, "evaluate on")))
-    if mismatch := result._mismatch():
+    if mismatch := mismatch_of(result):
         notice(str(mismatch))
     return result
 

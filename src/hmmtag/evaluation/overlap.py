@@ -5,8 +5,8 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from itertools import chain
 
+from hmmtag.corpus.source import shown
 from hmmtag.evaluation.outcomes import NO_TAG, Rows
-from hmmtag.sentence import shown
 
 # A model trained on little text lacks some rare tags. Past this share of tokens, we say so.
 _TOLERATED = 0.1

@@ -12,7 +12,7 @@ from hmmtag.drawing.lettering import shortened, text_width
 from hmmtag.drawing.markup import render_template
 from hmmtag.explanation import wording
 from hmmtag.explanation.notation import from_log, name, share, state_name
-from hmmtag.explanation.records import Cell, Column, Explanation
+from hmmtag.explanation.records import Cell, Column, Trace
 
 _MARGIN, _TOP = 16, 62
 _CELL_HEIGHT, _ROW = 42, 54
@@ -53,37 +53,37 @@ class _Strip(NamedTuple):
     foot_y: int
 
 
-def trellis_drawing(explanation: Explanation) -> str:
-    return _drawing(explanation, _strips(explanation), in_page=False)
+def trellis_drawing(trace: Trace) -> str:
+    return _drawing(trace, _strips(trace), in_page=False)
 
 
-def notebook_figure(explanation: Explanation) -> str:
+def notebook_figure(trace: Trace) -> str:
     """Without scripts or style sheets, which notebooks strip out or let leak."""
-    return f'<div style="overflow-x: auto">{trellis_drawing(explanation)}</div>'
+    return f'<div style="overflow-x: auto">{trellis_drawing(trace)}</div>'
 
 
-def trellis_page(explanation: Explanation, sections: Sequence[wording.Table | str]) -> str:
-    strips = _strips(explanation)
+def trellis_page(trace: Trace, sections: Sequence[wording.Table | str]) -> str:
+    strips = _strips(trace)
     return render_template(
         "trellis.html.j2",
-        sentence=shortened(" ".join(explanation.words), 400),
-        backward=explanation._working.algorithm == "backward",
-        caption=_caption(explanation, in_page=True),
-        drawing=Markup(_drawing(explanation, strips, in_page=True)),
+        sentence=shortened(" ".join(trace.words), 400),
+        backward=trace.algorithm == "backward",
+        caption=_caption(trace, in_page=True),
+        drawing=Markup(_drawing(trace, strips, in_page=True)),
         strips=strips,
         sections=sections,
     )
 
 
-def _drawing(explanation: Explanation, strips: list[_Strip], in_page: bool) -> str:
-    algorithm = explanation._working.algorithm
+def _drawing(trace: Trace, strips: list[_Strip], in_page: bool) -> str:
+    algorithm = trace.algorithm
     width = max(strips[-1].right + _MARGIN, 0 if in_page else _NARROWEST)
     bottom = max(strip.foot_y + (10 if strip.foot else -12) for strip in strips)
     letters = int(min(width - 2 * _MARGIN, 1100) / text_width("n", 12) * 1.1)
-    caption = [] if in_page else textwrap.wrap(_caption(explanation, in_page), letters)
+    caption = [] if in_page else textwrap.wrap(_caption(trace, in_page), letters)
     return render_template(
         "trellis.svg.j2",
-        title=f"Trellis of: {shortened(' '.join(explanation.words), 400)}",
+        title=f"Trellis of: {shortened(' '.join(trace.words), 400)}",
         width=width,
         height=bottom + _CAPTION_LINE * len(caption) + _MARGIN,
         strips=strips,
@@ -94,34 +94,33 @@ def _drawing(explanation: Explanation, strips: list[_Strip], in_page: bool) -> s
     )
 
 
-def _caption(explanation: Explanation, in_page: bool) -> str:
-    working = explanation._working
-    parts = [wording.heading(working)]
-    if working.algorithm == "viterbi":
+def _caption(trace: Trace, in_page: bool) -> str:
+    parts = [wording.heading(trace)]
+    if trace.algorithm == "viterbi":
         parts.append("Arrows are backpointers.")
-    if working.dead_end:
-        reason = working.dead_end[0].upper() + working.dead_end[1:]
+    if trace.dead_end:
+        reason = trace.dead_end[0].upper() + trace.dead_end[1:]
         # The reason quotes a word, which may be too wide for a drawing's caption.
         parts.append(reason if in_page else "The model has no possible path.")
     else:
         parts.append("The best path is in bold; shading and % give each state's posterior.")
-    return " ".join([*parts, *wording.notes(working, names_factors=in_page)])
+    return " ".join([*parts, *wording.notes(trace, names_factors=in_page)])
 
 
-def _strips(explanation: Explanation) -> list[_Strip]:
-    working, length = explanation._working, len(explanation.words)
-    fixed = wording.fixed_rows(working, length)
-    height = max(len(fixed), *(len(column.cells) for column in working.columns))
+def _strips(trace: Trace) -> list[_Strip]:
+    length = len(trace.words)
+    fixed = wording.fixed_rows(trace, length)
+    height = max(len(fixed), *(len(column.cells) for column in trace.columns))
     strips, x = [], _MARGIN
-    for index in wording.shown_columns(working, length):
-        column, is_word = working.columns[index], 0 < index <= length
+    for index in wording.shown_columns(trace, length):
+        column, is_word = trace.columns[index], 0 < index <= length
         word = name(column.word) if is_word else "end" if index else "start"
         labels = [_labels(cell, is_word) for cell in column.cells]
         width, boxes = _width(word, labels), []
         for place, cell in enumerate(column.cells):
             centred = place + (height - len(column.cells)) / 2
             y = round(_TOP + _ROW * (fixed[cell.state] if fixed and is_word else centred))
-            sums = wording.arithmetic(working, index, cell)
+            sums = wording.arithmetic(trace, index, cell)
             fill = _shade(cell.posterior or 0) if is_word else "#eef0f2"
             boxes.append(_Box(cell, x, y, width, *labels[place], fill, sums))
         foot_y = (boxes[-1].y + _ROW if boxes else _TOP + _ROW * height // 2) + 6

@@ -1,7 +1,6 @@
 """The numbers behind a tagging. Fields named log_... are natural logarithms, as the values of a
 long sentence are too small for a float."""
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 START, END = "<s>", "</s>"
@@ -70,9 +69,13 @@ class Guess(NamedTuple):
     by_weights: bool
 
 
-class Working(NamedTuple):
-    """A trellis, ready to be shown."""
+class Trace(NamedTuple):
+    """A sentence's trellis, ready to be shown."""
 
+    words: list[str]
+    tags: list[str]  # the best path; empty if there is none
+    log_prob: float  # of that path
+    log_likelihood: float  # of all paths
     algorithm: str
     columns: tuple[Column, ...]  # the start, a column a word, the end; or up to the dead end
     has_end_state: bool
@@ -80,29 +83,6 @@ class Working(NamedTuple):
     guesses: tuple[Guess, ...]
     pruned_at: float | None  # the beam, if it dropped anything
     dead_end: str | None  # why there is no path
-
-
-@dataclass(frozen=True, repr=False)
-class Explanation:
-    """A sentence's trellis, which draws itself in a notebook.
-
-    Where the model has no path, `tags` is empty and both logarithms are -inf.
-    """
-
-    words: list[str]
-    tags: list[str]  # the best path, as `tag` gives it
-    log_prob: float  # of that path
-    log_likelihood: float  # of all paths
-    _working: Working
-
-    def __repr__(self) -> str:
-        pairs = map("/".join, zip(self.words, self.tags, strict=False))
-        return f"<hmmtag explanation: {self._working.dead_end or ' '.join(pairs)}>"
-
-    def _repr_html_(self) -> str:
-        from hmmtag.explanation.page import notebook_figure
-
-        return notebook_figure(self)
 
 
 class Rival(NamedTuple):

@@ -9,24 +9,24 @@ from rich.padding import Padding
 from hmmtag.drawing.terminal import new_console, table, text
 from hmmtag.explanation import wording
 from hmmtag.explanation.notation import from_log, name, quoted, share, state_name
-from hmmtag.explanation.records import Cell, Column, Explanation
+from hmmtag.explanation.records import Cell, Column, Trace
 
 _GAP = 2  # between the columns of a table
 
 
 def explanation_blocks(
-    explanation: Explanation, steps: bool, sections: Iterable[wording.Table | str]
+    trace: Trace, steps: bool, sections: Iterable[wording.Table | str]
 ) -> Iterator[RenderableType]:
-    working, width = explanation._working, new_console().width
-    key = ["← is its backpointer."] if working.algorithm == "viterbi" else []
-    if not working.dead_end:
+    width = new_console().width
+    key = ["← is its backpointer."] if trace.algorithm == "viterbi" else []
+    if not trace.dead_end:
         key = [*(key or ["% is its posterior."]), "* marks the best path."]
-    yield " ".join([wording.heading(working), *key])
-    yield from _grids(explanation, width)
-    if notes := " ".join(wording.notes(working)):
+    yield " ".join([wording.heading(trace), *key])
+    yield from _grids(trace, width)
+    if notes := " ".join(wording.notes(trace)):
         yield notes
     if steps:
-        yield from _steps(explanation, width)
+        yield from _steps(trace, width)
     for part in sections:
         yield (
             part
@@ -35,13 +35,13 @@ def explanation_blocks(
         )
 
 
-def _grids(explanation: Explanation, width: int) -> Iterator[RenderableType]:
+def _grids(trace: Trace, width: int) -> Iterator[RenderableType]:
     """As many columns side by side as fit, and then the next lot below."""
-    working, length = explanation._working, len(explanation.words)
-    rows = wording.fixed_rows(working, length)
+    length = len(trace.words)
+    rows = wording.fixed_rows(trace, length)
     lot: list[list[str]] = []
-    for index in wording.shown_columns(working, length)[working.algorithm != "backward" :]:
-        column, is_word = working.columns[index], 0 < index <= length
+    for index in wording.shown_columns(trace, length)[trace.algorithm != "backward" :]:
+        column, is_word = trace.columns[index], 0 < index <= length
         lines = [f"  {index}: {name(column.word)}" if is_word else f"  {column.word}"]
         lines += _column_lines(column, rows if is_word else {})
         if lot and sum(max(map(cell_len, each)) + _GAP for each in [*lot, lines]) > width:
@@ -76,16 +76,16 @@ def _grid(columns: list[list[str]]) -> RenderableType:
     return table(headers, [row for row in styled if any(row)], "<" * len(columns))
 
 
-def _steps(explanation: Explanation, width: int) -> Iterator[RenderableType]:
-    working, length = explanation._working, len(explanation.words)
-    last = len(working.columns) - 1
-    for index in range(last - 1, -1, -1) if working.algorithm == "backward" else range(1, last + 1):
-        column = working.columns[index]
+def _steps(trace: Trace, width: int) -> Iterator[RenderableType]:
+    length = len(trace.words)
+    last = len(trace.columns) - 1
+    for index in range(last - 1, -1, -1) if trace.algorithm == "backward" else range(1, last + 1):
+        column = trace.columns[index]
         place = f"Word {index}, {quoted(column.word)}"
         parts: list[RenderableType] = [
             text("The start" if index == 0 else "The end" if index > length else place, "bold")
         ]
-        sums = [wording.arithmetic(working, index, cell) for cell in column.cells]
+        sums = [wording.arithmetic(trace, index, cell) for cell in column.cells]
         lines = [line for each in sums for line in each.lines]
         formulas = max((cell_len(line.formula) for line in lines), default=0)
         fits = all(formulas + len(line.figures) + 8 <= width for line in lines)

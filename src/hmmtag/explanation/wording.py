@@ -15,7 +15,7 @@ from hmmtag.explanation.notation import (
     share,
     state_name,
 )
-from hmmtag.explanation.records import Cell, Enumeration, Explanation, Factor, Guess, Rival, Working
+from hmmtag.explanation.records import Cell, Enumeration, Factor, Guess, Rival, Trace
 
 _MOST_FIXED_ROWS = 12
 _MEANINGS = {
@@ -46,19 +46,19 @@ class Arithmetic(NamedTuple):
 Section = list[Table | str]
 
 
-def heading(working: Working) -> str:
-    algorithm = working.algorithm
+def heading(trace: Trace) -> str:
+    algorithm = trace.algorithm
     return f"{algorithm.title()} trellis. A cell's {SYMBOLS[algorithm]} is {_MEANINGS[algorithm]}."
 
 
-def shown_columns(working: Working, length: int) -> range:
+def shown_columns(trace: Trace, length: int) -> range:
     """Without an end state, the last column only gathers the paths, and is not drawn."""
-    return range(min(len(working.columns), length + 1 + working.has_end_state))
+    return range(min(len(trace.columns), length + 1 + trace.has_end_state))
 
 
-def fixed_rows(working: Working, length: int) -> dict[tuple[str, ...], int]:
+def fixed_rows(trace: Trace, length: int) -> dict[tuple[str, ...], int]:
     """A row for each state, as in a textbook; empty if most of that grid would be blank."""
-    columns = working.columns[1 : length + 1]
+    columns = trace.columns[1 : length + 1]
     states = sorted({cell.state for column in columns for cell in column.cells})
     tallest = max(len(column.cells) for column in columns)
     if len(states) > min(_MOST_FIXED_ROWS, 2 * tallest) or any(len(state) > 1 for state in states):
@@ -66,9 +66,9 @@ def fixed_rows(working: Working, length: int) -> dict[tuple[str, ...], int]:
     return {state: row for row, state in enumerate(states)}
 
 
-def notes(working: Working, names_factors: bool = True) -> Iterator[str]:
+def notes(trace: Trace, names_factors: bool = True) -> Iterator[str]:
     """What a reader must know so as not to misread the trellis."""
-    cells = [cell for column in working.columns for cell in column.cells]
+    cells = [cell for column in trace.columns for cell in column.cells]
     factors = [factor for cell in cells for term in cell.terms for factor in term.factors]
     if any(len(cell.state) > 1 for cell in cells):
         yield "A state is a pair of tags: the previous word's, then this word's."
@@ -81,21 +81,21 @@ def notes(working: Working, names_factors: bool = True) -> Iterator[str]:
             if names_factors
             else "The values include guesses from spelling, so they are scores."
         )
-    if working.pruned_at:
+    if trace.pruned_at:
         yield (
-            f"Pruning (beam {working.pruned_at:g}) dropped unlikely states, as it does in "
+            f"Pruning (beam {trace.pruned_at:g}) dropped unlikely states, as it does in "
             "tagging; --beam 0 turns it off."
         )
-    if hidden := sum(column.other_cells for column in working.columns):
+    if hidden := sum(column.other_cells for column in trace.columns):
         yield f"Not shown, but computed: {counted(hidden, 'more state')}; --max-states shows more."
-    if working.algorithm == "backward":
+    if trace.algorithm == "backward":
         yield "States that no path from the start reaches are left out."
 
 
-def arithmetic(working: Working, index: int, cell: Cell) -> Arithmetic:
+def arithmetic(trace: Trace, index: int, cell: Cell) -> Arithmetic:
     """How a cell of a column got its value."""
-    symbol, value = SYMBOLS[working.algorithm], from_log(cell.log_value)
-    backward, viterbi = working.algorithm == "backward", working.algorithm == "viterbi"
+    symbol, value = SYMBOLS[trace.algorithm], from_log(cell.log_value)
+    backward, viterbi = trace.algorithm == "backward", trace.algorithm == "viterbi"
     title = f"{symbol}{index}({state_name(cell.state)}) = {value}"
     if backward and not cell.terms and cell.log_value < 0:
         return Arithmetic(f"{title}, as it leads to no state of the next column", [])
@@ -109,7 +109,7 @@ def arithmetic(working: Working, index: int, cell: Cell) -> Arithmetic:
     for term in cell.terms:
         source = f"{symbol}{index + 1 if backward else index - 1}({state_name(term.state)})"
         parts = [(factor_name(factor), number(factor.value)) for factor in term.factors]
-        if index != (len(working.columns) - 2 if backward else 1):  # else the source is just 1
+        if index != (len(trace.columns) - 2 if backward else 1):  # else the source is just 1
             parts.insert(len(parts) if backward else 0, (source, from_log(term.log_source)))
         formula, figures = (" × ".join(side) for side in zip(*parts, strict=True))
         result = f" = {from_log(term.log_product)}" * (len(parts) > 1)
@@ -126,21 +126,21 @@ def tagged(words: list[str], tags: list[str]) -> str:
     return " ".join(f"{name(word)}/{name(tag)}" for word, tag in zip(words, tags, strict=True))
 
 
-def result_section(explanation: Explanation) -> Section:
+def result_section(trace: Trace) -> Section:
     rows = [
         [
             f"× {factor_name(factor)}",
             number(factor.value),
             from_log(step.log_so_far) if factor is step.factors[-1] else "",
         ]
-        for step in explanation._working.path
+        for step in trace.path
         for factor in step.factors
     ]
     if not rows:
         return []
     rows[0][0] = rows[0][0].replace("×", " ", 1)
-    best, total = explanation.log_prob, explanation.log_likelihood
-    title = f"Best path: {tagged(explanation.words, explanation.tags)}"
+    best, total = trace.log_prob, trace.log_likelihood
+    title = f"Best path: {tagged(trace.words, trace.tags)}"
     return [
         Table(title, ["  factor", "value", "product"], rows, "<<<"),
         f"The best path has {from_log(best)}. All paths together have {from_log(total)}, "
@@ -165,8 +165,8 @@ def guess_section(guess: Guess) -> Section:
     return [Table(title, ["cue", *map(name, guess.tags)], rows, "<" + ">" * len(guess.tags))]
 
 
-def rival_section(explanation: Explanation, rival: Rival) -> Section:
-    words, winner = explanation.words, explanation._working.path
+def rival_section(trace: Trace, rival: Rival) -> Section:
+    words, winner = trace.words, trace.path
     wish = " ".join(f"{name(words[at])}/{name(tag)}" for at, tag in sorted(rival.wanted.items()))
     if isinstance(rival.obstacle, Factor):
         return [f"Why not {wish}? No such path is possible, as {factor_name(rival.obstacle)} = 0."]
@@ -174,14 +174,14 @@ def rival_section(explanation: Explanation, rival: Rival) -> Section:
         at = rival.obstacle
         place = f"word {at + 1}, {quoted(words[at])}" if at < len(words) else "the end"
         return [f"Why not {wish}? No such path is possible: none of them gets to {place}."]
-    if all(explanation.tags[at] == tag for at, tag in rival.wanted.items()):
+    if all(trace.tags[at] == tag for at, tag in rival.wanted.items()):
         return [f"Why not {wish}? That is what the best path has."]
 
     paths = [
         [name(word), name(won), name(lost) + " *" * (won != lost)]
-        for word, won, lost in zip(words, explanation.tags, rival.tags, strict=True)
+        for word, won, lost in zip(words, trace.tags, rival.tags, strict=True)
     ]
-    paths.append(["(product)", from_log(explanation.log_prob), from_log(rival.path[-1].log_so_far)])
+    paths.append(["(product)", from_log(trace.log_prob), from_log(rival.path[-1].log_so_far)])
     pairs = [
         (math.log(won.value) - math.log(lost.value), won, lost)
         for ours, theirs in zip(winner, rival.path, strict=True)
@@ -193,7 +193,7 @@ def rival_section(explanation: Explanation, rival: Rival) -> Section:
         for gap, won, lost in pairs
         for path, factor, lead in (("best", won, gap), ("rival", lost, -gap))
     ]
-    gap = explanation.log_prob - rival.path[-1].log_so_far
+    gap = trace.log_prob - rival.path[-1].log_so_far
     if abs(gap) < 1e-9:
         verdict = "The two paths tie."
     elif gap > 0:
@@ -238,14 +238,12 @@ def enumeration_section(paths: Enumeration) -> Section:
     ]
 
 
-def sections(
-    explanation: Explanation, rival: Rival | None, paths: Enumeration | None
-) -> Iterator[Table | str]:
+def sections(trace: Trace, rival: Rival | None, paths: Enumeration | None) -> Iterator[Table | str]:
     """All that follows the trellis."""
-    yield from result_section(explanation)
-    for guess in explanation._working.guesses:
+    yield from result_section(trace)
+    for guess in trace.guesses:
         yield from guess_section(guess)
     if rival:
-        yield from rival_section(explanation, rival)
+        yield from rival_section(trace, rival)
     if paths:
         yield from enumeration_section(paths)

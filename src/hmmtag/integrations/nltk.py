@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from hmmtag.errors import MissingExtraError
-from hmmtag.methods.registry import load
+from hmmtag.loading import load
 from hmmtag.tagger import Tagger
 from hmmtag.types import StrPath, TaggedSentence
 

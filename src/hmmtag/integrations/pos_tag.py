@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from functools import cache
 
 from hmmtag.errors import OptionError
-from hmmtag.methods.registry import load
+from hmmtag.loading import load
 from hmmtag.types import TaggedSentence
 
 _english = cache(load)

@@ -42,7 +42,7 @@ class Component:
     @cached_property
     def tagger(self) -> "Tagger":
         """Loaded on first use: a saved pipeline brings its own copy, and the path may be gone."""
-        from hmmtag.methods.registry import load
+        from hmmtag.loading import load
 
         return load(self._model)
 
@@ -56,12 +56,12 @@ class Component:
             yield from batch
 
     def to_bytes(self, **_: Any) -> bytes:
-        from hmmtag.archive import encode_record
+        from hmmtag.tagger import model_bytes
 
-        return encode_record(self.tagger._record())
+        return model_bytes(self.tagger)
 
     def from_bytes(self, data: bytes, **_: Any) -> "Component":
-        from hmmtag.methods.registry import decode_model
+        from hmmtag.loading import decode_model
 
         self.tagger = decode_model(data, "the spaCy pipeline")
         return self
@@ -71,7 +71,7 @@ class Component:
         self.tagger.save(Path(path) / _MODEL_FILE)
 
     def from_disk(self, path: str | Path, **_: Any) -> "Component":
-        from hmmtag.methods.registry import load
+        from hmmtag.loading import load
 
         self.tagger = load(Path(path) / _MODEL_FILE)
         return self

@@ -1,14 +1,14 @@
 """An HMM as a weighted automaton, cut down to what a picture can hold."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
-from hmmtag.markov.tagger import MarkovTagger
-from hmmtag.methods.tabular.tagger import TabularTagger
+from hmmtag.markov.model import MarkovModel
 from hmmtag.structures.arrays import Floats
-from hmmtag.summary import Arc, Automaton, Node
 
 _MAX_STATES = 12
 _MAX_ARCS = 36  # which is all the arcs of five states
@@ -18,11 +18,33 @@ _WALK_STEPS, _WALK_WIDTH = 20, 50
 Rows = Callable[[int], Floats]  # a tag, or the start -> P(next tag), the end last
 
 
-def automaton_of(tagger: MarkovTagger) -> Automaton:
-    boundary, (row, notes) = len(tagger.tags), _bigram_rows(tagger)
+class Node(NamedTuple):
+    name: str
+    emissions: list[tuple[str, float]]  # the likeliest, best first
+    other_emissions: int
+    is_boundary: bool = False
+
+
+class Arc(NamedTuple):
+    source: int  # among the nodes
+    target: int
+    probability: float
+
+
+@dataclass(frozen=True)
+class Automaton:
+    """An HMM as a graph. The first node is the start; the end, if there is one, is the last."""
+
+    nodes: list[Node]
+    arcs: list[Arc]
+    notes: list[str]  # what was left out or simplified
+
+
+def automaton_of(model: MarkovModel) -> Automaton:
+    boundary, (row, notes) = len(model.lexicon.tags), _bigram_rows(model)
     tags = _busiest_tags(row, boundary)
-    nodes = [Node("start", [], 0, is_boundary=True), *(_node(tagger, tag) for tag in tags)]
-    if tagger._has_end_state:
+    nodes = [Node("start", [], 0, is_boundary=True), *(_node(model, tag) for tag in tags)]
+    if model.has_end_state:
         nodes.append(Node("end", [], 0, is_boundary=True))
     arcs = [
         Arc(source, target, float(probability))
@@ -41,15 +63,15 @@ def automaton_of(tagger: MarkovTagger) -> Automaton:
     return Automaton(nodes, kept, notes)
 
 
-def _bigram_rows(tagger: MarkovTagger) -> tuple[Rows, list[str]]:
+def _bigram_rows(model: MarkovModel) -> tuple[Rows, list[str]]:
     """The rows to draw, and a note if they are not the model's own."""
-    boundary, trigrams = len(tagger.tags), tagger._tag_trigrams()
-    if isinstance(tagger, TabularTagger) and (tagger._order == 1 or trigrams is None):
+    boundary, trigrams, transitions = len(model.lexicon.tags), model.trigrams, model.transitions
+    if transitions and (model.order == 1 or trigrams is None):
         note = "This is a trigram model. The arcs are its transitions after the first word."
-        rows = cache(lambda tag: tagger._transitions.row(tag, boundary))
-        return rows, [note] * (tagger._order == 2)
+        rows = cache(lambda tag: transitions.row(tag, boundary))
+        return rows, [note] * (model.order == 2)
     assert trigrams is not None
-    counts = trigrams if tagger._has_end_state else trigrams.where(trigrams.tag < boundary)
+    counts = trigrams if model.has_end_state else trigrams.where(trigrams.tag < boundary)
 
     @cache
     def relative_frequencies(tag: int) -> Floats:
@@ -72,16 +94,13 @@ def _busiest_tags(row: Rows, boundary: int) -> list[int]:
     return sorted(np.argsort(-visits, kind="stable")[:_MAX_STATES].tolist())
 
 
-def _node(tagger: MarkovTagger, tag: int) -> Node:
-    lexicon = tagger._lexicon
+def _node(model: MarkovModel, tag: int) -> Node:
+    lexicon = model.lexicon
     entries = np.flatnonzero(lexicon.tag == tag)
-    if isinstance(tagger, TabularTagger):
-        shares = tagger._emission[entries]
-    else:
-        shares = lexicon.count[entries] / lexicon.tag_totals[tag]
+    shares = model.emissions[entries]
     best = np.argsort(-shares, kind="stable")[:_EMISSIONS]
     emissions = [(lexicon.forms[lexicon.form[entries[at]]], float(shares[at])) for at in best]
-    return Node(tagger.tags[tag], emissions, len(entries) - len(best))
+    return Node(model.lexicon.tags[tag], emissions, len(entries) - len(best))
 
 
 def _strongest(arcs: list[Arc]) -> list[Arc]:

@@ -4,7 +4,7 @@
 # `boundary + 1 + the second previous tag` is the longer context. A context's `keep` weighs the
 # lower distribution, and its child labelled with an outcome holds that outcome's `add`.
 
-from hmmtag.structures.index cimport Exact, Node, child
+from hmmtag.structures.trie cimport Exact, Node, child
 
 
 cdef struct Contexts:

@@ -1,7 +1,7 @@
 """Putting names to the numbers of a trellis. The numbers themselves are the kernel's."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -13,25 +13,23 @@ from hmmtag.explanation.records import (
     START,
     Cell,
     Column,
-    Explanation,
     Factor,
+    Guess,
     State,
     Step,
     Term,
-    Working,
+    Trace,
 )
-from hmmtag.markov.guesses import guesses
-from hmmtag.markov.tagger import MarkovTagger
-from hmmtag.methods.contextual.tagger import ContextualTagger
+from hmmtag.markov.decoder import Decoder
+from hmmtag.markov.model import MarkovModel
 from hmmtag.trellis.snapshot import Reading, Snapshot
-from hmmtag.words.batch import BatchScorer, as_words, fold
+from hmmtag.words.batch import Batch, BatchScorer, as_words, fold
 
 MAX_WORDS = 500
+_GUESSED_TAGS = 3
 
 
-def explain(
-    tagger: MarkovTagger, words: Iterable[str], algorithm: str, max_states: int
-) -> Explanation:
+def trace_of(decoder: Decoder, words: Iterable[str], algorithm: str, max_states: int) -> Trace:
     checks.choice("algorithm", algorithm, ALGORITHMS)
     max_states = checks.whole_number("max_states", max_states, 1)
     words = as_words(words)
@@ -39,43 +37,58 @@ def explain(
         raise DataError("there are no words to explain")
     if len(words) > MAX_WORDS:
         raise DataError(f"{len(words):,} words are too many to explain. The limit is {MAX_WORDS}.")
-    trellis = NamedTrellis(tagger, words, tagger._scorer((words,)))
+    trellis = NamedTrellis(decoder.model, words, decoder.scorer((words,)))
     dead_end = None
     if not trellis.best:
-        error = tagger._no_path(words, 0, len(trellis.readings) - 2)
+        error = decoder.no_path(words, 0, len(trellis.readings) - 2)
         if algorithm == "backward":  # which has no end to start from
             raise error
         dead_end = str(error)
-    working = Working(
+    end = None if dead_end else trellis.readings[-1][0]
+    return Trace(
+        list(words),
+        trellis.tags(),
+        end.viterbi if end else -math.inf,
+        end.forward if end else -math.inf,
         algorithm,
         _Columns(trellis, algorithm, max_states).all(),
-        tagger._has_end_state,
+        decoder.model.has_end_state,
         trellis.path(),
-        tuple(guesses(tagger, words, trellis.tags())),
-        tagger._beam if trellis.snapshot.is_pruned() else None,
+        tuple(_guesses(decoder, words, trellis.tags())),
+        decoder.beam if trellis.snapshot.is_pruned() else None,
         dead_end,
     )
-    if dead_end:
-        return Explanation(list(words), [], -math.inf, -math.inf, working)
-    end = trellis.readings[-1][0]
-    return Explanation(list(words), trellis.tags(), end.viterbi, end.forward, working)
+
+
+def _guesses(decoder: Decoder, words: Sequence[str], path: Sequence[str]) -> Iterator[Guess]:
+    lexicon = decoder.model.lexicon
+    batch = Batch((words,), lexicon.spelling)
+    for position, word in enumerate(lexicon.spell_sentence(words)):
+        if word in lexicon.form_ids or word in decoder.allowed:
+            continue
+        if guessing := decoder.model.guess(batch, position, word):
+            shares = guessing.shares
+            ranked = sorted(range(len(shares)), key=lambda tag: -shares[tag])[:_GUESSED_TAGS]
+            taken = [lexicon.tag_ids[tag] for tag in path[position : position + 1]]
+            tags = [tag for tag in dict.fromkeys([*ranked, *taken]) if shares[tag]]
+            named = {lexicon.tags[tag]: shares[tag] for tag in tags}
+            yield Guess(position, words[position], named, guessing.clues(tags), guessing.by_weights)
 
 
 class NamedTrellis:
     """Column 0 is the start, and column i + 1 is word i. A state is known by its place."""
 
-    def __init__(self, tagger: MarkovTagger, words: Sequence[str], scorer: BatchScorer) -> None:
-        self.tagger, self.words, self.snapshot = tagger, words, Snapshot(scorer)
+    def __init__(self, model: MarkovModel, words: Sequence[str], scorer: BatchScorer) -> None:
+        self.model, self.words, self.snapshot = model, words, Snapshot(scorer)
         self.readings = [self.snapshot.column(index) for index in range(len(self.snapshot))]
         self.best: list[int] = []  # [columns] the best path's states; empty if there is none
         if self.readings[-1]:
             self.best = [0]
             for column in reversed(self.readings[1:]):
                 self.best.insert(0, column[self.best[0]].back)
-        self._names = (*tagger.tags, START)
-        self._spelled = tagger._spell(words)
-        self._sees_words = isinstance(tagger, ContextualTagger)
-        self._listed_tags = [tagger._lexicon.tag_counts(word) for word in self._spelled]
+        self._names = (*model.lexicon.tags, START)
+        self._spelled = model.lexicon.spell_sentence(words)
+        self._listed_tags = [model.lexicon.tag_counts(word) for word in self._spelled]
 
     def tags(self) -> list[str]:
         return [self.state(index, self.best[index])[-1] for index in range(1, len(self.best) - 1)]
@@ -84,7 +97,7 @@ class NamedTrellis:
         if not 0 < index <= len(self.words):
             return (END if index else START,)
         reading = self.readings[index][place]
-        return (self._names[reading.previous_tag], self._names[reading.tag])[-self.tagger._order :]
+        return (self._names[reading.previous_tag], self._names[reading.tag])[-self.model.order :]
 
     def path(self) -> tuple[Step, ...]:
         steps = []
@@ -99,14 +112,16 @@ class NamedTrellis:
     ) -> tuple[Factor, ...]:
         """Name an edge into a state of a column."""
         history, tag = self.state(index - 1, source), self.state(index, place)[-1]
-        before = fold(self._spelled[index - 2]) if self._sees_words and index > 1 else None
+        before = fold(self._spelled[index - 2]) if self.model.sees_words and index > 1 else None
         transition = Factor("transition", tag, history, before, edge[0])
         if index > len(self.words):
-            return (transition,) if self.tagger._has_end_state else ()
-        given = (history[-1], tag) if self._sees_words else (tag,)
+            return (transition,) if self.model.has_end_state else ()
+        given = (history[-1], tag) if self.model.sees_words else (tag,)
         # A guess, or a tag that a user's lexicon insists on, is in no table of probabilities.
         kind = (
-            "score" if self._sees_words or tag not in self._listed_tags[index - 1] else "emission"
+            "score"
+            if self.model.sees_words or tag not in self._listed_tags[index - 1]
+            else "emission"
         )
         return transition, Factor(kind, self.words[index - 1], given, before, edge[1])
 

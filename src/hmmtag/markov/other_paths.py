@@ -7,24 +7,24 @@ from itertools import product
 
 from hmmtag.errors import OptionError
 from hmmtag.explanation.records import Enumeration, Factor, Rival, Search
+from hmmtag.markov.decoder import Decoder
 from hmmtag.markov.explaining import NamedTrellis, log_of
-from hmmtag.markov.tagger import MarkovTagger
-from hmmtag.methods.tabular.tagger import default_beam
+from hmmtag.markov.model import default_beam
 from hmmtag.trellis.reference import Step, Tags, exhaustive_search, looped_viterbi
 
 MAX_PATHS = 10_000
 
 
-def best_rival(tagger: MarkovTagger, words: Sequence[str], wanted: Mapping[int, str]) -> Rival:
+def best_rival(decoder: Decoder, words: Sequence[str], wanted: Mapping[int, str]) -> Rival:
     """The best path that gives the words at some positions the wanted tags."""
     forced = [-1] * len(words)
     for position, tag in wanted.items():
-        forced[position] = tagger._tag_id(tag, f"wanted for {words[position]!r}")
+        forced[position] = decoder.model.lexicon.tag_id(tag, f"wanted for {words[position]!r}")
     # The usual beam would drop just the unlikely beginnings that an unlikely tag needs.
-    wide = default_beam(len(tagger.tags), tagger._order)
-    scorer = tagger._scorer((words,), wide and tagger._beam and max(wide, tagger._beam))
+    wide = default_beam(len(decoder.model.lexicon.tags), decoder.model.order)
+    scorer = decoder.scorer((words,), wide and decoder.beam and max(wide, decoder.beam))
     scorer.force(forced)
-    trellis = NamedTrellis(tagger, words, scorer)
+    trellis = NamedTrellis(decoder.model, words, scorer)
     obstacle: Factor | int | None = None
     if not trellis.best:
         obstacle = position = len(trellis.readings) - 2
@@ -33,16 +33,16 @@ def best_rival(tagger: MarkovTagger, words: Sequence[str], wanted: Mapping[int, 
     return Rival(dict(wanted), trellis.tags(), trellis.path(), obstacle)
 
 
-def enumerate_paths(tagger: MarkovTagger, words: Sequence[str]) -> Enumeration:
+def enumerate_paths(decoder: Decoder, words: Sequence[str]) -> Enumeration:
     """Score every tagging, and race that search against Viterbi's, both in plain Python."""
-    tags, length, order = tagger.tags, len(words), tagger._order
+    tags, length, order = decoder.model.lexicon.tags, len(words), decoder.model.order
     if len(tags) ** length > MAX_PATHS:
         raise OptionError(
             f"{len(tags):,} tags and {length} word{'s' * (length > 1)} make "
             f"{_power(len(tags), length)} paths, too many to list. The limit is {MAX_PATHS:,}: "
             "try fewer words, or a model with fewer tags."
         )
-    edges = _edges(tagger, words)
+    edges = _edges(decoder, words)
     scored = [
         (path, sum(log_of(edges.get(key, 0)) for key in _edge_keys(path, order)))
         for path in product(tags, repeat=length)
@@ -65,12 +65,12 @@ def enumerate_paths(tagger: MarkovTagger, words: Sequence[str]) -> Enumeration:
     return Enumeration(possible, impossible, timed(exhaustive_search), timed(looped_viterbi))
 
 
-def _edges(tagger: MarkovTagger, words: Sequence[str]) -> dict[tuple[int, Tags, str | None], float]:
+def _edges(decoder: Decoder, words: Sequence[str]) -> dict[tuple[int, Tags, str | None], float]:
     """The unpruned trellis's transition x emission, by the arguments of `reference.Step`."""
-    trellis, edges = NamedTrellis(tagger, words, tagger._scorer((words,), 0)), {}
+    trellis, edges = NamedTrellis(decoder.model, words, decoder.scorer((words,), 0)), {}
     for position, column in enumerate(trellis.readings[1:]):
         for place, reading in enumerate(column):
-            tag = tagger.tags[reading.tag] if position < len(words) else None
+            tag = decoder.model.lexicon.tags[reading.tag] if position < len(words) else None
             for source, edge in trellis.snapshot.edges(position + 1, place).items():
                 history = trellis.state(position, source)[-position:] if position else ()
                 edges[position, history, tag] = math.prod(edge)

@@ -12,8 +12,8 @@ from hmmtag.archive import ModelRecord, require
 from hmmtag.estimation import smoothing
 from hmmtag.estimation.smoothing import Events, Level
 from hmmtag.structures.arrays import Floats, Ints, group, strictly_sorted, sums
-from hmmtag.structures.index import Trie
-from hmmtag.structures.trie_builder import ROOT, TrieBuilder
+from hmmtag.structures.trie import ROOT, Trie
+from hmmtag.structures.trie_builder import TrieBuilder
 
 SMOOTHINGS = ("none", "add-k", "interpolated")
 

@@ -1,22 +1,17 @@
-"""The list of methods, and `train` and `load`, which choose among them."""
+"""The list of methods, and `train`, which chooses among them."""
 
 import os
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from importlib import import_module
-from pathlib import Path
+from inspect import signature
 from typing import Any, NamedTuple
 
-from hmmtag.archive import MAGIC, Damage, decode_record
-from hmmtag.errors import DataError, ModelError, OptionError
-from hmmtag.limits import MAX_UNPACKED_MODEL_BYTES
-from hmmtag.markov.tagger import as_hmm
-from hmmtag.tagger import Tagger
-from hmmtag.types import Progress, StrPath, TaggedSentence
+from hmmtag.errors import DataError, OptionError
+from hmmtag.tagger import Tagger, with_column
+from hmmtag.types import Progress, TaggedSentence
 from hmmtag.words.counts import Counts, check_tagset_size, checked_sentences, count_corpus
 from hmmtag.words.spelling import Spelling
-
-SHIPPED_MODELS = ("en-penn", "en-upos")
 
 
 class Method(NamedTuple):
@@ -63,7 +58,7 @@ def train(
     tagger = train_prepared(
         prepare(checked_sentences(corpus), method), method, None, progress, options
     )
-    return tagger._with_column(getattr(corpus, "column", None) if column is None else column)
+    return with_column(tagger, getattr(corpus, "column", None) if column is None else column)
 
 
 def prepare(sentences: Iterable[TaggedSentence], method: str) -> Counts | list[TaggedSentence]:
@@ -82,7 +77,7 @@ def train_prepared(
     if not (data.tags if isinstance(data, Counts) else data):
         raise DataError("no tagged words to train on.", source)
     trainer = _member(method, f"train_{method}")
-    if "progress" in (trainer.__kwdefaults__ or {}):
+    if "progress" in _keywords(method):
         options = {**options, "progress": progress}
     tagger: Tagger = trainer(data.respelled() if isinstance(data, Counts) else data, **options)
     return tagger
@@ -91,8 +86,7 @@ def train_prepared(
 def option_names(method: str) -> list[str]:
     if method not in TRAINABLE:
         raise OptionError(f"there is no method {method!r}. Choose from: {', '.join(TRAINABLE)}")
-    defaults = _member(method, f"train_{method}").__kwdefaults__ or {}
-    return [name for name in defaults if name != "progress"]
+    return [name for name in _keywords(method) if name != "progress"]
 
 
 def check_options(method: str, options: Iterable[str]) -> None:
@@ -103,52 +97,14 @@ def check_options(method: str, options: Iterable[str]) -> None:
             raise OptionError(f"the {method} method has no option {option!r}. {offer}")
 
 
-def load(model: StrPath = "en-penn", *, beam: float | None = None) -> Tagger:
-    """Open a shipped model by name, a model file, or hand-written tables in a JSON file.
-
-    `beam` overrides how widely an HMM searches; 0 turns all pruning off.
-    """
-    if not isinstance(model, str | os.PathLike):
-        raise TypeError(f"load takes a model's name or path, not {type(model).__name__}")
-    tagger = decode_model(read_model(model), os.fspath(model))
-    if beam is None:
-        return tagger
-    return as_hmm(tagger, "beam")._with_beam(beam)
+def tagger_class(method: str) -> type[Tagger]:
+    kind: type[Tagger] = _member(method, METHODS[method].tagger)
+    return kind
 
 
-def decode_model(data: bytes, source: str) -> Tagger:
-    if not data.startswith(MAGIC):
-        from hmmtag.methods.tabular.handwritten import read_tables
-
-        return read_tables(data, source)
-    try:
-        record = decode_record(data, source)
-        if record.method not in METHODS:
-            raise ModelError(
-                f"{source}: the method {record.method!r:.40} is newer than this hmmtag. Upgrade it."
-            )
-        kind: type[Tagger] = _member(record.method, METHODS[record.method].tagger)
-        return kind._from_record(record)
-    except (Damage, OptionError) as damage:
-        raise ModelError(
-            f"{source}: the model file is damaged ({damage}). Copy or train it again."
-        ) from damage
-
-
-def read_model(model: StrPath) -> bytes:
-    shipped = Path(__file__).parent.parent / "data" / f"{model}.hmmtag"
-    path = shipped if model in SHIPPED_MODELS else Path(model)
-    try:
-        if path.stat().st_size > MAX_UNPACKED_MODEL_BYTES:
-            raise ModelError(f"{model}: over the limit of {MAX_UNPACKED_MODEL_BYTES:,} bytes")
-        return path.read_bytes()
-    except FileNotFoundError:
-        raise ModelError(
-            f"{model}: no such model file. The shipped models are {' and '.join(SHIPPED_MODELS)}."
-        ) from None
-    except (OSError, ValueError) as error:
-        cause = getattr(error, "strerror", None) or error
-        raise ModelError(f"{model}: cannot read the model: {cause}") from error
+def _keywords(method: str) -> list[str]:
+    parameters = signature(_member(method, f"train_{method}")).parameters.values()
+    return [each.name for each in parameters if each.kind is each.KEYWORD_ONLY]
 
 
 def _member(method: str, name: str) -> Any:

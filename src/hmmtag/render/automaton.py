@@ -16,7 +16,7 @@ from hmmtag.drawing.arrows import arrowhead, point
 from hmmtag.drawing.lettering import text_width
 from hmmtag.drawing.markup import render_template
 from hmmtag.explanation.notation import name
-from hmmtag.summary import Arc, Automaton, Node
+from hmmtag.markov.automaton import Arc, Automaton, Node
 
 _KEY = "An arc gives P(next state | state), and a box lists P(word | state)."
 _MARGIN, _LINE, _NARROWEST = 16, 16, 540

@@ -10,7 +10,7 @@ from hmmtag.drawing.lettering import shortened
 from hmmtag.drawing.markup import render_template
 from hmmtag.evaluation.calibration import Calibration
 from hmmtag.evaluation.confusions import most_confused, sample_mistakes
-from hmmtag.evaluation.metrics import Evaluation
+from hmmtag.evaluation.metrics import Evaluation, outcomes_of
 from hmmtag.evaluation.raw import RawEvaluation
 from hmmtag.render import evaluation_rows as figures
 
@@ -23,7 +23,7 @@ _SHADES = 6
 def evaluation_page(result: Evaluation, raw: RawEvaluation | None, system: str, gold: str) -> str:
     """`system` and `gold` name what was scored, and on what."""
     tags = list(dict.fromkeys([*most_confused(result.confusions), *result.by_tag]))
-    mapped, mistakes = tags[:_MAP_TAGS], sample_mistakes(result._outcomes, _MISTAKES)
+    mapped, mistakes = tags[:_MAP_TAGS], sample_mistakes(outcomes_of(result), _MISTAKES)
     most = result.confusions[0].count if result.confusions else 1
     errors: dict[tuple[str, str], dict[str, Any]] = {
         pair: {

@@ -1,4 +1,4 @@
-"""Joins corpus/ to taggers/: whole files tagged or converted as a stream."""
+"""Joins corpus/ to a tagger: whole files tagged or converted as a stream."""
 
 from hmmtag.streaming.job import Job, plan_job
 

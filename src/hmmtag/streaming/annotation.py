@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from hmmtag.corpus.formats.conllu import conllu_column
 from hmmtag.errors import NoPathError, OptionError
-from hmmtag.markov.tagger import MarkovTagger, as_hmm
+from hmmtag.markov.tagger import as_hmm
 from hmmtag.sentence import Sentence
 from hmmtag.tagger import Tagger
 
@@ -51,7 +51,8 @@ class Annotator:
         if mark_unknown:
             for sentence in sentences:
                 sentence.unknown = [not tagger.knows(word) for word in sentence.words]
-        if isinstance(tagger, MarkovTagger) and (self.confidence or self.nbest):
+        if self.confidence or self.nbest:
+            tagger = as_hmm(tagger, "a score")
             for sentence in sentences:
                 if self.confidence:
                     sentence.confidences = tagger.confidences(sentence.words, sentence.tags or ())
@@ -61,8 +62,8 @@ class Annotator:
     def _label(self, sentences: list[Sentence]) -> list[list[str]]:
         words = [sentence.words for sentence in sentences]
         try:
-            if isinstance(self.tagger, MarkovTagger):
-                return self.tagger.label_sents(words, decode=self.decode)
+            if self.decode != "viterbi":
+                return as_hmm(self.tagger, "--decode").label_sents(words, decode=self.decode)
             return self.tagger.label_sents(words)
         except NoPathError as error:
             raise sentences[error.sentence].error(error.position, str(error)) from None

@@ -1,19 +1,20 @@
 """From files to files, a batch at a time: read, tag, write."""
 
 import contextlib
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO
 
-from hmmtag.corpus import Sentence, Writer, open_output
+from hmmtag.corpus import Writer, open_output
 from hmmtag.corpus.files import Paths, find_files
 from hmmtag.corpus.formats.registry import FORMATS
 from hmmtag.corpus.reading import Document, ReadOptions, open_documents
+from hmmtag.corpus.source import NAMED_COLUMNS
 from hmmtag.corpus.writing import format_of_path
 from hmmtag.errors import HmmtagError
-from hmmtag.sentence import NAMED_COLUMNS
+from hmmtag.sentence import Sentence
 from hmmtag.streaming.routes import Route, names_folder, plan_routes
 from hmmtag.streaming.workers import Workers
 from hmmtag.types import Progress
@@ -47,44 +48,32 @@ class Job:
                     workers.then(partial(sink.open_in_folder, str(targets[document.file])))
                 elif document.reading.head:
                     format = chosen  # the first file with any text decides for the whole stream
-                if document.format == "conllu" == chosen:
-                    document.reading.column = self.column
-                    document.reading.tagged = self.rename_tags is not None
-                elif document.format == "conllu" and not self.annotator:
-                    document.reading.tagged = FORMATS[chosen].has_tags
-                submit = partial(workers.submit, chosen, partial(sink.append, chosen))
-                self._in_batches(document, submit, workers.drain, cite_source)
+                submit = partial(self._submit, workers, sink, chosen, cite_source)
+                self._for_output(document, chosen).read_in_batches(submit, workers.drain)
                 if self.in_folder:
                     workers.then(sink.close)
 
-    def _in_batches(
+    def _for_output(self, document: Document, format: str) -> Document:
+        """CoNLL-U has several columns, and the output decides which of them must hold tags."""
+        if document.format == "conllu" == format:
+            return document.with_tags(self.column, self.rename_tags is not None)
+        if document.format == "conllu" and not self.annotator:
+            return document.with_tags(document.reading.column, FORMATS[format].has_tags)
+        return document
+
+    def _submit(
         self,
-        document: Document,
-        submit: Callable[[list[Sentence]], None],
-        drain: Callable[[], None],
+        workers: Workers,
+        sink: "_Output",
+        format: str,
         cite_source: bool,
+        batch: list[Sentence],
     ) -> None:
-        """Submit what has been read before each further read, which may wait for a person."""
-        batch: list[Sentence] = []
-
-        def flush() -> None:
-            if batch:
-                submit(batch.copy())
-                batch.clear()
-
-        def flushing(chunks: Iterable[str]) -> Iterator[str]:
-            for chunk in chunks:
-                yield chunk
-                flush()
-                if not chunk:
-                    drain()
-
-        for sentence in replace(document, chunks=flushing(document.chunks)):
+        for sentence in batch:
             sentence.cite_source = cite_source
             if self.rename_tags and sentence.tags:
                 sentence.tags = self.rename_tags(sentence.tags)
-            batch.append(sentence)
-        flush()
+        workers.submit(format, partial(sink.append, format), batch)
 
 
 def plan_job(

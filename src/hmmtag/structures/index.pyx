@@ -1,141 +1,54 @@
-"""Two read-only look-up structures: a hash table of fingerprints, and a trie of small integers."""
+"""The hash table: from a 64-bit fingerprint to two integers."""
 
+cimport cython
 from libc.stdint cimport int64_t
-from libc.stdlib cimport free
-from libc.string cimport memset
 
-from hmmtag.structures.memory cimport Buffer, reserve
-
-import numpy as np
-
-cdef enum:
-    HUGE_PAGE = 1 << 21
-    NO_PARENT = 1  # no node starts at this byte
-    MAX_NODES = 1 << 28  # whose bytes can be counted in 32 bits
-    GAP_TRIES = 16  # places tried among the old gaps before a node's children go near the end
+from hmmtag.structures.aligned import table_memory
 
 
-def table_memory(size):
-    """Bytes for a table that is read at random. They start at a cache line, so that no entry lies
-    across two. A large table starts at a huge page, which NumPy asks for from 4 MiB up: with small
-    pages, most of a look-up's time goes on translating its address."""
-    if size < HUGE_PAGE // 8:
-        alignment, padded = 64, size + 64
-    else:
-        alignment, padded = HUGE_PAGE, (size // HUGE_PAGE + 2) * HUGE_PAGE
-    memory = np.empty(padded, dtype=np.uint8)
-    return memory[-memory.ctypes.data % alignment :][:size]
-
-
+@cython.final
 cdef class Index:
-    """Maps each fingerprint to two integers. A missing one maps to (-1, 0)."""
+    """A missing key maps to (-1, 0), so a present key's first integer is never negative.
 
-    def __init__(self, const uint64_t[:] keys, const int64_t[:] first, const int64_t[:] second):
-        cdef Py_ssize_t entry, size = 2 << len(keys).bit_length()
-        if not keys.shape[0] == first.shape[0] == second.shape[0]:
-            raise ValueError("the columns differ in length")
-        cdef unsigned char[::1] memory = table_memory(size * sizeof(Slot))
-        cdef Slot* slots = <Slot*>&memory[0]
-        self.memory, self.table = memory, Slots(slots, size - 1)
-        for entry in range(size):
-            slots[entry] = Slot(0, -1, 0)
-        for entry in range(keys.shape[0]):
-            slot = <Slot*>find(self.table, keys[entry])
-            slot[0] = Slot(keys[entry], first[entry], second[entry])
-
-
-cdef class Trie:
-    """A double-array trie: any child is one step away, in memory that follows the node count.
-
-    Entry i of the arrays describes node i + 1; node 0 is the root. A parent comes before its
-    children, a node's children have distinct labels, and labels are below `width`. With `exact`,
-    the numbers are also kept in double precision.
+    It may grow through `claim`, but only until it is shared.
     """
 
-    def __init__(
-        self, const int64_t[::1] parents, const int64_t[::1] labels, const double[::1] keep,
-        const double[::1] add, Py_ssize_t width, bint exact,
-    ):
-        cdef Py_ssize_t entry, count = parents.shape[0]
-        if not count == labels.shape[0] == keep.shape[0] == add.shape[0]:
+    def __cinit__(self):
+        self.make_room(0)
+
+    def __init__(self, const uint64_t[:] keys, const int64_t[:] first, const int64_t[:] second):
+        cdef Py_ssize_t entry
+        if not keys.shape[0] == first.shape[0] == second.shape[0]:
             raise ValueError("the columns differ in length")
-        for entry in range(count):
-            if not (0 <= parents[entry] <= entry and 0 <= labels[entry] < width):
-                raise ValueError("a node is out of order or out of range")
-        cdef int[::1] offsets = np.zeros(count + 1, dtype=np.intc)
-        cdef Py_ssize_t size = pack(parents, labels, width, offsets) + width
-        cdef int[::1] places = np.empty(count + 1, dtype=np.intc)
-        cdef unsigned char[::1] memory = table_memory(size * sizeof(Node))
-        cdef Node* nodes = <Node*>&memory[0]
-        self.memory, self.nodes = memory, nodes
-        for entry in range(size):
-            nodes[entry] = Node(NO_PARENT, 0, 1, 0)
-        places[0], nodes[<int>ROOT].children = ROOT, offsets[0] * sizeof(Node)
-        for entry in range(count):
-            places[entry + 1] = offsets[parents[entry]] + labels[entry]
-            nodes[places[entry + 1]] = Node(
-                places[parents[entry]] * sizeof(Node), offsets[entry + 1] * sizeof(Node),
-                keep[entry], add[entry],
-            )
-        cdef double[:, ::1] numbers
-        if exact:
-            table = np.tile([1.0, 0.0], (size, 1))
-            table[np.asarray(places)[1:]] = np.column_stack([keep, add])
-            self.exact_memory = numbers = table
-            self.exact = <const Exact*>&numbers[0, 0]
+        self.make_room(keys.shape[0])
+        for entry in range(keys.shape[0]):
+            self.claim(keys[entry])[0] = Slot(keys[entry], first[entry], second[entry])
 
+    cdef int make_room(self, Py_ssize_t more) except -1:
+        """After this, so many keys can be claimed without moving any slot."""
+        cdef Slots old = self.table
+        cdef Py_ssize_t place, size = old.mask + 1
+        if 2 * (self.count + more) < size and old.slots:
+            return 0
+        while 2 * (self.count + more) >= size:
+            size *= 2
+        cdef unsigned char[::1] memory = table_memory(size * sizeof(Slot))
+        cdef Slot* slots = <Slot*>&memory[0]
+        self.table = Slots(slots, size - 1)
+        for place in range(size):
+            slots[place] = Slot(0, -1, 0)
+        for place in range(<Py_ssize_t>old.mask + 1 if old.slots else 0):
+            if old.slots[place].first >= 0:
+                (<Slot*>find(self.table, old.slots[place].key))[0] = old.slots[place]
+        self.memory = memory
+        return 0
 
-cdef Py_ssize_t pack(
-    const int64_t[::1] parents, const int64_t[::1] labels, Py_ssize_t width, int[::1] offsets
-) except -1:
-    """Give each node an offset at which all its children fall on free places; return the end."""
-    cdef Py_ssize_t count = parents.shape[0], node, entry, size, low, high, place, tries
-    cdef Py_ssize_t gap = ROOT + 1, end = ROOT + 1, cleared = 0
-    cdef int[::1] starts = np.zeros(count + 3, dtype=np.intc)
-    cdef int[::1] by_parent = np.empty(count + 1, dtype=np.intc)
-    cdef const int* row
-    cdef Buffer buffer = Buffer(NULL, 0)
-    cdef char* taken = NULL
-    for entry in range(count):
-        starts[parents[entry] + 2] += 1
-    for node in range(count + 1):
-        starts[node + 2] += starts[node + 1]
-    for entry in range(count):
-        by_parent[starts[parents[entry] + 1]] = labels[entry]
-        starts[parents[entry] + 1] += 1
-    try:
-        for node in range(count + 1):
-            row, size = &by_parent[starts[node]], starts[node + 1] - starts[node]
-            if size == 0:
-                continue
-            if end + 2 * width >= cleared:
-                if 2 * (end + 2 * width) >= MAX_NODES:
-                    raise MemoryError
-                taken = <char*>reserve(&buffer, end + 2 * width + 1)
-                memset(taken + cleared, 0, buffer.size - cleared)
-                cleared = buffer.size
-            low, high = width, 0
-            for entry in range(size):
-                low, high = min(low, row[entry]), max(high, row[entry])
-            while taken[gap]:
-                gap += 1
-            place, tries = max(gap, low), 0  # where the child with the lowest label goes
-            while taken[place] or not fits(taken + place - low, row, size):
-                place, tries = place + 1, tries + 1
-                if tries == GAP_TRIES:
-                    place = max(place, end - (high - low) - GAP_TRIES)
-            offsets[node] = place - low
-            for entry in range(size):
-                taken[place - low + row[entry]] = True
-            end = max(end, place - low + high + 1)
-    finally:
-        free(buffer.data)
-    return end
-
-
-cdef inline bint fits(const char* taken, const int* labels, Py_ssize_t count) noexcept:
-    cdef Py_ssize_t entry
-    for entry in range(count):
-        if taken[labels[entry]]:
-            return False
-    return True
+    cdef Slot* claim(self, uint64_t key) except NULL:
+        """The key's slot, which holds (0, 0) if it is new."""
+        cdef Slot* slot = <Slot*>find(self.table, key)
+        if slot.first < 0:
+            self.make_room(1)
+            slot = <Slot*>find(self.table, key)
+            slot[0] = Slot(key, 0, 0)
+            self.count += 1
+        return slot

@@ -7,16 +7,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hmmtag.structures.arrays import Floats, Ints
-from hmmtag.structures.index import Trie
+from hmmtag.structures.trie import ROOT, Trie
 
-ROOT = 0
 Values = Floats | Ints | float
 
 
 class TrieBuilder:
     def __init__(self) -> None:
         self._levels: list[Sequence[NDArray[Any]]] = []
-        self._size = 1
+        self._size = ROOT + 1
 
     def add(self, parents: Ints | int, labels: Ints, keep: Values = 1, add: Values = 0) -> Ints:
         """Add one node a label, and return the nodes' ids."""

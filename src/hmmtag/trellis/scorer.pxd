@@ -29,6 +29,9 @@ cdef struct Pruning:
 
 
 cdef Pruning pruning_for(double beam) noexcept nogil
+cdef int select(
+    const double* scores, const double* tag_factors, int tag_count, Pruning pruning, Candidate* out
+) noexcept nogil
 
 
 cdef class Scorer:
@@ -58,7 +61,6 @@ cdef class Scorer:
     ) except -1
     cdef int open(self, Py_ssize_t sentence) except -1 nogil
     cdef void choose(self, Py_ssize_t position) noexcept nogil
-    cdef int select(self, Candidate* out) noexcept nogil
     cdef double full_score(self, int tag) noexcept nogil
     cdef void choose_within_limits(self, Py_ssize_t position) noexcept nogil
     cdef Edge lone_edge(

@@ -20,6 +20,31 @@ cdef Pruning pruning_for(double beam) noexcept nogil:
     return Pruning(exp(-beam - 1), exp(-beam), <int>(4 * beam) + 4, <int>(12 * beam) + 4)
 
 
+cdef int select(
+    const double* scores, const double* tag_factors, int tag_count, Pruning pruning, Candidate* out
+) noexcept nogil:
+    """Copy the `scores` that survive pruning to `out`, and return how many there are."""
+    cdef double best = 0, floor
+    cdef int tag, index, count = 0, kept
+    for tag in range(tag_count):
+        best = max(best, scores[tag])
+    floor = max(best * pruning.candidate_floor, 1e-300)
+    for tag in range(tag_count):
+        out[count] = Candidate(tag, scores[tag])
+        count += scores[tag] >= floor
+    while count > pruning.max_candidates and floor < best:
+        floor, kept = min(2 * floor, best), 0
+        for index in range(count):
+            out[kept] = out[index]
+            kept += out[index].score >= floor
+        count = kept
+    count = min(count, pruning.max_candidates)
+    if tag_factors:
+        for index in range(count):
+            out[index].score *= tag_factors[out[index].tag]
+    return count
+
+
 cdef class Scorer:
     """One model's view of one batch of sentences, with scratch space: never shared by threads.
 
@@ -110,30 +135,9 @@ cdef class Scorer:
     cdef void choose_freely(self, Py_ssize_t position) noexcept nogil:
         self.weigh(position)
         self.candidates = self.chosen
-        self.candidate_count = self.select(self.chosen)
-
-    cdef int select(self, Candidate* out) noexcept nogil:
-        """Copy the `scores` that survive pruning to `out`, and return how many there are."""
-        cdef const double* scores = self.scores
-        cdef double best = 0, floor
-        cdef int tag, index, count = 0, kept
-        for tag in range(self.boundary):
-            best = max(best, scores[tag])
-        floor = max(best * self.pruning.candidate_floor, 1e-300)
-        for tag in range(self.boundary):
-            out[count] = Candidate(tag, scores[tag])
-            count += scores[tag] >= floor
-        while count > self.pruning.max_candidates and floor < best:
-            floor, kept = min(2 * floor, best), 0
-            for index in range(count):
-                out[kept] = out[index]
-                kept += out[index].score >= floor
-            count = kept
-        count = min(count, self.pruning.max_candidates)
-        if self.tag_factors:
-            for index in range(count):
-                out[index].score *= self.tag_factors[out[index].tag]
-        return count
+        self.candidate_count = select(
+            self.scores, self.tag_factors, self.boundary, self.pruning, self.chosen
+        )
 
     cdef double full_score(self, int tag) noexcept nogil:
         return self.scores[tag] * (self.tag_factors[tag] if self.tag_factors else 1)

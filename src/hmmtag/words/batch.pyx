@@ -8,8 +8,9 @@ from cpython.unicode cimport (
 )
 from libc.stdlib cimport free
 
-from hmmtag.words.pairing cimport Pairs, new_pair
+from hmmtag.structures.fingerprint cimport empty_fingerprint, extended, folded, is_lower, is_upper
 from hmmtag.structures.memory cimport reserve
+from hmmtag.words.pairing cimport Pairs, new_pair
 
 import numpy as np
 

@@ -1,15 +1,17 @@
 """The forms and tags that a model knows, and how often they went together."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from hmmtag.archive import ModelRecord, require
+from hmmtag.errors import DataError
 from hmmtag.limits import MAX_TAGS
 from hmmtag.structures.arrays import Floats, Ints, group, row_starts, strictly_sorted, sums
 from hmmtag.structures.index import Index
-from hmmtag.words.batch import Batch
+from hmmtag.words.batch import Batch, as_words
 from hmmtag.words.counts import Counts
 from hmmtag.words.spelling import Spelling
 
@@ -88,6 +90,20 @@ class Lexicon:
 
     def spell(self, word: str) -> str:
         return self.spelling.of_word(word) if self.spelling else word
+
+    def spell_sentence(self, sentence: Iterable[str]) -> Sequence[str]:
+        """A sentence, checked, in the spelling of the forms."""
+        words = as_words(sentence)
+        return self.spelling.of_sentence(words) if self.spelling else words
+
+    def tag_id(self, tag: str, context: str) -> int:
+        """`context` says, in an error, where the tag was met."""
+        if not isinstance(tag, str):
+            raise TypeError(f"a tag must be a string, not {type(tag).__name__}")
+        if tag not in self.tag_ids:
+            listed = " ".join(self.tags[:60]) + (" ..." if len(self.tags) > 60 else "")
+            raise DataError(f"the model has no tag {tag!r} ({context}). Its tags are: {listed}")
+        return self.tag_ids[tag]
 
     def find(self, word: str) -> int | None:
         """A word's form id, however it is spelled."""

@@ -10,7 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hmmtag import HmmtagError
-from hmmtag.corpus import Sentence, Writer, read_sentences
+from hmmtag.corpus import Writer, read_sentences
+from hmmtag.sentence import Sentence
 
 AWKWARD = [
     *'/_#|",;[]()= \t\n\u00a0\u2028\ufeff',

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import hmmtag
+from hmmtag.methods.contextual.tagger import ContextualTagger
 from hmmtag.methods.perceptron import tagger as perceptron
 from hmmtag.methods.perceptron.scorer import PerceptronScorer
 from hmmtag.methods.perceptron.weights import Weights
@@ -51,7 +52,7 @@ def test_decoding_finds_the_best_of_all_taggings():
 
 def test_weights_are_averaged_over_all_lessons():
     hmm = hmmtag.train([[("a", "X")], [("a", "Y")]])
-    hints = perceptron._hinter(hmm, hmm._lexicon).hints(hmm._scorer([["a"], []]))
+    hints = perceptron._hinter(hmm._model, hmm._lexicon).hints(hmm._decoder.scorer([["a"], []]))
 
     def means(lessons):
         weights = Weights.empty()
@@ -84,7 +85,7 @@ def test_no_fold_is_hinted_by_an_hmm_that_saw_it():
     folds = list(perceptron._folds(lessons, None))
     assert [lesson for fold, _ in folds for lesson in fold] == lessons
     for fold, hmm in folds:
-        assert [hmm.knows(lesson[0][0]) for lesson in lessons] == [s not in fold for s in lessons]
+        assert hmm.lexicon.forms == [lesson[0][0] for lesson in lessons if lesson not in fold]
 
 
 def test_epochs_and_progress():
@@ -101,6 +102,6 @@ def test_it_beats_its_hmm_on_a_treebank(corpora):
         for split in ("train", "dev")
     )
     tagger = hmmtag.train(train, "perceptron")
-    assert accuracy(tagger, dev) > max(0.958, accuracy(tagger._hmm, dev))
+    assert accuracy(tagger, dev) > max(0.958, accuracy(ContextualTagger(tagger._hmm), dev))
     for respell in (str.upper, str.lower, str.capitalize):
         assert accuracy(tagger, dev, respell) > 0.943

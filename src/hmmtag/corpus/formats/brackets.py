@@ -4,9 +4,10 @@ import re
 from collections.abc import Iterable, Iterator
 
 from hmmtag.corpus.decoding import numbered_lines
+from hmmtag.corpus.source import Reading, shown
 from hmmtag.errors import DataError
 from hmmtag.limits import MAX_BRACKET_DEPTH
-from hmmtag.sentence import Reading, Sentence, shown
+from hmmtag.sentence import Sentence
 
 # A whole leaf on one line is the usual case, and is matched in one step.
 _PART = re.compile(r"\(\s*([^\s()]+)\s+([^\s()]+)\s*\)|[()]|[^\s()]+")

@@ -8,8 +8,8 @@ from itertools import pairwise
 
 from hmmtag.corpus.formats import tokens
 from hmmtag.corpus.formats.detection import familiar_share
+from hmmtag.corpus.source import NAMED_COLUMNS
 from hmmtag.errors import DataError
-from hmmtag.sentence import NAMED_COLUMNS
 
 QUOTED = re.compile(r'"((?:[^"]|"")+)"')
 # Lines that stand between sentences: CoNLL-2003's documents, and the markup of vertical files.

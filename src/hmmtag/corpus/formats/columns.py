@@ -13,9 +13,10 @@ from hmmtag.corpus.formats.column_layout import (
     work_out,
 )
 from hmmtag.corpus.formats.detection import Verdict, familiar_share, is_punctuation, judge
+from hmmtag.corpus.source import Reading, cannot_hold, fits_cell, shown
 from hmmtag.errors import DataError
 from hmmtag.notices import notice
-from hmmtag.sentence import Reading, Sentence, cannot_hold, fits_cell, shown
+from hmmtag.sentence import Sentence
 
 Rows = list[tuple[int, list[str]]]  # each row's line number and cells
 _SUSPICIOUS_LENGTH = 1000

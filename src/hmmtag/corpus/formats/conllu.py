@@ -6,10 +6,11 @@ from itertools import chain
 
 from hmmtag.corpus.decoding import numbered_lines
 from hmmtag.corpus.formats.detection import UNIVERSAL_TAG
+from hmmtag.corpus.source import Reading, cannot_hold, fits_cell, one_line, shown
 from hmmtag.errors import DataError, OptionError
 from hmmtag.limits import MAX_SENTENCE_TOKENS
 from hmmtag.notices import notice
-from hmmtag.sentence import Reading, Sentence, cannot_hold, fits_cell, one_line, shown
+from hmmtag.sentence import Sentence
 
 FIELDS = ("id", "form", "lemma", "upos", "xpos", "feats", "head", "deprel", "deps", "misc")
 FORM, UPOS, XPOS, FEATS, MISC = 1, 3, 4, 5, 9

@@ -7,8 +7,9 @@ from typing import Any
 
 from hmmtag.corpus.decoding import numbered_lines
 from hmmtag.corpus.formats import raw
+from hmmtag.corpus.source import Reading
 from hmmtag.errors import DataError
-from hmmtag.sentence import Reading, Sentence
+from hmmtag.sentence import Sentence
 
 _START = re.compile(r'\{\s*"[^"]*"\s*:\s*[-\d"\[{tfn]|\[\s*\[\s*"|\[\s*"[^"]*"\s*(,\s*"|\]$)')
 _NOT_TEXT = re.compile("[\0\ud800-\udfff]")

@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Iterator
 from itertools import chain
 
+from hmmtag.corpus.source import Reading, one_line
 from hmmtag.errors import DataError
 from hmmtag.limits import MAX_TOKEN_CHARACTERS
-from hmmtag.sentence import Reading, Sentence, one_line
+from hmmtag.sentence import Sentence
 from hmmtag.text import Splitter
 
 _MOST_KEPT = 8 * MAX_TOKEN_CHARACTERS

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from hmmtag.corpus.formats import brackets, columns, conllu, jsonl, raw, slash, tokens
 from hmmtag.corpus.formats.detection import Verdict
-from hmmtag.sentence import Reading, Sentence
+from hmmtag.corpus.source import Reading
+from hmmtag.sentence import Sentence
 
 
 class Format(NamedTuple):

@@ -8,8 +8,9 @@ from hmmtag.corpus.decoding import numbered_lines
 from hmmtag.corpus.formats import tokens
 from hmmtag.corpus.formats.detection import PENN_TAG, Verdict, judge
 from hmmtag.corpus.formats.slash_writer import join_slashed
+from hmmtag.corpus.source import Reading, cannot_hold, shown
 from hmmtag.errors import DataError
-from hmmtag.sentence import Reading, Sentence, cannot_hold, shown
+from hmmtag.sentence import Sentence
 
 # Only Penn tags are alternatives: elsewhere a bar joins the parts of one tag, as in NN|UTR|SIN.
 _ALTERNATIVES = re.compile(rf"({PENN_TAG})(\|({PENN_TAG}))+")

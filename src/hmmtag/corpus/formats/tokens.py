@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterable, Iterator
 
 from hmmtag.corpus.decoding import numbered_lines
-from hmmtag.sentence import Reading, Sentence, cannot_hold
+from hmmtag.corpus.source import Reading, cannot_hold
+from hmmtag.sentence import Sentence
 
 # A no-break space between digits groups thousands; any other white space separates.
 _TOKEN = re.compile(r"\S+(?:(?<=\d)[\xa0\u2007\u202f](?=\d)\S+)*")

@@ -36,7 +36,7 @@ class NgramTagger(UnigramTagger):
                 by_context[tuple(names[previous] for previous in before)] = lexicon.tags[tag]
 
     def _label_batch(self, sentences: Sequence[Iterable[str]]) -> list[list[str]]:
-        return [self._label(self._spell(sentence)) for sentence in sentences]
+        return [self._label(self._lexicon.spell_sentence(sentence)) for sentence in sentences]
 
     def _label(self, words: Sequence[str]) -> list[str]:
         tags = self._commonest_tags(words)

@@ -20,7 +20,9 @@ class UnigramTagger(Tagger):
         self._default = lexicon.tags[lexicon.tag_totals.argmax()]
 
     def _label_batch(self, sentences: Sequence[Iterable[str]]) -> list[list[str]]:
-        return [self._commonest_tags(self._spell(sentence)) for sentence in sentences]
+        return [
+            self._commonest_tags(self._lexicon.spell_sentence(sentence)) for sentence in sentences
+        ]
 
     def _commonest_tags(self, words: Sequence[str]) -> list[str]:
         """For words in the lexicon's spelling."""

@@ -6,11 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from hmmtag.errors import DataError, OptionError
-from hmmtag.markov.tagger import MarkovTagger
+from hmmtag.markov.decoder import Decoder
 from hmmtag.markov.transitions import Trigrams, witten_bell_transitions
 from hmmtag.methods.baum_welch.dictionary_start import dictionary_lexicon, dictionary_start
 from hmmtag.methods.baum_welch.reestimation import Learner, Start, Tables, Text
-from hmmtag.methods.tabular.tagger import TabularTagger
 from hmmtag.structures.arrays import group
 from hmmtag.trellis.sums import posteriors
 from hmmtag.words.batch import as_words
@@ -75,39 +74,39 @@ def at_random(
         yield Start(learner, learner.maximise(counts), nothing)
 
 
-def from_model(sentences: Sentences, model: MarkovTagger) -> Start:
-    spelled = [model._spell(sentence) for sentence in sentences]
-    text, trigrams = Text.of(spelled, model._lexicon.forms), model._tag_trigrams()
-    is_whole = len(text.forms) == len(model._lexicon.forms) and not model._allowed
-    if isinstance(model, TabularTagger) and trigrams is None and is_whole:
+def from_model(sentences: Sentences, decoder: Decoder) -> Start:
+    model = decoder.model
+    spelled = [model.lexicon.spell_sentence(sentence) for sentence in sentences]
+    text, trigrams = Text.of(spelled, model.lexicon.forms), model.trigrams
+    is_whole = len(text.forms) == len(model.lexicon.forms) and not decoder.allowed
+    if model.transitions and trigrams is None and is_whole:
         # Tables that cover the text are the start just as they are.
-        _check_size(len(model.tags), model._order)
-        learner = Learner(text, model._lexicon, model._order, model._has_end_state)
-        tables = Tables(model._transitions.dense(model._order), model._emission)
+        _check_size(len(model.lexicon.tags), model.order)
+        learner = Learner(text, model.lexicon, model.order, model.has_end_state)
+        tables = Tables(model.transitions.dense(model.order), model.emissions)
         return Start(learner, tables, learner.no_counts())
-    return _from_posteriors(spelled, text, model, trigrams)
+    return _from_posteriors(spelled, text, decoder)
 
 
-def _from_posteriors(
-    sentences: Sentences, text: Text, model: MarkovTagger, trigrams: Trigrams | None
-) -> Start:
+def _from_posteriors(sentences: Sentences, text: Text, decoder: Decoder) -> Start:
     """Tables fitted to the model's own soft tagging of the text, and to its training counts."""
-    known, tag_count = model._lexicon, len(model.tags)
-    order = model._order if (tag_count + 1) ** 3 <= _MAX_TRIGRAM_CELLS else 1
+    model, trigrams = decoder.model, decoder.model.trigrams
+    known, tag_count = model.lexicon, len(model.lexicon.tags)
+    order = model.order if (tag_count + 1) ** 3 <= _MAX_TRIGRAM_CELLS else 1
     _check_size(tag_count, order)
     ids = {form: index for index, form in enumerate(text.forms)}
-    scorer = model._scorer(sentences)
+    scorer = decoder.scorer(sentences)
     guessed = {
         (ids[word], known.tag_ids[tag])
         for index, words in enumerate(sentences)
-        for word, row in zip(words, posteriors(scorer, index, model.tags, {}), strict=True)
+        for word, row in zip(words, posteriors(scorer, index, model.lexicon.tags, {}), strict=True)
         for tag in row
     }
     own_forms = np.array([ids[form] for form in known.forms])[known.form]
     entries = group(*np.concatenate([[own_forms, known.tag], np.array([*guessed]).T], axis=1))
     own = entries.total(np.concatenate([known.count, np.zeros(len(guessed))]))
     lexicon = replace(known, forms=text.forms, form=entries.keys[0], tag=entries.keys[1], count=own)
-    learner = Learner(text, lexicon, order, model._has_end_state)
+    learner = Learner(text, lexicon, order, model.has_end_state)
     kept = learner.no_counts()
     if trigrams is not None:
         kept = Tables(_smoothed_counts(trigrams, tag_count, order, learner.has_end), own)

@@ -5,8 +5,10 @@ from typing import TYPE_CHECKING, Any
 
 from hmmtag.archive import ModelRecord
 from hmmtag.markov.transitions import Transitions
+from hmmtag.methods.tabular.model import TabularModel
 from hmmtag.methods.tabular.suffixes import SuffixModel
 from hmmtag.methods.tabular.tagger import TabularTagger, restore_transitions
+from hmmtag.tagger import Allowed
 from hmmtag.words.lexicon import Lexicon
 
 if TYPE_CHECKING:
@@ -18,7 +20,13 @@ class LearnedTagger(TabularTagger):
 
     _method = "baum-welch"
 
-    def __init__(self, lexicon: Lexicon, transitions: Transitions, beam: float) -> None:
+    def __init__(
+        self,
+        lexicon: Lexicon,
+        transitions: Transitions,
+        beam: float,
+        allowed: Allowed | None = None,
+    ) -> None:
         order = transitions.order
         settings: Mapping[str, Any] = {
             "order": order,
@@ -26,7 +34,10 @@ class LearnedTagger(TabularTagger):
             "beam": beam,
         }
         suffixes = SuffixModel.estimate(lexicon) if lexicon.respells else None
-        super().__init__(lexicon, settings, order, transitions, lexicon.emissions, suffixes)
+        super().__init__(
+            TabularModel(lexicon, order, transitions, lexicon.emissions, suffixes), settings
+        )
+        self._allowed = allowed or {}
 
     @classmethod
     def _restore(cls, record: ModelRecord, lexicon: Lexicon) -> "Self":

@@ -8,16 +8,17 @@ from functools import partial
 from hmmtag import checks
 from hmmtag.errors import DataError, NoPathError, OptionError
 from hmmtag.limits import MAX_TAGS
-from hmmtag.markov.tagger import MarkovTagger, as_hmm
+from hmmtag.markov.model import default_beam
+from hmmtag.markov.tagger import MarkovTagger, as_hmm, decoder_of
 from hmmtag.markov.transitions import Transitions
 from hmmtag.methods.baum_welch import starts
 from hmmtag.methods.baum_welch.reestimation import Start, Tables
 from hmmtag.methods.baum_welch.tagger import LearnedTagger
-from hmmtag.methods.tabular.tagger import default_beam
-from hmmtag.tagger import Sentences, Tagger, as_sentences
+from hmmtag.tagger import Allowed, Tagger, with_column
 from hmmtag.trellis.viterbi import DeadEnd
 from hmmtag.types import Progress, TaggedSentence
 from hmmtag.words.batch import as_words
+from hmmtag.words.batching import Sentences, as_sentences
 from hmmtag.words.counts import checked_sentences
 
 
@@ -100,11 +101,12 @@ def baum_welch(
     if not isinstance(init, Tagger):
         raise TypeError(f"init must be a tagger, not {type(init).__name__}: use load(path)")
     init = as_hmm(init, "init")
+    decoder = decoder_of(init)
     try:
-        return climb(starts.from_model(text, init), judge, init=init, allowed=init._allowed)
+        return climb(starts.from_model(text, decoder), judge, init=init, allowed=decoder.allowed)
     except DeadEnd as dead_end:
         sentence, position = dead_end.args
-        raise init._no_path(text[sentence], places[sentence], position) from None
+        raise decoder.no_path(text[sentence], places[sentence], position) from None
 
 
 def _checked_text(sentences: Sentences) -> tuple[list[tuple[str, ...]], list[int]]:
@@ -124,7 +126,7 @@ def _climb(
     tolerance: float,
     progress: Progress | None,
     init: MarkovTagger | None = None,
-    allowed: dict[str, tuple[int, ...]] | None = None,
+    allowed: Allowed | None = None,
 ) -> LearningRun:
     learner, tables = start.learner, start.tables
     # The size of a tag's counts matters only to the guesser of unknown words.
@@ -137,9 +139,9 @@ def _climb(
             replace(learner.lexicon, count=counts.emissions),
             Transitions.from_dense(tables.transitions, learner.has_end),
             default_beam(len(learner.lexicon.tags), learner.order),
+            allowed,
         )
-        tagger._allowed, tagger._column = allowed or {}, init.column if init else None
-        return tagger
+        return with_column(tagger, init.column if init else None)
 
     objectives: list[float] = []
     accuracies: list[float] = []
@@ -164,8 +166,9 @@ def _climb(
 def _accuracy(gold: list[TaggedSentence], anonymous: bool, tagger: Tagger) -> float:
     """Anonymous states each stand for the gold tag that they meet most (many-to-one accuracy)."""
     wanted = [tag for sentence in gold for _, tag in sentence]
-    if not anonymous and 2 * sum(tag in tagger._lexicon.tag_ids for tag in wanted) < len(wanted):
-        foreign = next(tag for tag in wanted if tag not in tagger._lexicon.tag_ids)
+    tagset = set(tagger.tags)
+    if not anonymous and 2 * sum(tag in tagset for tag in wanted) < len(wanted):
+        foreign = next(tag for tag in wanted if tag not in tagset)
         raise DataError(
             f"the model lacks most of the dev corpus's tags, such as {foreign!r}. "
             "Is the tag column the right one?"
@@ -174,7 +177,7 @@ def _accuracy(gold: list[TaggedSentence], anonymous: bool, tagger: Tagger) -> fl
     for sentence in gold:
         words, tags = zip(*sentence, strict=True)
         try:
-            pairs.update(zip(tagger._label_batch([words])[0], tags, strict=True))
+            pairs.update(zip(tagger.label_sents([words])[0], tags, strict=True))
         except NoPathError:
             continue  # all its words count as wrong
     right: dict[str, int] = {}

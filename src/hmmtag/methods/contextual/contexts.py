@@ -12,8 +12,8 @@ from hmmtag.archive import ModelRecord, require
 from hmmtag.estimation.smoothing import Events, Level, witten_bell
 from hmmtag.markov.transitions import Trigrams, witten_bell_transitions
 from hmmtag.structures.arrays import Floats, Ints, group, row_starts, strictly_sorted, sums
-from hmmtag.structures.index import Trie
-from hmmtag.structures.trie_builder import ROOT, TrieBuilder
+from hmmtag.structures.trie import ROOT, Trie
+from hmmtag.structures.trie_builder import TrieBuilder
 from hmmtag.words.batch import fold
 from hmmtag.words.counts import Counts
 from hmmtag.words.lexicon import Lexicon
@@ -101,14 +101,13 @@ class ContextCounts:
 
 @dataclass(frozen=True)
 class ContextTables:
-    """What context_scorer.pyx reads. Both tries are chains, as chain.pxd describes.
+    """What scorer.pyx reads. Both tries are chains, as chain.pxd describes.
 
     Emissions are smoothed as transitions are. Their numbers ride in the spare fields of nodes that
     a transition visits anyway:
 
         tags:   t1 > t               keep of the emission context (t1, t)
-        words:  w                    its two commonest tags, which only steer prefetching
-                w > t                1 / P(w | t)
+        words:  w > t                1 / P(w | t)
                 w1 > t1 > t          keep of the emission context (w1, t1, t)
                 w > t > second t1    add for w in the context (t1, t)
         pairs                        add for w in the context (w1, t1, t)
@@ -117,6 +116,7 @@ class ContextTables:
     base: Floats
     tags: Trie
     words: Trie
+    likely_tags: Ints  # [words + 1, 2] the two commonest
     pair_words: list[Ints]  # [word pairs] w1, w
     pair_starts: Ints  # [word pairs + 1] into the next two
     pair_tags: Ints  # t1 * (tags + 1) + t, rising within a pair
@@ -139,7 +139,7 @@ class ContextTables:
 
         trie, (owner, label) = TrieBuilder(), singles.contexts
         likely = [np.append(words.tags_at_rank(rank), width - 1) for rank in (0, 1)]
-        word_nodes = trie.add(ROOT, np.arange(word_count + 1), *likely)
+        word_nodes = trie.add(ROOT, np.arange(word_count + 1))
         inverse_emission = sums(label, singles.totals)[label] / singles.totals
         single_nodes = trie.add(word_nodes[owner], label, after_single.keep, inverse_emission)
         keep = _keep_at(
@@ -162,6 +162,7 @@ class ContextTables:
             transitions.base,
             transitions.compile(partial(_keep_at, from_tags, width)),
             trie.build(max(2 * width, word_count + 1)),
+            np.column_stack(likely),
             word_pairs.keys,
             row_starts(word_pairs.of_row, len(word_pairs.keys[0])),
             (context[1] * width + context[2])[order],

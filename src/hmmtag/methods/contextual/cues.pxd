@@ -1,23 +1,13 @@
 from libc.stdint cimport int64_t, uint32_t, uint64_t
 
-from hmmtag.words.batch cimport Batch, Token
+from hmmtag.estimation.logistic cimport Cues
 from hmmtag.structures.index cimport Index
+from hmmtag.words.batch cimport Batch, Token
 
-cdef enum:
-    MAX_CUES = 64
-
-cdef enum Place:  # how a word's capitals are to be read
+cpdef enum Place:  # how a word's capitals are to be read
     INSIDE = 0  # of a sentence
     FIRST = 1
     CASELESS = 2  # in text whose case says nothing
-
-
-cdef struct Cue:
-    uint64_t key
-    float value
-    int kind  # the rest is for showing the cue to people
-    int size
-    int tag
 
 
 cdef struct Rows:  # sparse rows of tag counts
@@ -36,7 +26,7 @@ cdef class Vocabulary:
     cdef int form_count, word_count
     cdef object arrays
 
-    cdef int find_cues(
+    cdef void find_cues(
         self, const uint32_t* characters, const Token* token, int form, int word, Place place,
-        Cue* cues,
+        Cues* cues,
     ) noexcept nogil

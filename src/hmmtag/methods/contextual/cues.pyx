@@ -6,12 +6,13 @@ fingerprint of its kind and content. Model files store these, so a kind's number
 
 cimport cython
 
-from hmmtag.words.batch cimport (
-    STARTS_UPPER, empty_fingerprint, extended, folded, folded_fingerprint, is_digit, is_letter,
-    is_upper,
+from hmmtag.estimation.logistic cimport MAX_CUES, Cue, add_cue
+from hmmtag.structures.fingerprint cimport (
+    empty_fingerprint, extended, folded, folded_fingerprint, is_digit, is_letter, is_upper,
 )
 from hmmtag.structures.index cimport Slot, find, home
 from hmmtag.structures.memory cimport prefetch
+from hmmtag.words.batch cimport STARTS_UPPER
 
 import numpy as np
 
@@ -35,8 +36,10 @@ cdef enum:
     LONGEST_CASED_SUFFIX = 3
     LONGEST_ENDING = 4  # removed to find a stem
     SHORTEST_STEM = 2
+    MAX_OTHER_TAGS = 16  # a tag with a smaller share than one in so many is no cue
+
+cpdef enum:
     LONGEST_LENGTH = 12
-    MAX_OTHER_TAGS = 16  # so that all cues fit in MAX_CUES
 
 cdef enum:  # the letters of a shape
     UPPER = 88  # X
@@ -44,8 +47,10 @@ cdef enum:  # the letters of a shape
     DIGIT = 100  # d
 
 
-cdef inline Cue cue(Kind kind, uint64_t content, int size=0, int tag=-1) noexcept nogil:
-    return Cue(extended(extended(content, kind), tag + 1), 1, kind, size, tag)
+cdef inline void add(
+    Cues* cues, Kind kind, uint64_t content, int size=0, int tag=-1, float value=1
+) noexcept nogil:
+    add_cue(cues, Cue(extended(extended(content, kind), tag + 1), value, kind, size, tag))
 
 
 cdef inline int tag_in(const Slot* word) noexcept nogil:
@@ -88,25 +93,25 @@ cdef class Vocabulary:
         self.arrays = []
         self.form_rows, self.word_rows = rows_of(forms, self.arrays), rows_of(words, self.arrays)
 
-    cdef int find_cues(
+    cdef void find_cues(
         self, const uint32_t* characters, const Token* token, int form, int word, Place place,
-        Cue* cues,
+        Cues* cues,
     ) noexcept nogil:
-        """Fill `cues`, and return how many there are. `form` and `word` are -1 if unknown."""
+        """Fill `cues`. `form` and `word` are -1 if unknown."""
         cdef uint64_t start = empty_fingerprint(), fingerprint = start, outline = start, setting
         cdef uint64_t suffixes[LONGEST_SUFFIX + 1]
         cdef uint64_t stems[LONGEST_ENDING + 1]  # by the number of letters removed
-        cdef int index, size, length = token.length, count = 0, first_joint = 0, last_joint = 0
+        cdef int index, size, length = token.length, first_joint = 0, last_joint = 0
         cdef bint cased = place != CASELESS, capital = cased and token.casing & STARTS_UPPER
         cdef uint32_t letter_class, previous_class = 0
         cdef const Slot* known
 
+        cues.count = 0
         for index in range(length):
             fingerprint = extended(fingerprint, folded(characters[index]))
             stems[min(length - 1 - index, <int>LONGEST_ENDING)] = fingerprint
             if index < LONGEST_PREFIX:
-                cues[count] = cue(PREFIX, fingerprint, index + 1)
-                count += 1
+                add(cues, PREFIX, fingerprint, index + 1)
             letter_class = shape_of(characters[index], cased)
             if letter_class != previous_class:
                 outline, previous_class = extended(outline, letter_class), letter_class
@@ -118,39 +123,30 @@ cdef class Vocabulary:
         suffixes[0] = start
         for size in range(1, min(length, <int>LONGEST_SUFFIX) + 1):
             suffixes[size] = extended(suffixes[size - 1], folded(characters[length - size]))
-            cues[count] = cue(SUFFIX, suffixes[size], size)
-            count += 1
+            add(cues, SUFFIX, suffixes[size], size)
             if cased and size <= LONGEST_CASED_SUFFIX:
-                cues[count] = cue(CASED_SUFFIX, extended(suffixes[size], capital), size)
-                count += 1
-        cues[count] = cue(BIAS, start)
-        cues[count + 1] = cue(SHAPE, outline)
+                add(cues, CASED_SUFFIX, extended(suffixes[size], capital), size)
+        add(cues, BIAS, start)
+        add(cues, SHAPE, outline)
         size = min(length, <int>LONGEST_LENGTH)
-        cues[count + 2] = cue(LENGTH, extended(start, size), size)
-        count += 3
+        add(cues, LENGTH, extended(start, size), size)
         if cased:
             setting = extended(start, 2 * place + capital)
-            cues[count] = cue(CAPITAL_AND_PLACE, setting)
-            count += 1
+            add(cues, CAPITAL_AND_PLACE, setting)
             if word >= 0:
-                count += other_casings(
-                    self.form_rows, self.word_rows, form, word, setting, cues + count
-                )
+                add_other_casings(self.form_rows, self.word_rows, form, word, setting, cues)
 
         for size in range(1, min(length - SHORTEST_STEM, <int>LONGEST_ENDING) + 1):
             known = find(self.words.table, stems[size])
             if known.first >= 0:
-                cues[count] = cue(STEM, start, size, known.second)
-                cues[count + 1] = cue(STEM_AND_ENDING, suffixes[size], size, known.second)
-                count += 2
+                add(cues, STEM, start, size, known.second)
+                add(cues, STEM_AND_ENDING, suffixes[size], size, known.second)
         if first_joint:
             known = find(self.words.table, folded_fingerprint(characters, first_joint))
-            cues[count] = cue(FIRST_PART, start, first_joint, tag_in(known))
+            add(cues, FIRST_PART, start, first_joint, tag_in(known))
             size = length - last_joint - 1
             known = find(self.words.table, folded_fingerprint(characters + last_joint + 1, size))
-            cues[count + 1] = cue(LAST_PART, start, size, tag_in(known))
-            count += 2
-        return count
+            add(cues, LAST_PART, start, size, tag_in(known))
 
     def cue_table(self, const int64_t[::1] items, const int64_t[::1] places):
         """The cues of known forms (or words, where caseless), as (starts, keys, values)."""
@@ -158,7 +154,7 @@ cdef class Vocabulary:
         cdef int64_t[::1] starts = np.zeros(items.shape[0] + 1, dtype=np.int64)
         cdef uint64_t[::1] keys = np.empty(items.shape[0] * MAX_CUES, dtype=np.uint64)
         cdef float[::1] values = np.empty(items.shape[0] * MAX_CUES, dtype=np.float32)
-        cdef Cue cues[MAX_CUES]
+        cdef Cues cues
         cdef Batch batch
         cdef const Token* token
         cdef int index, item, word
@@ -168,22 +164,20 @@ cdef class Vocabulary:
             batch = self.word_batch if place == CASELESS else self.form_batch
             token = batch.tokens + item
             word = item if place == CASELESS else self.word_of_form[item]
-            for index in range(
-                self.find_cues(batch.characters + token.start, token, item, word, place, cues)
-            ):
-                keys[total], values[total] = cues[index].key, cues[index].value
+            self.find_cues(batch.characters + token.start, token, item, word, place, &cues)
+            for index in range(cues.count):
+                keys[total], values[total] = cues.items[index].key, cues.items[index].value
                 total += 1
             starts[example + 1] = total
         return np.asarray(starts), np.asarray(keys)[:total], np.asarray(values)[:total]
 
 
-cdef inline int other_casings(
-    Rows forms, Rows words, int form, int word, uint64_t setting, Cue* cues
+cdef inline void add_other_casings(
+    Rows forms, Rows words, int form, int word, uint64_t setting, Cues* cues
 ) noexcept nogil:
     """The word's tag counts less the form's own, so that training sees what tagging will."""
     cdef int64_t entry, own = 0, own_end = 0
     cdef double times, total = words.total[word]
-    cdef int count = 0
     if form >= 0:
         own, own_end, total = forms.starts[form], forms.starts[form + 1], total - forms.total[form]
     for entry in range(words.starts[word], words.starts[word + 1]):
@@ -191,9 +185,6 @@ cdef inline int other_casings(
         if own < own_end and forms.tag[own] == words.tag[entry]:
             times -= forms.count[own]
             own += 1
-        if total > 0 and times * MAX_OTHER_TAGS >= total and count < 2 * MAX_OTHER_TAGS:
-            cues[count] = cue(OTHER_CASING, empty_fingerprint(), 0, words.tag[entry])
-            cues[count + 1] = cue(OTHER_CASING, setting, 0, words.tag[entry])
-            cues[count].value = cues[count + 1].value = times / total
-            count += 2
-    return count
+        if total > 0 and times * MAX_OTHER_TAGS >= total:
+            add(cues, OTHER_CASING, empty_fingerprint(), 0, words.tag[entry], times / total)
+            add(cues, OTHER_CASING, setting, 0, words.tag[entry], times / total)

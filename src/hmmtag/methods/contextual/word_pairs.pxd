@@ -3,7 +3,7 @@
 
 from libc.stdint cimport uint32_t, uint64_t
 
-from hmmtag.words.batch cimport empty_fingerprint, extended
+from hmmtag.structures.fingerprint cimport empty_fingerprint, extended
 
 
 cdef struct PairEntry:

@@ -1,6 +1,7 @@
 from libc.stdint cimport uint32_t, uint64_t
 
-from hmmtag.words.batch cimport Token, empty_fingerprint, extended
+from hmmtag.structures.fingerprint cimport empty_fingerprint, extended
+from hmmtag.words.batch cimport Token
 
 cdef enum:
     HINTED_TAGS = 4

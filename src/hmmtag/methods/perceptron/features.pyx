@@ -4,10 +4,8 @@ A feature is known by a fingerprint of its kind and content. Model files store t
 number and meaning never change.
 """
 
-from hmmtag.words.batch cimport (
-    HAS_LOWER, HAS_UPPER, STARTS_LOWER, STARTS_UPPER, folded, folded_fingerprint, is_digit,
-    is_letter, is_upper,
-)
+from hmmtag.structures.fingerprint cimport folded, folded_fingerprint, is_digit, is_letter, is_upper
+from hmmtag.words.batch cimport HAS_LOWER, HAS_UPPER, STARTS_LOWER, STARTS_UPPER
 
 
 cdef bint case_varies(const Token* tokens, Py_ssize_t length) noexcept nogil:

@@ -3,11 +3,12 @@
 cimport cython
 from libc.stdint cimport int64_t
 
-from hmmtag.words.batch cimport Batch, BatchScorer, Token, folded_fingerprint
-from hmmtag.structures.index cimport Index, find
 from hmmtag.methods.perceptron.features cimport HINTED_TAGS, Hint
+from hmmtag.structures.fingerprint cimport folded_fingerprint
+from hmmtag.structures.index cimport Index, find
 from hmmtag.trellis.scorer cimport Candidate
 from hmmtag.trellis.sums cimport SummedTrellis
+from hmmtag.words.batch cimport Batch, BatchScorer, Token
 
 import numpy as np
 

@@ -10,16 +10,17 @@ from libc.math cimport exp, log
 from libc.stdint cimport int64_t, uint64_t
 from libc.stdlib cimport free
 
-from hmmtag.words.batch cimport Batch, BatchScorer, Token, empty_fingerprint, extended
-from hmmtag.structures.index cimport Slot, find, home
 from hmmtag.methods.perceptron.features cimport (
     HINTED_TAGS, MAX_FEATURES, REACH, Features, Hint, Word, case_varies, describe, find_features,
     transition_key,
 )
 from hmmtag.methods.perceptron.weights cimport Weight, Weights
+from hmmtag.structures.fingerprint cimport empty_fingerprint, extended
+from hmmtag.structures.index cimport Slot, find, home
 from hmmtag.structures.memory cimport Buffer, prefetch, reserve
 from hmmtag.trellis.scorer cimport Candidate, Edge, State
 from hmmtag.trellis.viterbi cimport Trellis
+from hmmtag.words.batch cimport Batch, BatchScorer, Token
 
 cdef double TRUST = 0.3, DOUBT = 0.01
 cdef double CERTAIN = 0.99  # a posterior from which the HMM's tag is taken as it is
@@ -124,14 +125,14 @@ cdef class PerceptronScorer(BatchScorer):
         cdef int index, tag
         self.gather(position)
         for index in range(self.features.count):
-            prefetch(home(self.weights.rows, self.features.keys[index]))
+            prefetch(home(self.weights.rows.table, self.features.keys[index]))
         for tag in range(self.boundary):
             scores[tag] = 0
         for index in range(HINTED_TAGS):
             if hint.tags[index] >= 0:
                 scores[hint.tags[index]] = TRUST * log(1 + hint.shares[index] / DOUBT)
         for index in range(self.features.count):
-            rows[index] = find(self.weights.rows, self.features.keys[index])
+            rows[index] = find(self.weights.rows.table, self.features.keys[index])
             prefetch(self.weights.weights + rows[index].first)
         for index in range(self.features.count):
             self.add_row(rows[index])
@@ -159,7 +160,7 @@ cdef class PerceptronScorer(BatchScorer):
                 continue
             for index in range(count):
                 self.scores[self.candidates[index].tag] = 0
-            self.add_row(find(self.weights.rows, transition_key(states[state].tag)))
+            self.add_row(find(self.weights.rows.table, transition_key(states[state].tag)))
             for index in range(count):
                 weight = max(-EXTREME, min(self.scores[self.candidates[index].tag], EXTREME))
                 edges[state * count + index] = Edge(exp(weight), self.candidates[index].score)

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 
 from hmmtag import checks
 from hmmtag.archive import ModelRecord
-from hmmtag.methods.contextual.tagger import ContextualTagger, train_hmm
+from hmmtag.methods.contextual.model import ContextualModel
+from hmmtag.methods.contextual.training import estimate_model
 from hmmtag.methods.perceptron.hints import Hinter
 from hmmtag.methods.perceptron.scorer import PerceptronScorer
 from hmmtag.methods.perceptron.weights import Weights
@@ -70,17 +71,21 @@ class PerceptronTagger(Tagger):
 
     _method = "perceptron"
 
-    def __init__(self, hmm: ContextualTagger, rows: Rows, epochs: int) -> None:
-        super().__init__(hmm._lexicon, {**hmm._settings, "epochs": epochs})
-        self._hmm, self._rows, self._hinter = hmm, rows, _hinter(hmm, hmm._lexicon)
+    def __init__(self, hmm: ContextualModel, rows: Rows, epochs: int) -> None:
+        super().__init__(hmm.lexicon, {"beam": hmm.beam, "epochs": epochs})
+        self._hmm, self._rows, self._hinter = hmm, rows, _hinter(hmm, hmm.lexicon)
         values = rows.steps.astype(np.float64) * WEIGHT_STEP
         self._weights = Weights(rows.keys, rows.sizes, rows.tags, values)
 
     def _scorer(self, sentences: Sequence[Iterable[str]], beam: float) -> PerceptronScorer:
-        hmm_scorer = self._hmm._scorer(sentences)
+        hmm_scorer = self._hmm.scorer(Batch(sentences, self._lexicon.spelling), self._hmm.beam)
         batch, limits = hmm_scorer.batch, None
         if self._allowed:
-            limits = [self._allowed.get(word) for s in batch.sentences for word in self._spell(s)]
+            limits = [
+                self._allowed.get(word)
+                for s in batch.sentences
+                for word in self._lexicon.spell_sentence(s)
+            ]
             hmm_scorer.restrict(limits)
         hints = self._hinter.hints(hmm_scorer)
         scorer = PerceptronScorer(self._weights, batch, hints, len(self.tags), beam)
@@ -100,13 +105,13 @@ class PerceptronTagger(Tagger):
         return finished(scorer.results(self.tags, as_pairs))
 
     def _store(self, record: ModelRecord) -> None:
-        self._hmm._store(record)
+        self._hmm.store(record)
         self._rows.store(record)
 
     @classmethod
     def _restore(cls, record: ModelRecord, lexicon: Lexicon) -> "PerceptronTagger":
         return cls(
-            ContextualTagger._restore(record, lexicon),
+            ContextualModel.restore(record, lexicon),
             Rows.restore(record, len(lexicon.tags)),
             checks.whole_number("epochs", record.settings.get("epochs"), 1),
         )
@@ -123,10 +128,11 @@ def train_perceptron(
         for sentence in sentences
         for start in range(0, len(sentence), _LONGEST_LESSON)
     ]
-    hmm = train_hmm(count_corpus(sentences), beam=_HMM_BEAM)
-    lexicon, hints = hmm._lexicon, b""
+    hmm = estimate_model(count_corpus(sentences), beam=_HMM_BEAM)
+    lexicon, hints = hmm.lexicon, b""
     for done, (fold, teacher) in enumerate(_folds(lessons, hmm), 1):
-        hints += _hinter(teacher, lexicon).hints(teacher._scorer(_words(fold)))
+        unseen = Batch(_words(fold), teacher.lexicon.spelling)
+        hints += _hinter(teacher, lexicon).hints(teacher.scorer(unseen, teacher.beam))
         report("Cross-validating the HMM", done, min(_FOLDS, len(lessons)))
 
     weights, batch = Weights.empty(), Batch(_words(lessons), lexicon.spelling)
@@ -140,8 +146,8 @@ def train_perceptron(
 
 
 def _folds(
-    lessons: list[TaggedSentence], whole: ContextualTagger
-) -> Iterator[tuple[list[TaggedSentence], ContextualTagger]]:
+    lessons: list[TaggedSentence], whole: ContextualModel
+) -> Iterator[tuple[list[TaggedSentence], ContextualModel]]:
     """Each part of the corpus with an HMM trained on the rest, which errs there as on new text.
 
     Parts are unbroken runs, so that a document's own words are as unknown as a new document's.
@@ -152,12 +158,12 @@ def _folds(
     counts = [count_corpus(fold) for fold in folds]
     for index, fold in enumerate(folds):
         rest = counts[:index] + counts[index + 1 :]
-        yield fold, train_hmm(merge_counts(rest), beam=_HMM_BEAM) if rest else whole
+        yield fold, estimate_model(merge_counts(rest), beam=_HMM_BEAM) if rest else whole
 
 
-def _hinter(hmm: ContextualTagger, lexicon: Lexicon) -> Hinter:
-    tag_ids = np.array([lexicon.tag_ids[tag] for tag in hmm.tags], dtype=np.int64)
-    return Hinter(hmm._words.lexicon, tag_ids)
+def _hinter(hmm: ContextualModel, lexicon: Lexicon) -> Hinter:
+    tag_ids = np.array([lexicon.tag_ids[tag] for tag in hmm.lexicon.tags], dtype=np.int64)
+    return Hinter(hmm.words.lexicon, tag_ids)
 
 
 def _words(sentences: list[TaggedSentence]) -> list[list[str]]:

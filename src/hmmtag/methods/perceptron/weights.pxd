@@ -1,6 +1,6 @@
 from libc.stdint cimport uint64_t
 
-from hmmtag.structures.index cimport Slots
+from hmmtag.structures.index cimport Index
 from hmmtag.structures.memory cimport Buffer
 
 
@@ -10,13 +10,11 @@ cdef struct Weight:
 
 
 cdef class Weights:
-    cdef Slots rows  # a feature's key -> (its first weight, its number of weights)
+    cdef Index rows  # a feature's key -> (its first weight, its number of weights)
     cdef Weight* weights  # a row's weights are adjacent, in the order of their first change
     cdef double* delays  # beside `weights`: the sum of change * the time when it was made
-    cdef Py_ssize_t row_count, end
+    cdef Py_ssize_t end
     cdef double time  # sentences learned from so far
-    cdef object slot_memory
     cdef Buffer weight_buffer, delay_buffer
 
-    cdef int make_slots(self, Py_ssize_t size) except -1
     cdef int change(self, uint64_t key, int tag, float amount) except -1

@@ -8,7 +8,7 @@ from libc.stdint cimport int64_t
 from libc.stdlib cimport free
 from libc.string cimport memcpy
 
-from hmmtag.structures.index cimport Slot, find
+from hmmtag.structures.index cimport Slot
 from hmmtag.structures.memory cimport reserve
 
 import numpy as np
@@ -25,16 +25,13 @@ cdef class Weights:
         self, const uint64_t[::1] keys, const int64_t[::1] sizes, const int64_t[::1] tags,
         const double[::1] values,
     ):
-        cdef Py_ssize_t row, entry
+        cdef Py_ssize_t entry
         if keys.shape[0] != sizes.shape[0] or not np.sum(sizes) == tags.shape[0] == values.shape[0]:
             raise ValueError("the columns differ in length")
-        self.make_slots(2 << len(keys).bit_length())
+        self.rows, self.end = Index(keys, np.cumsum(sizes) - sizes, sizes), tags.shape[0]
         self.weights = <Weight*>reserve(&self.weight_buffer, tags.shape[0] * sizeof(Weight))
         for entry in range(tags.shape[0]):
             self.weights[entry] = Weight(tags[entry], values[entry])
-        for row in range(keys.shape[0]):
-            (<Slot*>find(self.rows, keys[row]))[0] = Slot(keys[row], self.end, sizes[row])
-            self.end += sizes[row]
 
     @staticmethod
     def empty():
@@ -45,24 +42,8 @@ cdef class Weights:
         free(self.weight_buffer.data)
         free(self.delay_buffer.data)
 
-    cdef int make_slots(self, Py_ssize_t size) except -1:
-        """Move the rows to a new table. `size` is a power of two."""
-        cdef unsigned char[::1] memory = np.empty(size * sizeof(Slot), dtype=np.uint8)
-        cdef Slot* slots = <Slot*>&memory[0]
-        cdef Slots grown = Slots(slots, size - 1)
-        cdef Py_ssize_t place
-        for place in range(size):
-            slots[place] = Slot(0, -1, 0)
-        for place in range(<Py_ssize_t>self.rows.mask + 1 if self.rows.slots else 0):
-            if self.rows.slots[place].first >= 0:
-                (<Slot*>find(grown, self.rows.slots[place].key))[0] = self.rows.slots[place]
-        self.slot_memory, self.rows = memory, grown
-        return 0
-
     cdef int change(self, uint64_t key, int tag, float amount) except -1:
-        if 2 * (self.row_count + 1) > <Py_ssize_t>self.rows.mask:
-            self.make_slots(2 * (self.rows.mask + 1))
-        cdef Slot* row = <Slot*>find(self.rows, key)
+        cdef Slot* row = self.rows.claim(key)
         cdef Py_ssize_t entry, room, size = row.second
         for entry in range(row.first, row.first + size):
             if self.weights[entry].tag == tag:
@@ -79,8 +60,7 @@ cdef class Weights:
             if size:
                 memcpy(self.weights + self.end, self.weights + row.first, size * sizeof(Weight))
                 memcpy(self.delays + self.end, self.delays + row.first, size * sizeof(double))
-            self.row_count += size == 0
-            row.key, row.first = key, self.end
+            row.first = self.end
             self.end += room
         self.weights[row.first + size] = Weight(tag, amount)
         self.delays[row.first + size] = amount * self.time
@@ -97,8 +77,8 @@ cdef class Weights:
         cdef double[::1] means = np.empty(self.end)
         cdef Py_ssize_t place, entry, made = 0
         cdef const Slot* row
-        for place in range(<Py_ssize_t>self.rows.mask + 1 if self.time else 0):
-            row = self.rows.slots + place
+        for place in range(<Py_ssize_t>self.rows.table.mask + 1 if self.time else 0):
+            row = self.rows.table.slots + place
             for entry in range(row.first, row.first + row.second):
                 keys[made], tags[made] = row.key, self.weights[entry].tag
                 means[made] = self.weights[entry].value - self.delays[entry] / self.time

@@ -8,9 +8,10 @@ tag touches only the contexts within reach of it, so only those are counted agai
 
 cimport cython
 from libc.stdint cimport int64_t, uint64_t
-from libc.stdlib cimport calloc, free
+from libc.stdlib cimport free
 
-from hmmtag.words.batch cimport empty_fingerprint, extended
+from hmmtag.structures.fingerprint cimport empty_fingerprint, extended
+from hmmtag.structures.index cimport Index, Slot, find, home
 from hmmtag.structures.memory cimport Buffer, prefetch, reserve
 
 import numpy as np
@@ -36,12 +37,6 @@ cdef struct Filling:  # a context, as found at a word
     int values[MAX_TESTS]
 
 
-cdef struct Context:
-    uint64_t key  # 0 in an empty slot
-    int right  # words in this context whose tag is right
-    int fix  # the first of its fixes; 0 for none
-
-
 cdef struct Fix:
     Filling filling
     int old, new
@@ -60,8 +55,7 @@ cdef class Learner:
     cdef const int[::1] gold
     cdef Template* templates
     cdef int template_count
-    cdef Context* contexts  # open addressing, at most three quarters full
-    cdef Py_ssize_t context_count, slot_count
+    cdef Index contexts  # key -> (words in the context whose tag is right, its first fix or 0)
     cdef Fix* fixes  # from 1
     cdef int* scores  # beside `fixes`
     cdef Py_ssize_t fix_count
@@ -84,13 +78,12 @@ cdef class Learner:
                 template.row[index], template.place[index] = row, first
                 template.width = last - first + 1
             self.template_count += 1
-        self.make_slots(1024)
+        self.contexts = Index.__new__(Index)
         self.fix_count = 1
         for position in range(self.gold.shape[0]):
             self.count(position, 1)
 
     def __dealloc__(self):
-        free(self.contexts)
         free(self.template_buffer.data)
         free(self.fix_buffer.data)
         free(self.score_buffer.data)
@@ -112,7 +105,7 @@ cdef class Learner:
         if best == 0:
             return None
         cdef Fix fix = self.fixes[best]
-        cdef int broken = self.find(fix.filling.key).right
+        cdef int broken = find(self.contexts.table, fix.filling.key).first
         cdef const int64_t[::1] changed = np.array(self.places_of(&fix), dtype=np.int64)
         cdef const int64_t[::1] near = np.unique(np.add.outer(changed, range(-REACH, REACH + 1)))
         for position in near:
@@ -159,7 +152,7 @@ cdef class Learner:
             if earlier == index and span[index] >= 0:
                 out[made] = filling
                 out[made].values[last] = span[index]
-                out[made].key = extended(filling.key, span[index]) | 1
+                out[made].key = extended(filling.key, span[index])
                 made += 1
         return made
 
@@ -167,21 +160,18 @@ cdef class Learner:
         """Add a word's contexts to the scores, or with sign -1 take them out."""
         cdef Filling fillings[MAX_FILLINGS]
         cdef int index, fix, made = 0, tag = self.facts[0, position], gold = self.gold[position]
-        cdef Context* context
+        cdef Slot* context
         if gold < 0:
             return 0
         for index in range(self.template_count):
             made += self.fill(index, position, fillings + made)
-        if 4 * (self.context_count + made) > 3 * self.slot_count:
-            self.make_slots(2 * self.slot_count)
         for index in range(made):
-            prefetch(self.contexts + self.home(fillings[index].key))
+            prefetch(home(self.contexts.table, fillings[index].key))
         for index in range(made):
-            context = self.find(fillings[index].key)
-            self.context_count += context.key == 0
-            context.key, fix = fillings[index].key, context.fix
+            context = self.contexts.claim(fillings[index].key)
+            fix = context.second
             if tag == gold:
-                context.right += sign
+                context.first += sign
                 while fix:
                     self.scores[fix] -= sign
                     fix = self.fixes[fix].next
@@ -189,39 +179,16 @@ cdef class Learner:
             while fix and self.fixes[fix].new != gold:
                 fix = self.fixes[fix].next
             if fix == 0:
-                fix = self.add_fix(context, Fix(fillings[index], tag, gold, context.fix))
+                fix = self.add_fix(context, Fix(fillings[index], tag, gold, context.second))
             self.scores[fix] += sign
         return 0
 
-    cdef int add_fix(self, Context* context, Fix fix) except -1:
+    cdef int add_fix(self, Slot* context, Fix fix) except -1:
         if self.fix_count == 0x7FFFFFFF:
             raise MemoryError
-        context.fix = self.fix_count
+        context.second = self.fix_count
         self.fix_count += 1
         self.fixes = <Fix*>reserve(&self.fix_buffer, self.fix_count * sizeof(Fix))
         self.scores = <int*>reserve(&self.score_buffer, self.fix_count * sizeof(int))
-        self.fixes[context.fix], self.scores[context.fix] = fix, -context.right
-        return context.fix
-
-    cdef inline Py_ssize_t home(self, uint64_t key) noexcept:
-        return (key >> 1) & (self.slot_count - 1)
-
-    cdef inline Context* find(self, uint64_t key) noexcept:
-        """The key's slot, or an empty one."""
-        cdef Py_ssize_t place = self.home(key)
-        while self.contexts[place].key != key and self.contexts[place].key:
-            place = (place + 1) & (self.slot_count - 1)
-        return self.contexts + place
-
-    cdef int make_slots(self, Py_ssize_t size) except -1:
-        cdef Context* old = self.contexts
-        cdef Context* slots = <Context*>calloc(size, sizeof(Context))
-        cdef Py_ssize_t place, old_size = self.slot_count
-        if slots == NULL:
-            raise MemoryError
-        self.contexts, self.slot_count = slots, size
-        for place in range(old_size):
-            if old[place].key:
-                self.find(old[place].key)[0] = old[place]
-        free(old)
-        return 0
+        self.fixes[context.second], self.scores[context.second] = fix, -context.first
+        return context.second

@@ -64,7 +64,9 @@ class RulesTagger(UnigramTagger):
             checks += [compile_glob(glob).match for glob in globs]
         elif test.values:
             # Twice, because a straight quote may stand for an opening and for a closing one.
-            words = frozenset(form for word in test.values for form in self._spell((word, word)))
+            words = frozenset(
+                form for word in test.values for form in self._lexicon.spell_sentence((word, word))
+            )
             checks.append(words.__contains__)
         accepts = checks[0] if len(checks) == 1 else lambda word: any(f(word) for f in checks)
         outside = "absent" in test.kinds
@@ -73,7 +75,7 @@ class RulesTagger(UnigramTagger):
     def _label_batch(self, sentences: Sequence[Iterable[str]]) -> list[list[str]]:
         names, ids, labelled = self.tags, self._lexicon.tag_ids, []
         for sentence in sentences:
-            words = tuple(self._spell(sentence))
+            words = tuple(self._lexicon.spell_sentence(sentence))
             start = [ids[tag] for tag in self._commonest_tags(words)]
             changed = apply_changes(self._changes, words, start, self._allowed)
             labelled.append([names[tag] for tag in changed])
@@ -103,8 +105,7 @@ def train_rules(counts: Counts, *, rules: StrPath | None = None) -> RulesTagger:
     path = os.fsdecode(rules)
     if "\n" in path:
         raise OptionError("rules is the path of a rule file, not its text. Write it to a file.")
-    tagger = RulesTagger(Lexicon.from_counts(counts), read_rule_file(path), path)
-    if not tagger._changes:
-        message = f"{path} holds no rules, so every word gets its commonest tag"
-        notice(message)
-    return tagger
+    lexicon, text = Lexicon.from_counts(counts), read_rule_file(path)
+    if not parse_rules(text, lexicon.tag_ids, path):
+        notice(f"{path} holds no rules, so every word gets its commonest tag")
+    return RulesTagger(lexicon, text, path)

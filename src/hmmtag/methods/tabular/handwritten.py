@@ -14,6 +14,7 @@ from hmmtag.errors import ModelError
 from hmmtag.estimation.smoothing import Level
 from hmmtag.limits import MAX_TAGS, SMALLEST_PROBABILITY
 from hmmtag.markov.transitions import Transitions
+from hmmtag.methods.tabular.model import TabularModel
 from hmmtag.methods.tabular.tagger import TabularTagger, restore_transitions
 from hmmtag.words.lexicon import Lexicon
 
@@ -82,12 +83,12 @@ class HMM(TabularTagger):
 
     def _assemble(self, lexicon: Lexicon, chain: Transitions, beam: float) -> None:
         settings = {"end_state": chain.has_end, "beam": beam}
-        super().__init__(lexicon, settings, chain.order, chain, lexicon.count, None)
+        super().__init__(TabularModel(lexicon, chain.order, chain, lexicon.count, None), settings)
 
     @classmethod
     def _restore(cls, record: ModelRecord, lexicon: Lexicon) -> "Self":
         model = cls.__new__(cls)
-        model._assemble(lexicon, *restore_transitions(record, lexicon))
+        cls._assemble(model, lexicon, *restore_transitions(record, lexicon))
         return model
 
 

@@ -1,13 +1,8 @@
-import numpy as np
-from numpy.typing import NDArray
-
 from hmmtag.markov.transitions import Transitions
 from hmmtag.methods.tabular.suffixes import SuffixModel
 from hmmtag.structures.arrays import Floats, Ints
 from hmmtag.structures.index import Index
 from hmmtag.words.batch import Batch, BatchScorer
-
-def suffix_fingerprints(batch: Batch) -> tuple[NDArray[np.uint64], Ints]: ...
 
 class TableModel:
     def __init__(
@@ -23,4 +18,4 @@ class TableModel:
     def scorer(self, batch: Batch, beam: float) -> TableScorer: ...
 
 class TableScorer(BatchScorer):
-    def explain_guess(self, position: int) -> tuple[list[float], int]: ...
+    def explain_guess(self, position: int, longest: int = ...) -> tuple[list[float], int]: ...

@@ -1,42 +1,18 @@
 """Scores from plain tables: the textbook HMMs, hand-written ones, and those of Baum-Welch."""
 
 cimport cython
-from libc.stdint cimport int64_t, uint32_t, uint64_t
+from libc.stdint cimport int64_t, uint64_t
 from libc.stdlib cimport free
 
-from hmmtag.words.batch cimport (
-    STARTS_UPPER, Batch, BatchScorer, Token, empty_fingerprint, extended,
-)
 from hmmtag.markov.chain cimport Contexts, contexts_of, refined
-from hmmtag.structures.index cimport ROOT, Index, Node, Slot, Trie, find
+from hmmtag.methods.tabular.endings cimport LONGEST_SUFFIX, endings_of
+from hmmtag.structures.index cimport Index, Slot, find
 from hmmtag.structures.memory cimport Buffer, reserve
+from hmmtag.structures.trie cimport ROOT, Node, Trie
 from hmmtag.trellis.scorer cimport Candidate, Edge, State
+from hmmtag.words.batch cimport Batch, BatchScorer, Token
 
 import numpy as np
-
-cdef enum:
-    LONGEST_SUFFIX = 10
-
-
-cdef inline int endings_of(Batch batch, const Token* token, uint64_t* out) noexcept nogil:
-    """Fingerprints of a word's endings, from the empty one up, each with its capitalisation."""
-    cdef const uint32_t* end = batch.characters + token.start + token.length
-    cdef int length, longest = min(token.length, <int>LONGEST_SUFFIX)
-    out[0] = extended(empty_fingerprint(), token.casing & STARTS_UPPER)
-    for length in range(1, longest + 1):
-        out[length] = extended(out[length - 1], (end - length)[0])
-    return longest + 1
-
-
-def suffix_fingerprints(Batch batch not None):
-    """All endings of all tokens: (their fingerprints, the token of each)."""
-    cdef Py_ssize_t token, made = 0, total = batch.starts[len(batch.sentences)]
-    cdef uint64_t[::1] fingerprints = np.empty(total * (LONGEST_SUFFIX + 1), dtype=np.uint64)
-    cdef int64_t[::1] counts = np.empty(total, dtype=np.int64)
-    for token in range(total):
-        counts[token] = endings_of(batch, batch.tokens + token, &fingerprints[made])
-        made += counts[token]
-    return np.asarray(fingerprints)[:made], np.repeat(np.arange(total), counts)
 
 
 @cython.final
@@ -108,14 +84,14 @@ cdef class TableScorer(BatchScorer):
         self.tag_factors = NULL
         if form.first < 0 and self.model.endings is not None:
             # By Bayes's rule, as for a word seen once: P(word | tag) = g(tag) / count(tag).
-            self.guess(position)
+            self.guess(position, LONGEST_SUFFIX)
             self.tag_factors = &self.model.per_token[0]
 
-    cdef int guess(self, Py_ssize_t position) noexcept nogil:
-        """Fill `scores` with g(tag), and return the number of endings used."""
+    cdef int guess(self, Py_ssize_t position, int longest) noexcept nogil:
+        """Add g(tag) to `scores`, from endings up to a length. Return how many were used."""
         cdef uint64_t endings[LONGEST_SUFFIX + 1]
         cdef const Slot* known[LONGEST_SUFFIX + 1]
-        cdef int count = endings_of(self.batch, self.token_at(position), endings)
+        cdef int count = min(endings_of(self.batch, self.token_at(position), endings), longest + 1)
         cdef int tag, entry, length, used = 0
         cdef double theta = self.model.theta, weight = 1
         while used < count:
@@ -132,13 +108,13 @@ cdef class TableScorer(BatchScorer):
             self.scores[tag] += weight * self.model.prior[tag]
         return used
 
-    def explain_guess(self, Py_ssize_t position):
+    def explain_guess(self, Py_ssize_t position, int longest=LONGEST_SUFFIX):
         """For a word of the first sentence: (g for every tag, the number of endings used)."""
         cdef int tag
         self.seek(0, position, False)
         for tag in range(self.boundary):
             self.scores[tag] = 0
-        used = 0 if self.model.endings is None else self.guess(position)
+        used = 0 if self.model.endings is None else self.guess(position, longest)
         return [self.scores[tag] for tag in range(self.boundary)], used
 
     cdef void score(

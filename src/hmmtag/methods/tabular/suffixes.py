@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hmmtag.estimation.smoothing import Events
-from hmmtag.methods.tabular.scorer import suffix_fingerprints
+from hmmtag.methods.tabular.endings import suffix_fingerprints
 from hmmtag.structures.arrays import Floats, Ints, row_starts
 from hmmtag.structures.index import Index
 from hmmtag.words.batch import Batch

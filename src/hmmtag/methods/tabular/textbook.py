@@ -1,14 +1,17 @@
 """The bigram and trigram HMMs of the textbooks, and TnT (Brants 2000)."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from hmmtag import checks
 from hmmtag.archive import ModelRecord
 from hmmtag.errors import OptionError
+from hmmtag.markov.model import default_beam
 from hmmtag.markov.transitions import SMOOTHINGS, Trigrams, textbook_transitions
+from hmmtag.methods.tabular.model import TabularModel
 from hmmtag.methods.tabular.suffixes import SuffixModel
-from hmmtag.methods.tabular.tagger import TabularTagger, default_beam
+from hmmtag.methods.tabular.tagger import TabularTagger
 from hmmtag.words.counts import Counts
 from hmmtag.words.lexicon import Lexicon
 
@@ -43,37 +46,11 @@ class TextbookTagger(TabularTagger):
             checked["end_state"],
         )  # fmt: skip
         suffixes = SuffixModel.estimate(lexicon, use_endings=unknown == "suffix")
-        super().__init__(lexicon, checked, self._history, transitions, lexicon.emissions, suffixes)
+        model = TabularModel(
+            lexicon, self._history, transitions, lexicon.emissions, suffixes, trigrams
+        )
+        super().__init__(model, checked)
         self._trigrams = trigrams
-
-    @classmethod
-    def _train(
-        cls,
-        counts: Counts,
-        *,
-        smoothing: str | None = None,
-        k: float | None = None,
-        unknown: str = "suffix",
-        end_state: bool = True,
-        beam: float | None = None,
-    ) -> "Self":
-        if smoothing is None:
-            smoothing = "interpolated" if k is None else "add-k"
-        if k is not None and smoothing != "add-k":
-            raise OptionError(f"k is for add-k smoothing, but smoothing is {smoothing!r}")
-        settings = {
-            "smoothing": smoothing,
-            "k": 1 if k is None else k,
-            "unknown": unknown,
-            "end_state": end_state,
-            "beam": default_beam(len(counts.tags), cls._history) if beam is None else beam,
-        }
-        _, _, second_previous, previous, tag = counts.columns
-        trigrams = Trigrams.count_rows(previous, second_previous, tag, counts.count)
-        return cls(Lexicon.from_counts(counts), trigrams, settings)
-
-    def _tag_trigrams(self) -> Trigrams:
-        return self._trigrams
 
     def _store(self, record: ModelRecord) -> None:
         self._trigrams.store(record)
@@ -101,9 +78,36 @@ class TntTagger(TextbookTagger):
     _history = 2
 
 
-train_bigram = BigramTagger._train
-train_trigram = TrigramTagger._train
+def _train(
+    kind: type[TextbookTagger],
+    order: int,
+    counts: Counts,
+    *,
+    smoothing: str | None = None,
+    k: float | None = None,
+    unknown: str = "suffix",
+    end_state: bool = True,
+    beam: float | None = None,
+) -> TextbookTagger:
+    if smoothing is None:
+        smoothing = "interpolated" if k is None else "add-k"
+    if k is not None and smoothing != "add-k":
+        raise OptionError(f"k is for add-k smoothing, but smoothing is {smoothing!r}")
+    settings = {
+        "smoothing": smoothing,
+        "k": 1 if k is None else k,
+        "unknown": unknown,
+        "end_state": end_state,
+        "beam": default_beam(len(counts.tags), order) if beam is None else beam,
+    }
+    _, _, second_previous, previous, tag = counts.columns
+    trigrams = Trigrams.count_rows(previous, second_previous, tag, counts.count)
+    return kind(Lexicon.from_counts(counts), trigrams, settings)
 
 
-def train_tnt(counts: Counts, *, beam: float = _TNT_BEAM) -> TntTagger:
-    return TntTagger._train(counts, beam=beam)
+train_bigram = partial(_train, BigramTagger, 1)
+train_trigram = partial(_train, TrigramTagger, 2)
+
+
+def train_tnt(counts: Counts, *, beam: float = _TNT_BEAM) -> TextbookTagger:
+    return _train(TntTagger, 2, counts, beam=beam)

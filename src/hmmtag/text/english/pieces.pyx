@@ -6,7 +6,11 @@ Plain words and lone marks, nearly all of any prose, are cut here; the rest by p
 from cpython.mem cimport PyMem_Free, PyMem_Realloc
 from libc.string cimport memmove
 
-from hmmtag.text.english.characters cimport CASED, DIGIT, IN_WORD, LETTER, MARK, NOT_LATIN, SPACE, UPPER
+from hmmtag.structures.fingerprint cimport fingerprint_of
+from hmmtag.structures.index cimport Index, Slot, find
+from hmmtag.text.english.characters cimport (
+    CASED, DIGIT, IN_WORD, LETTER, MARK, NOT_LATIN, SPACE, UPPER,
+)
 
 import unicodedata
 
@@ -14,19 +18,16 @@ from hmmtag.text.english import wordlists
 from hmmtag.text.english.patterns import LOOKAHEAD, pattern_for
 
 cdef enum:
-    SLOTS = 4096  # a power of two, several times the number of listed words
     LONGEST_LISTED = 12
     LONGEST_COMPOUND = 40
     WIDEST_GAP = 10_000  # more white space than this counts as a blank line
     ZERO_WIDTH_JOINER = 0x200D
 
 cdef struct Entry:
-    uint64_t key  # hash of the plain spelling; 0 in a free slot
     uint32_t traits
     uint32_t cut  # length of a fused word's first half
 
-cdef Entry entries[SLOTS]
-cdef Entry unlisted
+cdef Index listed_words = Index.__new__(Index)  # plain spelling -> Entry
 
 cdef dict SHAPE_TRAITS = {
     "address": ADDRESS,
@@ -44,37 +45,24 @@ cdef dict SHAPE_TRAITS = {
 }
 
 
-cdef inline Entry* find_slot(const uint32_t* plain, Py_ssize_t size, uint64_t* key) noexcept:
-    cdef Py_ssize_t index
-    cdef uint64_t mixed = 1
-    for index in range(size):
-        mixed = (mixed ^ plain[index]) * 0x9E3779B97F4A7C15ULL
-    key[0] = mixed
-    index = mixed >> 52
-    while entries[index].key and entries[index].key != mixed:
-        index = (index + 1) & (SLOTS - 1)
-    return &entries[index]
-
-
-cdef inline const Entry* look_up(Characters text, Py_ssize_t start, Py_ssize_t end) noexcept:
-    cdef uint64_t key
+cdef inline Entry look_up(Characters text, Py_ssize_t start, Py_ssize_t end) noexcept:
     if end - start > LONGEST_LISTED:
-        return &unlisted
-    return find_slot(text.plain + start, end - start, &key)
+        return Entry(0, 0)
+    cdef uint64_t key = fingerprint_of(text.plain + start, end - start)
+    cdef const Slot* slot = find(listed_words.table, key)
+    return Entry(max(slot.first, 0), slot.second)
 
 
 cdef int enter(str words, uint32_t traits) except -1:
     cdef Characters text
-    cdef Entry* entry
-    cdef uint64_t key
+    cdef Slot* slot
     for word in {*words.split(), *unicodedata.normalize("NFD", words).split()}:
         cut = word.find("|") if len(word) > 1 else -1
         text = Characters(word.replace("|", "") if cut > 0 else word)
-        entry = find_slot(text.plain, text.size, &key)
-        entry.key = key
-        entry.traits |= traits
+        slot = listed_words.claim(fingerprint_of(text.plain, text.size))
+        slot.first |= traits
         if cut > 0:
-            entry.cut = cut
+            slot.second = cut
     return 0
 
 
@@ -199,7 +187,7 @@ cdef class Scanner:
 
     cdef int add_word(self, Py_ssize_t start, Py_ssize_t end, bint apostrophes) except -1:
         """Add a word, cut at an elision (l'|eau), a fusion (can|not) or clitics (I|'d|'ve)."""
-        cdef const Entry* entry = look_up(self.text, start, end)
+        cdef Entry entry = look_up(self.text, start, end)
         cdef Py_ssize_t cut, stem = end
         if entry.cut:
             cut = start + entry.cut

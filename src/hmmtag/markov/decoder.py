@@ -1,0 +1,50 @@
+"""A model with the limits of its search: the beam, and the tags that a user allows."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+from hmmtag.errors import NoPathError
+from hmmtag.markov.model import MarkovModel
+from hmmtag.tagger import Allowed
+from hmmtag.trellis.viterbi import DeadEnd
+from hmmtag.words.batch import Batch, BatchScorer
+from hmmtag.words.batching import Sentences
+
+Result = TypeVar("Result")
+
+
+@dataclass(frozen=True)
+class Decoder:
+    model: MarkovModel
+    beam: float
+    allowed: Allowed = field(default_factory=dict)
+
+    def scorer(self, sentences: Sentences, beam: float | None = None) -> BatchScorer:
+        lexicon = self.model.lexicon
+        batch = Batch(sentences, lexicon.spelling)
+        scorer = self.model.scorer(batch, self.beam if beam is None else beam)
+        if self.allowed:
+            spelled = (word for words in batch.sentences for word in lexicon.spell_sentence(words))
+            scorer.restrict([*map(self.allowed.get, spelled)])
+        return scorer
+
+    def run(self, kernel: Callable[..., Result], scorer: BatchScorer, *arguments: Any) -> Result:
+        """Call an algorithm of `hmmtag.trellis`, and put a dead end into words."""
+        try:
+            return kernel(scorer, *arguments)
+        except DeadEnd as dead_end:
+            sentence, position = dead_end.args
+            raise self.no_path(scorer.batch.sentences[sentence], sentence, position) from None
+
+    def no_path(self, words: Sequence[str], sentence: int, position: int) -> NoPathError:
+        if position == len(words):
+            word, place = None, f"no tag of the last word, {words[-1]!r}, can end a sentence"
+        else:
+            word = words[position]
+            place = f"every path ends at word {position + 1}, {word!r}"
+        error = NoPathError(
+            f"the model has no possible path: {place}{self.model.why_no_path(word)}"
+        )
+        error.sentence, error.position = sentence, position
+        return error

@@ -1,0 +1,63 @@
+"""What a hidden Markov model must supply. Every algorithm and picture is written over this."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import TYPE_CHECKING, ClassVar, NamedTuple
+
+from hmmtag.markov.transitions import Transitions, Trigrams
+from hmmtag.structures.arrays import Floats
+from hmmtag.types import TaggedSentence
+from hmmtag.words.batch import Batch, BatchScorer
+from hmmtag.words.lexicon import Lexicon
+
+if TYPE_CHECKING:
+    from random import Random
+
+    from hmmtag.explanation.records import Clue
+
+_MAX_EXACT_EDGES = 300_000
+
+
+class Guessing(NamedTuple):
+    """A model's guess at a word that it does not know."""
+
+    shares: list[float]  # [tags]
+    clues: Callable[[list[int]], list["Clue"]]  # its grounds, for the given tags
+    by_weights: bool  # the clues add up; otherwise each refines the one before
+
+
+class MarkovModel(ABC):
+    """Read-only tables, which threads may share."""
+
+    sees_words: ClassVar[bool] = False  # whether an edge depends on the previous word
+
+    lexicon: Lexicon
+    order: int  # how many previous tags a transition sees
+    has_end_state: bool
+    emissions: Floats  # P(form | tag) for each entry of the lexicon
+    transitions: Transitions | None = None  # if tags alone decide them
+    trigrams: Trigrams | None = None  # the counts of its tagged training text, if it had any
+
+    @abstractmethod
+    def scorer(self, batch: Batch, beam: float) -> BatchScorer: ...
+
+    @abstractmethod
+    def guess(self, batch: Batch, position: int, word: str) -> Guessing | None:
+        """For an unknown form of the first sentence; None if the model knows it another way."""
+
+    @abstractmethod
+    def draw_word(self, random: "Random", before: TaggedSentence, tag: int) -> str:
+        """Emit a word from a tag, after the words drawn so far."""
+
+    def tuned_for(self, beam: float) -> "MarkovModel":
+        """The same model, at its quickest with this beam."""
+        return self
+
+    def why_no_path(self, word: str | None) -> str:
+        """The end of the message for a dead end at a word, or after the last."""
+        return "."
+
+
+def default_beam(tag_count: int, order: int) -> float:
+    """No pruning, unless a run of unknown words would then be very slow."""
+    return 0.0 if tag_count ** (order + 1) <= _MAX_EXACT_EDGES else 12.0

@@ -1,0 +1,75 @@
+"""An HMM with plain transition and emission tables."""
+
+from functools import cached_property, partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from hmmtag.errors import ModelError
+from hmmtag.markov.model import Guessing, MarkovModel
+from hmmtag.markov.transitions import Transitions, Trigrams
+from hmmtag.methods.tabular.scorer import TableModel, TableScorer
+from hmmtag.methods.tabular.suffixes import SuffixModel
+from hmmtag.structures.arrays import Floats
+from hmmtag.types import TaggedSentence
+from hmmtag.words.batch import Batch
+from hmmtag.words.lexicon import Lexicon
+
+if TYPE_CHECKING:
+    from random import Random
+
+
+class TabularModel(MarkovModel):
+    transitions: Transitions
+
+    def __init__(
+        self,
+        lexicon: Lexicon,
+        order: int,
+        transitions: Transitions,
+        emissions: Floats,
+        suffixes: SuffixModel | None,
+        trigrams: Trigrams | None = None,
+    ) -> None:
+        """Without `suffixes`, an unknown word is impossible."""
+        self.lexicon, self.order, self.has_end_state = lexicon, order, transitions.has_end
+        self.transitions, self.emissions, self.trigrams = transitions, emissions, trigrams
+        self._guesses = suffixes is not None
+        self._tables = TableModel(
+            order, transitions, lexicon.index, lexicon.tag, emissions, lexicon.tag_totals, suffixes
+        )
+
+    def scorer(self, batch: Batch, beam: float) -> TableScorer:
+        return self._tables.scorer(batch, beam)
+
+    def guess(self, batch: Batch, position: int, word: str) -> Guessing | None:
+        from hmmtag.methods.tabular.clues import endings
+
+        if not self._guesses:
+            return None
+        scorer = self.scorer(batch, 0)
+        clues = partial(endings, scorer, position, word)
+        return Guessing(scorer.explain_guess(position)[0], clues, by_weights=False)
+
+    def why_no_path(self, word: str | None) -> str:
+        if word is not None and not self._guesses and self.lexicon.find(word) is None:
+            return ", which no state emits."
+        if self.trigrams and not self.transitions.base.any():
+            return ". Train with smoothing to allow unseen sequences."
+        return "."
+
+    @cached_property
+    def emitted(self) -> list[tuple[list[int], list[float]]]:
+        """For each tag, the forms that it emits and their probabilities."""
+        order = np.argsort(self.lexicon.tag, kind="stable")
+        ends = np.cumsum(np.bincount(self.lexicon.tag, minlength=len(self.lexicon.tags)))
+        return [
+            (self.lexicon.form[entries].tolist(), self.emissions[entries].tolist())
+            for entries in np.split(order, ends[:-1])
+        ]
+
+    def draw_word(self, random: "Random", before: TaggedSentence, tag: int) -> str:
+        forms, probabilities = self.emitted[tag]
+        if not any(probabilities):
+            raise ModelError(f"cannot sample: the state {self.lexicon.tags[tag]!r} emits nothing")
+        return self.lexicon.forms[random.choices(forms, probabilities)[0]]
