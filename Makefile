@@ -2,8 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 CYTHON_SOURCES := $(shell find src -name '*.pyx' -o -name '*.pxd')
-EWT_TRAIN = $(HMMTAG_CORPORA)/en_ewt-ud-train.conllu.gz
-CHECKED_TESTS := tests/trellis tests/methods tests/text tests/test_model_file.py \
+CHECKED_TESTS := tests/trellis tests/methods tests/text tests/streaming tests/test_model_file.py \
 	tests/test_tagger_interface.py
 # Python is not built with the sanitizer, so that must be loaded first, and Python's leaks ignored.
 CHECKED = PYTHONPATH=$(CURDIR)/build/checked/site PYTHONMALLOC=malloc HMMTAG_CORPORA= \
@@ -37,10 +36,10 @@ lint: .venv/built .venv/extra-test
 package: .venv/built .venv/extra-test
 	bash .ci/check-package $(BIN)/python
 
-models: .venv/built
-	@test -n "$(HMMTAG_CORPORA)" || { echo "Set HMMTAG_CORPORA to the folder that holds EWT."; exit 1; }
-	$(BIN)/hmmtag train "$(EWT_TRAIN)" --column xpos -o src/hmmtag/data/en-penn.hmmtag
-	$(BIN)/hmmtag train "$(EWT_TRAIN)" --column upos -o src/hmmtag/data/en-upos.hmmtag
+# docs/english-models.md says what it needs.
+models: .venv/built .venv/extra-teacher
+	@test -n "$(HMMTAG_CORPORA)" || { echo "Set HMMTAG_CORPORA to the folder of corpora."; exit 1; }
+	$(BIN)/python -m recipe "$(HMMTAG_CORPORA)" $(if $(ENCODER),--encoder "$(ENCODER)")
 
 bench: .venv/built .venv/extra-bench
 	$(BIN)/python benchmarks/peers.py --corpus ewt-upos --corpus ewt-xpos

@@ -5,6 +5,7 @@ behaviour. `make test-checked` runs it.
 """
 
 import os
+import platform
 import sys
 from pathlib import Path
 
@@ -27,6 +28,8 @@ FLAGS = (
     if sys.platform == "win32"
     else ["-O3", "-g0", "-ffp-contract=off", "-fno-math-errno", "-Wno-unused-function"]
 )
+if sys.platform == "linux" and platform.machine() == "x86_64":
+    FLAGS.append("-mpopcnt")  # an instruction since 2008, which the flat tables lean on
 SANITIZERS = ["-O1", "-g1", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"] * CHECKED
 
 

@@ -3,10 +3,12 @@
 import contextlib
 import gc
 import os
+import statistics
 import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import TypeVar
 
 Result = TypeVar("Result")
@@ -35,10 +37,16 @@ def timed(work: Callable[[], Result]) -> tuple[Result, float]:
     return result, time.perf_counter() - start
 
 
-def best_times(*works: Callable[[], object], rounds: int = 5) -> list[float]:
-    """The shortest time of each. They take turns, so that a busy spell slows them all alike."""
-    times = [[timed(work)[1] for work in works] for _ in range(rounds)]
-    return [min(column) for column in zip(*times, strict=True)]
+def median_times(*makers: Callable[[], Callable[[], object]], rounds: int = 5) -> list[float]:
+    """Each maker is called afresh, untimed, for the work of each round. They take turns, so that a
+    busy spell slows them all alike."""
+    times = [[timed(make())[1] for make in makers] for _ in range(rounds)]
+    return [statistics.median(column) for column in zip(*times, strict=True)]
+
+
+def again(work: Callable[..., object], *arguments: object) -> Callable[[], Callable[[], object]]:
+    """The maker of work that needs no fresh start."""
+    return lambda: partial(work, *arguments)
 
 
 def peak_megabytes(command: Sequence[object]) -> float:

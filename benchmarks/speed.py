@@ -1,8 +1,6 @@
-"""The shipped models' speed, as ratios to a peer or to ourselves in the same run.
+"""The shipped models' speed, as ratios to a peer or to ourselves in the same run."""
 
-python benchmarks/speed.py [PART]...      parts: library, program, training
-"""
-
+import argparse
 import os
 import subprocess
 import sys
@@ -12,11 +10,11 @@ from functools import partial
 from pathlib import Path
 
 import corpora
+import english
 import peers
-from measuring import best_times, on_one_core, peak_megabytes, print_header, print_row
+from measuring import again, median_times, on_one_core, peak_megabytes, print_header, print_row
 
 import hmmtag
-from hmmtag.trellis import sums, viterbi
 
 MODELS = {"en-upos": "ewt-upos", "en-penn": "ewt-xpos"}
 PROGRAM = [sys.executable, "-m", "hmmtag"]
@@ -28,44 +26,42 @@ def compare(what: str, ours: float, against: str, theirs: float, tokens: int | N
     print_row([what, shown[0], against, shown[1], f"{theirs / ours:.2f}"])
 
 
-def library() -> None:
+def fresh(
+    model: str, text: list[list[str]], threads: int = 1
+) -> Callable[[], Callable[[], object]]:
+    return lambda: partial(hmmtag.load(model).tag_sents, text, threads)
+
+
+def library(asked: argparse.Namespace) -> None:
     text = corpora.unseen_text()
     tokens = sum(map(len, text))
     for model, corpus in MODELS.items():
-        train = corpora.load(corpus)[0]
         with on_one_core():
-            rustling, tnt = peers.train_rustling(train), peers.train_nltk_tnt(train)
-        one_core(hmmtag.load(model), model, text, train, rustling, tnt)
-        tag_sents = hmmtag.load(model).tag_sents
-        two, one = best_times(partial(tag_sents, text, threads=2), partial(tag_sents, text))
-        compare(f"{model} `threads=2`", two, "`threads=1`", one, tokens)
+            rustling = peers.train_rustling(corpora.load(corpus)[0])
+            ours, theirs = median_times(fresh(model, text), again(rustling, text))
+        compare(f"{model} `tag_sents`", ours, "rustling's HMM", theirs, tokens)
+    two, one = median_times(fresh("en-penn", text, 2), fresh("en-penn", text), rounds=3)
+    compare("en-penn `threads=2`", two, "`threads=1`", one, tokens)
+    on_a_part(text[:5000], asked.spacy)
 
 
 @on_one_core()
-def one_core(tagger, model, text, train, rustling, tnt) -> None:
-    tokens, few = sum(map(len, text)), text[:8000]
-    table = {word: tag for sentence in train for word, tag in sentence}
-    batch, theirs, looked_up, singly = best_times(
-        lambda: tagger.tag_sents(text),
-        lambda: rustling(text),
-        lambda: [[(word, table.get(word, "NN")) for word in words] for words in text],
-        lambda: [tagger.tag(words) for words in text],
+def on_a_part(text: list[list[str]], spacy_model: str | None) -> None:
+    """The slower rivals get less text."""
+    tagger, tokens = hmmtag.load("en-penn"), sum(map(len, text))
+    rivals = {"NLTK's TnT": peers.train_nltk_tnt(corpora.load("ewt-xpos")[0])}
+    if spacy_model:
+        rivals["spaCy's small model, tagger only"] = english.spacy_labeller(spacy_model)
+    for name, rival in rivals.items():
+        ours, theirs = median_times(fresh("en-penn", text), again(rival, text), rounds=3)
+        compare("en-penn `tag_sents`", ours, name, theirs, tokens)
+    batch, singly, posteriors = median_times(
+        again(tagger.tag_sents, text),
+        again(each, tagger.tag, text),
+        again(each, tagger.posteriors, text),
     )
-    compare(f"{model} `tag_sents`", batch, "rustling's HMM", theirs, tokens)
-    compare(f"{model} `tag_sents`", batch, "a bare dict look-up", looked_up, tokens)
-    ours, theirs = best_times(lambda: tagger.tag_sents(few), lambda: tnt(few), rounds=2)
-    compare(f"{model} `tag_sents`", ours, "NLTK's TnT", theirs, sum(map(len, few)))
-    compare(f"{model} `tag`, a sentence a call", singly, "`tag_sents`", batch, tokens)
-
-    scorer = tagger._decoder.scorer(text)
-    both_ways, best_path = best_times(
-        partial(sums.decode_by_posterior, scorer), partial(viterbi.decode, scorer), rounds=3
-    )
-    compare(f"{model} posteriors, kernel", both_ways, "Viterbi, kernel", best_path, tokens)
-    ours, theirs = best_times(
-        partial(each, tagger.posteriors, text), partial(each, tagger.tag, text), rounds=3
-    )
-    compare(f"{model} `posteriors`", ours, "`tag`", theirs, tokens)
+    compare("en-penn `tag`, a sentence a call", singly, "`tag_sents`", batch, tokens)
+    compare("en-penn `posteriors`", posteriors, "`tag`", singly, tokens)
 
 
 def each(call: Callable[[list[str]], object], text: list[list[str]]) -> None:
@@ -73,56 +69,55 @@ def each(call: Callable[[list[str]], object], text: list[list[str]]) -> None:
         call(words)
 
 
-def program() -> None:
-    import spacy
+def run(*command: object) -> Callable[[], Callable[[], object]]:
+    return again(
+        partial(subprocess.run, [*map(str, command)], stdout=subprocess.DEVNULL, check=True)
+    )
 
-    def run(*command: object) -> Callable[[], object]:
-        arguments = [*map(str, command)]
-        return partial(subprocess.run, arguments, stdout=subprocess.DEVNULL, check=True)
 
-    def tokenise() -> None:
-        # A new tokeniser each time, or its cache would already hold the whole text.
-        for _ in tokenisers.pop().pipe(paragraphs):
-            pass
-
-    paragraphs = corpora.unseen_paragraphs()
+def program(asked: argparse.Namespace) -> None:
     with tempfile.TemporaryDirectory() as folder:
-        raw, out, short = (Path(folder, name) for name in ("raw.txt", "out.txt", "short.txt"))
-        raw.write_text("\n\n".join(paragraphs))
+        raw, short = Path(folder, "raw.txt"), Path(folder, "short.txt")
+        raw.write_text("\n\n".join(corpora.unseen_paragraphs() * 9))
         short.write_text("Time flies like an arrow.\n")
-        with on_one_core():
-            for model in MODELS:
-                tokenisers = [spacy.blank("en").tokenizer for _ in range(3)]
-                ours, theirs = best_times(
-                    run(*PROGRAM, "tag", raw, "-o", out, "-m", model), tokenise, rounds=3
-                )
-                compare(
-                    f"`hmmtag tag -m {model}`, raw file", ours, "spaCy's tokeniser alone", theirs
-                )
-        ours, theirs = best_times(
-            run(*PROGRAM, "tag", short), run(sys.executable, "-c", "import numpy"), rounds=10
+        tag = ["tag", raw, "-o", os.devnull]
+        if asked.earlier:
+            with on_one_core():
+                ours, theirs = median_times(run(*PROGRAM, *tag), run(asked.earlier, *tag), rounds=3)
+            compare("`hmmtag tag`, 10M raw tokens", ours, "the earlier hmmtag", theirs)
+        two, one = median_times(run(*PROGRAM, *tag, "--jobs", 2), run(*PROGRAM, *tag), rounds=3)
+        compare("The same, `--jobs 2`", two, "`--jobs 1`", one)
+        ours, theirs = median_times(
+            run(*PROGRAM, "tag", short), run(sys.executable, "-c", "import numpy"), rounds=11
         )
         megabytes = peak_megabytes([*PROGRAM, "tag", short])
         compare(f"`hmmtag tag`, one sentence ({megabytes:.0f} MB)", ours, "`import numpy`", theirs)
 
-        # Starting up cannot be shared, so this needs a longer run. The file outlasts any cache.
-        raw.write_text("\n\n".join(paragraphs * 10))
-        command = [*PROGRAM, "tag", raw, "-o", os.devnull]
-        two, one = best_times(run(*command, "--jobs", 2), run(*command), rounds=3)
-        compare("`hmmtag tag --jobs 2`, that file 10 times", two, "`--jobs 1`", one)
+
+@on_one_core()
+def sampling(asked: argparse.Namespace) -> None:
+    count = 100_000
+    tokens = sum(map(len, hmmtag.load().sample(count, seed=0)))
+    command = ["sample", "--seed", 0, "-n"]
+    (ours,) = median_times(run(*PROGRAM, *command, count), rounds=3)
+    print_row(["`hmmtag sample`", f"{tokens / ours:,.0f}/s", "", "", ""])
 
 
 @on_one_core()
-def training() -> None:
-    for corpus in MODELS.values():
-        train = corpora.load(corpus)[0]
-        (ours,) = best_times(partial(hmmtag.train, train), rounds=3)
-        (theirs,) = best_times(partial(peers.train_nltk_perceptron, train), rounds=1)
-        compare(f"training on {corpus}", ours, "NLTK's perceptron", theirs)
+def training(asked: argparse.Namespace) -> None:
+    train = corpora.load("ewt-upos")[0]
+    (ours,) = median_times(again(hmmtag.train, train), rounds=3)
+    (theirs,) = median_times(again(peers.train_nltk_perceptron, train), rounds=1)
+    compare("Training on ewt-upos", ours, "NLTK's perceptron", theirs)
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (library, program, training)}
+    parts = {part.__name__: part for part in (library, program, sampling, training)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", action="append", choices=parts)
+    parser.add_argument("--spacy", metavar="FOLDER", help="of en_core_web_sm")
+    parser.add_argument("--earlier", metavar="PROGRAM", help="another release's hmmtag command")
+    arguments = parser.parse_args()
     print_header("What", "hmmtag", "Against", "Its figure", "Times as fast")
-    for name in sys.argv[1:] or parts:
-        parts[name]()
+    for name in arguments.only or parts:
+        parts[name](arguments)

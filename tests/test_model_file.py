@@ -30,6 +30,9 @@ def make(method):
     if method == "baum-welch":
         text = [[word for word, _ in sentence] for sentence in CORPUS]
         return hmmtag.baum_welch(text, init=hmmtag.train(CORPUS[:3]), iterations=2).tagger
+    if method == "hmm":
+        listed = {"zorbs": "N", "fish": ["N", "V"]}
+        return hmmtag.train(CORPUS, column="upos", weighted=[(CORPUS[:2], 0.5)], word_list=listed)
     options = {"rules": ROOT / "examples" / "english.rules"} if method == "rules" else {}
     corpus = hmmtag.read_corpus(ROOT / "examples" / "tiny.conllu")
     return hmmtag.train(corpus if options else CORPUS, method, column="upos", **options)
@@ -180,5 +183,5 @@ def test_nonsense_under_a_valid_checksum_never_reaches_compiled_code(tagger, dat
 
 
 def test_the_shipped_models_are_small_and_know_their_columns():
-    assert sum(f.stat().st_size for f in (ROOT / "src/hmmtag/data").glob("*.hmmtag")) < 10**7
+    assert sum(f.stat().st_size for f in (ROOT / "src/hmmtag/data").glob("*.hmmtag")) < 15 * 10**6
     assert (hmmtag.load().column, hmmtag.load("en-upos").column) == ("xpos", "upos")

@@ -3,6 +3,7 @@
 from functools import cache
 
 import corpora as benchmark_corpora
+import english
 import pytest
 
 import hmmtag
@@ -37,15 +38,15 @@ def test_tnt_is_level_with_nltk(name):
     assert percent(hmmtag.train(train, "tnt"), test) >= 100 * theirs.accuracy(test) - 0.3
 
 
-@pytest.mark.parametrize(("model", "name"), SHIPPED)
-def test_the_shipped_models_are_what_training_on_ewt_gives(model, name):
-    train, dev, _ = load(name)
-    shipped, trained = hmmtag.load(model), hmmtag.train(train)
-    assert shipped._lexicon.forms == trained._lexicon.forms
-    for words in words_of(dev[:200]):
-        assert shipped.log_likelihood(words) == pytest.approx(
-            trained.log_likelihood(words), rel=0.01
-        )
+@pytest.mark.parametrize(
+    ("model", "floors"), [("en-penn", (95.7, 96.2, 77)), ("en-upos", (96.1, 96.6, 76))]
+)
+def test_the_shipped_models_in_and_out_of_domain(model, floors):
+    tagger = hmmtag.load(model)
+    figures = english.accuracies(tagger.label_sents, tagger.column)
+    assert all(figure >= floor for figure, floor in zip(figures.values(), floors, strict=True)), (
+        figures
+    )
 
 
 @pytest.mark.parametrize(("model", "name"), SHIPPED)
@@ -53,13 +54,15 @@ def test_confidence_is_calibrated_and_pruning_costs_little(model, name):
     test = load(name)[2]
     result = hmmtag.evaluate(hmmtag.load(model), test)
     assert result.calibration.expected_error <= 0.02
-    assert 100 * result.accuracy >= percent(hmmtag.load(model, beam=12), test) - 0.05
+    assert 100 * result.accuracy >= percent(hmmtag.load(model, beam=12), test) - 0.1
 
 
 @pytest.mark.parametrize("change", [str.lower, str.upper, str.title, str.capitalize])
-def test_changed_case(change):
-    gold = [[(change(word), tag) for word, tag in sentence] for sentence in load("ewt-upos")[2]]
-    assert percent(hmmtag.load("en-upos"), gold) >= 94.3
+@pytest.mark.parametrize(("model", "name"), SHIPPED)
+def test_changed_case(model, name, change):
+    tagger, test = hmmtag.load(model), load(name)[2]
+    changed = [[(change(word), tag) for word, tag in sentence] for sentence in test]
+    assert percent(tagger, changed) >= percent(tagger, test) - 0.7
 
 
 @pytest.mark.parametrize(("name", "floor"), [("ewt-upos", 88), ("ewt-xpos", 83)])

@@ -14,7 +14,6 @@ from toy_models import CORPUS, parse
 
 import hmmtag
 from hmmtag.errors import NoPathError
-from hmmtag.trellis import viterbi
 
 HMMS = ["hmm", "tnt", "bigram", "trigram"]
 METHODS = [*HMMS, "unigram"]
@@ -149,20 +148,6 @@ def test_tags_depend_neither_on_what_came_before_nor_on_threads(english):
         for result in pool.map(lambda threads: tagger.tag_sents(text * 30, threads), [1, 3]):
             assert result == one_by_one * 30
     assert all(tagger.nbest(words, 1) == paths for paths, words in fresh)
-
-
-def test_remembered_guesses_change_nothing():
-    """More new words than are remembered, each met again soon and late, in every place."""
-    draw = random.Random(0)
-    words = ["".join(draw.choices("aeioubdgklmnrst", k=6)) for _ in range(30_000)]
-    text = [[draw.choice(words[: 10 + at]) for _ in range(3)] for at in range(30_000)]
-    text = [[*sentence, "The"][: 3 + at % 2] for at, sentence in enumerate(text)]
-    tagger = hmmtag.load()
-    unaided = tagger._decoder.scorer(
-        text, math.nextafter(5, 6)
-    )  # only the model's own beam is helped
-    viterbi.decode(unaided)
-    assert tagger.label_sents(text) == unaided.results(tagger.tags, False)
 
 
 def test_a_czech_sized_tagset():

@@ -6,7 +6,7 @@ from pathlib import Path
 from hmmtag.archive import MAGIC, Damage, decode_record
 from hmmtag.errors import ModelError, OptionError
 from hmmtag.limits import MAX_UNPACKED_MODEL_BYTES
-from hmmtag.markov.tagger import as_hmm, with_beam
+from hmmtag.markov.tagger import MarkovTagger, as_hmm, decoder_of, with_beam
 from hmmtag.methods.registry import METHODS, tagger_class
 from hmmtag.tagger import Tagger, restore_tagger
 from hmmtag.types import StrPath
@@ -21,10 +21,16 @@ def load(model: StrPath = "en-penn", *, beam: float | None = None) -> Tagger:
     """
     if not isinstance(model, str | os.PathLike):
         raise TypeError(f"load takes a model's name or path, not {type(model).__name__}")
+    tagger = open_model(model, beam)
+    if isinstance(tagger, MarkovTagger):
+        decoder_of(tagger).model.warm_up()
+    return tagger
+
+
+def open_model(model: StrPath, beam: float | None = None) -> Tagger:
+    """`load` without its warming up, for a program that may get only a sentence."""
     tagger = decode_model(read_model(model), os.fspath(model))
-    if beam is None:
-        return tagger
-    return with_beam(as_hmm(tagger, "beam"), beam)
+    return tagger if beam is None else with_beam(as_hmm(tagger, "beam"), beam)
 
 
 def decode_model(data: bytes, source: str) -> Tagger:

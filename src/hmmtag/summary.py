@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from hmmtag.archive import FORMAT_VERSION, MAGIC
+from hmmtag.archive import MAGIC, decode_record
 from hmmtag.loading import SHIPPED_MODELS, decode_model, read_model
 from hmmtag.methods.registry import TRAINABLE
 from hmmtag.tagger import Tagger, lexicon_of, settings_of
@@ -11,8 +11,9 @@ from hmmtag.tagger import Tagger, lexicon_of, settings_of
 # The short form of data/LICENSE-MODELS.txt.
 _CREDIT = (
     "Trained on the Universal Dependencies English Web Treebank, annotated by Natalia Silveira, "
-    "Timothy Dozat, Christopher Manning, Marie-Catherine de Marneffe, Nathan Schneider and others: "
-    "https://github.com/UniversalDependencies/UD_English-EWT"
+    "Timothy Dozat, Christopher Manning, Marie-Catherine de Marneffe, Nathan Schneider and others; "
+    "on Open English WordNet, which derives from Princeton WordNet; and on model-labelled text "
+    "from Tatoeba, Wikipedia, OpenStax and others. The package's LICENSE-MODELS.txt credits each."
 )
 _LICENCE = "CC BY-SA 4.0"
 
@@ -42,8 +43,7 @@ def load_with_summary(model: str) -> tuple[Tagger, Summary]:
         method=tagger.method,
         column=tagger.column,
         settings=settings_of(tagger),
-        # A file that loads has this version, for there is no older one.
-        format_version=FORMAT_VERSION if data.startswith(MAGIC) else None,
+        format_version=decode_record(data, model).version if data.startswith(MAGIC) else None,
         tags=tagger.tags,
         words=len(lexicon.forms),
         training_tokens=round(lexicon.count.sum()) if tagger.method in TRAINABLE else None,

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
 import numpy as np
 
-from hmmtag.archive import ModelRecord, encode_record
+from hmmtag.archive import FORMAT_VERSION, ModelRecord, encode_record
 from hmmtag.atomic import write_atomically
 from hmmtag.errors import DataError
 from hmmtag.text import split_text
@@ -142,7 +142,7 @@ class Tagger(ABC):
         return [list(zip(words, tags, strict=True)) for words, tags in labelled]
 
     def _record(self) -> ModelRecord:
-        record = ModelRecord(self.method, self._column, self._settings)
+        record = ModelRecord(self.method, self._column, self._settings, version=FORMAT_VERSION)
         self._lexicon.store(record)
         self._store(record)
         if self._allowed:

@@ -25,7 +25,7 @@ def test_json_counts_the_corpus(cli):
         "model": "m",
         "method": "bigram",
         "column": "xpos",
-        "format_version": 1,
+        "format_version": 2,
         "tags": sorted({tag for _, tag in pairs}),
         "words": len({word for word, _ in pairs}),
         "training_tokens": len(pairs),

@@ -11,7 +11,11 @@ from hypothesis import strategies as st
 from toy_models import CORPUS, corpora, parse, sentences
 
 import hmmtag
-from hmmtag.methods.contextual.guesser import Guesser
+from hmmtag.methods.contextual.cues import Place
+from hmmtag.methods.contextual.guesser import Examples, Guesser
+from hmmtag.methods.contextual.tagger import ContextualTagger
+from hmmtag.methods.contextual.training import estimate_model
+from hmmtag.methods.contextual.tuning import Tuning
 from hmmtag.words.counts import count_corpus, merge_counts
 
 EDGE = None
@@ -24,18 +28,47 @@ def events_of(sentence):
     return [(words[i], *tags[i : i + 3], words[i + 1]) for i in range(len(sentence) + 1)]
 
 
-def smoothed(events, event, contexts, outcome, probability):
+def smoothed(events, event, contexts, outcome, probability, min_count=0):
     for context in contexts:
         seen = Counter(e[outcome] for e in events if all(e[i] == event[i] for i in context))
         if seen:
-            weight = 6 * len(seen)
-            probability = (seen[event[outcome]] + weight * probability) / (seen.total() + weight)
+            least = min_count if len(context) == 3 else 0
+            kept = Counter({each: count for each, count in seen.items() if count >= least})
+            weight = 6 * len(seen) + seen.total() - kept.total()
+            probability = (kept[event[outcome]] + weight * probability) / (kept.total() + weight)
     return probability
 
 
+def word_fits(corpus, form, place, guess, stressed):
+    """P(tag | form)."""
+    of_word = {Place.CASELESS: 1, Place.LOWER_CASE: 0.5}.get(place, 0)
+    counts, word_counts = Counter(), Counter()
+    for sentence in corpus:
+        for at, (other, tag) in enumerate(sentence):
+            if other.lower() == form.lower():
+                doubted = place == Place.INSIDE and at == 0 and other[0].isupper()
+                word_counts[tag] += 1
+                counts[tag] += of_word + (1 - of_word) * (other == form) * (0.1 if doubted else 1)
+    if not word_counts:
+        return guess
+    fits = {}
+    for tag in guess:
+        count = counts[tag] + guess[tag] / 2
+        fits[tag] = count / (counts.total() + 0.5)
+        if stressed and of_word < 1 and tag in word_counts:
+            own, overall = (
+                (count + 2) / (counts.total() + 2),
+                (word_counts[tag] + 2) / (word_counts.total() + 2),
+            )
+            fits[tag] *= (own / overall) ** 0.25
+    return fits
+
+
+@pytest.mark.parametrize(("min_count", "stressed"), [(0, False), (2, True)])
 @given(corpus=corpora, words=sentences, data=st.data())
-def test_the_default_model(corpus, words, data):
-    tagger = hmmtag.train(corpus)
+def test_the_default_model(min_count, stressed, corpus, words, data):
+    tuning = Tuning(min_count=min_count, stress_casing=stressed)
+    tagger = ContextualTagger(estimate_model(count_corpus(corpus), 5, tuning))
     tags = [data.draw(st.sampled_from(tagger.tags)) for _ in words]
     events = [event for sentence in corpus for event in events_of(sentence)]
     pairs = [pair for sentence in corpus for pair in sentence]
@@ -43,21 +76,25 @@ def test_the_default_model(corpus, words, data):
 
     for i, event in enumerate(events_of(list(zip(words, tags, strict=True)))):
         chain = [(), (2,), (1, 2)] + [(0, 2), (0, 1, 2)] * (i > 0)
-        expected *= smoothed(events, event, chain, 3, uniform)
+        expected *= smoothed(events, event, chain, 3, uniform, min_count)
         if i == 0:
             expected /= 1 - smoothed(events, (EDGE,) * 5, chain, 3, uniform)
         if i == len(words):
             break
         form, tag, word = words[i], tags[i], words[i].lower()
-        guess = scorer.explain_guess(i)[0][tagger.tags.index(tag)]
-        own = [t for f, t in pairs if (f.lower() == word if scorer.caseless else f == form)]
+        guess, place, _ = scorer.explain_guess(i)
+        fits = word_fits(
+            corpus, form, Place(place), dict(zip(tagger.tags, guess, strict=True)), stressed
+        )
         word_tags = [t for f, t in pairs if f.lower() == word]
         tag_count = sum(t == tag for _, t in pairs)
-        expected *= (
-            (own.count(tag) + guess / 2) / (len(own) + 0.5) * max(len(word_tags), 1) / tag_count
-        )
+        expected *= fits[tag] * max(len(word_tags), 1) / tag_count
+        if len(words) == 1 and form.islower():
+            expected *= (fits[tag] / sum(fits.values())) ** 2
         plain = word_tags.count(tag) / tag_count or 1  # never seen: only the back-off weights count
-        expected *= smoothed(events, event, [(2, 3)] + [(0, 2, 3)] * (i > 0), 4, plain) / plain
+        expected *= (
+            smoothed(events, event, [(2, 3)] + [(0, 2, 3)] * (i > 0), 4, plain, min_count) / plain
+        )
     assert tagger.log_joint(words, tags) == pytest.approx(math.log(expected), abs=1e-5)
 
 
@@ -71,12 +108,14 @@ def test_the_guesser_reaches_the_optimum_of_logistic_regression(monkeypatch):
     labels = (truth[features].sum(axis=1) + random.gumbel(size=(600, 3))).argmax(axis=1)
 
     class FixedCues:
-        def cue_table(self, items, places):
+        def cue_table(self, items, places, tags):
             keys = features.ravel().astype(np.uint64)
             return np.arange(0, 1801, 3), keys, np.ones(1800, np.float32)
 
-    ours = Guesser.fit(FixedCues(), labels, labels, labels, lambda: None)
-    scores = np.exp((ours.weights.reshape(12, 3) / 256)[features].sum(axis=1))
+    ours = Guesser.fit(
+        FixedCues(), Examples(labels, labels, labels, np.ones(600, int)), {}, Tuning(), lambda: None
+    )
+    scores = np.exp((ours.weights.reshape(12, 3) / ours.steps)[features].sum(axis=1))
     rows = np.eye(12)[features].sum(axis=1)
     theirs = LogisticRegression(C=4, fit_intercept=False).fit(rows, labels).predict_proba(rows)
     assert np.abs(scores / scores.sum(axis=1, keepdims=True) - theirs).max() < 0.03
@@ -85,7 +124,7 @@ def test_the_guesser_reaches_the_optimum_of_logistic_regression(monkeypatch):
 def test_guesses_are_distributions_that_follow_the_suffix():
     stems = ["walk", "jump", "kick", "lift", "pull", "push"]
     tagger = hmmtag.train([[(stem + "ing", "G"), (stem + "ed", "D")] for stem in stems])
-    guess, _ = tagger._decoder.scorer([["zorping"]]).explain_guess(0)
+    guess, *_ = tagger._decoder.scorer([["zorping"]]).explain_guess(0)
     assert sum(guess) == pytest.approx(1, abs=1e-5)
     assert guess[tagger.tags.index("G")] > 0.8
 

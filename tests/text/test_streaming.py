@@ -32,7 +32,7 @@ def split_in_chunks(text, sizes):
         size = next(sizes)
         sentences += splitter.feed(text[start : start + size])
         start += size
-    return sentences + splitter.flush()
+    return sentences + list(splitter.feed("", final=True))
 
 
 def visible(text):
@@ -141,7 +141,7 @@ def test_an_endless_word_is_refused_before_it_ends():
 
 def test_sentences_come_as_soon_as_they_are_certain():
     splitter = Splitter()
-    assert splitter.feed("One. ") == []
+    assert list(splitter.feed("One. ")) == []
     assert [sentence.text for sentence in splitter.feed("Two ")] == ["One."]
     assert [sentence.text for sentence in splitter.feed("\n\n")] == ["Two"]
 
@@ -149,10 +149,10 @@ def test_sentences_come_as_soon_as_they_are_certain():
 def test_feeding_goes_on_after_a_flush():
     splitter = Splitter()
     splitter.feed("one two\n")
-    assert [sentence.words for sentence in splitter.flush()] == [["one", "two"]]
-    assert splitter.flush() == []
+    assert [sentence.words for sentence in list(splitter.feed("", final=True))] == [["one", "two"]]
+    assert list(splitter.feed("", final=True)) == []
     splitter.feed("three")
-    (sentence,) = splitter.flush()
+    (sentence,) = list(splitter.feed("", final=True))
     assert (list(sentence.starts), sentence.paragraph_start) == ([8], False)
 
 

@@ -18,7 +18,7 @@ from hmmtag.corpus.mapping import TagMapping
 from hmmtag.evaluation.agreement import score_predicted
 from hmmtag.evaluation.metrics import mismatch_of, score_tagger
 from hmmtag.evaluation.raw import evaluate_raw
-from hmmtag.loading import load
+from hmmtag.loading import open_model
 from hmmtag.streaming.routes import refuse_overwriting
 
 
@@ -64,7 +64,7 @@ def command(
     refuse_overwriting([html], [*inputs.paths, predicted or model, mapping.name if mapping else ""])
     with progress() as bar:
         if predicted is None:
-            tagger = load(model, beam=beam)
+            tagger = open_model(model, beam)
             gold = list(read_tagged(inputs.tagged_like(tagger), mapping, bar))
             renaming = mapping.renaming(tagger.tags) if mapping else None
             words, tags = [each.words for each in gold], [each.tags or () for each in gold]

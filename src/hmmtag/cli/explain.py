@@ -11,7 +11,7 @@ from hmmtag.atomic import write_atomically
 from hmmtag.cli.options import model_option
 from hmmtag.errors import NoPathError, OptionError
 from hmmtag.explanation.records import ALGORITHMS
-from hmmtag.loading import load
+from hmmtag.loading import open_model
 from hmmtag.markov.tagger import as_hmm, decoder_of
 from hmmtag.notices import notice
 from hmmtag.streaming.routes import refuse_overwriting
@@ -80,7 +80,7 @@ def command(
     if len(text) > 1 and text[-1].endswith((".json", ".hmmtag")) and Path(text[-1]).is_file():
         raise OptionError(f"{text[-1]} looks like a model. Name it with -m.")
     refuse_overwriting([html, svg], [model])
-    decoder = decoder_of(as_hmm(load(model, beam=beam), "explain"))
+    decoder = decoder_of(as_hmm(open_model(model, beam), "explain"))
     words = _words(text, at_spaces=tokens or not decoder.model.lexicon.respells)
     trace = trace_of(decoder, words, algorithm, max_states)
     wanted, rival, paths = _wanted_tags(why_not, words), None, None

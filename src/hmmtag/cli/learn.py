@@ -14,7 +14,7 @@ from hmmtag.corpus.dictionary import read_dictionary
 from hmmtag.drawing.terminal import show
 from hmmtag.errors import DataError, NoPathError, OptionError
 from hmmtag.evaluation.outcomes import read_once
-from hmmtag.loading import load
+from hmmtag.loading import open_model
 from hmmtag.markov.tagger import as_hmm
 from hmmtag.methods.baum_welch.training import baum_welch
 from hmmtag.render.learning import learning_plot, learning_report
@@ -76,7 +76,7 @@ def command(
         raise OptionError("give one start: --dictionary, --dictionary-from, --init or --states")
     read = [*inputs.paths, *dictionary_from, *filter(None, [dictionary, init, dev])]
     refuse_overwriting([output, plot], read)
-    model = None if init is None else as_hmm(load(init), "--init")
+    model = None if init is None else as_hmm(open_model(init), "--init")
     tagged = inputs.tagged_like(model) if model else inputs
     tagged = replace(tagged, options=replace(tagged.options, format=None))
     sources = replace(tagged, paths=dictionary_from).corpus() if dictionary_from else None

@@ -78,6 +78,7 @@ def main() -> NoReturn:
         # Python flushes stdout once more on exit, and would complain again.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         status = 0 if isinstance(error, BrokenPipeError) else 1
+    gc.freeze()  # or Python would look for cycles in the whole model as it exits
     sys.exit(status or 0)
 
 

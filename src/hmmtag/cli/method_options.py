@@ -35,6 +35,21 @@ _OPTIONS: dict[str, tuple[str, dict[str, Any]]] = {
             "help": "HMMs: keep states within e^WIDTH of the best; 0 turns pruning off.",
         },
     ),
+    "word_list": (
+        "--word-list",
+        {
+            "metavar": "FILE",
+            "help": "hmm: a word and its possible tags or classes on each line, as soft evidence.",
+        },
+    ),
+    "min_count": (
+        "--min-count",
+        {
+            "type": float,
+            "metavar": "N",
+            "help": "hmm: make the model smaller, by dropping word pairs seen fewer than N times.",
+        },
+    ),
     "order": (
         "--order",
         {"type": int, "help": "ngram: 2 looks at one previous tag, 3 at two. [default: 2]"},

@@ -1,15 +1,19 @@
 """`hmmtag sample`: sentences drawn from a model."""
 
+from itertools import islice
+
 import click
 
 from hmmtag.cli.options import model_option, output_options
 from hmmtag.corpus import OUTPUT_FORMATS, Writer, open_output
 from hmmtag.corpus.writing import format_of_path
-from hmmtag.loading import load
-from hmmtag.markov.tagger import as_hmm
+from hmmtag.loading import open_model
+from hmmtag.markov.tagger import as_hmm, decoder_of
 from hmmtag.sentence import Sentence
 from hmmtag.streaming.annotation import Annotator
 from hmmtag.streaming.routes import refuse_overwriting
+
+_BATCH_TOKENS = 100_000  # at most
 
 
 @click.command("sample")
@@ -42,10 +46,12 @@ def command(
       hmmtag sample -m examples/ice-cream.json -n 3 --seed 1
     """
     refuse_overwriting([output], [model])
-    tagger = as_hmm(load(model, beam=beam), "sample")
+    tagger = as_hmm(open_model(model, beam), "sample")
     format = output_format or format_of_path(output) or "slash"
+    sentences = islice(decoder_of(tagger).draw(seed, max_length), count)
     with open_output(output) as stream:
-        Writer(stream, format, Annotator(tagger).column).write(
-            Sentence([word for word, _ in pairs], [tag for _, tag in pairs])
-            for pairs in tagger.sample(count, seed, max_length=max_length)
-        )
+        writer = Writer(stream, format, Annotator(tagger).column)
+        while batch := list(islice(sentences, max(1, _BATCH_TOKENS // max_length))):
+            writer.write(
+                Sentence([word for word, _ in pairs], [tag for _, tag in pairs]) for pairs in batch
+            )

@@ -10,7 +10,7 @@ from hmmtag.cli.options import json_option, model_option
 from hmmtag.drawing.lettering import counted, visible
 from hmmtag.errors import DataError, NoPathError
 from hmmtag.evaluation.likelihood import Likelihood
-from hmmtag.loading import load
+from hmmtag.loading import open_model
 from hmmtag.markov.tagger import as_hmm
 from hmmtag.notices import notice
 from hmmtag.sentence import Sentence
@@ -31,7 +31,7 @@ def command(inputs: Inputs, model: str, beam: float | None, as_json: bool) -> No
     Example:
       echo "2 1 3 2 2" | hmmtag score -m examples/ice-cream.json
     """
-    tagger, total = as_hmm(load(model, beam=beam), "score"), Likelihood()
+    tagger, total = as_hmm(open_model(model, beam), "score"), Likelihood()
     for sentence in inputs.for_tagger(tagger).sentences(tagged=False):
         one = Likelihood(tagger.log_likelihood(sentence.words), len(sentence.words), 1)
         if one.log_likelihood == -math.inf and total.log_likelihood > -math.inf:

@@ -10,7 +10,7 @@ from hmmtag.corpus import OUTPUT_FORMATS
 from hmmtag.corpus.dictionary import read_dictionary
 from hmmtag.corpus.formats.registry import FORMATS
 from hmmtag.errors import DataError
-from hmmtag.loading import load
+from hmmtag.loading import open_model
 from hmmtag.markov.tagger import DECODERS
 from hmmtag.streaming import plan_job
 from hmmtag.streaming.annotation import Annotator
@@ -43,7 +43,7 @@ from hmmtag.streaming.routes import refuse_overwriting
     "--jobs",
     metavar="N",
     type=click.IntRange(1, 1024),
-    help="Tag in N processes. The output is the same.  "
+    help="Tag on N cores. The output is the same.  "
     "[default: 1; with --scheduler local, one a core]",
 )
 @scheduler_option
@@ -72,7 +72,7 @@ def command(
       hmmtag tag news/ -m en-upos -o tagged/ --output-format conllu --jobs 4
     """
     refuse_overwriting([output], [model, lexicon] if lexicon else [model])
-    tagger = load(model, beam=beam)
+    tagger = open_model(model, beam)
     if lexicon is not None:
         allowed = read_dictionary(lexicon, inputs.options.encoding)
         try:

@@ -1,6 +1,7 @@
 """`hmmtag train`: a model from a tagged corpus."""
 
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 import click
@@ -11,18 +12,34 @@ from hmmtag.cli.method_options import method_options
 from hmmtag.cli.options import model_output_option, scheduler_option
 from hmmtag.cli.progress import progress
 from hmmtag.corpus import Corpus
-from hmmtag.corpus.files import find_files
+from hmmtag.corpus.dictionary import read_dictionary
+from hmmtag.corpus.files import InputFile, find_files
 from hmmtag.corpus.mapping import TagMapping
 from hmmtag.errors import OptionError
-from hmmtag.methods.registry import METHODS, TRAINABLE, check_options, prepare, train_prepared
+from hmmtag.methods.registry import (
+    METHODS,
+    TRAINABLE,
+    Prepared,
+    check_options,
+    checked_weight,
+    prepare,
+    train_prepared,
+)
 from hmmtag.streaming.routes import refuse_overwriting
 from hmmtag.tagger import with_column
-from hmmtag.words.counts import merge_counts
+from hmmtag.words.counts import Counts, merge_counts
 
 
 @click.command("train")
 @model_output_option
 @click.option("--method", type=click.Choice(TRAINABLE), default="hmm", show_default=True)
+@click.option(
+    "--weighted",
+    type=(click.Path(readable=False), float),
+    multiple=True,
+    metavar="PATH WEIGHT",
+    help="Another corpus, each of whose sentences counts as WEIGHT. May be repeated.",
+)
 @input_options
 @mapping_option
 @method_options
@@ -31,6 +48,7 @@ def command(
     inputs: Inputs,
     output: str,
     method: str,
+    weighted: tuple[tuple[str, float], ...],
     mapping: TagMapping | None,
     options: dict[str, Any],
     scheduler: str | None,
@@ -40,25 +58,36 @@ def command(
     \b
     Example:
       hmmtag train treebank.conllu -o my.hmmtag --column xpos
+      hmmtag train gold.conllu --weighted tagged.conllu 0.3 --word-list words.txt -o my.hmmtag
       hmmtag train tiny.txt -o homework.hmmtag --method bigram --smoothing none
     """
-    files = find_files(inputs.paths)
-    refuse_overwriting([output], [file.path for file in files])
     check_options(method, options)
-    with progress() as bar:
-        if scheduler is None:
-            corpus = Corpus(files, inputs.options, str(inputs))
-            sentences = bar.counting("Reading", mapping.apply(corpus) if mapping else corpus)
-            data, column = prepare(sentences, method), corpus.column
-        else:
-            from hmmtag.integrations.dask import count_files
+    if scheduler is not None and not METHODS[method].from_counts:
+        raise OptionError(f"{method} does not train from counts, so --scheduler cannot help")
+    files = find_files(inputs.paths)
+    others = [(path, find_files(path), checked_weight(weight, method)) for path, weight in weighted]
+    read = [file.path for file in chain(files, *(own for _, own, _ in others))]
+    refuse_overwriting([output], [*read, options.get("word_list", "")])
+    if "word_list" in options:
+        options["word_list"] = read_dictionary(options["word_list"], inputs.options.encoding)
 
-            if not METHODS[method].from_counts:
-                raise OptionError(
-                    f"{method} does not train from counts, so --scheduler cannot help"
-                )
-            data, column = count_files(files, inputs.options, scheduler, bar)
-            if mapping:
-                data = merge_counts([replace(data, tags=mapping.rename(data.tags))])
+    def prepared(files: list[InputFile], name: str) -> tuple[Prepared, str | None]:
+        if scheduler is None:
+            corpus = Corpus(files, inputs.options, name)
+            sentences = bar.counting("Reading", mapping.apply(corpus) if mapping else corpus)
+            return prepare(sentences, method), corpus.column
+        from hmmtag.integrations.dask import count_files
+
+        counts, column = count_files(files, inputs.options, scheduler, bar)
+        if mapping:
+            counts = merge_counts([replace(counts, tags=mapping.rename(counts.tags))])
+        return counts, column
+
+    with progress() as bar:
+        data, column = prepared(files, str(inputs))
+        for path, own, weight in others:
+            more = prepared(own, path)[0]
+            assert isinstance(data, Counts) and isinstance(more, Counts)
+            data = merge_counts([data, more.times(weight)])
         tagger = train_prepared(data, method, str(inputs), bar, options)
     with_column(tagger, column).save(output)

@@ -122,10 +122,10 @@ def _guess_encoding(data: bytes) -> str:
 
 
 def numbered_lines(chunks: Iterable[str], reading: Reading) -> Iterator[tuple[int, str]]:
-    return enumerate(chain.from_iterable(_lines_by_chunk(chunks, reading)), 1)
+    return enumerate(chain.from_iterable(lines_by_chunk(chunks, reading)), 1)
 
 
-def _lines_by_chunk(chunks: Iterable[str], reading: Reading) -> Iterator[list[str]]:
+def lines_by_chunk(chunks: Iterable[str], reading: Reading) -> Iterator[list[str]]:
     # str.splitlines would also break at form feeds and other characters that a word may hold.
     unfinished: list[str] = []
     length, line = 0, 1

@@ -15,6 +15,7 @@ from hmmtag.errors import DataError, OptionError
 from hmmtag.notices import notice
 from hmmtag.sentence import Sentence
 from hmmtag.types import Progress, TaggedSentence
+from hmmtag.words.passage import Passage
 
 HEAD_CHARACTERS = 1 << 14
 
@@ -82,6 +83,24 @@ class Document:
         for sentence in self._sentences(chunks()):
             batch.append(sentence)  # one at a time, as `chunks` empties the batch between them
         flush()
+
+    def read_in_passages(
+        self, take: Callable[[Passage], None], on_pause: Callable[[], None]
+    ) -> None:
+        """The same, for a format that can be cut into passages."""
+
+        def chunks() -> Iterator[str]:
+            for chunk in self.chunks:
+                yield chunk
+                if not chunk:
+                    on_pause()
+
+        cut = FORMATS[self.format].cut
+        assert cut is not None
+        for number, passage in enumerate(filter(None, cut(chunks(), self.reading))):
+            if number == 0:
+                passage.start_paragraph()
+            take(passage)
 
     def _sentences(self, chunks: Iterable[str]) -> Iterator[Sentence]:
         sentences = FORMATS[self.format].read(chunks, self.reading)

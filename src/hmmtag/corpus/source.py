@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from hmmtag.errors import DataError
 from hmmtag.limits import MAX_SENTENCE_TOKENS, MAX_TOKEN_CHARACTERS
 from hmmtag.sentence import Sentence
+from hmmtag.words.passage import TextSentence
 
 NAMED_COLUMNS = ("upos", "xpos", "morph")
 PLACES_SHOWN = 5
@@ -67,6 +68,10 @@ class Reading:
             raise self.error(
                 f"a token of more than {MAX_TOKEN_CHARACTERS:,} characters. Is this text?", line
             )
+
+
+def as_sentence(cut: TextSentence, source: str) -> Sentence:
+    return Sentence(cut.words, None, source, cut.line, cut.text, cut.paragraph_start, cut.starts)
 
 
 def shown(text: str) -> str:

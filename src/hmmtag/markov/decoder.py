@@ -1,13 +1,15 @@
 """A model with the limits of its search: the beam, and the tags that a user allows."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 from hmmtag.errors import NoPathError
 from hmmtag.markov.model import MarkovModel
 from hmmtag.tagger import Allowed
+from hmmtag.trellis import viterbi
 from hmmtag.trellis.viterbi import DeadEnd
+from hmmtag.types import TaggedSentence
 from hmmtag.words.batch import Batch, BatchScorer
 from hmmtag.words.batching import Sentences
 
@@ -28,6 +30,18 @@ class Decoder:
             spelled = (word for words in batch.sentences for word in lexicon.spell_sentence(words))
             scorer.restrict([*map(self.allowed.get, spelled)])
         return scorer
+
+    def decode(self, scorer: BatchScorer) -> None:
+        """Leave the best paths in a scorer that has this decoder's beam."""
+        self.run(viterbi.decode if self.allowed else self.model.find_best_paths, scorer)
+
+    def draw(self, seed: int | None, max_length: int) -> Iterator[TaggedSentence]:
+        """Sentences without end."""
+        from random import Random
+
+        random, sampler = Random(seed).random, self.model.sampler
+        while True:
+            yield sampler(random, max_length)
 
     def run(self, kernel: Callable[..., Result], scorer: BatchScorer, *arguments: Any) -> Result:
         """Call an algorithm of `hmmtag.trellis`, and put a dead end into words."""

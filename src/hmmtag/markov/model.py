@@ -6,16 +6,18 @@ from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 from hmmtag.markov.transitions import Transitions, Trigrams
 from hmmtag.structures.arrays import Floats
+from hmmtag.trellis import viterbi
 from hmmtag.types import TaggedSentence
 from hmmtag.words.batch import Batch, BatchScorer
 from hmmtag.words.lexicon import Lexicon
 
 if TYPE_CHECKING:
-    from random import Random
-
     from hmmtag.explanation.records import Clue
 
 _MAX_EXACT_EDGES = 300_000
+
+# Draws a sentence, given a source of numbers from 0 to 1 and a longest length.
+Sampler = Callable[[Callable[[], float], int], TaggedSentence]
 
 
 class Guessing(NamedTuple):
@@ -45,9 +47,16 @@ class MarkovModel(ABC):
     def guess(self, batch: Batch, position: int, word: str) -> Guessing | None:
         """For an unknown form of the first sentence; None if the model knows it another way."""
 
+    @property
     @abstractmethod
-    def draw_word(self, random: "Random", before: TaggedSentence, tag: int) -> str:
-        """Emit a word from a tag, after the words drawn so far."""
+    def sampler(self) -> Sampler: ...
+
+    def find_best_paths(self, scorer: BatchScorer) -> None:
+        """`viterbi.decode`, for a scorer of this model's own beam that has no limits set."""
+        viterbi.decode(scorer)
+
+    def warm_up(self) -> None:  # noqa: B027
+        """Do now what would otherwise slow the first large batch."""
 
     def tuned_for(self, beam: float) -> "MarkovModel":
         """The same model, at its quickest with this beam."""

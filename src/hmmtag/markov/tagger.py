@@ -1,8 +1,9 @@
 """What every hidden Markov model can do: decode, sum, rank and sample the paths of a trellis."""
 
 import copy
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property, partial
+from itertools import islice
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from hmmtag import checks
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
 
     from hmmtag.explanation.result import Explanation
 
-DECODERS = {"viterbi": viterbi.decode, "posterior": sums.decode_by_posterior}
+DECODERS = ("viterbi", "posterior")
 _WIDEST_BEAM = 100
 _CONFIDENCE_BEAM = 8
 
@@ -43,7 +44,7 @@ class MarkovTagger(Tagger):
         """[(word, tag), ...]. `decode="posterior"` takes each word's most probable tag instead
         of the most probable path."""
         scorer = self._decoder.scorer((words,))
-        self._decoder.run(viterbi.decode if decode == "viterbi" else _kernel(decode), scorer)
+        self._choose_tags(decode, scorer)
         return scorer.only_result(self._lexicon.tags)
 
     def tag_sents(
@@ -108,16 +109,9 @@ class MarkovTagger(Tagger):
         self, n: int = 1, seed: int | None = None, *, max_length: int = 100
     ) -> list[TaggedSentence]:
         """Draw `n` tagged sentences. One that has not ended by `max_length` words is cut there."""
-        from random import Random
-
-        from hmmtag.markov.sampling import draw_sentence
-
         checks.whole_number("max_length", max_length, 1)
-        random = Random(None if seed is None else checks.whole_number("seed", seed, -(2**64)))
-        return [
-            draw_sentence(self._decoder, random, max_length)
-            for _ in range(checks.whole_number("n", n, 0))
-        ]
+        seed = None if seed is None else checks.whole_number("seed", seed, -(2**64))
+        return list(islice(self._decoder.draw(seed, max_length), checks.whole_number("n", n, 0)))
 
     def explain(
         self, words: Iterable[str], *, algorithm: str = "viterbi", max_states: int = 12
@@ -152,8 +146,15 @@ class MarkovTagger(Tagger):
         self, decode: str, as_pairs: bool, sentences: Sequence[Iterable[str]]
     ) -> list[list[Any]]:
         scorer = self._decoder.scorer(sentences)
-        self._decoder.run(_kernel(decode), scorer)
+        self._choose_tags(decode, scorer)
         return scorer.results(self._lexicon.tags, as_pairs)
+
+    def _choose_tags(self, decode: str, scorer: BatchScorer) -> None:
+        if decode == "viterbi":
+            self._decoder.decode(scorer)
+        else:
+            checks.choice("decode", decode, DECODERS)
+            self._decoder.run(sums.decode_by_posterior, scorer)
 
     def _label_batch(self, sentences: Sequence[Iterable[str]]) -> list[list[str]]:
         return finished(self._decode("viterbi", False, sentences))
@@ -176,10 +177,6 @@ def with_beam(tagger: MarkovTagger, beam: float) -> MarkovTagger:
     twin, beam = copy.copy(tagger), checks.number("beam", beam, 0)
     twin._settings, twin._model = {**tagger._settings, "beam": beam}, tagger._model.tuned_for(beam)
     return twin
-
-
-def _kernel(name: str) -> Callable[[BatchScorer], None]:
-    return DECODERS[checks.choice("decode", name, [*DECODERS])]
 
 
 def _one_tag_a_word(length: int, tags: Iterable[str]) -> list[str]:

@@ -3,7 +3,6 @@
 With T tags, id T is the edge of the sentence: as a context its start, as an outcome its end.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -41,12 +40,13 @@ class Trigrams:
         return Trigrams(*(column[wanted] for column in vars(self).values()))
 
     def store(self, record: ModelRecord) -> None:
-        for name, column in vars(self).items():
-            record.put_integers(f"trigrams.{name}", column)
+        for name in ("previous", "second_previous", "tag"):
+            record.put_integers(f"trigrams.{name}", getattr(self, name))
+        record.put_counts("trigrams.count", self.count)
 
     @classmethod
     def restore(cls, record: ModelRecord, tag_count: int) -> "Trigrams":
-        count = record.floats("trigrams.count", low=1)
+        count = record.counts("trigrams.count")
         previous, second, tag = (
             record.integers(f"trigrams.{name}", length=len(count), below=tag_count + 1)
             for name in ("previous", "second_previous", "tag")
@@ -103,9 +103,8 @@ class Transitions:
             return np.array([self.row(previous, self.boundary) for previous in tags])
         return np.array([[self.row(previous, second) for second in tags] for previous in tags])
 
-    def compile(self, bigram_keep: Callable[[Ints, Ints], Floats] | None = None) -> Trie:
-        """The trie that chain.pxd reads. `bigram_keep(previous, tag)` fills the spare number of the
-        nodes for tag bigrams; without it, the trie is exact."""
+    def compile(self) -> Trie:
+        """The trie that chain.pxd reads."""
         boundary, singles, pairs = self.boundary, self.singles, self.pairs
         trie, tags = TrieBuilder(), np.arange(boundary + 1)
         keep = np.ones(boundary + 1)
@@ -117,8 +116,7 @@ class Transitions:
         previous = np.concatenate([previous[inner], np.full(boundary + 1, boundary)])
         outcome = np.concatenate([singles.outcome[inner], tags])
         add = np.concatenate([singles.add[inner], self.row(boundary, boundary)])
-        spare = bigram_keep(previous, outcome) if bigram_keep else 1
-        trie.add(single_nodes[previous], outcome, spare, add)
+        trie.add(single_nodes[previous], outcome, add=add)
 
         previous, second = pairs.contexts
         inner = previous < boundary  # sorted, so the start's contexts come last
@@ -127,7 +125,7 @@ class Transitions:
         )
         inner = pairs.context < len(pair_nodes)
         trie.add(pair_nodes[pairs.context[inner]], pairs.outcome[inner], add=pairs.add[inner])
-        return trie.build(2 * (boundary + 1), exact=bigram_keep is None)
+        return trie.build(2 * (boundary + 1))
 
     def store(self, record: ModelRecord) -> None:
         record.arrays["transitions.base"] = self.base

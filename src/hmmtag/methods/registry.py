@@ -7,11 +7,22 @@ from importlib import import_module
 from inspect import signature
 from typing import Any, NamedTuple
 
+from hmmtag import checks
 from hmmtag.errors import DataError, OptionError
 from hmmtag.tagger import Tagger, with_column
 from hmmtag.types import Progress, TaggedSentence
-from hmmtag.words.counts import Counts, check_tagset_size, checked_sentences, count_corpus
+from hmmtag.words.counts import (
+    Counts,
+    check_tagset_size,
+    checked_sentences,
+    count_corpus,
+    merge_counts,
+)
 from hmmtag.words.spelling import Spelling
+
+Pairs = Iterable[Iterable[Sequence[str]]]
+Prepared = Counts | list[TaggedSentence]  # a corpus as a method learns from it
+_LIGHTEST, _HEAVIEST = 1e-6, 1e6
 
 
 class Method(NamedTuple):
@@ -39,10 +50,11 @@ TRAINABLE = tuple(name for name, method in METHODS.items() if method.from_counts
 
 
 def train(
-    corpus: Iterable[Iterable[Sequence[str]]],
+    corpus: Pairs,
     method: str = "hmm",
     *,
     column: str | int | None = None,
+    weighted: Iterable[tuple[Pairs, float]] = (),
     progress: Progress | None = None,
     **options: Any,
 ) -> Tagger:
@@ -50,24 +62,36 @@ def train(
 
     `options` are those of `hmmtag train`, such as `smoothing="none"` or `end_state=False`.
     `column` is remembered by the model; a corpus from `read_corpus` brings its own.
+    `weighted` has more corpora, each with a weight; a sentence of `corpus` weighs 1.
     `progress(stage, done, total)` is called as the slower methods advance.
     """
-    if isinstance(corpus, str | bytes | os.PathLike):
-        raise TypeError("train takes tagged sentences, not a path: use train(read_corpus(path))")
     check_options(method, options)
-    tagger = train_prepared(
-        prepare(checked_sentences(corpus), method), method, None, progress, options
-    )
+    others = [(other, checked_weight(weight, method)) for other, weight in weighted]
+    if any(
+        isinstance(each, str | bytes | os.PathLike) for each in (corpus, *(o for o, _ in others))
+    ):
+        raise TypeError("train takes tagged sentences, not a path: use train(read_corpus(path))")
+    data = prepare(checked_sentences(corpus), method)
+    if others and isinstance(data, Counts):
+        parts = [count_corpus(checked_sentences(other)).times(weight) for other, weight in others]
+        data = merge_counts([data, *parts])
+    tagger = train_prepared(data, method, None, progress, options)
     return with_column(tagger, getattr(corpus, "column", None) if column is None else column)
 
 
-def prepare(sentences: Iterable[TaggedSentence], method: str) -> Counts | list[TaggedSentence]:
+def checked_weight(weight: object, method: str) -> float:
+    if not METHODS[method].from_counts:
+        raise OptionError(f"{method} does not train from counts, so a corpus cannot have a weight")
+    return checks.number("a corpus's weight", weight, _LIGHTEST, _HEAVIEST)
+
+
+def prepare(sentences: Iterable[TaggedSentence], method: str) -> Prepared:
     """Read a corpus into the form that a method learns from."""
     return count_corpus(sentences) if METHODS[method].from_counts else _respelled(list(sentences))
 
 
 def train_prepared(
-    data: Counts | list[TaggedSentence],
+    data: Prepared,
     method: str,
     source: str | None,
     progress: Progress | None,

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 from hmmtag.corpus.formats.conllu import conllu_column
 from hmmtag.errors import NoPathError, OptionError
-from hmmtag.markov.tagger import as_hmm
+from hmmtag.markov.decoder import Decoder
+from hmmtag.markov.tagger import MarkovTagger, as_hmm, decoder_of
 from hmmtag.sentence import Sentence
 from hmmtag.tagger import Tagger
 
@@ -43,6 +44,15 @@ class Annotator:
                 f"the {asked} format cannot hold {what}. Use --output-format {' or '.join(able)}."
             )
         return asked or able[0]
+
+    @property
+    def plain_decoder(self) -> Decoder | None:
+        """The decoder, if only its best path is wanted, and words can be spelled one by one."""
+        if not isinstance(self.tagger, MarkovTagger) or self != Annotator(self.tagger):
+            return None
+        decoder = decoder_of(self.tagger)
+        spelling = decoder.model.lexicon.spelling
+        return None if decoder.allowed or (spelling and spelling.directed_quotes) else decoder
 
     def annotate(self, sentences: list[Sentence], mark_unknown: bool) -> None:
         tagger = self.tagger

@@ -48,8 +48,13 @@ class Job:
                     workers.then(partial(sink.open_in_folder, str(targets[document.file])))
                 elif document.reading.head:
                     format = chosen  # the first file with any text decides for the whole stream
-                submit = partial(self._submit, workers, sink, chosen, cite_source)
-                self._for_output(document, chosen).read_in_batches(submit, workers.drain)
+                if FORMATS[document.format].cut and (tagger := workers.passage_tagger(chosen)):
+                    work = partial(tagger, document.file.name, cite_source)
+                    take = partial(workers.submit_passage, work, partial(sink.append, chosen))
+                    document.read_in_passages(take, workers.drain)
+                else:
+                    submit = partial(self._submit, workers, sink, chosen, cite_source)
+                    self._for_output(document, chosen).read_in_batches(submit, workers.drain)
                 if self.in_folder:
                     workers.then(sink.close)
 

@@ -1,7 +1,7 @@
-"""Tags and renders batches, here or in other processes, and delivers the results in order.
+"""Tags and renders batches, here or elsewhere, and delivers the results in order.
 
-Processes, not threads: the kernel is less than half of the work, and the rest holds the GIL.
-This process does all the reading, so the sentences cannot depend on the number of jobs.
+Passages go to threads, as their path holds no GIL. Sentences go to processes, as theirs does.
+This thread does all the reading, so the sentences cannot depend on the number of jobs.
 """
 
 from collections import deque
@@ -13,9 +13,13 @@ from hmmtag.cores import keep_to, shares_of_cores
 from hmmtag.corpus.writing import render
 from hmmtag.errors import HmmtagError
 from hmmtag.sentence import Sentence
+from hmmtag.words.passage import Passage
 
 if TYPE_CHECKING:
+    from concurrent.futures import Future, ThreadPoolExecutor
+
     from hmmtag.streaming.annotation import Annotator
+    from hmmtag.streaming.passages import PassageTagger
     from hmmtag.streaming.process import WorkerProcess
 
 Work = Callable[[list[Sentence], str], bytes]
@@ -28,16 +32,22 @@ _STEPS_A_WORKER = 16  # waiting for their turn, which bounds memory
 class Workers:
     def __init__(self, annotator: "Annotator | None", column: str | None, jobs: int) -> None:
         self._work = partial(_annotate_and_render, annotator, column)
-        self._jobs = jobs
+        self._annotator, self._column, self._jobs = annotator, column, jobs
+        self._passage_taggers: dict[str, PassageTagger | None] = {}
+        self._threads: ThreadPoolExecutor | None = None
+        self._futures: list[Future[bytes]] = []
         self._shares = shares_of_cores(jobs)
         self._processes: list[WorkerProcess] = []
         self._begun = False
-        self._waiting: deque[tuple[WorkerProcess | None, Callable[[], None]]] = deque()
+        # (whether it is ready, its delivery)
+        self._waiting: deque[tuple[Callable[[], bool] | None, Callable[[], None]]] = deque()
 
     def submit(self, format: str, deliver: Callable[[bytes], None], batch: list[Sentence]) -> None:
         # This process is one of the jobs: it takes a batch whenever the others have enough.
         # It also takes the first, so that short input never pays for starting them.
-        process, self._begun = self._free_process() if self._begun else None, True
+        # Forking beside running threads is not safe.
+        process = self._free_process() if self._begun and not self._threads else None
+        self._begun = True
         if process is None:
             self.then(partial(deliver, self._work(batch, format)))
         else:
@@ -45,14 +55,39 @@ class Workers:
             process.send((["\0".join(each.words) for each in batch] if packed else batch, format))
             # A batch that failed there fails again here, where its file and line are known.
             self._waiting.append(
-                (process, lambda: deliver(process.next_answer() or self._work(batch, format)))
+                (
+                    process.has_answer,
+                    lambda: deliver(process.next_answer() or self._work(batch, format)),
+                )
             )
-        while self._waiting:
-            oldest = self._waiting[0][0]
-            has_room = len(self._waiting) < _STEPS_A_WORKER * len(self._processes)
-            if oldest and has_room and not oldest.has_answer():
-                break
-            self._deliver_oldest()
+        self._deliver_ready()
+
+    def passage_tagger(self, format: str) -> "PassageTagger | None":
+        """None where sentences must go through `submit`."""
+        if format not in self._passage_taggers:
+            tagger, decoder = None, self._annotator and self._annotator.plain_decoder
+            if decoder:
+                from hmmtag.corpus.formats.passages import passage_writer
+                from hmmtag.streaming.passages import PassageTagger
+
+                if writer := passage_writer(format, decoder.model.lexicon, self._column):
+                    tagger = PassageTagger(decoder, format, writer, self._work)
+            self._passage_taggers[format] = tagger
+        return self._passage_taggers[format]
+
+    def submit_passage(
+        self, work: Callable[[Passage], bytes], deliver: Callable[[bytes], None], passage: Passage
+    ) -> None:
+        self._futures = [future for future in self._futures if not future.done()]
+        is_wanted = self._begun and len(self._futures) < _BATCHES_A_WORKER * (self._jobs - 1)
+        if is_wanted:
+            future = self._thread_pool().submit(work, passage)
+            self._futures.append(future)
+            self._waiting.append((future.done, lambda: deliver(future.result())))
+        else:
+            self._begun = True
+            self.then(partial(deliver, work(passage)))
+        self._deliver_ready()
 
     def then(self, action: Callable[[], None]) -> None:
         """Do `action` once everything submitted so far has been delivered."""
@@ -76,7 +111,9 @@ class Workers:
         finally:
             for process in self._processes:
                 process.stop()
-            if self._processes:
+            if self._threads:
+                self._threads.shutdown(cancel_futures=True)
+            if self._processes or self._threads:
                 keep_to([core for share in self._shares for core in share])
 
     def _free_process(self) -> "WorkerProcess | None":
@@ -89,6 +126,25 @@ class Workers:
             self._processes.append(best)
             keep_to([core for share in self._shares[len(self._processes) :] for core in share])
         return best if best and best.backlog() < _BATCHES_A_WORKER else None
+
+    def _thread_pool(self) -> "ThreadPoolExecutor":
+        if self._threads is None:
+            from concurrent.futures import ThreadPoolExecutor
+
+            own, *others = self._shares
+            keep_to(own)
+            self._threads = ThreadPoolExecutor(
+                len(others), initializer=lambda: keep_to(others.pop())
+            )
+        return self._threads
+
+    def _deliver_ready(self) -> None:
+        while self._waiting:
+            is_ready = self._waiting[0][0]
+            has_room = len(self._waiting) < _STEPS_A_WORKER * (self._jobs - 1)
+            if is_ready and has_room and not is_ready():
+                break
+            self._deliver_oldest()
 
     def _deliver_oldest(self) -> None:
         try:

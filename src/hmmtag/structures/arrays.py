@@ -28,11 +28,14 @@ def sums(bins: Ints, values: Floats | Ints, least_bins: int = 0) -> Floats:
     return np.bincount(bins, values, least_bins).astype(np.float64, copy=False)
 
 
-def group(*columns: Ints) -> Groups:
-    """Group rows of non-negative integers. Rows that are already in order need no sorting."""
+def group(*columns: Ints, in_runs: bool = False) -> Groups:
+    """Group rows of non-negative integers. Rows that are already in order need no sorting.
+
+    `in_runs` says that they come in long sorted runs, which merge more quickly than they sort.
+    """
     key = _sort_key(columns)
     in_order = bool((key[1:] >= key[:-1]).all())
-    order = slice(None) if in_order else np.argsort(key)
+    order = slice(None) if in_order else np.argsort(key, kind="stable" if in_runs else None)
     ordered = key[order]
     starts_group = np.ones(len(key), dtype=bool)
     starts_group[1:] = ordered[1:] != ordered[:-1]

@@ -6,6 +6,8 @@ cdef extern from "Python.h":
     bint is_upper "Py_UNICODE_ISUPPER"(uint32_t character) noexcept nogil
     bint is_lower "Py_UNICODE_ISLOWER"(uint32_t character) noexcept nogil
     bint is_letter "Py_UNICODE_ISALPHA"(uint32_t character) noexcept nogil
+    bint is_space "Py_UNICODE_ISSPACE"(uint32_t character) noexcept nogil
+    bint is_decimal "Py_UNICODE_ISDECIMAL"(uint32_t character) noexcept nogil
     bint is_digit "Py_UNICODE_ISDIGIT"(uint32_t character) noexcept nogil
 
 

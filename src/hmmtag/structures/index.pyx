@@ -3,6 +3,8 @@
 cimport cython
 from libc.stdint cimport int64_t
 
+from hmmtag.structures.memory cimport prefetch
+
 from hmmtag.structures.aligned import table_memory
 
 
@@ -22,6 +24,7 @@ cdef class Index:
             raise ValueError("the columns differ in length")
         self.make_room(keys.shape[0])
         for entry in range(keys.shape[0]):
+            prefetch(home(self.table, keys[min(entry + 16, keys.shape[0] - 1)]))
             self.claim(keys[entry])[0] = Slot(keys[entry], first[entry], second[entry])
 
     cdef int make_room(self, Py_ssize_t more) except -1:

@@ -1,11 +1,12 @@
 # Scratch memory that grows without the GIL.
 
-from libc.stdlib cimport realloc
+from cpython.mem cimport PyMem_RawFree, PyMem_RawRealloc
 
 cdef extern from *:
     """
     #if defined(__GNUC__)
-    #define hmmtag_prefetch(address) __builtin_prefetch(address)
+    /* Without the asm, GCC deletes a function or loop that only prefetches. */
+    #define hmmtag_prefetch(address) ({ __builtin_prefetch(address); __asm__ volatile(""); })
     #else
     #define hmmtag_prefetch(address) ((void)0)
     #endif
@@ -14,7 +15,7 @@ cdef extern from *:
 
 
 cdef struct Buffer:
-    void* data  # freed by the buffer's owner
+    void* data  # its owner must `release` it
     size_t size
 
 
@@ -27,8 +28,13 @@ cdef inline void* reserve(Buffer* buffer, size_t size) except NULL nogil:
     cdef void* grown
     if size >= buffer.size:
         size = max(size + size // 2, <size_t>960)  # the allocator keeps blocks this small at hand
-        grown = realloc(buffer.data, size)
+        grown = PyMem_RawRealloc(buffer.data, size)
         if grown == NULL:
             out_of_memory()
         buffer.data, buffer.size = grown, size
     return buffer.data
+
+
+cdef inline void release(Buffer* buffer) noexcept nogil:
+    PyMem_RawFree(buffer.data)
+    buffer[0] = Buffer(NULL, 0)

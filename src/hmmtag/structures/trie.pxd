@@ -1,15 +1,7 @@
-from libc.stdint cimport uint32_t
-
-
-cdef struct Node:  # small, because tagging spends most of its time waiting for these
-    uint32_t parent  # in bytes from the first node
-    uint32_t children  # likewise; the child for a label is `label` nodes on, if this is its parent
-    float keep  # weighs the lower distribution; see smoothing.py
-    float add
-
-
-cdef struct Exact:  # a node's numbers in full precision
-    double keep
+cdef struct Node:
+    int parent
+    int children  # the child for a label is `label` nodes on from here, if this is its parent
+    double keep  # weighs the lower distribution; see smoothing.py
     double add
 
 
@@ -18,17 +10,11 @@ cpdef enum:  # places in a trie's nodes
     ROOT = 1
 
 
-cdef inline const Node* children_of(const Node* nodes, const Node* node) noexcept nogil:
-    return <const Node*>(<const char*>nodes + node.children)
-
-
 cdef inline const Node* child(const Node* nodes, const Node* node, Py_ssize_t label) noexcept nogil:
-    cdef const Node* found = children_of(nodes, node) + label
-    cdef uint32_t own_place = <const char*>node - <const char*>nodes
-    return found if found.parent == own_place else nodes + <int>ABSENT
+    cdef const Node* found = nodes + node.children + label
+    return found if found.parent == node - nodes else nodes + <int>ABSENT
 
 
 cdef class Trie:
     cdef const Node* nodes
-    cdef const Exact* exact  # beside the nodes, or NULL
-    cdef object memory, exact_memory
+    cdef object memory

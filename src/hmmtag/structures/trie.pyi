@@ -4,5 +4,5 @@ ROOT: int
 
 class Trie:
     def __init__(
-        self, parent_nodes: Ints, labels: Ints, keep: Floats, add: Floats, width: int, exact: bool
+        self, parent_nodes: Ints, labels: Ints, keep: Floats, add: Floats, width: int
     ) -> None: ...

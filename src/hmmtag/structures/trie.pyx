@@ -1,18 +1,17 @@
 """A read-only trie of small integers."""
 
 from libc.stdint cimport int64_t
-from libc.stdlib cimport free
 from libc.string cimport memset
 
-from hmmtag.structures.memory cimport Buffer, reserve
+from hmmtag.structures.memory cimport Buffer, release, reserve
 
 import numpy as np
 
 from hmmtag.structures.aligned import table_memory
 
 cdef enum:
-    NO_PARENT = 1  # no node starts at this byte
-    MAX_NODES = 1 << 28  # whose bytes can be counted in 32 bits
+    NO_PARENT = -1
+    MAX_NODES = 1 << 28
     GAP_TRIES = 16  # places tried among the old gaps before a node's children go near the end
 
 
@@ -20,13 +19,12 @@ cdef class Trie:
     """A double-array trie: any child is one step away, in memory that follows the node count.
 
     Entry i of the arrays describes node ROOT + 1 + i. A parent comes before its children, a node's
-    children have distinct labels, and labels are below `width`. With `exact`, the numbers
-    are also kept in double precision.
+    children have distinct labels, and labels are below `width`.
     """
 
     def __init__(
         self, parent_nodes, const int64_t[::1] labels, const double[::1] keep,
-        const double[::1] add, Py_ssize_t width, bint exact,
+        const double[::1] add, Py_ssize_t width,
     ):
         cdef const int64_t[::1] parents = parent_nodes - <int>ROOT
         cdef Py_ssize_t entry, count = parents.shape[0]
@@ -43,19 +41,12 @@ cdef class Trie:
         self.memory, self.nodes = memory, nodes
         for entry in range(size):
             nodes[entry] = Node(NO_PARENT, 0, 1, 0)
-        places[0], nodes[<int>ROOT].children = ROOT, offsets[0] * sizeof(Node)
+        places[0], nodes[<int>ROOT].children = ROOT, offsets[0]
         for entry in range(count):
             places[entry + 1] = offsets[parents[entry]] + labels[entry]
             nodes[places[entry + 1]] = Node(
-                places[parents[entry]] * sizeof(Node), offsets[entry + 1] * sizeof(Node),
-                keep[entry], add[entry],
+                places[parents[entry]], offsets[entry + 1], keep[entry], add[entry]
             )
-        cdef double[:, ::1] numbers
-        if exact:
-            table = np.tile([1.0, 0.0], (size, 1))
-            table[np.asarray(places)[1:]] = np.column_stack([keep, add])
-            self.exact_memory = numbers = table
-            self.exact = <const Exact*>&numbers[0, 0]
 
 
 cdef Py_ssize_t pack(
@@ -102,7 +93,7 @@ cdef Py_ssize_t pack(
                 taken[place - low + row[entry]] = True
             end = max(end, place - low + high + 1)
     finally:
-        free(buffer.data)
+        release(&buffer)
     return end
 
 

@@ -24,7 +24,7 @@ class TrieBuilder:
         self._size += count
         return np.arange(self._size - count, self._size)
 
-    def build(self, width: int, exact: bool = False) -> Trie:
+    def build(self, width: int) -> Trie:
         parents, labels, keep, add = zip(*self._levels, strict=True)
         keeps, adds = (np.concatenate(parts, dtype=np.float64) for parts in (keep, add))
-        return Trie(np.concatenate(parents), np.concatenate(labels), keeps, adds, width, exact)
+        return Trie(np.concatenate(parents), np.concatenate(labels), keeps, adds, width)

@@ -1,5 +1,5 @@
 """Raw text to sentences and words, with their offsets."""
 
-from hmmtag.text.splitter import Splitter, TextSentence, split_text
+from hmmtag.text.splitter import Splitter, split_text
 
-__all__ = ["Splitter", "TextSentence", "split_text"]
+__all__ = ["Splitter", "split_text"]

@@ -4,6 +4,7 @@ from hmmtag.trellis.wide cimport Wide
 
 cdef struct Candidate:  # a tag that a word may take
     int tag
+    int entry  # where the model keeps this word with this tag, if it cares to say
     double score  # how well the word fits the tag, before any context
 
 

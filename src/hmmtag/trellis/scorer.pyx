@@ -4,9 +4,8 @@ from array import array
 
 from libc.limits cimport INT_MAX
 from libc.math cimport exp
-from libc.stdlib cimport free
 
-from hmmtag.structures.memory cimport reserve
+from hmmtag.structures.memory cimport release, reserve
 
 # The score of tags that the user insists on and the model holds impossible.
 cdef double INSISTED_SCORE = 1e-9
@@ -30,7 +29,7 @@ cdef int select(
         best = max(best, scores[tag])
     floor = max(best * pruning.candidate_floor, 1e-300)
     for tag in range(tag_count):
-        out[count] = Candidate(tag, scores[tag])
+        out[count] = Candidate(tag, -1, scores[tag])
         count += scores[tag] >= floor
     while count > pruning.max_candidates and floor < best:
         floor, kept = min(2 * floor, best), 0
@@ -53,8 +52,8 @@ cdef class Scorer:
     """
 
     def __dealloc__(self):
-        free(self.scratch.data)
-        free(self.label_buffer.data)
+        release(&self.scratch)
+        release(&self.label_buffer)
 
     cdef int prepare(
         self, int order, int tag_count, double beam, Py_ssize_t sentences, const Py_ssize_t* starts
@@ -104,7 +103,7 @@ cdef class Scorer:
     cdef void choose(self, Py_ssize_t position) noexcept nogil:
         """Set `candidates` for a position of the open sentence. They last until the next call."""
         if position == self.length:
-            self.chosen[0] = Candidate(self.boundary, 1)
+            self.chosen[0] = Candidate(self.boundary, -1, 1)
             self.candidates, self.candidate_count = self.chosen, 1
         elif self.allowed_starts or self.forced_tags:
             self.choose_within_limits(position)
@@ -126,11 +125,12 @@ cdef class Scorer:
                 tag = self.allowed_tags[entry]
                 if forced < 0 or forced == tag:
                     self.chosen[self.candidate_count] = Candidate(
-                        tag, self.full_score(tag) or INSISTED_SCORE
+                        tag, -1, self.full_score(tag) or INSISTED_SCORE
                     )
                     self.candidate_count += 1
         elif forced < self.boundary and self.full_score(forced) > 0:
-            self.chosen[0], self.candidate_count = Candidate(forced, self.full_score(forced)), 1
+            self.chosen[0] = Candidate(forced, -1, self.full_score(forced))
+            self.candidate_count = 1
 
     cdef void choose_freely(self, Py_ssize_t position) noexcept nogil:
         self.weigh(position)
@@ -167,19 +167,19 @@ cdef class Scorer:
     def edge(self, Py_ssize_t sentence, Py_ssize_t position, int before, int previous, int tag):
         """Transition x emission for one tag after two others, without pruning or limits."""
         cdef Edge edge
+        cdef double score = 1
         self.seek(sentence, position, tag == self.boundary)
         if position < self.length and 0 <= tag < self.boundary:
             self.weigh(position)
-            edge = self.lone_edge(position, before, previous, Candidate(tag, self.full_score(tag)))
-        else:
-            edge = self.lone_edge(position, before, previous, Candidate(tag, 1))
+            score = self.full_score(tag)
+        edge = self.lone_edge(position, before, previous, Candidate(tag, -1, score))
         return edge.transition * edge.emission
 
     def transitions(self, Py_ssize_t sentence, Py_ssize_t position, int before, int previous):
         """P(tag | the two before) at a position, for every tag and last for the end."""
         self.seek(sentence, position, True)
         return [
-            self.lone_edge(position, before, previous, Candidate(tag, 1)).transition
+            self.lone_edge(position, before, previous, Candidate(tag, -1, 1)).transition
             for tag in range(self.boundary + 1)
         ]
 

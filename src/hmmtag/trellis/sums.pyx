@@ -1,8 +1,6 @@
 """The forward and backward algorithms, and the posteriors that they give."""
 
-from libc.stdlib cimport free
-
-from hmmtag.structures.memory cimport reserve
+from hmmtag.structures.memory cimport release, reserve
 from hmmtag.trellis.scorer cimport Candidate, Edge, Pruning, Scorer, State
 from hmmtag.trellis.viterbi cimport Column
 from hmmtag.trellis.wide cimport logarithm, plus, product, ratio, settled, times, wide
@@ -58,7 +56,7 @@ def decode_by_posterior(Scorer scorer not None):
 
 cdef class SummedTrellis(Trellis):
     def __dealloc__(self):
-        free(self.sum_buffer.data)
+        release(&self.sum_buffer)
 
     cdef int sum_both_ways(self, Py_ssize_t sentence) except -1 nogil:
         self.require_path(sentence)
@@ -137,6 +135,6 @@ cdef class SummedTrellis(Trellis):
             if count and out[count - 1].tag == self.states[state].tag:
                 out[count - 1].score = min(out[count - 1].score + share, 1)
             elif share > 0:
-                out[count] = Candidate(self.states[state].tag, min(share, 1))
+                out[count] = Candidate(self.states[state].tag, -1, min(share, 1))
                 count += 1
         return count

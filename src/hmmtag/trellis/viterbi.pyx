@@ -1,9 +1,8 @@
 """The trellis of a sentence, and Viterbi's algorithm, whose pruning decides what it holds."""
 
 cimport cython
-from libc.stdlib cimport free
 
-from hmmtag.structures.memory cimport reserve
+from hmmtag.structures.memory cimport release, reserve
 from hmmtag.trellis.scorer cimport Candidate, Pruning, pruning_for
 from hmmtag.trellis.wide cimport exceeds, is_roomy, larger, logarithm, product, settled, times, wide
 
@@ -47,10 +46,10 @@ cdef class Trellis:
         self.scorer = scorer
 
     def __dealloc__(self):
-        free(self.column_buffer.data)
-        free(self.state_buffer.data)
-        free(self.edge_buffer.data)
-        free(self.arrival_buffer.data)
+        release(&self.column_buffer)
+        release(&self.state_buffer)
+        release(&self.edge_buffer)
+        release(&self.arrival_buffer)
 
     cdef int require_path(self, Py_ssize_t sentence) except -1 nogil:
         self.build(sentence)

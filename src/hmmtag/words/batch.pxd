@@ -18,15 +18,20 @@ cdef struct Token:
     int casing
 
 
+cdef int describe(const uint32_t* characters, Token* token) except -1 nogil
+
+
 @cython.final
 cdef class Batch:
-    cdef readonly list sentences  # the caller's own strings, as tuples
+    cdef readonly list sentences  # the caller's own strings, as tuples; None for a passage
+    cdef Py_ssize_t sentence_count
     cdef Py_ssize_t* starts  # [sentences + 1] into tokens
     cdef Token* tokens
     cdef uint32_t* characters  # of the respelled words, end to end
     cdef Py_ssize_t character_count
     cdef Buffer start_buffer, token_buffer, character_buffer
 
+    cdef int make_room(self, Py_ssize_t sentences, Py_ssize_t tokens) except -1 nogil
     cdef int encode_sentence(self, tuple words, Token* tokens, spelling) except -1
     cdef int encode(self, word, Token* token) except -1
 

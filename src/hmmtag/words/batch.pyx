@@ -6,10 +6,9 @@ from cpython.list cimport PyList_New, PyList_SET_ITEM
 from cpython.unicode cimport (
     PyUnicode_DATA, PyUnicode_GET_LENGTH, PyUnicode_KIND, PyUnicode_READ,
 )
-from libc.stdlib cimport free
 
 from hmmtag.structures.fingerprint cimport empty_fingerprint, extended, folded, is_lower, is_upper
-from hmmtag.structures.memory cimport reserve
+from hmmtag.structures.memory cimport release, reserve
 from hmmtag.words.pairing cimport Pairs, new_pair
 
 import numpy as np
@@ -67,7 +66,7 @@ def refuse(word):
     raise DataError(f"a token of {len(word):,} characters is over the limit of {max_characters:,}")
 
 
-cdef int classify(uint32_t character) except -1:
+cdef int classify(uint32_t character) except -1 with gil:
     cdef int flags = CLASSIFIED | HAS_UPPER * is_upper(character) | HAS_LOWER * is_lower(character)
     if not is_plain(chr(character)):
         flags |= RESPELL
@@ -76,7 +75,7 @@ cdef int classify(uint32_t character) except -1:
     return flags
 
 
-cdef inline int flags_of(uint32_t character) except -1:
+cdef inline int flags_of(uint32_t character) except -1 nogil:
     if character < 0x10000 and character_flags[character]:
         return character_flags[character]
     return classify(character)
@@ -84,6 +83,26 @@ cdef inline int flags_of(uint32_t character) except -1:
 
 for code_point in range(256):
     classify(code_point)
+
+
+cdef int describe(const uint32_t* characters, Token* token) except -1 nogil:
+    """Fill in a token that has its start and length. Return whether it may need respelling."""
+    cdef uint64_t fingerprint = empty_fingerprint()
+    cdef int index, flags = 0
+    characters += token.start
+    for index in range(token.length):
+        fingerprint = extended(fingerprint, characters[index])
+        flags |= flags_of(characters[index])
+    token.fingerprint = fingerprint
+    return finish(characters, token, flags)
+
+
+cdef inline int finish(const uint32_t* characters, Token* token, int flags) except -1 nogil:
+    token.casing = flags & (HAS_UPPER | HAS_LOWER)
+    if token.length == 0:
+        return False
+    token.casing |= (flags_of(characters[0]) & (HAS_UPPER | HAS_LOWER)) << 2  # the STARTS flags
+    return flags & RESPELL or holds_penn_escape(characters, token.length)
 
 
 def fold(str word not None):
@@ -98,24 +117,28 @@ def fold(str word not None):
 cdef class Batch:
     """Sentences as code points and fingerprints, which can be read without the GIL."""
 
-    def __cinit__(self, sentences, spelling):
+    def __init__(self, sentences, spelling):
         cdef Py_ssize_t index, count, total = 0
         self.sentences = [as_tuple(sentence) for sentence in sentences]
         count = len(self.sentences)
-        self.starts = <Py_ssize_t*>reserve(&self.start_buffer, (count + 1) * sizeof(Py_ssize_t))
         for index in range(count):
-            self.starts[index] = total
             total += len(<tuple>self.sentences[index])
-        self.starts[count] = total
-        self.tokens = <Token*>reserve(&self.token_buffer, total * sizeof(Token))
+        self.make_room(count, total)
         self.characters = <uint32_t*>reserve(&self.character_buffer, 4 * total * sizeof(uint32_t))
         for index in range(count):
+            self.starts[index + 1] = self.starts[index] + len(<tuple>self.sentences[index])
             self.encode_sentence(self.sentences[index], self.tokens + self.starts[index], spelling)
 
     def __dealloc__(self):
-        free(self.start_buffer.data)
-        free(self.token_buffer.data)
-        free(self.character_buffer.data)
+        release(&self.start_buffer)
+        release(&self.token_buffer)
+        release(&self.character_buffer)
+
+    cdef int make_room(self, Py_ssize_t sentences, Py_ssize_t tokens) except -1 nogil:
+        self.starts = <Py_ssize_t*>reserve(&self.start_buffer, (sentences + 1) * sizeof(Py_ssize_t))
+        self.tokens = <Token*>reserve(&self.token_buffer, tokens * sizeof(Token))
+        self.starts[0], self.sentence_count = 0, sentences
+        return 0
 
     cdef int encode_sentence(self, tuple words, Token* tokens, spelling) except -1:
         cdef Py_ssize_t position
@@ -137,22 +160,18 @@ cdef class Batch:
             &self.character_buffer, (self.character_count + length) * sizeof(uint32_t)
         )
         cdef uint32_t* out = self.characters + self.character_count
-        if kind == 1:  # nearly always, and the flags of these characters are known from the start
-            for index in range(length):
-                out[index] = character = (<const unsigned char*>data)[index]
-                fingerprint = extended(fingerprint, character)
-                flags |= character_flags[character]
-        else:
-            for index in range(length):
-                out[index] = character = PyUnicode_READ(kind, data, index)
-                fingerprint = extended(fingerprint, character)
-                flags |= flags_of(character)
-        token[0] = Token(fingerprint, self.character_count, length, flags & (HAS_UPPER | HAS_LOWER))
-        if length == 0:
-            return False
-        token.casing |= (flags_of(out[0]) & (HAS_UPPER | HAS_LOWER)) << 2  # the STARTS flags
+        token.start, token.length = self.character_count, length
         self.character_count += length
-        return flags & RESPELL or holds_penn_escape(out, length)
+        if kind != 1:
+            for index in range(length):
+                out[index] = PyUnicode_READ(kind, data, index)
+            return describe(self.characters, token)
+        for index in range(length):  # nearly always; the flags of these are known from the start
+            out[index] = character = (<const unsigned char*>data)[index]
+            fingerprint = extended(fingerprint, character)
+            flags |= character_flags[character]
+        token.fingerprint = fingerprint
+        return finish(out, token, flags)
 
     @staticmethod
     def of_words(words):
@@ -161,15 +180,19 @@ cdef class Batch:
         runs = [words[at : at + max_tokens] for at in range(0, len(words), max_tokens)]
         return Batch(runs, None)
 
+    @property
+    def token_count(self):
+        return self.starts[self.sentence_count]
+
     def fingerprints(self):
-        cdef Py_ssize_t index, total = self.starts[len(self.sentences)]
+        cdef Py_ssize_t index, total = self.starts[self.sentence_count]
         cdef uint64_t[::1] result = np.empty(total, dtype=np.uint64)
         for index in range(total):
             result[index] = self.tokens[index].fingerprint
         return np.asarray(result)
 
 
-cdef inline bint holds_penn_escape(const uint32_t* characters, Py_ssize_t length) noexcept:
+cdef inline bint holds_penn_escape(const uint32_t* characters, int length) noexcept nogil:
     """Whether a word may be '' or end in an escape such as -RRB-."""
     if characters[length - 1] == 39:
         return length == 2
@@ -180,7 +203,7 @@ cdef inline bint holds_penn_escape(const uint32_t* characters, Py_ssize_t length
 cdef class BatchScorer(Scorer):
     cdef int attach(self, Batch batch, int order, int tag_count, double beam) except -1:
         self.batch = batch
-        return self.prepare(order, tag_count, beam, len(batch.sentences), batch.starts)
+        return self.prepare(order, tag_count, beam, batch.sentence_count, batch.starts)
 
     def results(self, tuple tags not None, bint as_pairs):
         """After decoding: for each sentence, its tags or its (word, tag) pairs.

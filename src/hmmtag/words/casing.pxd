@@ -1,4 +1,4 @@
-# Telling when a sentence's capitals should be ignored.
+# Telling how much a sentence's capitals say.
 
 from hmmtag.words.batch cimport HAS_UPPER, STARTS_LOWER, STARTS_UPPER, Token
 
@@ -7,9 +7,13 @@ cdef enum:
     FEWEST_HEADLINE_CAPITALS = 4
     LONGEST_MINOR_WORD = 3  # headlines leave such words in lower case
 
+cdef enum Style:
+    ORDINARY
+    ALL_LOWER
+    ALL_CAPITALISED  # ALL CAPS or Title Case
 
-cdef inline bint case_says_nothing(const Token* tokens, Py_ssize_t length) noexcept nogil:
-    """Whether a sentence is in all lower case, ALL CAPS or Title Case."""
+
+cdef inline Style style_of(const Token* tokens, Py_ssize_t length) noexcept nogil:
     cdef Py_ssize_t position, cased = 0, capitals = 0
     cdef int casing, seen = 0
     cdef bint long_lower_word = False
@@ -22,5 +26,9 @@ cdef inline bint case_says_nothing(const Token* tokens, Py_ssize_t length) noexc
             tokens[position].length > LONGEST_MINOR_WORD
         )
     if not (seen & HAS_UPPER and seen & STARTS_LOWER):
-        return cased >= FEWEST_CASELESS_WORDS
-    return capitals >= FEWEST_HEADLINE_CAPITALS and not long_lower_word
+        if cased < FEWEST_CASELESS_WORDS:
+            return ORDINARY
+        return ALL_CAPITALISED if seen & HAS_UPPER else ALL_LOWER
+    if capitals >= FEWEST_HEADLINE_CAPITALS and not long_lower_word:
+        return ALL_CAPITALISED
+    return ORDINARY

@@ -30,6 +30,9 @@ class Counts:
     columns: list[Ints]  # previous form, form, second previous tag, previous tag, tag
     count: Floats
 
+    def times(self, weight: float) -> "Counts":
+        return Counts(self.forms, self.tags, self.columns, self.count * weight)
+
     def respelled(self) -> "Counts":
         """The counts with spellings that should not change a tag, such as ’ and ', made one."""
         totals = np.bincount(self.columns[1], self.count, len(self.forms) + 1).tolist()

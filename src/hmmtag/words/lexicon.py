@@ -20,7 +20,7 @@ from hmmtag.words.spelling import Spelling
 class Lexicon:
     """One entry for each form and tag that went together, sorted by form and then by tag."""
 
-    forms: list[str]
+    forms: Sequence[str]
     tags: tuple[str, ...]  # sorted, which is the order that breaks ties
     form: Ints
     tag: Ints
@@ -71,15 +71,10 @@ class Lexicon:
     @cached_property
     def commonest_tags(self) -> Ints:
         """[forms] each form's commonest tag. A tie goes to the tag that is commoner overall."""
-        return self.tags_at_rank(0)
-
-    def tags_at_rank(self, rank: int) -> Ints:
-        """[forms] each form's next commonest tag after `rank` others, or else its rarest."""
-        return self._ranked_tags[np.minimum(self.starts[:-1] + rank, self.starts[1:] - 1)]
-
-    @cached_property
-    def _ranked_tags(self) -> Ints:
-        return self.tag[np.lexsort((-self.tag_totals[self.tag], -self.count, self.form))]
+        best = np.maximum.reduceat(self.count, self.starts[:-1])[self.form]
+        by_rank = np.argsort(-self.tag_totals, kind="stable")
+        ranks = np.where(self.count == best, np.argsort(by_rank)[self.tag], len(self.tags))
+        return by_rank[np.minimum.reduceat(ranks, self.starts[:-1])]
 
     @cached_property
     def index(self) -> Index:
@@ -87,6 +82,11 @@ class Lexicon:
         return Index(
             Batch.of_words(self.forms).fingerprints(), self.starts[:-1], np.diff(self.starts)
         )
+
+    def entries_of(self, form: Ints, tag: Ints) -> Ints:
+        """For forms with tags that they were seen with."""
+        width = len(self.tags)
+        return np.searchsorted(self.form * width + self.tag, form * width + tag)
 
     def spell(self, word: str) -> str:
         return self.spelling.of_word(word) if self.spelling else word
@@ -124,10 +124,7 @@ class Lexicon:
         record.put_integers("lexicon.respells", [self.respells])
         record.put_integers("lexicon.sizes", np.diff(self.starts))
         record.put_integers("lexicon.tag", self.tag)
-        if (self.count == np.rint(self.count)).all():
-            record.put_integers("lexicon.count", self.count)
-        else:
-            record.arrays["lexicon.count"] = self.count
+        record.put_counts("lexicon.count", self.count)
 
     @classmethod
     def restore(cls, record: ModelRecord) -> "Lexicon":
@@ -138,6 +135,6 @@ class Lexicon:
         tag = record.integers("lexicon.tag", length=int(sizes.sum()), below=len(tags))
         form = np.repeat(np.arange(len(forms)), sizes)
         require(strictly_sorted(form, tag), "its lexicon is out of order")
-        count = record.floats("lexicon.count", length=len(tag), low=1e-300)
+        count = record.counts("lexicon.count", len(tag), low=1e-300)
         respells = bool(record.integers("lexicon.respells", length=1)[0])
         return cls(forms, tuple(tags), form, tag, count, respells)

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from toy_models import CORPUS, corpora, hand_written_tables, parse, sentences, step_of_tables
 
 import hmmtag
+from hmmtag.methods.baum_welch import starts
 from hmmtag.trellis.reference import all_paths
 
 TEXT = [[word for word, _ in sentence] for sentence in CORPUS]
@@ -149,3 +150,19 @@ def test_a_long_sequence_does_not_underflow():
 def test_bad_arguments(text, options, message):
     with pytest.raises(hmmtag.HmmtagError, match=message):
         hmmtag.baum_welch(text, **options)
+
+
+@pytest.mark.parametrize("states", [1, 3, 17, 45])
+@pytest.mark.parametrize("end_state", [True, False])
+def test_the_dense_kernel_gives_what_the_trellis_gives(states, end_state):
+    draw = np.random.RandomState(states)
+    text = [[*map(str, draw.zipf(1.5, size) % 30)] for size in (1, 2, 9, 64, 65, 66, 300)]
+    start = next(starts.at_random(text, states, 1, end_state, 0, 1))
+    learner = start.learner
+    wanted, log_likelihood = learner.expect(learner.scorer(start.tables))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(type(learner), "expect", None)  # so that there is no falling back
+        dense, dense_likelihood = learner.expect_under(start.tables)
+    assert dense_likelihood == pytest.approx(log_likelihood, rel=1e-12)
+    assert dense.transitions == pytest.approx(wanted.transitions, rel=1e-9)
+    assert dense.emissions == pytest.approx(wanted.emissions, rel=1e-9)

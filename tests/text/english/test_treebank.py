@@ -42,7 +42,7 @@ def test_words_and_sentences_of_the_test_split(corpora):
             gold_sentences.add((first, end))
 
     found_words, found_sentences = set(), set()
-    for words, starts, line, _ in split_text(text):
+    for words, starts, line, *_ in split_text(text):
         found_sentences.add((starts[0], starts[0] + len(line)))
         found_words |= {(at, at + len(word)) for word, at in zip(words, starts, strict=True)}
 

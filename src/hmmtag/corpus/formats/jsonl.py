@@ -108,5 +108,9 @@ def write(sentence: Sentence, column: str | None) -> str:
     record |= {"text": text, "paragraph_start": sentence.paragraph_start, "tokens": tokens}
     if sentence.nbest is not None:
         record["nbest"] = [path._asdict() for path in sentence.nbest]
-    line = json.dumps(record, ensure_ascii=False, check_circular=False)
-    return _LINE_BREAKS.sub(lambda found: f"\\u{ord(found[0]):04x}", line) + "\n"
+    return as_json(record) + "\n"
+
+
+def as_json(value: object) -> str:
+    line = json.dumps(value, ensure_ascii=False, check_circular=False)
+    return _LINE_BREAKS.sub(lambda found: f"\\u{ord(found[0]):04x}", line)

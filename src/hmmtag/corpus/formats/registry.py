@@ -7,6 +7,7 @@ from hmmtag.corpus.formats import brackets, columns, conllu, jsonl, raw, slash, 
 from hmmtag.corpus.formats.detection import Verdict
 from hmmtag.corpus.source import Reading
 from hmmtag.sentence import Sentence
+from hmmtag.words.passage import Passage
 
 
 class Format(NamedTuple):
@@ -14,11 +15,13 @@ class Format(NamedTuple):
     write: Callable[[Sentence, str | None], str] | None  # given the column for CoNLL-U's tags
     has_tags: bool
     suffix: str
+    # What `read` gives, without a Python object for each word.
+    cut: Callable[[Iterable[str], Reading], Iterator[Passage]] | None = None
 
 
 FORMATS = {
-    "text": Format(raw.read, raw.write, False, ".txt"),
-    "tokens": Format(tokens.read, tokens.write, False, ".txt"),
+    "text": Format(raw.read, raw.write, False, ".txt", raw.cut),
+    "tokens": Format(tokens.read, tokens.write, False, ".txt", tokens.cut),
     "slash": Format(slash.read, slash.write, True, ".txt"),
     "columns": Format(columns.read, columns.write, True, ".tsv"),
     "conllu": Format(conllu.read, conllu.write, True, ".conllu"),

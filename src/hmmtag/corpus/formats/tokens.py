@@ -3,9 +3,12 @@
 import re
 from collections.abc import Iterable, Iterator
 
-from hmmtag.corpus.decoding import numbered_lines
-from hmmtag.corpus.source import Reading, cannot_hold
+from hmmtag.corpus.decoding import lines_by_chunk
+from hmmtag.corpus.source import Reading, as_sentence, cannot_hold
+from hmmtag.limits import MAX_SENTENCE_TOKENS, MAX_TOKEN_CHARACTERS
 from hmmtag.sentence import Sentence
+from hmmtag.text.spaced import cut_at_spaces
+from hmmtag.words.passage import Passage
 
 # A no-break space between digits groups thousands; any other white space separates.
 _TOKEN = re.compile(r"\S+(?:(?<=\d)[\xa0\u2007\u202f](?=\d)\S+)*")
@@ -29,11 +32,21 @@ def resembles(lines: list[str]) -> bool:
     )
 
 
+def cut(chunks: Iterable[str], reading: Reading) -> Iterator[Passage]:
+    number = 1
+    for lines in lines_by_chunk(chunks, reading):
+        text = "\n".join(lines)
+        passage, number = cut_at_spaces(text, number), number + len(lines)
+        if len(text) > min(MAX_SENTENCE_TOKENS, MAX_TOKEN_CHARACTERS):
+            for sentence in passage:
+                reading.check_words(sentence.words, sentence.line)
+        yield passage
+
+
 def read(chunks: Iterable[str], reading: Reading) -> Iterator[Sentence]:
-    for number, line in numbered_lines(chunks, reading):
-        if words := split(line):
-            reading.check_words(words, number)
-            yield Sentence(words, None, reading.source, number)
+    return (
+        as_sentence(each, reading.source) for passage in cut(chunks, reading) for each in passage
+    )
 
 
 def fits(token: str) -> bool:

@@ -1,13 +1,16 @@
 """One step of Baum-Welch: expected counts from the trellis, then tables from the counts."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from hmmtag.markov.transitions import Transitions
 from hmmtag.methods.tabular.scorer import TableModel
 from hmmtag.structures.arrays import Floats, Ints
+from hmmtag.trellis.dense import expected_counts
 from hmmtag.trellis.expectation import add_expected_counts
 from hmmtag.words.batch import Batch, BatchScorer
 from hmmtag.words.lexicon import Lexicon
@@ -15,6 +18,9 @@ from hmmtag.words.lexicon import Lexicon
 # The start's tables stay in as pseudo-counts this small. They move no digit that matters, but
 # nothing that was possible rounds to 0, and a tag that never occurs keeps its rows.
 _TRACE = 1e-12
+MAX_CELLS = 30_000_000  # of any dense table
+_DENSE_SHARE = 0.25
+_SMALLEST_DENSE_TRANSITION = 1e-100
 
 
 @dataclass(frozen=True)
@@ -70,6 +76,34 @@ class Learner:
             self.order, transitions, lexicon.index, lexicon.tag, tables.emissions, None, None
         )
         return model.scorer(self.text.batch, 0)
+
+    def expect_under(self, tables: Tables) -> tuple[Tables, float]:
+        """`expect`, by the quicker kernel where it applies."""
+        lexicon, table = self.lexicon, tables.transitions
+        if self._is_dense and table[:-1, :-1].min() > _SMALLEST_DENSE_TRANSITION:
+            if not self.has_end:
+                table = np.column_stack([table[:, :-1], np.ones(len(table))])  # stopping is free
+            shape = len(lexicon.forms), len(lexicon.tags)
+            cells = slice(None) if len(lexicon.tag) == math.prod(shape) else self._cells
+            emissions = np.zeros(math.prod(shape))
+            emissions[cells] = tables.emissions
+            transitions, uses, log_likelihood = expected_counts(
+                table, emissions.reshape(shape), self.text.tokens, self.text.lengths
+            )
+            if math.isfinite(log_likelihood) and np.isfinite(transitions).all():
+                return Tables(transitions, uses.reshape(-1)[cells]), log_likelihood
+        return self.expect(self.scorer(tables))
+
+    @cached_property
+    def _is_dense(self) -> bool:
+        """Whether words may take so many of the tags that whole vectors are quicker."""
+        tags, choices = len(self.lexicon.tags), np.diff(self.lexicon.starts)[self.text.tokens]
+        fits = tags * max(len(self.lexicon.forms), self.text.lengths.max()) <= MAX_CELLS
+        return bool(self.order == 1 and fits and choices.mean() >= _DENSE_SHARE * tags)
+
+    @cached_property
+    def _cells(self) -> Ints:
+        return self.lexicon.form * len(self.lexicon.tags) + self.lexicon.tag
 
     def expect(self, scorer: BatchScorer) -> tuple[Tables, float]:
         """The expected counts under any model of the text, and the text's log-likelihood."""

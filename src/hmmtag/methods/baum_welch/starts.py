@@ -9,7 +9,7 @@ from hmmtag.errors import DataError, OptionError
 from hmmtag.markov.decoder import Decoder
 from hmmtag.markov.transitions import Trigrams, witten_bell_transitions
 from hmmtag.methods.baum_welch.dictionary_start import dictionary_lexicon, dictionary_start
-from hmmtag.methods.baum_welch.reestimation import Learner, Start, Tables, Text
+from hmmtag.methods.baum_welch.reestimation import MAX_CELLS, Learner, Start, Tables, Text
 from hmmtag.structures.arrays import group
 from hmmtag.trellis.sums import posteriors
 from hmmtag.words.batch import as_words
@@ -20,7 +20,6 @@ from hmmtag.words.spelling import Spelling
 Sentences = Sequence[Sequence[str]]
 Dictionary = Mapping[str, str | Iterable[str]]
 
-_MAX_CELLS = 30_000_000  # of any dense table
 _MAX_TRIGRAM_CELLS = 2_000_000  # past this, a trigram model is continued as a bigram model
 
 
@@ -54,10 +53,10 @@ def at_random(
     _check_size(states, order)
     spelling = Spelling(directed_quotes=False)
     text = Text.of([spelling.of_sentence(sentence) for sentence in sentences])
-    if states * len(text.forms) > _MAX_CELLS:
+    if states * len(text.forms) > MAX_CELLS:
         raise OptionError(
             f"{states:,} states for {len(text.forms):,} different words make more than "
-            f"{_MAX_CELLS:,} emissions, which is the limit"
+            f"{MAX_CELLS:,} emissions, which is the limit"
         )
     names = tuple(f"S{state:0{len(str(states))}}" for state in range(1, states + 1))
     form, tag = np.divmod(np.arange(len(text.forms) * states), states)
@@ -128,8 +127,8 @@ def _smoothed_counts(trigrams: Trigrams, tag_count: int, order: int, has_end: bo
 
 def _check_size(tag_count: int, order: int) -> None:
     check_tagset_size(tag_count)
-    if (tag_count + 1) ** (order + 1) > _MAX_CELLS:
+    if (tag_count + 1) ** (order + 1) > MAX_CELLS:
         raise OptionError(
-            f"{tag_count:,} tags at order {order} make more than {_MAX_CELLS:,} transitions, "
+            f"{tag_count:,} tags at order {order} make more than {MAX_CELLS:,} transitions, "
             "which is the limit"
         )

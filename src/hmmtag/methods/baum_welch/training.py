@@ -146,7 +146,7 @@ def _climb(
     objectives: list[float] = []
     accuracies: list[float] = []
     for iteration in range(iterations + 1):
-        expected, log_likelihood = learner.expect(learner.scorer(tables))
+        expected, log_likelihood = learner.expect_under(tables)
         objectives.append(log_likelihood + start.log_prior(tables))
         if judge:
             accuracies.append(judge(tagger_for(iteration, tables, counts)))

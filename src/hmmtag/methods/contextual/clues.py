@@ -5,9 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from hmmtag.explanation.records import Clue
-from hmmtag.methods.contextual.cues import LONGEST_LENGTH, Kind, shape
-from hmmtag.methods.contextual.guesser import WEIGHT_STEP, Guesser
-from hmmtag.methods.contextual.scorer import ContextScorer
+from hmmtag.methods.contextual.cues import LONGEST_LENGTH, Kind, Place, shape
+from hmmtag.methods.contextual.evidence import Evidence
+from hmmtag.methods.contextual.guesser import Guesser
+from hmmtag.methods.contextual.word_list import WordList
 from hmmtag.structures.arrays import Floats
 from hmmtag.words.batch import fold
 
@@ -17,20 +18,32 @@ Wording = tuple[str, tuple[str, ...]]
 
 
 def weighed_cues(
-    guesser: Guesser,
+    evidence: Evidence,
     names: Sequence[str],
-    scorer: ContextScorer,
-    position: int,
     word: str,
+    place: Place,
+    cues: list[tuple[int, float, int, int, int]],
     tags: list[int],
 ) -> list[Clue]:
     """The cues that most set the tags apart, and the sum of the rest."""
+    is_handle = any(kind == Kind.HANDLE for _, _, kind, _, _ in cues)
+    guesser = evidence.cased if place <= Place.FIRST or is_handle else evidence.caseless
     weights: dict[Wording, Floats] = {}
-    for key, value, kind, size, tag in scorer.explain_guess(position)[1]:
-        name = names[tag] if tag >= 0 else None
-        wording = _wording(Kind(kind), word, size, name, position == 0, not scorer.caseless)
+    for key, value, kind, size, tag in cues:
+        if is_handle:
+            wording: Wording = ("an @name", ())
+        elif evidence.word_list and kind in (Kind.LISTED_SET, Kind.LISTED_CLASS):
+            wording = _listing(evidence.word_list, Kind(kind), size)
+        else:
+            name = names[tag] if tag >= 0 else None
+            wording = _wording(
+                Kind(kind), word, size, name, place == Place.FIRST, place <= Place.FIRST
+            )
         row = value * _weights(guesser, key, len(names))[tags]
         weights[wording] = weights.get(wording, 0) + row
+    if place == Place.LOWER_CASE and evidence.capitals and not is_handle:
+        factors = evidence.capitals.lower_case_factors[tags]
+        weights["no capital in the sentence", ()] = np.log(factors)
     ranked = sorted(
         (wording for wording, row in weights.items() if row.any()),
         key=lambda wording: -np.ptp(weights[wording]),
@@ -48,7 +61,15 @@ def _weights(guesser: Guesser, key: int, tag_count: int) -> Floats:
         first = guesser.sizes[:row].sum()
         entries = slice(first, first + guesser.sizes[row])
         weights[guesser.class_tags[guesser.weight_classes[entries]]] = guesser.weights[entries]
-    return weights * WEIGHT_STEP
+    return weights / guesser.steps
+
+
+def _listing(word_list: WordList, kind: Kind, number: int) -> Wording:
+    if kind == Kind.LISTED_CLASS:
+        return "the word list allows {}", (word_list.names[number],)
+    if number < 0:
+        return "not in the word list", ()
+    return "the word list gives just {}", (" ".join(word_list.classes_of(number)),)
 
 
 def _wording(
@@ -70,6 +91,8 @@ def _wording(
         Kind.STEM: (f'its stem "{{}}" {usually}', stem),
         Kind.STEM_AND_ENDING: (f'adds "{{}}" to a stem that {usually}', ending),
         Kind.FIRST_PART: (f'its first part "{{}}" {usually}', start),
+        Kind.OWN_TAG: ("it was seen as {}",),
+        Kind.USUAL_TAG: ("it is usually {}",),
         Kind.LAST_PART: (f'its last part "{{}}" {usually}', ending),
     }
     text, *parts = wordings[kind]

@@ -8,10 +8,11 @@ cimport cython
 
 from hmmtag.estimation.logistic cimport MAX_CUES, Cue, add_cue
 from hmmtag.structures.fingerprint cimport (
-    empty_fingerprint, extended, folded, folded_fingerprint, is_digit, is_letter, is_upper,
+    empty_fingerprint, extended, folded, folded_fingerprint, is_digit, is_upper,
 )
 from hmmtag.structures.index cimport Slot, find, home
 from hmmtag.structures.memory cimport prefetch
+from hmmtag.structures.search cimport entry_of, rows_of
 from hmmtag.words.batch cimport STARTS_UPPER
 
 import numpy as np
@@ -29,6 +30,11 @@ cpdef enum Kind:
     STEM_AND_ENDING = 9
     FIRST_PART = 10  # the commonest tag of what stands before the first hyphen, space or the like
     LAST_PART = 11
+    HANDLE = 12
+    LISTED_SET = 13  # all of the word's classes in the word list, or that it is not listed
+    LISTED_CLASS = 14
+    OWN_TAG = 15  # a tag that the word was seen with
+    USUAL_TAG = 16  # the commonest of them, alone and with its classes in the word list
 
 cdef enum:
     LONGEST_SUFFIX = 5
@@ -40,6 +46,7 @@ cdef enum:
 
 cpdef enum:
     LONGEST_LENGTH = 12
+    RARE = 10  # a word seen at most this often is guessed from its spelling alone
 
 cdef enum:  # the letters of a shape
     UPPER = 88  # X
@@ -62,7 +69,7 @@ cdef inline uint32_t shape_of(uint32_t character, bint cased) noexcept nogil:
         return LOWER
     if is_letter(character):
         return UPPER if cased and is_upper(character) else LOWER
-    return DIGIT if is_digit(character) else character
+    return DIGIT if is_digit(character) else character if cased else folded(character)
 
 
 def shape(str word not None, bint cased):
@@ -71,42 +78,56 @@ def shape(str word not None, bint cased):
     return "".join([now for before, now in zip([None, *classes], classes) if now != before])
 
 
-cdef Rows rows_of(lexicon, list keep_alive) except *:
+cdef Counted counts_of(lexicon, list keep_alive) except *:
     cdef const int64_t[::1] starts = lexicon.starts, tag = lexicon.tag
     cdef const double[::1] count = lexicon.count, total = lexicon.form_totals
     keep_alive += [starts, tag, count, total]
-    return Rows(&starts[0], &tag[0], &count[0], &total[0])
+    return Counted(&starts[0], &tag[0], &count[0], &total[0])
 
 
 @cython.final
 cdef class Vocabulary:
-    """The known forms and words, given as two lexicons."""
+    """The known forms and their `Words`."""
 
-    def __init__(self, forms, words, word_of_form):
-        self.form_batch, self.word_batch = Batch.of_words(forms.forms), Batch.of_words(words.forms)
-        self.form_count, self.word_count = len(forms.forms), len(words.forms)
-        self.word_of_form = word_of_form
-        self.forms = Index(self.form_batch.fingerprints(), np.arange(self.form_count), word_of_form)
-        self.words = Index(
-            self.word_batch.fingerprints(), np.arange(self.word_count), words.commonest_tags
+    def __init__(self, forms, words, word_list, bint knows_handles):
+        cdef const int64_t[::1] commonest_tags = words.lexicon.commonest_tags
+        cdef uint64_t[::1] keys = np.empty(len(commonest_tags), dtype=np.uint64)
+        cdef const Token* token
+        cdef int word
+        self.batch, self.form_count = Batch.of_words(forms.forms), len(forms.forms)
+        self.word_of_form, self.form_of_word = words.of_form, words.a_form
+        self.word_count = len(keys)
+        for word in range(self.word_count):
+            token = self.batch.tokens + self.form_of_word[word]
+            keys[word] = folded_fingerprint(self.batch.characters + token.start, token.length)
+        self.forms = Index(
+            self.batch.fingerprints(), np.arange(self.form_count, dtype=np.int64), words.of_form
         )
-        self.arrays = []
-        self.form_rows, self.word_rows = rows_of(forms, self.arrays), rows_of(words, self.arrays)
+        self.words = Index(keys, np.arange(self.word_count, dtype=np.int64), commonest_tags)
+        self.arrays, self.knows_handles = [word_list], knows_handles
+        self.form_rows = counts_of(forms, self.arrays)
+        self.word_rows = counts_of(words.lexicon, self.arrays)
+        if word_list is not None:
+            self.listed_words, self.listed_sets = rows_of(word_list.words), rows_of(word_list.sets)
+            self.set_of_listed = word_list.set_of_word.astype(np.intc)
 
-    cdef void find_cues(
-        self, const uint32_t* characters, const Token* token, int form, int word, Place place,
-        Cues* cues,
-    ) noexcept nogil:
-        """Fill `cues`. `form` and `word` are -1 if unknown."""
-        cdef uint64_t start = empty_fingerprint(), fingerprint = start, outline = start, setting
+    cdef void find_cues(self, const Sighting* seen, int hidden_tag, Cues* cues) noexcept nogil:
+        """In training, `hidden_tag` is the answer, which the cues must not give away."""
+        cdef const uint32_t* characters = seen.characters
+        cdef uint64_t start = empty_fingerprint(), fingerprint = start, outline = start
+        cdef uint64_t setting = start
         cdef uint64_t suffixes[LONGEST_SUFFIX + 1]
         cdef uint64_t stems[LONGEST_ENDING + 1]  # by the number of letters removed
-        cdef int index, size, length = token.length, first_joint = 0, last_joint = 0
-        cdef bint cased = place != CASELESS, capital = cased and token.casing & STARTS_UPPER
+        cdef int index, size, length = seen.token.length, first_joint = 0, last_joint = 0, listed
+        cdef bint cased = seen.place <= FIRST
+        cdef bint capital = cased and seen.token.casing & STARTS_UPPER
         cdef uint32_t letter_class, previous_class = 0
         cdef const Slot* known
 
         cues.count = 0
+        if self.knows_handles and is_handle(characters, length):
+            add_handle(cues)
+            return
         for index in range(length):
             fingerprint = extended(fingerprint, folded(characters[index]))
             stems[min(length - 1 - index, <int>LONGEST_ENDING)] = fingerprint
@@ -117,6 +138,8 @@ cdef class Vocabulary:
                 outline, previous_class = extended(outline, letter_class), letter_class
                 if letter_class not in (LOWER, UPPER, DIGIT) and 0 < index < length - 1:
                     first_joint, last_joint = first_joint or index, index
+        if self.listed_words.starts:
+            prefetch(self.listed_words.starts + (fingerprint >> 48))
         for size in range(1, min(length - SHORTEST_STEM, <int>LONGEST_ENDING) + 1):
             prefetch(home(self.words.table, stems[size]))
 
@@ -131,10 +154,19 @@ cdef class Vocabulary:
         size = min(length, <int>LONGEST_LENGTH)
         add(cues, LENGTH, extended(start, size), size)
         if cased:
-            setting = extended(start, 2 * place + capital)
+            setting = extended(start, 2 * seen.place + capital)
             add(cues, CAPITAL_AND_PLACE, setting)
-            if word >= 0:
-                add_other_casings(self.form_rows, self.word_rows, form, word, setting, cues)
+            if seen.word >= 0:
+                add_other_casings(
+                    self.form_rows, self.word_rows, seen.form, seen.word, setting, cues
+                )
+        if self.listed_words.starts:
+            listed = self.listed_set(fingerprint)
+            self.add_listed(listed, setting, cues)
+            if cased and seen.form >= 0:
+                add_own_tags(self.form_rows, seen.form, hidden_tag, listed, cues)
+            elif not cased and seen.word >= 0:
+                add_own_tags(self.word_rows, seen.word, hidden_tag, listed, cues)
 
         for size in range(1, min(length - SHORTEST_STEM, <int>LONGEST_ENDING) + 1):
             known = find(self.words.table, stems[size])
@@ -148,23 +180,38 @@ cdef class Vocabulary:
             known = find(self.words.table, folded_fingerprint(characters + last_joint + 1, size))
             add(cues, LAST_PART, start, size, tag_in(known))
 
-    def cue_table(self, const int64_t[::1] items, const int64_t[::1] places):
+    cdef int listed_set(self, uint64_t word) noexcept nogil:
+        cdef int entry = entry_of(self.listed_words, word >> 48, word >> 32 & 0xFFFF)
+        return -1 if entry < 0 else self.set_of_listed[entry]
+
+    cdef void add_listed(self, int found, uint64_t setting, Cues* cues) noexcept nogil:
+        cdef int entry, label
+        add(cues, LISTED_SET, extended(setting, found + 1), found)
+        if found >= 0:
+            for entry in range(self.listed_sets.starts[found], self.listed_sets.starts[found + 1]):
+                label = self.listed_sets.labels[entry]
+                add(cues, LISTED_CLASS, extended(empty_fingerprint(), label), label)
+
+    def cue_table(
+        self, const int64_t[::1] items, const int64_t[::1] places, const int64_t[::1] tags
+    ):
         """The cues of known forms (or words, where caseless), as (starts, keys, values)."""
         cdef Py_ssize_t example, total = 0
         cdef int64_t[::1] starts = np.zeros(items.shape[0] + 1, dtype=np.int64)
         cdef uint64_t[::1] keys = np.empty(items.shape[0] * MAX_CUES, dtype=np.uint64)
         cdef float[::1] values = np.empty(items.shape[0] * MAX_CUES, dtype=np.float32)
         cdef Cues cues
-        cdef Batch batch
         cdef const Token* token
-        cdef int index, item, word
+        cdef int index, item
+        cdef Sighting seen
         cdef Place place
         for example in range(items.shape[0]):
             item, place = items[example], <Place>places[example]
-            batch = self.word_batch if place == CASELESS else self.form_batch
-            token = batch.tokens + item
-            word = item if place == CASELESS else self.word_of_form[item]
-            self.find_cues(batch.characters + token.start, token, item, word, place, &cues)
+            token = self.batch.tokens + (self.form_of_word[item] if place == CASELESS else item)
+            seen = Sighting(self.batch.characters + token.start, token, item, item, place, 0, -1)
+            if place != CASELESS:
+                seen.word = self.word_of_form[item]
+            self.find_cues(&seen, tags[example], &cues)
             for index in range(cues.count):
                 keys[total], values[total] = cues.items[index].key, cues.items[index].value
                 total += 1
@@ -172,8 +219,43 @@ cdef class Vocabulary:
         return np.asarray(starts), np.asarray(keys)[:total], np.asarray(values)[:total]
 
 
+def listed_class_key(int label):
+    cdef Cues cues
+    cues.count = 0
+    add(&cues, LISTED_CLASS, extended(empty_fingerprint(), label))
+    return cues.items[0].key
+
+
+cdef inline void add_handle(Cues* cues) noexcept nogil:
+    """An @name's letters say nothing. It counts as a capitalised word inside a sentence, unless
+    the corpus has enough of them to teach otherwise."""
+    add(cues, BIAS, empty_fingerprint())
+    add(cues, SHAPE, extended(extended(empty_fingerprint(), UPPER), LOWER))
+    add(cues, CAPITAL_AND_PLACE, extended(empty_fingerprint(), 2 * <int>INSIDE + 1))
+    add(cues, HANDLE, empty_fingerprint())
+
+
+cdef inline void add_own_tags(
+    Counted rows, int row, int hidden_tag, int listed, Cues* cues
+) noexcept nogil:
+    """These tell which further tags a word may have: a verb seen as VB can also be VBP."""
+    cdef int64_t entry, best = -1
+    if rows.total[row] <= <int>RARE:
+        return
+    for entry in range(rows.starts[row], rows.starts[row + 1]):
+        if rows.tag[entry] != hidden_tag and (best < 0 or rows.count[entry] > rows.count[best]):
+            best = entry
+    if best < 0:
+        return
+    add(cues, USUAL_TAG, empty_fingerprint(), 0, rows.tag[best])
+    add(cues, USUAL_TAG, extended(empty_fingerprint(), listed + 2), 0, rows.tag[best])
+    for entry in range(rows.starts[row], rows.starts[row + 1]):
+        if rows.tag[entry] != hidden_tag and rows.count[entry] * MAX_OTHER_TAGS >= rows.count[best]:
+            add(cues, OWN_TAG, empty_fingerprint(), 0, rows.tag[entry])
+
+
 cdef inline void add_other_casings(
-    Rows forms, Rows words, int form, int word, uint64_t setting, Cues* cues
+    Counted forms, Counted words, int form, int word, uint64_t setting, Cues* cues
 ) noexcept nogil:
     """The word's tag counts less the form's own, so that training sees what tagging will."""
     cdef int64_t entry, own = 0, own_end = 0

@@ -1,4 +1,5 @@
-from hmmtag.methods.contextual.contexts import ContextTables
+from hmmtag.methods.contextual.contexts import Contexts
+from hmmtag.words.lexicon import Lexicon
 
 class EdgeTables:
-    def __init__(self, tables: ContextTables) -> None: ...
+    def __init__(self, contexts: Contexts, words: Lexicon) -> None: ...

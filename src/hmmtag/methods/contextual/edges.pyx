@@ -1,57 +1,82 @@
-"""The read-only tables of the default model's edges, made from `ContextTables`."""
+"""The numbers of the default model's edges, worked out from its `Contexts`."""
 
 cimport cython
-from libc.stdint cimport uint64_t
 
-from hmmtag.markov.chain cimport contexts_of
-from hmmtag.methods.contextual.word_pairs cimport pair_key
-from hmmtag.structures.trie cimport ROOT, Node
+from hmmtag.markov.chain cimport contexts_of, refined
+from hmmtag.structures.search cimport rows_of
+from hmmtag.structures.trie cimport ROOT, Node, child
 
 import numpy as np
 
-from hmmtag.structures.aligned import table_memory
-
-cdef enum:
-    MAX_TABULATED_TAGS = 63
+from hmmtag.markov.transitions import witten_bell_transitions
+from hmmtag.structures.aligned import Arena
+from hmmtag.structures.rows import SparseRows
+from hmmtag.structures.trie_builder import TrieBuilder
 
 
 @cython.final
 cdef class EdgeTables:
-    def __init__(self, tables):
-        cdef const int64_t[::1] previous_word = tables.pair_words[0], word = tables.pair_words[1]
-        cdef const int64_t[::1] pair_tags = tables.pair_tags
-        cdef const double[::1] pair_add = tables.pair_add
-        cdef uint64_t[::1] keys = np.empty(word.shape[0], dtype=np.uint64)
-        cdef Py_ssize_t entry
-        self.memory, self.likely_tags = [], tables.likely_tags
-        self.tags, self.words, self.base = tables.tags, tables.words, tables.base
-        self.tag_count = len(tables.base) - 1
-        for entry in range(word.shape[0]):
-            keys[entry] = pair_key(previous_word[entry], word[entry])
-        self.pairs = Index(keys, tables.pair_starts[: word.shape[0]], np.diff(tables.pair_starts))
-        self.pair_entries = <PairEntry*>self.allocate(pair_tags.shape[0] * sizeof(PairEntry))
-        for entry in range(pair_tags.shape[0]):
-            self.pair_entries[entry] = PairEntry(pair_tags[entry], pair_add[entry])
-        if self.tag_count <= MAX_TABULATED_TAGS:
-            self.tabulate_tags()
+    """`words` is the lexicon without case."""
 
-    cdef void* allocate(self, Py_ssize_t size) except NULL:
-        cdef unsigned char[::1] memory = table_memory(size + 1)
-        self.memory.append(memory)
-        return &memory[0]
+    def __init__(self, contexts, words):
+        cdef const double[::1] inverse = 1 / words.emissions, before_count = contexts.before_count
+        cdef Py_ssize_t use, entry
+        self.arena = Arena()
+        self.tag_count = len(words.tags)
+        chain = witten_bell_transitions(contexts.trigrams, self.tag_count)
+        self.tag_chain, self.base = chain.compile(), chain.base
+        trie, pairs, total = TrieBuilder(), contexts.tag_pairs, contexts.tag_pair_total
+        first_tags = trie.add(ROOT, np.arange(self.tag_count + 1, dtype=np.int64))
+        second_tags = pairs.labels.astype(np.int64)
+        trie.add(
+            first_tags[pairs.row_of_entry], second_tags, contexts.tag_pair_rest / total, 1 / total
+        )
+        self.tag_pairs = trie.build(self.tag_count + 1)
 
-    cdef int tabulate_tags(self) except -1:
-        cdef int before, previous, tag, width = self.tag_count + 1
-        cdef const Node* nodes = self.tags.nodes
-        cdef Contexts contexts
-        cdef TagStep* step = <TagStep*>self.allocate(width * width * width * sizeof(TagStep))
-        self.tag_table = step
-        for previous in range(width):
-            for before in range(width):
-                contexts = contexts_of(
-                    nodes, NULL, nodes + <int>ROOT, before, previous, self.tag_count
-                )
-                for tag in range(width):
-                    step[tag] = tag_step(contexts, tag, self.base[tag])
-                step += width
-        return 0
+        uses = SparseRows(words.starts.astype(np.intc), words.tag.astype(np.intc))
+        self.keep_alive, self.uses = [contexts, uses], rows_of(uses)
+        self.after, self.before = rows_of(contexts.after), rows_of(contexts.before)
+        self.histories, self.tag_pair_rows = rows_of(contexts.histories), rows_of(pairs)
+        self.after_history, self.pairs = rows_of(contexts.after_history), rows_of(contexts.pairs)
+
+        self.by_word = self.shares(self.after, contexts.after_count, contexts.after_rest)
+        self.by_history = self.shares(
+            self.after_history, contexts.after_history_count, contexts.history_rest
+        )
+        self.by_pair = self.shares(self.pairs, contexts.pair_count, contexts.pair_rest)
+        for entry in range(len(contexts.pairs)):
+            self.by_pair.add[entry] *= inverse[self.pairs.labels[entry]]
+        self.own = self.numbers(before_count.shape[0], 0)
+        for use in range(inverse.shape[0]):
+            for entry in range(self.before.starts[use], self.before.starts[use + 1]):
+                self.own[entry] = before_count[entry] * inverse[use]
+
+    cdef float* numbers(self, Py_ssize_t count, float missing) except NULL:
+        cdef float[::1] memory = self.arena.empty(count + 1, np.float32)
+        self.keep_alive.append(memory)
+        memory[0] = missing
+        return &memory[0] + 1
+
+    cdef Shares shares(self, Rows rows, const double[::1] count, const double[::1] rest) except *:
+        cdef Shares shares = Shares(self.numbers(count.shape[0], 0), self.numbers(rest.shape[0], 1))
+        cdef Py_ssize_t row, entry
+        cdef double total
+        for row in range(rest.shape[0]):
+            total = rest[row]
+            for entry in range(rows.starts[row], rows.starts[row + 1]):
+                total += count[entry]
+            shares.keep[row] = rest[row] / total
+            for entry in range(rows.starts[row], rows.starts[row + 1]):
+                shares.add[entry] = count[entry] / total
+        return shares
+
+    cdef float by_tags(self, int before, int previous, int tag) noexcept nogil:
+        """P(t | t2, t1)"""
+        return refined(
+            contexts_of(self.tag_chain.nodes, before, previous, self.tag_count), tag, self.base[tag]
+        )
+
+    cdef Mix tag_pair(self, int previous, int tag) noexcept nogil:
+        cdef const Node* nodes = self.tag_pairs.nodes
+        cdef const Node* node = child(nodes, child(nodes, nodes + <int>ROOT, previous), tag)
+        return Mix(node.add, node.keep)

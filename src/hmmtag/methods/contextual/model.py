@@ -1,39 +1,28 @@
 """The default model: its counts and guessers, and the tables made from them."""
 
 import copy
-from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import TYPE_CHECKING
-
-import numpy as np
 
 from hmmtag import checks
-from hmmtag.archive import ModelRecord, require
-from hmmtag.markov.model import Guessing, MarkovModel
-from hmmtag.methods.contextual.contexts import ContextCounts, ContextTables, word_lexicon
-from hmmtag.methods.contextual.cues import Vocabulary
+from hmmtag.archive import ModelRecord
+from hmmtag.markov.model import Guessing, MarkovModel, Sampler
+from hmmtag.methods.contextual import flat_viterbi
+from hmmtag.methods.contextual.candidates import CandidateTable
+from hmmtag.methods.contextual.contexts import Contexts
+from hmmtag.methods.contextual.cues import Place, Vocabulary
 from hmmtag.methods.contextual.edges import EdgeTables
-from hmmtag.methods.contextual.guesser import Guesser
-from hmmtag.methods.contextual.layout import CandidateCache
+from hmmtag.methods.contextual.evidence import Evidence
+from hmmtag.methods.contextual.flat_tables import FlatTables
 from hmmtag.methods.contextual.scorer import ContextScorer
 from hmmtag.methods.contextual.weighing import Weigher
-from hmmtag.structures.arrays import Ints
-from hmmtag.types import TaggedSentence
-from hmmtag.words.batch import Batch, fold
+from hmmtag.methods.contextual.words import Words
+from hmmtag.trellis import viterbi
+from hmmtag.words.batch import Batch, BatchScorer, fold
 from hmmtag.words.lexicon import Lexicon
 
-if TYPE_CHECKING:
-    from random import Random
-
-    from hmmtag.methods.contextual.sampler import WordSampler
-
-
-@dataclass(frozen=True)
-class Words:
-    """The forms of a lexicon without their case."""
-
-    lexicon: Lexicon
-    of_form: Ints
+_TOKENS_BEFORE_FLAT = 5_000
+_WARM_TOKENS = 3_000_000
+_WIDEST_FLAT_BEAM = 20
 
 
 class ContextualModel(MarkovModel):
@@ -42,77 +31,81 @@ class ContextualModel(MarkovModel):
     has_end_state = True
 
     def __init__(
-        self,
-        lexicon: Lexicon,
-        words: Words,
-        contexts: ContextCounts,
-        guessers: tuple[Guesser, Guesser],
-        beam: float,
+        self, lexicon: Lexicon, words: Words, contexts: Contexts, evidence: Evidence, beam: float
     ) -> None:
-        """The first guesser reads case, and the second is for text whose case says nothing."""
         self.lexicon, self.words, self.beam = lexicon, words, beam
         self.emissions, self.trigrams = lexicon.emissions, contexts.trigrams
-        self._contexts, self._guessers = contexts, guessers
-        self._edges = EdgeTables(ContextTables.smooth(contexts, words.lexicon))
-        self._weigher = Weigher(
-            Vocabulary(lexicon, words.lexicon, words.of_form),
-            guessers[0].compile(),
-            guessers[1].compile(),
-            lexicon.tag_totals,
-        )
-        self.cache = CandidateCache(self._weigher, beam, lexicon.count.sum())
+        self.contexts, self.evidence = contexts, evidence
+        self.edges = EdgeTables(contexts, words.lexicon)
+        knows_handles = evidence.capitals is not None
+        vocabulary = Vocabulary(lexicon, words, evidence.word_list, knows_handles)
+        self.weigher = Weigher(vocabulary, evidence, lexicon)
+        self.candidates = CandidateTable(self.weigher, self.edges, beam)
+        self._tokens_seen = 0
 
     def tuned_for(self, beam: float) -> "ContextualModel":
         twin = copy.copy(self)
-        twin.beam, twin.cache = beam, CandidateCache(self._weigher, beam, self.lexicon.count.sum())
+        twin.beam, twin.candidates = beam, CandidateTable(self.weigher, self.edges, beam)
+        vars(twin).pop("flat_tables", None)
         return twin
 
     def scorer(self, batch: Batch, beam: float) -> ContextScorer:
-        return ContextScorer(self._edges, self.cache, batch, beam)
+        return ContextScorer(self.edges, self.candidates, batch, beam)
 
     def guess(self, batch: Batch, position: int, word: str) -> Guessing | None:
         from hmmtag.methods.contextual.clues import weighed_cues
 
-        scorer = self.scorer(batch, 0)
-        shares = scorer.explain_guess(position)[0]
-        if scorer.caseless and fold(word) in self.words.lexicon.form_ids:
+        scores, place, cues = self.scorer(batch, 0).explain_guess(position)
+        if place >= Place.CASELESS and fold(word) in self.words.lexicon.form_ids:
             return None
-        guesser = self._guessers[scorer.caseless]
-        clues = partial(weighed_cues, guesser, self.lexicon.tags, scorer, position, word)
-        return Guessing(shares, clues, by_weights=True)
+        clues = partial(weighed_cues, self.evidence, self.lexicon.tags, word, Place(place), cues)
+        return Guessing([score / sum(scores) for score in scores], clues, by_weights=True)
 
     @cached_property
-    def _sampler(self) -> "WordSampler":
-        from hmmtag.methods.contextual.sampler import WordSampler
+    def sampler(self) -> Sampler:
+        from hmmtag.methods.contextual.sampler import ContextSampler
 
-        return WordSampler(self._contexts, self.lexicon, self.words.of_form)
+        return ContextSampler(self.edges, self.contexts, self.lexicon, self.words)
 
-    def draw_word(self, random: "Random", before: TaggedSentence, tag: int) -> str:
-        previous_word, previous_tag = None, len(self.lexicon.tags)
-        if before:
-            previous_word = self.words.lexicon.form_ids.get(fold(before[-1][0]))
-            previous_tag = self.lexicon.tag_ids[before[-1][1]]
-        return self._sampler.draw(random, previous_word, previous_tag, tag)
+    def find_best_paths(self, scorer: BatchScorer) -> None:
+        # The flat tables give the same paths. A sentence or two are not worth their making.
+        if self._tokens_seen < _TOKENS_BEFORE_FLAT:
+            self._tokens_seen += scorer.batch.token_count
+        if self._tokens_seen >= _TOKENS_BEFORE_FLAT and self.flat_tables:
+            flat_viterbi.decode(self.flat_tables, scorer)
+        else:
+            viterbi.decode(scorer)
+
+    def warm_up(self) -> None:
+        if self.flat_tables:
+            self._tokens_seen = _TOKENS_BEFORE_FLAT
+            # Those that a text of a few million words would meet.
+            self.flat_tables.known.fill(self.lexicon.count.sum() / _WARM_TOKENS)
+
+    @cached_property
+    def flat_tables(self) -> FlatTables | None:
+        """None for a large tagset, or a search so wide that they would gain little."""
+        if not 0 < self.beam <= _WIDEST_FLAT_BEAM:
+            return None
+        try:
+            return FlatTables(self.edges, self.weigher, self.beam)
+        except OverflowError:
+            return None
 
     def store(self, record: ModelRecord) -> None:
-        record.put_strings("words", self.words.lexicon.forms)
-        record.put_integers("word_of_form", self.words.of_form)
-        self._contexts.store(record)
-        self._guessers[0].store(record, "guesser")
-        self._guessers[1].store(record, "caseless_guesser")
+        for part in (self.words, self.contexts, self.evidence):
+            part.store(record)
 
     @classmethod
     def restore(cls, record: ModelRecord, lexicon: Lexicon) -> "ContextualModel":
-        words, tag_count = record.strings("words"), len(lexicon.tags)
-        of_form = record.integers("word_of_form", length=len(lexicon.forms), below=len(words))
-        require(np.bincount(of_form, minlength=len(words)).all(), "a word has no form")
-        return cls(
-            lexicon,
-            Words(word_lexicon(lexicon, words, of_form), of_form),
-            ContextCounts.restore(record, len(words), tag_count),
-            (
-                Guesser.restore(record, "guesser", tag_count),
-                Guesser.restore(record, "caseless_guesser", tag_count),
-            ),
-            checks.number("beam", record.settings.get("beam"), 0),
-        )
+        words = Words.restore(record, lexicon)
+        if record.version == 1:
+            from hmmtag.methods.contextual import migration
+
+            contexts = migration.contexts_of_format_1(record, words)
+            evidence = migration.evidence_of_format_1(record, lexicon)
+        else:
+            contexts = Contexts.restore(record, len(words.lexicon.tag), len(lexicon.tags))
+            evidence = Evidence.restore(record, lexicon)
+        beam = checks.number("beam", record.settings.get("beam"), 0)
+        return cls(lexicon, words, contexts, evidence, beam)

@@ -1,12 +1,13 @@
 """The default method: a trigram HMM whose transitions and emissions also see the previous word."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from hmmtag import checks
 from hmmtag.archive import ModelRecord
 from hmmtag.markov.tagger import MarkovTagger
 from hmmtag.methods.contextual.model import ContextualModel
-from hmmtag.methods.contextual.training import estimate_model
+from hmmtag.methods.contextual.word_list import Source
 from hmmtag.types import Progress
 from hmmtag.words.counts import Counts
 from hmmtag.words.lexicon import Lexicon
@@ -14,7 +15,7 @@ from hmmtag.words.lexicon import Lexicon
 if TYPE_CHECKING:
     from typing_extensions import Self
 
-_BEAM = 5.0
+DEFAULT_BEAM = 5.0
 
 
 class ContextualTagger(MarkovTagger):
@@ -34,6 +35,19 @@ class ContextualTagger(MarkovTagger):
 
 
 def train_hmm(
-    counts: Counts, *, beam: float = _BEAM, progress: Progress | None = None
+    counts: Counts,
+    *,
+    beam: float = DEFAULT_BEAM,
+    word_list: Source | None = None,
+    min_count: float = 0,
+    progress: Progress | None = None,
 ) -> ContextualTagger:
-    return ContextualTagger(estimate_model(counts, checks.number("beam", beam, 0), progress))
+    from hmmtag.methods.contextual.training import estimate_model
+    from hmmtag.methods.contextual.tuning import Tuning
+
+    beam = checks.number("beam", beam, 0)
+    min_count = checks.number("min_count", min_count, 0)
+    tuning = Tuning(min_count=min_count, least_cue_examples=max(1, min(int(min_count), 5)))
+    if word_list is not None:
+        tuning = replace(tuning, guess_weight=0.4, guess_growth=0.1)
+    return ContextualTagger(estimate_model(counts, beam, tuning, word_list, progress))

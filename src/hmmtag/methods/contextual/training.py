@@ -1,47 +1,104 @@
 """From counts to the default model."""
 
+from collections.abc import Callable
 from itertools import count
 
 import numpy as np
+from numpy.typing import NDArray
 
-from hmmtag.methods.contextual.contexts import ContextCounts, fold_forms, word_lexicon
-from hmmtag.methods.contextual.cues import Place, Vocabulary
-from hmmtag.methods.contextual.guesser import EPOCHS, Guesser
-from hmmtag.methods.contextual.model import ContextualModel, Words
-from hmmtag.structures.arrays import Floats, group
+from hmmtag.methods.contextual.cues import RARE, Place, Vocabulary, listed_class_key
+from hmmtag.methods.contextual.evidence import Capitals, Evidence
+from hmmtag.methods.contextual.guesser import EPOCHS, Examples, Guesser
+from hmmtag.methods.contextual.model import ContextualModel
+from hmmtag.methods.contextual.smoothing import Events, smooth
+from hmmtag.methods.contextual.tuning import Tuning
+from hmmtag.methods.contextual.word_list import Source, WordList
+from hmmtag.methods.contextual.words import Words
+from hmmtag.structures.arrays import Floats, Ints, group, sums
 from hmmtag.types import Progress
 from hmmtag.words.counts import Counts
 from hmmtag.words.lexicon import Lexicon
 
-_RARE = 10  # the guessers learn from forms seen at most this often
+_RARE_USE = 3  # sightings of a common word with a tag, for it to stand for a tag never seen
 
 
 def estimate_model(
-    counts: Counts, beam: float, progress: Progress | None = None
+    counts: Counts,
+    beam: float,
+    tuning: Tuning | None = None,
+    word_list: Source | None = None,
+    progress: Progress | None = None,
 ) -> ContextualModel:
-    lexicon = Lexicon.from_counts(counts)
-    names, of_form = fold_forms(lexicon.forms)
-    words = Words(word_lexicon(lexicon, names, of_form), of_form)
-    vocabulary = Vocabulary(lexicon, words.lexicon, of_form)
-    epochs = count(1)
+    tuning, lexicon, epochs = tuning or Tuning(), Lexicon.from_counts(counts), count(1)
+    words = Words.of(lexicon)
+    listed = None if word_list is None else WordList.of(word_list, lexicon)
 
     def on_epoch() -> None:
         if progress:
             progress("Fitting the guesser", next(epochs), 2 * EPOCHS)
 
-    _, form, _, previous, tag = counts.columns
-    rare = np.append(_rare(lexicon.form_totals), False)[form]
-    is_first = (previous[rare] == len(counts.tags)).astype(np.int64)
-    form, place, tag = group(form[rare], is_first, tag[rare]).keys
-    cased = Guesser.fit(vocabulary, form, place, tag, on_epoch)
+    is_word = counts.columns[-1] < len(counts.tags)
+    _, form, _, previous, tag = (column[is_word] for column in counts.columns)
+    entry, opens = lexicon.entries_of(form, tag), previous == len(counts.tags)
+    totals = np.where(lexicon.tag_totals > 0, lexicon.tag_totals, 1)
+    favour = np.array([tuning.favour.get(name, 1) for name in lexicon.tags])
+    evidence = Evidence(
+        *_guessers(lexicon, words, listed, entry, opens, tuning, on_epoch),
+        listed,
+        tuning.guess_weight,
+        tuning.guess_growth,
+        favour / (totals / totals.sum()) ** tuning.rare_tag_power / totals,
+        _capitals(lexicon, entry, opens * counts.count[is_word], tuning.stress_casing),
+    )
+    contexts = smooth(Events.of(counts, words), words, tuning)
+    return ContextualModel(lexicon, words, contexts, evidence, beam)
 
-    rare = _rare(words.lexicon.form_totals)[words.lexicon.form]
-    word, tag = words.lexicon.form[rare], words.lexicon.tag[rare]
-    caseless = Guesser.fit(vocabulary, word, np.full(len(word), Place.CASELESS), tag, on_epoch)
-    contexts = ContextCounts.from_counts(counts, of_form)
-    return ContextualModel(lexicon, words, contexts, (cased, caseless), beam)
+
+def _guessers(
+    lexicon: Lexicon,
+    words: Words,
+    listed: WordList | None,
+    entry: Ints,
+    opens: NDArray[np.bool_],
+    tuning: Tuning,
+    on_epoch: Callable[[], None],
+) -> tuple[Guesser, Guesser]:
+    """For each event, `entry` is its form and tag, and `opens` whether it began a sentence."""
+    vocabulary = Vocabulary(lexicon, words, listed, True)
+    hints = {
+        listed_class_key(label): lexicon.tag_ids[name]
+        for label, name in enumerate(listed.names if listed else ())
+        if name in lexicon.tag_ids
+    }
+
+    def teaches(known: Lexicon) -> NDArray[np.bool_]:
+        # Without a list, too little tells which further tags a common word may have.
+        return _is_rare(known) | (known.count <= (_RARE_USE if listed else 0))
+
+    def fit(known: Lexicon, entries: Ints, places: Ints) -> Guesser:
+        repeats = known.count[entries].clip(1, tuning.most_repeats).astype(np.int64)
+        examples = Examples(known.form[entries], places, known.tag[entries], repeats)
+        return Guesser.fit(vocabulary, examples, hints, tuning, on_epoch)
+
+    wanted = teaches(lexicon)[entry]
+    entries, places = group(entry[wanted], opens[wanted].astype(np.int64)).keys
+    uses = np.flatnonzero(teaches(words.lexicon))
+    caseless = np.full(len(uses), Place.CASELESS, dtype=np.int64)
+    return fit(lexicon, entries, places), fit(words.lexicon, uses, caseless)
 
 
-def _rare(totals: Floats) -> np.ndarray:
-    """Which forms stand for unknown ones. If none is rare, all do."""
-    return totals <= (_RARE if totals.min() <= _RARE else np.inf)
+def _capitals(lexicon: Lexicon, entry: Ints, times_first: Floats, is_stressed: bool) -> Capitals:
+    is_capitalised = np.array([form[:1].isupper() for form in lexicon.forms])[lexicon.form]
+    is_lower = np.array([form == form.lower() for form in lexicon.forms])[lexicon.form]
+    opening = np.minimum(sums(entry, times_first, len(lexicon.count)), lexicon.count)
+    rare_forms, lower_forms = (
+        np.bincount(lexicon.tag[wanted], minlength=len(lexicon.tags)) + 1
+        for wanted in (_is_rare(lexicon), _is_rare(lexicon) & is_lower)
+    )
+    return Capitals(opening * is_capitalised, lower_forms / rare_forms, is_stressed)
+
+
+def _is_rare(lexicon: Lexicon) -> NDArray[np.bool_]:
+    """Which entries stand for unknown words. If no form is rare, all do."""
+    totals = lexicon.form_totals
+    return (totals <= (RARE if totals.min() <= RARE else np.inf))[lexicon.form]

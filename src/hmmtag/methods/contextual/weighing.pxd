@@ -2,24 +2,25 @@ cimport cython
 from libc.stdint cimport uint32_t
 
 from hmmtag.estimation.logistic cimport Cues, Logistic
-from hmmtag.methods.contextual.cues cimport Place, Vocabulary
+from hmmtag.methods.contextual.cues cimport Sighting, Vocabulary
 from hmmtag.words.batch cimport Token
-
-
-cdef struct Sighting:  # a word in a text
-    const uint32_t* characters
-    const Token* token
-    int form  # -1 if unknown
-    int word
-    Place place
 
 
 @cython.final
 cdef class Weigher:
     cdef Vocabulary vocabulary
     cdef Logistic cased_guesser, caseless_guesser
-    cdef const double[::1] per_token  # [tags] 1 / count(tag)
-    cdef int tag_count
+    cdef int tag_count, case_count
+    cdef const double[::1] tag_factors  # [tags]
+    cdef double guess_weight, guess_growth
+    cdef bint doubts_capitals  # false for a model from format 1
+    cdef bint stresses_casing
+    cdef const double[::1] inside_count  # [entries of the forms] as evidence inside a sentence
+    cdef const double[::1] lower_case_factors  # [tags] on a guess in a sentence without capitals
 
-    cdef void weigh(self, Sighting seen, double* scores) noexcept nogil
-    cdef void guess(self, Sighting seen, Cues* cues, double* scores) noexcept nogil
+    cdef void sight(
+        self, const uint32_t* characters, const Token* tokens, Py_ssize_t length, Sighting* out
+    ) noexcept nogil
+    cdef void weigh(self, const Sighting* seen, double* scores) noexcept nogil
+    cdef void add_counts(self, const Sighting* seen, double* scores) noexcept nogil
+    cdef void guess(self, const Sighting* seen, Cues* cues, double* scores) noexcept nogil

@@ -1,8 +1,6 @@
-from hmmtag.estimation.logistic import Logistic
 from hmmtag.methods.contextual.cues import Vocabulary
-from hmmtag.structures.arrays import Floats
+from hmmtag.methods.contextual.evidence import Evidence
+from hmmtag.words.lexicon import Lexicon
 
 class Weigher:
-    def __init__(
-        self, vocabulary: Vocabulary, cased: Logistic, caseless: Logistic, tag_totals: Floats
-    ) -> None: ...
+    def __init__(self, vocabulary: Vocabulary, evidence: Evidence, lexicon: Lexicon) -> None: ...

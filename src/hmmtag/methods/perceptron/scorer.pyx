@@ -8,7 +8,6 @@ The trellis multiplies, so it is given their exponentials.
 cimport cython
 from libc.math cimport exp, log
 from libc.stdint cimport int64_t, uint64_t
-from libc.stdlib cimport free
 
 from hmmtag.methods.perceptron.features cimport (
     HINTED_TAGS, MAX_FEATURES, REACH, Features, Hint, Word, case_varies, describe, find_features,
@@ -17,7 +16,7 @@ from hmmtag.methods.perceptron.features cimport (
 from hmmtag.methods.perceptron.weights cimport Weight, Weights
 from hmmtag.structures.fingerprint cimport empty_fingerprint, extended
 from hmmtag.structures.index cimport Slot, find, home
-from hmmtag.structures.memory cimport Buffer, prefetch, reserve
+from hmmtag.structures.memory cimport Buffer, prefetch, release, reserve
 from hmmtag.trellis.scorer cimport Candidate, Edge, State
 from hmmtag.trellis.viterbi cimport Trellis
 from hmmtag.words.batch cimport Batch, BatchScorer, Token
@@ -57,14 +56,14 @@ cdef class PerceptronScorer(BatchScorer):
         self, Weights weights not None, Batch batch not None, bytes hints not None, int tag_count,
         double beam,
     ):
-        if <size_t>len(hints) != batch.starts[len(batch.sentences)] * sizeof(Hint):
+        if <size_t>len(hints) != batch.starts[batch.sentence_count] * sizeof(Hint):
             raise ValueError("one hint a token is needed")
         self.weights, self.hint_memory, self.hints = weights, hints, <const Hint*><char*>hints
         self.positive = True
         self.attach(batch, 1, tag_count, beam)
 
     def __dealloc__(self):
-        free(self.word_buffer.data)
+        release(&self.word_buffer)
 
     cdef int look_up(self) except -1 nogil:
         cdef const Token* tokens = self.batch.tokens + self.first_token
@@ -114,7 +113,7 @@ cdef class PerceptronScorer(BatchScorer):
         if not is_certain:
             BatchScorer.choose_freely(self, position)
         else:
-            self.chosen[0] = Candidate(hint.tags[0], 1)
+            self.chosen[0] = Candidate(hint.tags[0], -1, 1)
             self.candidates, self.candidate_count = self.chosen, 1
 
     cdef void weigh(self, Py_ssize_t position) noexcept nogil:

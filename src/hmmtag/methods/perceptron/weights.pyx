@@ -5,11 +5,10 @@ Only what training changes is held, so memory follows the mistakes and not featu
 
 cimport cython
 from libc.stdint cimport int64_t
-from libc.stdlib cimport free
 from libc.string cimport memcpy
 
 from hmmtag.structures.index cimport Slot
-from hmmtag.structures.memory cimport reserve
+from hmmtag.structures.memory cimport release, reserve
 
 import numpy as np
 
@@ -39,8 +38,8 @@ cdef class Weights:
         return Weights(nothing.astype(np.uint64), nothing, nothing, np.zeros(0))
 
     def __dealloc__(self):
-        free(self.weight_buffer.data)
-        free(self.delay_buffer.data)
+        release(&self.weight_buffer)
+        release(&self.delay_buffer)
 
     cdef int change(self, uint64_t key, int tag, float amount) except -1:
         cdef Slot* row = self.rows.claim(key)

@@ -8,11 +8,10 @@ tag touches only the contexts within reach of it, so only those are counted agai
 
 cimport cython
 from libc.stdint cimport int64_t, uint64_t
-from libc.stdlib cimport free
 
 from hmmtag.structures.fingerprint cimport empty_fingerprint, extended
 from hmmtag.structures.index cimport Index, Slot, find, home
-from hmmtag.structures.memory cimport Buffer, prefetch, reserve
+from hmmtag.structures.memory cimport Buffer, prefetch, release, reserve
 
 import numpy as np
 
@@ -84,9 +83,9 @@ cdef class Learner:
             self.count(position, 1)
 
     def __dealloc__(self):
-        free(self.template_buffer.data)
-        free(self.fix_buffer.data)
-        free(self.score_buffer.data)
+        release(&self.template_buffer)
+        release(&self.fix_buffer)
+        release(&self.score_buffer)
 
     def apply_best(self, int least_score):
         """Apply the rule that gains most, and return (template, values, old, new, mended, broken).

@@ -1,9 +1,8 @@
 """Applying rules to the tags of a sentence."""
 
 cimport cython
-from libc.stdlib cimport free
 
-from hmmtag.structures.memory cimport Buffer, reserve
+from hmmtag.structures.memory cimport Buffer, release, reserve
 
 
 @cython.final
@@ -82,4 +81,4 @@ def apply_changes(tuple changes not None, tuple words not None, list start not N
                     tags[places[index]] = change.new
         return [tags[position] for position in range(length)]
     finally:
-        free(buffer.data)
+        release(&buffer)

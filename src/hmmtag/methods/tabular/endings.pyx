@@ -7,7 +7,7 @@ import numpy as np
 
 def suffix_fingerprints(Batch batch not None):
     """All endings of all tokens: (their fingerprints, the token of each)."""
-    cdef Py_ssize_t token, made = 0, total = batch.starts[len(batch.sentences)]
+    cdef Py_ssize_t token, made = 0, total = batch.starts[batch.sentence_count]
     cdef uint64_t[::1] fingerprints = np.empty(total * (LONGEST_SUFFIX + 1), dtype=np.uint64)
     cdef int64_t[::1] counts = np.empty(total, dtype=np.int64)
     for token in range(total):

@@ -1,22 +1,16 @@
 """An HMM with plain transition and emission tables."""
 
 from functools import cached_property, partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from hmmtag.errors import ModelError
-from hmmtag.markov.model import Guessing, MarkovModel
+from hmmtag.markov.model import Guessing, MarkovModel, Sampler
 from hmmtag.markov.transitions import Transitions, Trigrams
 from hmmtag.methods.tabular.scorer import TableModel, TableScorer
 from hmmtag.methods.tabular.suffixes import SuffixModel
 from hmmtag.structures.arrays import Floats
-from hmmtag.types import TaggedSentence
 from hmmtag.words.batch import Batch
 from hmmtag.words.lexicon import Lexicon
-
-if TYPE_CHECKING:
-    from random import Random
 
 
 class TabularModel(MarkovModel):
@@ -68,8 +62,8 @@ class TabularModel(MarkovModel):
             for entries in np.split(order, ends[:-1])
         ]
 
-    def draw_word(self, random: "Random", before: TaggedSentence, tag: int) -> str:
-        forms, probabilities = self.emitted[tag]
-        if not any(probabilities):
-            raise ModelError(f"cannot sample: the state {self.lexicon.tags[tag]!r} emits nothing")
-        return self.lexicon.forms[random.choices(forms, probabilities)[0]]
+    @cached_property
+    def sampler(self) -> Sampler:
+        from hmmtag.methods.tabular.sampler import TableSampler
+
+        return TableSampler(self.lexicon, self.transitions, self.emitted)

@@ -2,13 +2,12 @@
 
 cimport cython
 from libc.stdint cimport int64_t, uint64_t
-from libc.stdlib cimport free
 
 from hmmtag.markov.chain cimport Contexts, contexts_of, refined
 from hmmtag.methods.tabular.endings cimport LONGEST_SUFFIX, endings_of
 from hmmtag.structures.index cimport Index, Slot, find
-from hmmtag.structures.memory cimport Buffer, reserve
-from hmmtag.structures.trie cimport ROOT, Node, Trie
+from hmmtag.structures.memory cimport Buffer, release, reserve
+from hmmtag.structures.trie cimport Node, Trie
 from hmmtag.trellis.scorer cimport Candidate, Edge, State
 from hmmtag.words.batch cimport Batch, BatchScorer, Token
 
@@ -40,14 +39,14 @@ cdef class TableModel:
         self.transitions, self.base, self.forms = transitions.compile(), transitions.base, forms
         self.entries = <Candidate*>reserve(&self.entry_buffer, tag.shape[0] * sizeof(Candidate))
         for entry in range(tag.shape[0]):
-            self.entries[entry] = Candidate(tag[entry], emission[entry])
+            self.entries[entry] = Candidate(tag[entry], -1, emission[entry])
         if suffixes is not None:
             self.endings, self.prior, self.theta = suffixes.endings, suffixes.prior, suffixes.theta
             self.ending_tag, self.ending_share = suffixes.tag, suffixes.share
             self.per_token = (tag_totals > 0) / np.maximum(tag_totals, 1)
 
     def __dealloc__(self):
-        free(self.entry_buffer.data)
+        release(&self.entry_buffer)
 
     def scorer(self, Batch batch not None, double beam):
         cdef TableScorer scorer = TableScorer.__new__(TableScorer)
@@ -128,8 +127,7 @@ cdef class TableScorer(BatchScorer):
         cdef Contexts contexts
         for state in range(state_count):
             contexts = contexts_of(
-                nodes, self.model.transitions.exact, nodes + <int>ROOT, states[state].previous_tag,
-                states[state].tag, self.boundary,
+                nodes, states[state].previous_tag, states[state].tag, self.boundary
             )
             for index in range(count):
                 tag = candidates[index].tag

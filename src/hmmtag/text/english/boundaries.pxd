@@ -17,5 +17,7 @@ cdef struct Context:
     int english  # the sentence's English words less its foreign ones
 
 
-cdef Verdict verdict_before(const Piece* piece, const Context* context) noexcept
-cdef bint is_abbreviation(const Piece* word, const Piece* following, const Piece* first) noexcept
+cdef Verdict verdict_before(const Piece* piece, const Context* context) noexcept nogil
+cdef bint is_abbreviation(
+    const Piece* word, const Piece* following, const Piece* first
+) noexcept nogil

@@ -17,7 +17,7 @@ cdef Piece nothing  # what lies past the paragraph's end
 cdef Piece unknown  # what has not arrived
 
 
-cdef const Piece* after(const Piece* piece, const Context* context) noexcept:
+cdef const Piece* after(const Piece* piece, const Context* context) noexcept nogil:
     if piece == &nothing or piece == &unknown:
         return piece
     if piece + 1 == context.stop:
@@ -27,11 +27,11 @@ cdef const Piece* after(const Piece* piece, const Context* context) noexcept:
     return piece + 1
 
 
-cdef inline Verdict ends_if(bint condition) noexcept:
+cdef inline Verdict ends_if(bint condition) noexcept nogil:
     return ENDS if condition else GOES_ON
 
 
-cdef Verdict verdict_before(const Piece* piece, const Context* context) noexcept:
+cdef Verdict verdict_before(const Piece* piece, const Context* context) noexcept nogil:
     cdef Verdict verdict
     cdef const Piece* last = piece - 1
     if piece.gap == NEW_LINE:
@@ -53,13 +53,15 @@ cdef Verdict verdict_before(const Piece* piece, const Context* context) noexcept
     return without_stop(piece, context)
 
 
-cdef inline bint closes(const Piece* piece) noexcept:
+cdef inline bint closes(const Piece* piece) noexcept nogil:
     if piece.traits & QUOTE:
         return piece.gap == GLUED or piece[1].gap != GLUED and piece.first != OPENING_GUILLEMET
     return piece.traits & (CLOSER | EMOTICON)
 
 
-cdef bint is_abbreviation(const Piece* word, const Piece* following, const Piece* first) noexcept:
+cdef bint is_abbreviation(
+    const Piece* word, const Piece* following, const Piece* first
+) noexcept nogil:
     """Whether the period between two pieces may belong to `word`; `first` opens the sentence."""
     if word.traits & BEFORE_NUMBER and following.traits & NUMBER:
         return True
@@ -74,7 +76,9 @@ cdef bint is_abbreviation(const Piece* word, const Piece* following, const Piece
     return word.traits & (TITLE | ABBREVIATION | INITIAL)
 
 
-cdef Verdict after_stop(const Piece* stop, const Piece* piece, const Context* context) noexcept:
+cdef Verdict after_stop(
+    const Piece* stop, const Piece* piece, const Context* context
+) noexcept nogil:
     cdef const Piece* following = after(piece, context)
     cdef const Piece* word = piece  # the next one, past an opening quote or bracket
     cdef bint enclosed = stop + 1 < piece and not (piece - 1).traits & EMOTICON
@@ -106,7 +110,7 @@ cdef Verdict after_stop(const Piece* stop, const Piece* piece, const Context* co
 
 cdef Verdict after_period(
     const Piece* word, const Piece* following, const Context* context
-) noexcept:
+) noexcept nogil:
     cdef bint short_number = word.traits & NUMBER and word.end - word.start < 3
     cdef bint starter = is_starter(following, context)
     cdef const Piece* beyond
@@ -132,14 +136,14 @@ cdef Verdict after_period(
     return ENDS
 
 
-cdef bint is_starter(const Piece* word, const Context* context) noexcept:
+cdef bint is_starter(const Piece* word, const Context* context) noexcept nogil:
     cdef uint32_t traits = context.traits | word.traits
     if traits & CAPITAL and traits & LOWER_CASE:
         return word.traits & STARTER and word.traits & CAPITAL
     return word.traits & SURE_STARTER  # ALL CAPS, Title Case or lower case
 
 
-cdef bint has_capitals(const Piece* last, const Context* context) noexcept:
+cdef bint has_capitals(const Piece* last, const Context* context) noexcept nogil:
     """Whether the sentence's first word has a capital, so that lower case later is evidence."""
     cdef const Piece* piece = context.first
     while piece < last and piece - context.first < MOST_CLOSERS and not piece.traits & WORD:
@@ -147,7 +151,7 @@ cdef bint has_capitals(const Piece* last, const Context* context) noexcept:
     return piece.traits & CAPITAL
 
 
-cdef Verdict without_stop(const Piece* piece, const Context* context) noexcept:
+cdef Verdict without_stop(const Piece* piece, const Context* context) noexcept nogil:
     """Chat and mail end sentences with emoticons, addresses and time stamps."""
     cdef const Piece* last = piece - 1
     cdef const Piece* following
@@ -166,7 +170,7 @@ cdef Verdict without_stop(const Piece* piece, const Context* context) noexcept:
     return GOES_ON
 
 
-cdef Verdict by_layout(const Piece* piece, const Context* context) noexcept:
+cdef Verdict by_layout(const Piece* piece, const Context* context) noexcept nogil:
     """Headings, drawn lines and list items, as in Markdown. A mere line break ends nothing."""
     cdef const Piece* first = context.first
     cdef const Piece* following = after(piece, context)
@@ -199,5 +203,5 @@ cdef Verdict by_layout(const Piece* piece, const Context* context) noexcept:
     )
 
 
-cdef inline bint is_heading(const Piece* marks, const Piece* following) noexcept:
+cdef inline bint is_heading(const Piece* marks, const Piece* following) noexcept nogil:
     return marks.first == c"#" and not marks.traits & WORD and following.gap == SPACED

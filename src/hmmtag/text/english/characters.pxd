@@ -1,5 +1,7 @@
 from libc.stdint cimport uint8_t, uint32_t
 
+from hmmtag.structures.memory cimport Buffer
+
 cdef enum:  # what a character is, as bits
     SPACE = 1
     LETTER = 2
@@ -12,10 +14,16 @@ cdef enum:  # what a character is, as bits
     CASED = 48  # UPPER | LOWER
     IN_WORD = 14  # LETTER | DIGIT | MARK
 
+cdef enum:
+    PLAIN_MARK = 0x2D1  # stands for every MARK; it is in no word list
 
-cdef class Characters:
-    cdef Py_ssize_t size
+
+cdef struct Characters:
     # Both [size + PADDING]; the padding is spaces, so that rules may look ahead unchecked.
-    cdef uint32_t* plain
-    cdef uint8_t* kinds
-    cdef str spelling  # `plain` as a string, for the patterns
+    const uint32_t* plain
+    const uint8_t* kinds
+
+
+cdef int spell_plainly(
+    const uint32_t* text, Py_ssize_t size, Buffer* buffer, Characters* out
+) except -1 nogil

@@ -4,18 +4,9 @@ Plain spelling is lower case, with straight quotes, plain hyphens and plain spac
 only this, so that typography cannot change how text is cut.
 """
 
-from cpython.mem cimport PyMem_Free, PyMem_Malloc
-from cpython.unicode cimport (
-    PyUnicode_4BYTE_KIND,
-    PyUnicode_DATA,
-    PyUnicode_FromKindAndData,
-    PyUnicode_KIND,
-    PyUnicode_READ,
-)
+from hmmtag.structures.memory cimport reserve
 
 import unicodedata
-
-from hmmtag.text.english import patterns
 
 cdef enum:
     PADDING = 4
@@ -37,7 +28,7 @@ _WORD_MARKS = "׳״՚՛՜՞"
 cdef uint32_t described[0x110000]
 
 
-cdef uint32_t describe(uint32_t code) except? 0:
+cdef uint32_t describe(uint32_t code) except? 0 with gil:
     character = chr(code)
     category = unicodedata.category(character)
     plain, kind = _PLAIN.get(character, character.lower()[0]), 0
@@ -50,7 +41,7 @@ cdef uint32_t describe(uint32_t code) except? 0:
         or character in _WORD_MARKS
         or 0x1F3FB <= code <= 0x1F3FF
     ):
-        plain, kind = patterns.MARK, MARK
+        plain, kind = chr(PLAIN_MARK), MARK
     elif plain.isdecimal():
         kind = DIGIT
     elif plain.isalnum():
@@ -60,34 +51,26 @@ cdef uint32_t describe(uint32_t code) except? 0:
     return ord(plain) << 8 | kind
 
 
-cdef class Characters:
-    def __cinit__(self, str text not None):
-        cdef Py_ssize_t index, size = len(text)
-        cdef uint32_t code, description, seen = 0
-        cdef int width = PyUnicode_KIND(text)
-        cdef void* data = PyUnicode_DATA(text)
-        cdef uint32_t* plain = <uint32_t*> PyMem_Malloc((size + PADDING) * sizeof(uint32_t))
-        cdef uint8_t* kinds = <uint8_t*> PyMem_Malloc(size + PADDING)
-        self.size, self.plain, self.kinds = size, plain, kinds
-        if not plain or not kinds:
-            raise MemoryError
-        for index in range(size):
-            code = PyUnicode_READ(width, data, index)
-            description = described[code]
-            if not description:
-                description = described[code] = describe(code)
-            plain[index], kinds[index] = description >> 8, description & 0xFF
-            seen |= description
-        for index in range(size, size + PADDING):
-            plain[index], kinds[index] = c" ", SPACE
-        if seen & INVISIBLE:
-            # Astray inside a word, it must not cut it. Thai and Khmer part their words with it.
-            for index in range(1, size):
-                if kinds[index] & INVISIBLE and kinds[index - 1] & CASED:
-                    if kinds[index + 1] & CASED:
-                        plain[index], kinds[index] = ord(patterns.MARK), MARK
-        self.spelling = PyUnicode_FromKindAndData(PyUnicode_4BYTE_KIND, plain, size)
-
-    def __dealloc__(self):
-        PyMem_Free(self.plain)
-        PyMem_Free(self.kinds)
+cdef int spell_plainly(
+    const uint32_t* text, Py_ssize_t size, Buffer* buffer, Characters* out
+) except -1 nogil:
+    """The result lives in `buffer`. Only a character's first meeting takes the GIL."""
+    cdef Py_ssize_t index
+    cdef uint32_t description, seen = 0
+    cdef uint32_t* plain = <uint32_t*>reserve(buffer, (size + PADDING) * (sizeof(uint32_t) + 1))
+    cdef uint8_t* kinds = <uint8_t*>(plain + size + PADDING)
+    for index in range(size):
+        description = described[text[index]]
+        if not description:
+            description = described[text[index]] = describe(text[index])
+        plain[index], kinds[index] = description >> 8, description & 0xFF
+        seen |= description
+    for index in range(size, size + PADDING):
+        plain[index], kinds[index] = c" ", SPACE
+    if seen & INVISIBLE:
+        # Astray inside a word, it must not cut it. Thai and Khmer part their words with it.
+        for index in range(1, size):
+            if kinds[index] & INVISIBLE and kinds[index - 1] & CASED and kinds[index + 1] & CASED:
+                plain[index], kinds[index] = PLAIN_MARK, MARK
+    out[0] = Characters(plain, kinds)
+    return 0

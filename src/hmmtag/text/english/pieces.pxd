@@ -1,5 +1,7 @@
+cimport cython
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 
+from hmmtag.structures.memory cimport Buffer
 from hmmtag.text.english.characters cimport Characters
 
 cdef enum:  # the white space before a piece
@@ -52,10 +54,11 @@ cdef struct Piece:
     uint8_t gap
 
 
-cdef inline bint is_mark(const Piece* piece, char mark) noexcept:
+cdef inline bint is_mark(const Piece* piece, char mark) noexcept nogil:
     return piece.first == <uint32_t> mark and piece.end - piece.start == 1
 
 
+@cython.final
 cdef class Scanner:
     cdef Piece* pieces  # [capacity]; the first `count` are found and not yet dropped
     cdef Py_ssize_t count, capacity
@@ -63,13 +66,13 @@ cdef class Scanner:
     cdef uint8_t gap  # the white space since the last piece
     cdef int64_t last_end  # of the last piece
     cdef uint32_t last_traits
-    cdef str before  # the character before `position`
     # The text being scanned, and the offset of its first character.
     cdef Characters text
     cdef int64_t origin
+    cdef Buffer piece_buffer, text_buffer
 
-    cdef int scan(self, str text, bint complete) except -1
-    cdef bint is_abbreviation_period(self, Py_ssize_t start) noexcept
-    cdef void drop(self, Py_ssize_t count) noexcept
-    cdef int add(self, Py_ssize_t start, Py_ssize_t end, uint32_t traits) except -1
-    cdef int add_word(self, Py_ssize_t start, Py_ssize_t end, bint apostrophes) except -1
+    cdef int scan(self, const uint32_t* source, Py_ssize_t size, bint complete) except -1 nogil
+    cdef bint is_abbreviation_period(self, Py_ssize_t start) noexcept nogil
+    cdef void drop(self, Py_ssize_t count) noexcept nogil
+    cdef int add(self, Py_ssize_t start, Py_ssize_t end, uint32_t traits) except -1 nogil
+    cdef int add_word(self, Py_ssize_t start, Py_ssize_t end, bint apostrophes) except -1 nogil

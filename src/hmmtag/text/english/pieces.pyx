@@ -1,21 +1,26 @@
 """Cuts text into pieces: words, or parts that context may join again ("Dr" ".", "e" "-" "mail").
 
-Plain words and lone marks, nearly all of any prose, are cut here; the rest by patterns.py.
+Plain words and lone marks, nearly all of any prose, are cut here; the rest by shapes.pyx.
 """
 
-from cpython.mem cimport PyMem_Free, PyMem_Realloc
+cimport cython
 from libc.string cimport memmove
 
 from hmmtag.structures.fingerprint cimport fingerprint_of
 from hmmtag.structures.index cimport Index, Slot, find
+from hmmtag.structures.memory cimport release, reserve
 from hmmtag.text.english.characters cimport (
-    CASED, DIGIT, IN_WORD, LETTER, MARK, NOT_LATIN, SPACE, UPPER,
+    CASED, DIGIT, IN_WORD, LETTER, MARK, NOT_LATIN, SPACE, UPPER, spell_plainly,
 )
+from hmmtag.text.english.shapes cimport (
+    A_DATE, A_DOTTED_WORD, A_NAME, A_NUMBER, A_RULE, A_STOP, A_SYMBOL, A_TIME, A_WORD, AN_ADDRESS,
+    AN_ELLIPSIS, AN_EMOTICON, LOOKAHEAD, Match, shape_at,
+)
+from hmmtag.words.passage cimport append_text
 
 import unicodedata
 
 from hmmtag.text.english import wordlists
-from hmmtag.text.english.patterns import LOOKAHEAD, pattern_for
 
 cdef enum:
     LONGEST_LISTED = 12
@@ -29,23 +34,24 @@ cdef struct Entry:
 
 cdef Index listed_words = Index.__new__(Index)  # plain spelling -> Entry
 
-cdef dict SHAPE_TRAITS = {
-    "address": ADDRESS,
-    "name": WORD,
-    "date": NUMBER | DATE,
-    "time": NUMBER | TIME,
-    "number": NUMBER,
-    "dotted": WORD | ABBREVIATION,
-    "emoticon": EMOTICON,
-    "ellipsis": ELLIPSIS,
-    "stop": STOP,
-    "rule": RULE,
-    "mark": 0,
-    "symbol": 0,
-}
+cdef uint32_t shape_traits[<int>A_SYMBOL + 1]
+for shape, meaning in {
+    AN_ADDRESS: ADDRESS,
+    A_NAME: WORD,
+    A_DATE: NUMBER | DATE,
+    A_TIME: NUMBER | TIME,
+    A_NUMBER: NUMBER,
+    A_DOTTED_WORD: WORD | ABBREVIATION,
+    A_WORD: WORD,
+    AN_EMOTICON: EMOTICON,
+    AN_ELLIPSIS: ELLIPSIS,
+    A_STOP: STOP,
+    A_RULE: RULE,
+}.items():
+    shape_traits[shape] = meaning
 
 
-cdef inline Entry look_up(Characters text, Py_ssize_t start, Py_ssize_t end) noexcept:
+cdef inline Entry look_up(Characters text, Py_ssize_t start, Py_ssize_t end) noexcept nogil:
     if end - start > LONGEST_LISTED:
         return Entry(0, 0)
     cdef uint64_t key = fingerprint_of(text.plain + start, end - start)
@@ -54,15 +60,19 @@ cdef inline Entry look_up(Characters text, Py_ssize_t start, Py_ssize_t end) noe
 
 
 cdef int enter(str words, uint32_t traits) except -1:
+    cdef Buffer source = Buffer(NULL, 0), plain = Buffer(NULL, 0)
     cdef Characters text
     cdef Slot* slot
     for word in {*words.split(), *unicodedata.normalize("NFD", words).split()}:
         cut = word.find("|") if len(word) > 1 else -1
-        text = Characters(word.replace("|", "") if cut > 0 else word)
-        slot = listed_words.claim(fingerprint_of(text.plain, text.size))
+        size = append_text(&source, 0, word.replace("|", "") if cut > 0 else word)
+        spell_plainly(<uint32_t*>source.data, size, &plain, &text)
+        slot = listed_words.claim(fingerprint_of(text.plain, size))
         slot.first |= traits
         if cut > 0:
             slot.second = cut
+    release(&source)
+    release(&plain)
     return 0
 
 
@@ -93,8 +103,8 @@ for listed, meaning in [
 
 cdef inline bint is_plain_word(
     Characters text, Py_ssize_t start, Py_ssize_t end, uint8_t kinds
-) noexcept:
-    """Whether no pattern could make more or less of this run, whose characters have `kinds`."""
+) noexcept nogil:
+    """Whether no shape could make more or less of this run, whose characters have `kinds`."""
     if kinds & LETTER and text.kinds[start] & DIGIT:  # may end in a unit
         return False
     if kinds & LETTER and text.plain[end] == c"-":  # a compound, unless it turns out an address
@@ -109,7 +119,7 @@ cdef inline bint is_plain_word(
     )
 
 
-cdef inline bint is_lone_mark(Characters text, Py_ssize_t start) noexcept:
+cdef inline bint is_lone_mark(Characters text, Py_ssize_t start) noexcept nogil:
     return (
         text.kinds[start + 1] & SPACE and text.plain[start] < 128
         or text.kinds[start + 1] & LETTER and text.plain[start] in b'"(['
@@ -120,32 +130,35 @@ cdef inline bint is_lone_mark(Characters text, Py_ssize_t start) noexcept:
     )
 
 
-cdef inline bint is_emoji(uint32_t code) noexcept:
+cdef inline bint is_emoji(uint32_t code) noexcept nogil:
     return 0x1F000 <= code < 0x1FB00 or 0x2600 <= code < 0x27C0 or 0x2B00 <= code < 0x2B60
 
 
+@cython.final
 cdef class Scanner:
     def __cinit__(self):
-        self.gap, self.before = NEW_PARAGRAPH, " "
+        self.gap = NEW_PARAGRAPH
 
     def __dealloc__(self):
-        PyMem_Free(self.pieces)
+        release(&self.piece_buffer)
+        release(&self.text_buffer)
 
-    cdef int scan(self, str text, bint complete) except -1:
-        """Add the pieces of `text`, the input from `position` on, and move `position`.
+    cdef int scan(self, const uint32_t* source, Py_ssize_t size, bint complete) except -1 nogil:
+        """Add the pieces of `source`, the input from just before `position`, and move `position`.
 
         Unless `complete` (white space or the end comes next), pieces near the end are left.
         """
-        cdef str source = self.before + text
-        cdef Characters characters = Characters(source)
+        spell_plainly(source, size, &self.text_buffer, &self.text)
+        cdef Characters characters = self.text
         cdef const uint32_t* plain = characters.plain
         cdef const uint8_t* kinds = characters.kinds
-        cdef Py_ssize_t start = 1, end, size = characters.size
+        cdef Py_ssize_t start = 1, end
+        cdef Match found
         cdef Py_ssize_t limit = size if complete else size - LOOKAHEAD
         cdef uint8_t seen
         cdef bint apostrophes
         cdef uint32_t traits
-        self.text, self.origin = characters, self.position - 1
+        self.origin = self.position - 1
         while start < size:
             if kinds[start] & SPACE:
                 self.gap = widened(self.gap, plain[start - 1], plain[start])
@@ -169,10 +182,11 @@ cdef class Scanner:
             elif end > start and is_plain_word(characters, start, end, seen):
                 traits = WORD if seen & LETTER else NUMBER
             else:
-                pattern = pattern_for(end > start)
-                found = pattern.match(characters.spelling, start)
-                end, apostrophes = past_marks(characters, source, found.end()), True
-                traits = SHAPE_TRAITS.get(found.lastgroup, WORD if seen != DIGIT else NUMBER)
+                found = shape_at(characters, start)
+                end, apostrophes = past_marks(characters, source, found.end), True
+                traits = shape_traits[<int>found.shape]
+                if found.shape == A_WORD and seen == DIGIT:
+                    traits = NUMBER
                 if is_emoji(plain[start]):
                     traits = EMOTICON
             if end > limit:
@@ -182,10 +196,10 @@ cdef class Scanner:
             else:
                 self.add(start, end, traits | look_up(characters, start, end).traits)
             start = end
-        self.position, self.before, self.text = self.origin + start, source[start - 1], None
+        self.position = self.origin + start
         return 0
 
-    cdef int add_word(self, Py_ssize_t start, Py_ssize_t end, bint apostrophes) except -1:
+    cdef int add_word(self, Py_ssize_t start, Py_ssize_t end, bint apostrophes) except -1 nogil:
         """Add a word, cut at an elision (l'|eau), a fusion (can|not) or clitics (I|'d|'ve)."""
         cdef Entry entry = look_up(self.text, start, end)
         cdef Py_ssize_t cut, stem = end
@@ -209,14 +223,11 @@ cdef class Scanner:
             stem += cut
         return 0
 
-    cdef int add(self, Py_ssize_t start, Py_ssize_t end, uint32_t traits) except -1:
-        cdef Piece* grown
+    cdef int add(self, Py_ssize_t start, Py_ssize_t end, uint32_t traits) except -1 nogil:
         cdef uint8_t kind = self.text.kinds[start]
         if self.count == self.capacity:
-            grown = <Piece*> PyMem_Realloc(self.pieces, (2 * self.capacity + 64) * sizeof(Piece))
-            if not grown:
-                raise MemoryError
-            self.pieces, self.capacity = grown, 2 * self.capacity + 64
+            self.capacity = 2 * self.capacity + 64
+            self.pieces = <Piece*>reserve(&self.piece_buffer, self.capacity * sizeof(Piece))
         if kind & CASED:
             traits |= CAPITAL if kind & UPPER else LOWER_CASE
             if end - start == 1 or end - start == 2 and self.text.kinds[start + 1] & MARK:
@@ -230,7 +241,7 @@ cdef class Scanner:
         self.gap, self.last_end, self.last_traits = GLUED, self.origin + end, traits
         return 0
 
-    cdef bint is_abbreviation_period(self, Py_ssize_t start) noexcept:
+    cdef bint is_abbreviation_period(self, Py_ssize_t start) noexcept nogil:
         """The first period of "etc.?" or "U.S..", which is no part of a run of stops."""
         cdef const uint32_t* marks = self.text.plain + start
         return (
@@ -238,23 +249,23 @@ cdef class Scanner:
             and marks[0] == c"." and marks[1] in b".?!" and marks[2] != c"."
         )
 
-    cdef void drop(self, Py_ssize_t count) noexcept:
+    cdef void drop(self, Py_ssize_t count) noexcept nogil:
         if count:
             self.count -= count
             memmove(self.pieces, self.pieces + count, self.count * sizeof(Piece))
 
 
-cdef inline uint8_t widened(uint8_t gap, uint32_t previous, uint32_t space) noexcept:
+cdef inline uint8_t widened(uint8_t gap, uint32_t previous, uint32_t space) noexcept nogil:
     if space == c" " or space == c"\n" and previous == c"\r":
         return gap or SPACED
     return NEW_PARAGRAPH if gap >= NEW_LINE or space == 0x2029 else NEW_LINE
 
 
-cdef inline bint is_apostrophe(Characters text, Py_ssize_t index) noexcept:
+cdef inline bint is_apostrophe(Characters text, Py_ssize_t index) noexcept nogil:
     return text.plain[index] == c"'" and text.kinds[index + 1] & LETTER
 
 
-cdef Py_ssize_t past_marks(Characters text, str source, Py_ssize_t end) noexcept:
+cdef Py_ssize_t past_marks(Characters text, const uint32_t* source, Py_ssize_t end) noexcept nogil:
     """Extend a piece over its marks, and over the emoji that a joiner ties to it."""
     while text.kinds[end] & MARK:
         if source[end] == ZERO_WIDTH_JOINER and (
@@ -265,7 +276,7 @@ cdef Py_ssize_t past_marks(Characters text, str source, Py_ssize_t end) noexcept
     return end
 
 
-cdef Py_ssize_t clitic_length(Characters text, Py_ssize_t start, Py_ssize_t end) noexcept:
+cdef Py_ssize_t clitic_length(Characters text, Py_ssize_t start, Py_ssize_t end) noexcept nogil:
     cdef Py_ssize_t length
     for length in range(2, 4):
         if end - length > start and look_up(text, end - length, end).traits & CLITIC:

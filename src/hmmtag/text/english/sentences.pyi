@@ -1,8 +1,6 @@
-from typing import Generic, TypeVar
+from hmmtag.words.passage import Passage
 
-_Sentence = TypeVar("_Sentence")
-
-class SentenceReader(Generic[_Sentence]):
-    def __init__(self, sentence_type: type[_Sentence]) -> None: ...
-    def read(self, text: str, complete: bool, final: bool) -> list[_Sentence]:
+class SentenceReader:
+    line: int  # of the open sentence, or of the word that was refused
+    def read(self, text: str, complete: bool, final: bool, passage: Passage) -> None:
         """Take more text. `complete`: it does not stop inside a word. `final`: end the sentence."""

@@ -1,15 +1,15 @@
 """Gathers pieces into sentences, and joins the pieces that are one word in their sentence."""
 
-from cpython cimport array
-from cpython.unicode cimport PyUnicode_Substring
-from libc.stdint cimport int64_t
+cimport cython
+from libc.stdint cimport int64_t, uint32_t
+from libc.string cimport memmove
 
+from hmmtag.structures.memory cimport Buffer, release
 from hmmtag.text.english.boundaries cimport (
     ENDS, UNDECIDED, Context, Verdict, is_abbreviation, verdict_before
 )
 from hmmtag.text.english.pieces cimport *
-
-import array
+from hmmtag.words.passage cimport Passage, add_word, append_text
 
 from hmmtag.errors import DataError
 from hmmtag.limits import MAX_TOKEN_CHARACTERS
@@ -18,14 +18,12 @@ cdef enum:  # past either, a sentence ends at the next space, so that memory sta
     MOST_PIECES = 2_000
     MOST_CHARACTERS = 100_000
 
-cdef array.array OFFSETS = array.array("q")
 cdef int64_t LONGEST_WORD = MAX_TOKEN_CHARACTERS
-cdef object new_tuple = tuple.__new__
 
 
 cdef bint joins_previous(
     const Piece* piece, const Piece* first, const Piece* stop, int english
-) noexcept:
+) noexcept nogil:
     """Whether a glued piece of the sentence [first, stop) continues the word before it."""
     cdef const Piece* previous = piece - 1
     cdef const Piece* following = piece + 1
@@ -47,7 +45,7 @@ cdef bint joins_previous(
     return previous > first and is_mark(previous, c"-") and is_inner_hyphen(previous, english)
 
 
-cdef bint is_inner_hyphen(const Piece* hyphen, int english) noexcept:
+cdef bint is_inner_hyphen(const Piece* hyphen, int english) noexcept nogil:
     if hyphen.gap != GLUED or hyphen[1].gap != GLUED:
         return False
     if (hyphen - 1).traits & PREFIX:
@@ -55,33 +53,47 @@ cdef bint is_inner_hyphen(const Piece* hyphen, int english) noexcept:
     return english < -1 and (hyphen - 1).traits & (WORD | NUMBER) and hyphen[1].traits & WORD
 
 
+@cython.final
 cdef class SentenceReader:
     cdef Scanner scanner
-    cdef object sentence_type
-    cdef str text  # the input from `origin` on: the open sentence, then what is not yet scanned
+    # The input from `origin` on: a character, the open sentence, and what is not yet scanned.
+    cdef Buffer text
+    cdef Py_ssize_t size
     cdef int64_t origin
+    cdef int64_t counted  # the offset up to which line breaks have been counted
+    cdef readonly int64_t line  # at that offset
     cdef Py_ssize_t judged  # how many of the scanner's pieces are known to be in the open sentence
     cdef Context context
 
-    def __cinit__(self, sentence_type):
-        self.scanner, self.sentence_type, self.text = Scanner(), sentence_type, ""
+    def __cinit__(self):
+        self.scanner, self.line = Scanner(), 1
+        self.size, self.origin = append_text(&self.text, 0, " "), -1
 
-    def read(self, str text not None, bint complete, bint final):
-        cdef Scanner scanner = self.scanner
-        cdef list sentences = []
-        self.text += text
-        scanner.scan(self.text[scanner.position - self.origin :], complete)
-        if self.origin + len(self.text) - scanner.position > 2 * LONGEST_WORD:
-            raise too_long(scanner.position)
-        if scanner.count:
+    def __dealloc__(self):
+        release(&self.text)
+
+    def read(self, str text not None, bint complete, bint final, Passage passage not None):
+        self.size = append_text(&self.text, self.size, text)
+        with nogil:
+            self.advance(complete, final, passage)
+
+    cdef int advance(self, bint complete, bint final, Passage passage) except -1 nogil:
+        cdef int64_t kept, end = self.origin + self.size, start = self.scanner.position - 1
+        self.scanner.scan(self.at(start), end - start, complete)
+        if end - self.scanner.position > 2 * LONGEST_WORD:
+            self.refuse_word(self.scanner.position)
+        if self.scanner.count:
             # After a blank line, nothing to come can change a verdict.
-            scanner.drop(self.gather(sentences, final or scanner.gap == NEW_PARAGRAPH))
-        kept = scanner.pieces[0].start if scanner.count else scanner.position
-        self.text, self.origin = self.text[kept - self.origin :], kept
-        return sentences
+            self.scanner.drop(self.gather(passage, final or self.scanner.gap == NEW_PARAGRAPH))
+        kept = self.scanner.pieces[0].start if self.scanner.count else self.scanner.position
+        self.count_lines(kept)
+        self.size = end - kept + 1
+        memmove(self.text.data, self.at(kept - 1), self.size * sizeof(uint32_t))
+        self.origin = kept - 1
+        return 0
 
-    cdef Py_ssize_t gather(self, list sentences, bint final) except -1:
-        """Append the sentences that are certain; return how many pieces they hold."""
+    cdef Py_ssize_t gather(self, Passage passage, bint final) except -1 nogil:
+        """Add the sentences that are certain; return how many pieces they hold."""
         cdef Context* context = &self.context
         cdef const Piece* pieces = self.scanner.pieces
         cdef const Piece* piece = pieces + self.judged
@@ -94,46 +106,61 @@ cdef class SentenceReader:
                 if verdict == UNDECIDED:
                     break
                 if verdict == ENDS:
-                    sentences.append(self.close(piece))
+                    self.close(passage, piece)
             if piece == context.first:
                 open_sentence(context)
             context.traits |= piece.traits
             context.english += (piece.traits & ENGLISH != 0) - (piece.traits & FOREIGN != 0)
             piece += 1
         if final:
-            sentences.append(self.close(piece))
+            self.close(passage, piece)
         self.judged = piece - context.first
         return context.first - pieces
 
-    cdef object close(self, const Piece* stop):
-        """The open sentence, up to `stop`, where the next one opens."""
+    cdef int close(self, Passage passage, const Piece* stop) except -1 nogil:
+        """Add the open sentence, up to `stop`, where the next one opens."""
         cdef const Piece* first = self.context.first
         cdef const Piece* piece = first
         cdef int english = self.context.english
-        cdef array.array starts = array.clone(OFFSETS, stop - first, False)
-        cdef list words = []
         cdef int64_t start
+        self.count_lines(first.start)
+        passage.open_sentence(
+            self.at(first.start), (stop - 1).end - first.start, stop - first, first.start,
+            self.line, first.gap == NEW_PARAGRAPH,
+        )
         while piece < stop:
-            start = starts.data.as_longlongs[len(words)] = piece.start
+            start = piece.start
             piece += 1
             while (
                 piece < stop and piece.gap == GLUED and joins_previous(piece, first, stop, english)
             ):
                 piece += 1
             if (piece - 1).end - start > LONGEST_WORD:
-                raise too_long(start)
-            words.append(self.slice(start, (piece - 1).end))
-        if len(words) < stop - first:
-            array.resize(starts, len(words))
+                self.refuse_word(start)
+            add_word(passage, start, (piece - 1).end)
         self.context.first = stop
-        text = self.slice(first.start, (stop - 1).end)
-        return new_tuple(self.sentence_type, (words, starts, text, first.gap == NEW_PARAGRAPH))
+        return 0
 
-    cdef inline object slice(self, int64_t start, int64_t end):
-        return PyUnicode_Substring(self.text, start - self.origin, end - self.origin)
+    cdef inline const uint32_t* at(self, int64_t offset) noexcept nogil:
+        return <const uint32_t*>self.text.data + (offset - self.origin)
+
+    cdef void count_lines(self, int64_t offset) noexcept nogil:
+        cdef const uint32_t* text = self.at(self.counted)
+        cdef Py_ssize_t index
+        cdef int breaks = 0
+        for index in range(offset - self.counted):
+            breaks += text[index] == c"\n"
+        self.line, self.counted = self.line + breaks, offset
+
+    cdef int refuse_word(self, int64_t start) except -1 with gil:
+        self.count_lines(start)
+        raise DataError(
+            f"the word at character {start:,} is over {LONGEST_WORD:,} characters long. "
+            "Is this text? If so, put spaces between its words."
+        )
 
 
-cdef inline bint must_end(const Piece* first, const Piece* piece) noexcept:
+cdef inline bint must_end(const Piece* first, const Piece* piece) noexcept nogil:
     if piece.gap == GLUED:
         return piece - first >= 2 * MOST_PIECES or piece.start - first.start > LONGEST_WORD
     return (
@@ -143,7 +170,7 @@ cdef inline bint must_end(const Piece* first, const Piece* piece) noexcept:
     )
 
 
-cdef void open_sentence(Context* context) noexcept:
+cdef void open_sentence(Context* context) noexcept nogil:
     cdef const Piece* first = context.first
     if first.gap == NEW_PARAGRAPH:
         context.in_list, context.english = False, 0
@@ -152,10 +179,3 @@ cdef void open_sentence(Context* context) noexcept:
     # A plainly foreign sentence is evidence about the next one in its paragraph.
     context.english = -1 if context.english < -1 else 0
     context.traits = 0
-
-
-cdef object too_long(int64_t start):
-    return DataError(
-        f"the word at character {start:,} is over {LONGEST_WORD:,} characters long. "
-        "Is this text? If so, put spaces between its words."
-    )

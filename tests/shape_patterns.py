@@ -1,15 +1,11 @@
-"""The shapes of everything that is more than a plain word or a lone mark.
+"""The shapes of text/english/shapes.pyx, as regular expressions.
 
 The patterns read plain spelling (see characters.pyx), in which a combining mark counts as `\\w`.
-The first that matches wins, and its name says which kind of piece it found. None may look
-further than LOOKAHEAD characters past what is then taken: that keeps time linear, and lets
-text without spaces be cut as it streams.
+The first that matches wins, and its name says which kind of piece it found.
 """
 
 import re
 from functools import cache
-
-LOOKAHEAD = 512
 
 # Stands for every combining mark and joiner. It is a letter to `re`, and in no word list.
 MARK = "\u02d1"
@@ -85,7 +81,7 @@ _FROM_MARK = {
 
 @cache
 def pattern_for(starts_with_letter: bool) -> re.Pattern[str]:
-    """A digit counts as a letter. Compiled on first use, which plain sentences never come to."""
+    """A digit counts as a letter."""
     shapes = _FROM_LETTER if starts_with_letter else _FROM_MARK
     choices = (f"(?P<{name}>{shape})" for name, shape in shapes.items())
     return re.compile("|".join(choices), re.VERBOSE)

@@ -1,0 +1,1 @@
+"""Rebuilds the shipped English models. docs/english-models.md describes the steps."""

@@ -1,0 +1,3 @@
+from hmmtag.words.passage import Passage
+
+def cut_at_spaces(lines: str, line: int) -> Passage: ...

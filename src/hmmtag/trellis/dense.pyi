@@ -1,0 +1,5 @@
+from hmmtag.structures.arrays import Floats, Ints
+
+def expected_counts(
+    table: Floats, emissions: Floats, tokens: Ints, lengths: Ints
+) -> tuple[Floats, Floats, float]: ...

@@ -1,0 +1,32 @@
+"""The parts of the recipe that need no teacher."""
+
+import pytest
+
+from recipe import students, wordnet
+
+
+@pytest.mark.parametrize(
+    ("lemma", "word_class", "irregular", "wanted"),
+    [
+        ("city", "n", [], {"city/NN", "cities/NNS"}),
+        ("Paris", "n", [], {"Paris/NNP", "Parises/NNPS"}),
+        ("goose", "n", ["geese"], {"goose/NN", "gooses/NNS", "geese/NNS"}),
+        ("big", "a", [], {"big/JJ", "bigger/JJR", "biggest/JJS"}),
+        ("careful", "a", [], {"careful/JJ"}),
+        ("tie", "v", [], {"tie/VB", "tie/VBP", "ties/VBZ", "tying/VBG", "tied/VBD", "tied/VBN"}),
+    ],
+)
+def test_inflections(lemma, word_class, irregular, wanted):
+    assert set(map("/".join, wordnet.inflections(lemma, word_class, irregular))) == wanted
+
+
+def test_the_everyday_sentences_never_go_into_training():
+    texts = [
+        "time flies like an arrow",
+        "So , time flies like an arrow !",
+        "Dogs bark .",
+        "Hen",
+        "A hen sat .",
+    ]
+    kept = students.without_test_sentences([(word, "X") for word in text.split()] for text in texts)
+    assert [[word for word, _ in sentence] for sentence in kept] == [["A", "hen", "sat", "."]]
