@@ -4,7 +4,6 @@ Each distribution is a chain: a level gives one of its own outcomes, or passes t
 """
 
 cimport cython
-from libc.stdint cimport int64_t
 
 from hmmtag.methods.contextual.edges cimport EdgeTables
 from hmmtag.structures.search cimport entry_of
@@ -17,9 +16,12 @@ cdef enum:
     KEPT_NUMBERS = 1 << 21
 
 
-cdef struct Ball:  # small, as drawing mostly waits for memory
+cdef struct Ball:
     float below  # the chance of this outcome or an earlier one of its urn
     int outcome
+    # For the i-th of n balls, where to start looking for a point from i / n up. A binary search
+    # would wait for memory at each step.
+    int guide
 
 
 @cython.final
@@ -33,32 +35,34 @@ cdef class Urns:
         order = np.argsort(urn, kind="stable")
         cdef const double[::1] counts = count[order]
         cdef const int[::1] outcomes = outcome[order].astype(np.intc)
-        cdef Py_ssize_t row, entry
+        cdef Py_ssize_t row, entry, first, size, guide
         cdef double total, so_far
         self.starts = row_starts(urn, len(rest)).astype(np.intc)
-        self.balls = np.empty(len(order), dtype=[("below", np.float32), ("outcome", np.intc)])
+        self.balls = np.empty(len(order), dtype="f4,i4,i4")
         for row in range(rest.shape[0]):
             total = so_far = 0
             for entry in range(self.starts[row], self.starts[row + 1]):
                 total += counts[entry]
             for entry in range(self.starts[row], self.starts[row + 1]):
                 so_far += counts[entry]
-                self.balls[entry] = Ball(so_far / (total + rest[row]), outcomes[entry])
+                self.balls[entry] = Ball(so_far / (total + rest[row]), outcomes[entry], 0)
+            first = guide = self.starts[row]
+            size = self.starts[row + 1] - first
+            for entry in range(size):
+                while guide < first + size and self.balls[guide].below * <double>size < entry:
+                    guide += 1
+                self.balls[first + entry].guide = guide
 
     cdef int draw(self, int urn, random) except -2:
         """An outcome, or -1 to pass."""
         if urn < 0 or self.starts[urn] == self.starts[urn + 1]:
             return -1
-        cdef Py_ssize_t half, first = self.starts[urn], count = self.starts[urn + 1] - first
+        cdef Py_ssize_t first = self.starts[urn], end = self.starts[urn + 1]
         cdef double point = random()
-        if point >= self.balls[first + count - 1].below:
-            return -1
-        while count > 1:
-            half = count >> 1
-            if self.balls[first + half - 1].below <= point:
-                first += half
-            count -= half
-        return self.balls[first].outcome
+        cdef Py_ssize_t entry = self.balls[first + <Py_ssize_t>(point * (end - first))].guide
+        while entry < end and self.balls[entry].below <= point:
+            entry += 1
+        return self.balls[entry].outcome if entry < end else -1
 
 
 cdef Urns urns_of(rows, count, rest):
