@@ -7,7 +7,7 @@ import argparse
 from pathlib import Path
 
 import hmmtag
-from recipe import sources, students
+from recipe import sources, students, whole_text
 
 
 def label_sources(corpora: Path, encoder: Path, work: Path, missing: dict[str, Path]) -> None:
@@ -39,6 +39,10 @@ def main() -> None:
         student = students.train_student(asked.corpora, [*paths.values()], column)
         student.save(asked.output / f"{name}.hmmtag")
         print(f"trained {name}", flush=True)
+    (asked.output / "en.hmmtag").write_bytes(
+        whole_text.english_file(asked.corpora, paths, asked.output)
+    )
+    print("trained en")
 
 
 if __name__ == "__main__":

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from hmmtag.errors import HmmtagError, HmmtagWarning
 from hmmtag.pickles import alias_moved_modules as _alias_moved_modules
-from hmmtag.types import TagPath, Token
+from hmmtag.types import TagPath, Token, Word
 
 if TYPE_CHECKING:
     from hmmtag.corpus import read_corpus
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from hmmtag.methods.registry import train
     from hmmtag.methods.tabular.handwritten import HMM
     from hmmtag.tagger import Tagger
+    from hmmtag.whole_text.training import train_treebank
 
 __version__ = "0.1.0"
 __all__ = [
@@ -30,6 +31,7 @@ __all__ = [
     "TagPath",
     "Tagger",
     "Token",
+    "Word",
     "baum_welch",
     "compare",
     "corpus_stats",
@@ -39,6 +41,7 @@ __all__ = [
     "pos_tag_sents",
     "read_corpus",
     "train",
+    "train_treebank",
 ]
 
 # Imported on first use, so that a command loads only what it runs.
@@ -54,6 +57,7 @@ _HOMES = {
     "pos_tag_sents": "integrations.pos_tag",
     "read_corpus": "corpus",
     "train": "methods.registry",
+    "train_treebank": "whole_text.training",
 }
 
 _alias_moved_modules()

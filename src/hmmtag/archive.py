@@ -60,6 +60,20 @@ class ModelRecord:
     def _arena(self) -> Arena:
         return Arena()
 
+    def put_part(self, name: str, part: "ModelRecord") -> None:
+        self.arrays.update({f"{name}/{key}": array for key, array in part.arrays.items()})
+
+    def part(self, name: str) -> "ModelRecord | None":
+        """It shares the settings. None if the model lacks it."""
+        start = f"{name}/"
+        arrays = {k.removeprefix(start): v for k, v in self.arrays.items() if k.startswith(start)}
+        return (
+            ModelRecord(self.method, name, self.settings, arrays, self.version) if arrays else None
+        )
+
+    def new_part(self) -> "ModelRecord":
+        return ModelRecord(self.method, None, self.settings, version=self.version)
+
     def put_integers(self, name: str, values: Sequence[int] | NDArray[Any]) -> None:
         """In the narrowest type; or, if nearly all fit a byte, in bytes with the rest apart."""
         array = np.asarray(values, dtype=np.int64)

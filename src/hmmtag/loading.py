@@ -3,15 +3,15 @@
 import os
 from pathlib import Path
 
-from hmmtag.archive import MAGIC, Damage, decode_record
+from hmmtag.archive import MAGIC, Damage, ModelRecord, decode_record
 from hmmtag.errors import ModelError, OptionError
 from hmmtag.limits import MAX_UNPACKED_MODEL_BYTES
 from hmmtag.markov.tagger import MarkovTagger, as_hmm, decoder_of, with_beam
-from hmmtag.methods.registry import METHODS, tagger_class
-from hmmtag.tagger import Tagger, restore_tagger
+from hmmtag.methods.registry import METHODS, WHOLE_TEXT, tagger_class
+from hmmtag.tagger import Tagger, parts_of, restore_tagger
 from hmmtag.types import StrPath
 
-SHIPPED_MODELS = ("en-penn", "en-upos")
+SHIPPED_MODELS = ("en", "en-penn", "en-upos")
 
 
 def load(model: StrPath = "en-penn", *, beam: float | None = None) -> Tagger:
@@ -24,6 +24,8 @@ def load(model: StrPath = "en-penn", *, beam: float | None = None) -> Tagger:
     tagger = open_model(model, beam)
     if isinstance(tagger, MarkovTagger):
         decoder_of(tagger).model.warm_up()
+    if parts := parts_of(tagger):
+        parts.warm_up()
     return tagger
 
 
@@ -40,6 +42,10 @@ def decode_model(data: bytes, source: str) -> Tagger:
         return read_tables(data, source)
     try:
         record = decode_record(data, source)
+        if record.method == WHOLE_TEXT:
+            from hmmtag.whole_text.tagger import WholeTextTagger
+
+            return restore_tagger(WholeTextTagger, _with_shared_parts(record))
         if record.method not in METHODS:
             raise ModelError(
                 f"{source}: the method {record.method!r:.40} is newer than this hmmtag. Upgrade it."
@@ -51,16 +57,38 @@ def decode_model(data: bytes, source: str) -> Tagger:
         ) from damage
 
 
+def _with_shared_parts(record: ModelRecord) -> ModelRecord:
+    """The file of `en` leaves out what en-upos and en-penn hold. A saved copy has it all."""
+    if record.settings.get("shares_english"):
+        upos, xpos = (decode_record(read_model(name), name) for name in ("en-upos", "en-penn"))
+        record.arrays.update(upos.arrays)
+        record.put_part("xpos", xpos)
+    return record
+
+
+def _path_of(model: StrPath) -> Path:
+    """A shipped name comes first, then a file, and then what `hmmtag get` fetched."""
+    if model in SHIPPED_MODELS:
+        return Path(__file__).parent / "data" / f"{model}.hmmtag"
+    if not isinstance(model, str) or Path(model).is_file():
+        return Path(model)
+    from hmmtag.treebanks.catalogue import named
+
+    paths = [treebank.model_path for treebank in named(model)]
+    if paths and not any(path.is_file() for path in paths):
+        raise ModelError(f"{model}: this model has not been fetched yet. Run: hmmtag get {model}")
+    return next((path for path in paths if path.is_file()), Path(model))
+
+
 def read_model(model: StrPath) -> bytes:
-    shipped = Path(__file__).parent / "data" / f"{model}.hmmtag"
-    path = shipped if model in SHIPPED_MODELS else Path(model)
     try:
+        path = _path_of(model)
         if path.stat().st_size > MAX_UNPACKED_MODEL_BYTES:
             raise ModelError(f"{model}: over the limit of {MAX_UNPACKED_MODEL_BYTES:,} bytes")
         return path.read_bytes()
     except FileNotFoundError:
         raise ModelError(
-            f"{model}: no such model file. The shipped models are {' and '.join(SHIPPED_MODELS)}."
+            f"{model}: no such model file. The shipped models are {', '.join(SHIPPED_MODELS)}."
         ) from None
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error

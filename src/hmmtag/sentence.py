@@ -22,7 +22,13 @@ class Sentence:
     lines: list[int] | None = None
     # The CoNLL-U lines as they were read, the first of them from `line`.
     rows: list[str] | None = None
+    is_cut: bool = False  # from raw text, by us: its tokens may still be several words each
+    # Multiword tokens, by their first word: (the token, its number of words). Set with `starts`.
+    fused: dict[int, tuple[str, int]] | None = None
     # What tagging can add.
+    lemmas: list[str] | None = None
+    xpos: list[str] | None = None
+    feats: list[str] | None = None
     unknown: list[bool] | None = None
     confidences: list[float] | None = None
     nbest: list[TagPath] | None = None
@@ -51,6 +57,13 @@ class Sentence:
         if len(starts) == len(self.words) and end == len(text):
             return text, starts
         return " ".join(self.words), [0, *accumulate(len(word) + 1 for word in self.words[:-1])]
+
+    def ends(self, starts: Sequence[int]) -> list[int]:
+        """Where each word's token ends, given where it starts."""
+        ends = [start + len(word) for start, word in zip(starts, self.words, strict=True)]
+        for first, (token, count) in (self.fused or {}).items():
+            ends[first : first + count] = [starts[first] + len(token)] * count
+        return ends
 
     def error(self, index: int, cause: str) -> DataError:
         """An error placed at a word, or nowhere if the sentence did not come from a file."""

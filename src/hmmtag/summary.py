@@ -5,7 +5,7 @@ from typing import Any
 
 from hmmtag.archive import MAGIC, decode_record
 from hmmtag.loading import SHIPPED_MODELS, decode_model, read_model
-from hmmtag.methods.registry import TRAINABLE
+from hmmtag.methods.registry import TRAINABLE, WHOLE_TEXT
 from hmmtag.tagger import Tagger, lexicon_of, settings_of
 
 # The short form of data/LICENSE-MODELS.txt.
@@ -46,7 +46,9 @@ def load_with_summary(model: str) -> tuple[Tagger, Summary]:
         format_version=decode_record(data, model).version if data.startswith(MAGIC) else None,
         tags=tagger.tags,
         words=len(lexicon.forms),
-        training_tokens=round(lexicon.count.sum()) if tagger.method in TRAINABLE else None,
+        training_tokens=round(lexicon.count.sum())
+        if tagger.method in (*TRAINABLE, WHOLE_TEXT)
+        else None,
         credit=_CREDIT if shipped else None,
         licence=_LICENCE if shipped else None,
     )

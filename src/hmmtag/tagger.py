@@ -3,16 +3,20 @@
 import copy
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import repeat
 from pkgutil import resolve_name
-from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol, TypeVar
 
 import numpy as np
 
 from hmmtag.archive import FORMAT_VERSION, ModelRecord, encode_record
 from hmmtag.atomic import write_atomically
+from hmmtag.corpus.formats.conllu import conllu_column
+from hmmtag.corpus.source import as_sentence
 from hmmtag.errors import DataError
-from hmmtag.text import split_text
-from hmmtag.types import StrPath, TaggedSentence, Token
+from hmmtag.sentence import Sentence
+from hmmtag.text.splitter import Splits, Splitter
+from hmmtag.types import StrPath, TaggedSentence, Token, Word
 from hmmtag.words.batch import as_words
 from hmmtag.words.batching import Sentences, in_batches
 from hmmtag.words.lexicon import Lexicon
@@ -26,6 +30,23 @@ Allowed = dict[str, tuple[int, ...]]  # respelled word -> tag ids
 SomeTagger = TypeVar("SomeTagger", bound="Tagger")
 
 
+class TextParts(Protocol):
+    """What a whole-text model has besides its tags."""
+
+    @property
+    def joins_at_spaces(self) -> bool: ...
+
+    def splitter(self) -> Splits: ...
+
+    def warm_up(self) -> None: ...
+
+    def expand(self, sentences: Sequence[Sentence]) -> None:
+        """Replace the multiword tokens of sentences that we cut by their words."""
+
+    def complete(self, sentences: Sequence[Sentence]) -> None:
+        """Add the other columns to sentences that have their tags."""
+
+
 class Tagger(ABC):
     """A trained model. It never changes, so threads may share it, and it can be pickled.
 
@@ -35,6 +56,7 @@ class Tagger(ABC):
     """
 
     _method: ClassVar[str]
+    _parts: "TextParts | None" = None
 
     def __init__(self, lexicon: Lexicon, settings: Mapping[str, Any]) -> None:
         self._lexicon = lexicon
@@ -74,19 +96,14 @@ class Tagger(ABC):
 
     def tag_text(self, text: str) -> list[list[Token]]:
         """Split raw text into sentences and words, and tag them."""
-        if not isinstance(text, str):
-            raise TypeError(
-                f"tag_text takes a string, not {type(text).__name__}. For words, use tag."
-            )
-        sentences = split_text(text)
-        labels = self.label_sents([sentence.words for sentence in sentences])
-        return [
-            [
-                Token(word, tag, start, start + len(word))
-                for word, tag, start in zip(sentence.words, tags, sentence.starts, strict=True)
-            ]
-            for sentence, tags in zip(sentences, labels, strict=True)
-        ]
+        return [_tokens(sentence) for sentence in tag_raw_text(self, text)]
+
+    def annotate(self, text: str) -> list[list[Word]]:
+        """Split raw text into sentences and words, with all that the model can say of each."""
+        sentences, column = tag_raw_text(self, text), conllu_column(self.column, self.tags)
+        if self._parts:
+            self._parts.complete(sentences)
+        return [_words(sentence, column) for sentence in sentences]
 
     def with_lexicon(self, mapping: Mapping[str, str | Iterable[str]]) -> "Self":
         """A new tagger that gives each listed word, in that casing, only its listed tags."""
@@ -161,6 +178,53 @@ class Tagger(ABC):
             for word, tag in zip(words, tags.tolist(), strict=True):
                 tagger._allowed[word] = (*tagger._allowed.get(word, ()), tag)
         return tagger
+
+
+def tag_raw_text(tagger: Tagger, text: str) -> list[Sentence]:
+    if not isinstance(text, str):
+        raise TypeError(f"raw text is a string, not {type(text).__name__}. For words, use tag.")
+    sentences = [as_sentence(cut, "", is_cut=True) for cut in new_splitter(tagger).feed(text, True)]
+    if tagger._parts:
+        tagger._parts.expand(sentences)
+    labels = tagger.label_sents([sentence.words for sentence in sentences])
+    for sentence, tags in zip(sentences, labels, strict=True):
+        sentence.tags = tags
+    return sentences
+
+
+def _tokens(sentence: Sentence) -> list[Token]:
+    """A multiword token stays one slice of the text, and takes its first word's tag."""
+    starts = sentence.located()[1]
+    tokens = list(map(Token, sentence.words, sentence.tags or (), starts, sentence.ends(starts)))
+    for first, (text, count) in reversed((sentence.fused or {}).items()):
+        tokens[first : first + count] = [tokens[first]._replace(text=text)]
+    return tokens
+
+
+def _words(sentence: Sentence, column: str) -> list[Word]:
+    """`column` is what the sentence's own tags are."""
+    starts, tags = sentence.located()[1], sentence.tags or []
+    upos: Sequence[str] | None = tags
+    xpos, feats = sentence.xpos, sentence.feats
+    if column == "morph":
+        parts = [tag.partition("|") for tag in tags]
+        upos, feats = [part[0] for part in parts], [part[2] or "_" for part in parts]
+    elif column in ("feats", "6"):
+        upos, feats = None, tags
+    elif column not in ("upos", "4"):
+        upos, xpos = None, tags
+    known = (values or repeat(None) for values in (sentence.lemmas, upos, xpos, feats))
+    return list(
+        map(Word._make, zip(sentence.words, *known, starts, sentence.ends(starts), strict=False))
+    )
+
+
+def parts_of(tagger: Tagger) -> TextParts | None:
+    return tagger._parts
+
+
+def new_splitter(tagger: Tagger) -> Splits:
+    return tagger._parts.splitter() if tagger._parts else Splitter()
 
 
 def lexicon_of(tagger: Tagger) -> Lexicon:

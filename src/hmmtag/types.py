@@ -19,6 +19,19 @@ class Token(NamedTuple):
     end: int
 
 
+class Word(NamedTuple):
+    """A word with all that a model knows of it. The words of a multiword token, such as de and le
+    in French du, share its offsets."""
+
+    text: str
+    lemma: str | None
+    upos: str | None
+    xpos: str | None
+    feats: str | None  # as in CoNLL-U: Number=Sing|Person=3, or _ for none
+    start: int
+    end: int
+
+
 class TagPath(NamedTuple):
     """One tagging of a sentence, with the natural logarithm of P(tags, words)."""
 

@@ -12,7 +12,7 @@ from toy_models import CORPUS, corpora, parse, sentences
 
 import hmmtag
 from hmmtag.methods.contextual.cues import Place
-from hmmtag.methods.contextual.guesser import Examples, Guesser
+from hmmtag.methods.contextual.guesser import Examples, fit_guesser
 from hmmtag.methods.contextual.tagger import ContextualTagger
 from hmmtag.methods.contextual.training import estimate_model
 from hmmtag.methods.contextual.tuning import Tuning
@@ -101,7 +101,7 @@ def test_the_default_model(min_count, stressed, corpus, words, data):
 def test_the_guesser_reaches_the_optimum_of_logistic_regression(monkeypatch):
     from sklearn.linear_model import LogisticRegression
 
-    monkeypatch.setattr("hmmtag.methods.contextual.guesser._SMALLEST_ROW", 0)
+    monkeypatch.setattr("hmmtag.estimation.classifier._SMALLEST_ROW", 0)
     random = np.random.RandomState(0)
     features = random.randint(0, 4, (600, 3)) + np.array([0, 4, 8])
     truth = random.normal(size=(12, 3))
@@ -112,7 +112,7 @@ def test_the_guesser_reaches_the_optimum_of_logistic_regression(monkeypatch):
             keys = features.ravel().astype(np.uint64)
             return np.arange(0, 1801, 3), keys, np.ones(1800, np.float32)
 
-    ours = Guesser.fit(
+    ours = fit_guesser(
         FixedCues(), Examples(labels, labels, labels, np.ones(600, int)), {}, Tuning(), lambda: None
     )
     scores = np.exp((ours.weights.reshape(12, 3) / ours.steps)[features].sum(axis=1))

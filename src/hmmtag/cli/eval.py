@@ -16,10 +16,12 @@ from hmmtag.cli.progress import progress
 from hmmtag.corpus import name_paths
 from hmmtag.corpus.mapping import TagMapping
 from hmmtag.evaluation.agreement import score_predicted
+from hmmtag.evaluation.conll2018 import score_whole_text
 from hmmtag.evaluation.metrics import mismatch_of, score_tagger
 from hmmtag.evaluation.raw import evaluate_raw
 from hmmtag.loading import open_model
 from hmmtag.streaming.routes import refuse_overwriting
+from hmmtag.tagger import parts_of
 
 
 @click.command("eval")
@@ -76,6 +78,10 @@ def command(
     if mismatch := mismatch_of(result):
         report_mismatch(mismatch, gold, str(inputs), has_model=predicted is None)
     from_text = evaluate_raw(tagger, gold, renaming) if raw else None
+    shared_task = None
+    is_upos = mapping is None and inputs.column in (None, "upos")
+    if predicted is None and parts_of(tagger) and is_upos and all(each.rows for each in gold):
+        shared_task = score_whole_text(tagger, gold, raw)
     if html is not None:
         from hmmtag.render.evaluation_page import evaluation_page
 
@@ -84,9 +90,16 @@ def command(
         with write_atomically(html) as stream:
             stream.write(page.encode())
     if as_json:
-        print_json(result.to_dict() | ({"raw": from_text.to_dict()} if from_text else {}))
+        figures = result.to_dict() | ({"raw": from_text.to_dict()} if from_text else {})
+        if shared_task:
+            figures["conll2018"] = {name: scores.to_dict() for name, scores in shared_task.items()}
+        print_json(figures)
     else:
         from hmmtag.drawing.terminal import show
-        from hmmtag.render.evaluation_tables import evaluation_blocks, raw_blocks
+        from hmmtag.render.evaluation_tables import conll_table, evaluation_blocks, raw_blocks
 
-        show(raw_blocks(from_text, result) if from_text else evaluation_blocks(result))
+        blocks = raw_blocks(from_text, result) if from_text else evaluation_blocks(result)
+        if shared_task:
+            show([conll_table(shared_task, raw), *(() if raw else blocks)])
+        else:
+            show(blocks)

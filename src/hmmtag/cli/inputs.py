@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Callable, Iterator
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import click
@@ -44,7 +44,7 @@ class Inputs:
         return Corpus(find_files(self.paths), self.options, str(self))
 
     def sentences(self, *, tagged: bool) -> Iterator[Sentence]:
-        return read_sentences(self.paths, tagged=tagged, **asdict(self.options))
+        return read_sentences(self.paths, tagged=tagged, **vars(self.options))
 
     def __str__(self) -> str:
         return name_paths(self.paths)
@@ -60,7 +60,8 @@ def input_options(function: Callable[..., None]) -> Callable[..., None]:
     @click.option(
         "--column",
         metavar="COLUMN",
-        help="The tag column: upos, xpos, morph, a number counted from 1, or a header's name.",
+        help="The tag column: upos, xpos, morph, a number counted from 1, or a header's name. "
+        "For train, all learns every column and a tokeniser.",
     )
     @click.option("--encoding", metavar="NAME", help="For input that is not UTF-8 or UTF-16.")
     @click.option("--skip-bad", is_flag=True, help="Pass over malformed sentences and count them.")

@@ -17,7 +17,7 @@ from hmmtag.errors import HmmtagError, HmmtagWarning, OptionError
 # Each is a module of this package with a click command named `command`.
 COMMANDS = (
     *("tag", "train", "eval", "compare", "learn", "score"),
-    *("sample", "explain", "stats", "tags", "convert", "info"),
+    *("sample", "explain", "stats", "tags", "convert", "info", "get"),
 )
 
 

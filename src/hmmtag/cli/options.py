@@ -50,7 +50,8 @@ def model_option(function: Callable[..., None]) -> Callable[..., None]:
         "--model",
         default="en-penn",
         metavar="MODEL",
-        help="en-penn (the default), en-upos, a model file, or tables in a JSON file.",
+        help="en-penn (the default), en-upos, en, a name given to get, a model "
+        "file or JSON tables.",
     )(function)
 
 

@@ -25,9 +25,12 @@ from hmmtag.methods.registry import (
     prepare,
     train_prepared,
 )
+from hmmtag.notices import notice
 from hmmtag.streaming.routes import refuse_overwriting
 from hmmtag.tagger import with_column
 from hmmtag.words.counts import Counts, merge_counts
+
+_ADVICE = "For lemmas, features and a tokeniser too, use --column all."
 
 
 @click.command("train")
@@ -57,11 +60,19 @@ def command(
 
     \b
     Example:
+      hmmtag train treebank.conllu -o my.hmmtag --column all
       hmmtag train treebank.conllu -o my.hmmtag --column xpos
       hmmtag train gold.conllu --weighted tagged.conllu 0.3 --word-list words.txt -o my.hmmtag
       hmmtag train tiny.txt -o homework.hmmtag --method bigram --smoothing none
     """
+    if (inputs.column or "").lower() == "all":
+        if method != "hmm" or weighted or mapping or options or scheduler:
+            raise OptionError("--column all takes no option but --encoding and --skip-bad")
+        _train_whole_text(inputs, output)
+        return
     check_options(method, options)
+    if is_lemma := (inputs.column or "").lower() == "lemma":
+        notice(f"--column lemma makes each lemma a tag, so no new word gets its own. {_ADVICE}")
     if scheduler is not None and not METHODS[method].from_counts:
         raise OptionError(f"{method} does not train from counts, so --scheduler cannot help")
     files = find_files(inputs.paths)
@@ -71,11 +82,15 @@ def command(
     if "word_list" in options:
         options["word_list"] = read_dictionary(options["word_list"], inputs.options.encoding)
 
+    treebanks: list[bool] = []
+
     def prepared(files: list[InputFile], name: str) -> tuple[Prepared, str | None]:
         if scheduler is None:
             corpus = Corpus(files, inputs.options, name)
             sentences = bar.counting("Reading", mapping.apply(corpus) if mapping else corpus)
-            return prepare(sentences, method), corpus.column
+            data = prepare(sentences, method)
+            treebanks.append(corpus.is_treebank)
+            return data, corpus.column
         from hmmtag.integrations.dask import count_files
 
         counts, column = count_files(files, inputs.options, scheduler, bar)
@@ -91,3 +106,15 @@ def command(
             data = merge_counts([data, more.times(weight)])
         tagger = train_prepared(data, method, str(inputs), bar, options)
     with_column(tagger, column).save(output)
+    if any(treebanks[:1]) and not is_lemma:
+        click.echo(f"hmmtag: trained on {column} alone. {_ADVICE}", err=True)
+
+
+def _train_whole_text(inputs: Inputs, output: str) -> None:
+    from hmmtag.whole_text.training import train_on_sentences
+
+    refuse_overwriting([output], [file.path for file in find_files(inputs.paths)])
+    sentences = replace(inputs, options=replace(inputs.options, column=None)).sentences(tagged=True)
+    with progress() as bar:
+        tagger = train_on_sentences(sentences, str(inputs), bar)
+    tagger.save(output)

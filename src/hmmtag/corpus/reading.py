@@ -14,6 +14,7 @@ from hmmtag.corpus.source import NAMED_COLUMNS, Reading, Skipped
 from hmmtag.errors import DataError, OptionError
 from hmmtag.notices import notice
 from hmmtag.sentence import Sentence
+from hmmtag.text.splitter import Splits, Splitter
 from hmmtag.types import Progress, TaggedSentence
 from hmmtag.words.passage import Passage
 
@@ -28,6 +29,7 @@ class ReadOptions:
     skip_bad: bool = False
     conllu_column: str | None = None  # replaces `column` in CoNLL-U
     symbols: bool = False  # plain text is symbols between spaces, and is not tokenised
+    splitter: Callable[[], Splits] = Splitter  # for raw text
 
     def __post_init__(self) -> None:
         if self.format is not None and self.format not in FORMATS:
@@ -132,7 +134,9 @@ def open_documents(
                 raise
             notice(f"{file.name}: skipped: not a text file")
             continue
-        reading = Reading(file.name, _head("".join(start)), tagged, options.column, skipped)
+        reading = Reading(
+            file.name, _head("".join(start)), tagged, options.column, skipped, options.splitter
+        )
         format = options.format or detect(reading)
         if format == "text" and options.symbols and not options.format:
             format = "tokens"
@@ -190,13 +194,14 @@ class Corpus(Iterator[TaggedSentence]):
 
     def __init__(self, files: list[InputFile], options: ReadOptions, name: str) -> None:
         self.column = options.column
+        self.is_treebank = False  # a CoNLL-U file has been read
         self._name = name
         self._sentences = self._read(files, options)
 
     def _read(self, files: list[InputFile], options: ReadOptions) -> Iterator[TaggedSentence]:
         for document in open_documents(files, options, tagged=True):
             if document.format == "conllu":
-                self.column = self.column or "upos"
+                self.column, self.is_treebank = self.column or "upos", True
             for sentence in filter(attrgetter("words"), document):
                 yield list(zip(sentence.words, sentence.tags or (), strict=True))
 

@@ -1,11 +1,13 @@
 """What every reader is told of its source, and the checks that readers and writers share."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from hmmtag.errors import DataError
 from hmmtag.limits import MAX_SENTENCE_TOKENS, MAX_TOKEN_CHARACTERS
 from hmmtag.sentence import Sentence
+from hmmtag.text.splitter import Splits, Splitter
 from hmmtag.words.passage import TextSentence
 
 NAMED_COLUMNS = ("upos", "xpos", "morph")
@@ -43,6 +45,7 @@ class Reading:
     tagged: bool = False
     column: str | None = None
     skipped: Skipped | None = None  # None: a malformed sentence is an error
+    splitter: Callable[[], Splits] = Splitter  # for raw text
 
     def error(self, cause: str, line: int | None = None) -> DataError:
         return DataError(cause, self.source, line)
@@ -70,8 +73,9 @@ class Reading:
             )
 
 
-def as_sentence(cut: TextSentence, source: str) -> Sentence:
-    return Sentence(cut.words, None, source, cut.line, cut.text, cut.paragraph_start, cut.starts)
+def as_sentence(cut: TextSentence, source: str, is_cut: bool = False) -> Sentence:
+    words, starts, text, paragraph_start, line = cut
+    return Sentence(words, None, source, line, text, paragraph_start, starts, is_cut=is_cut)
 
 
 def shown(text: str) -> str:

@@ -10,7 +10,7 @@ from hmmtag.errors import MissingExtraError, OptionError
 try:
     from spacy.language import Language
     from spacy.parts_of_speech import IDS
-    from spacy.tokens import Doc, Token
+    from spacy.tokens import Doc, MorphAnalysis, Token
     from spacy.util import minibatch
 except ImportError as error:
     raise MissingExtraError.of("spacy") from error
@@ -24,7 +24,7 @@ _MODEL_FILE = "model.hmmtag"
 @Language.factory(
     "hmmtag",
     default_config={"model": "en-penn", "attribute": None},
-    assigns=["token.tag", "token.pos"],
+    assigns=["token.tag", "token.pos", "token.morph", "token.lemma"],
 )
 def make_component(nlp: Language, name: str, model: str, attribute: str | None) -> "Component":
     """`attribute` is "tag" or "pos"; by default "pos" if all the model's tags are Universal."""
@@ -82,25 +82,46 @@ class Component:
             raise OptionError("pos_ holds only Universal tags, and this model has others")
         as_pos = is_universal and self._attribute != "tag"
         field, space = ("pos_", "SPACE") if as_pos else ("tag_", "_SP")
-        sentences = [sentence for doc in docs for sentence in _sentences(doc)]
+        sentences = [sentence for doc in docs for sentence in _sentences(doc, self.tagger)]
         labels = self.tagger.label_sents([[token.text for token in words] for words in sentences])
         for words, tags in zip(sentences, labels, strict=True):
             for token, tag in zip(words, tags, strict=True):
                 setattr(token, field, tag)
+        self._add_other_columns(sentences, labels)
         for doc in docs:
             for token in doc:
                 if token.is_space:
                     setattr(token, field, space)
 
+    def _add_other_columns(self, sentences: list[list[Token]], labels: list[list[str]]) -> None:
+        from hmmtag.sentence import Sentence
+        from hmmtag.tagger import parts_of
 
-def _sentences(doc: Doc) -> list[list[Token]]:
+        if (parts := parts_of(self.tagger)) is None:
+            return
+        tagged = [
+            Sentence([token.text for token in words], tags)
+            for words, tags in zip(sentences, labels, strict=True)
+        ]
+        parts.complete(tagged)
+        for words, sentence in zip(sentences, tagged, strict=True):
+            for token, lemma in zip(words, sentence.lemmas or (), strict=False):
+                token.lemma_ = lemma
+            for token, feats in zip(words, sentence.feats or (), strict=False):
+                token.morph = MorphAnalysis(token.vocab, feats)
+            if self._attribute is None:
+                for token, xpos in zip(words, sentence.xpos or (), strict=False):
+                    token.tag_ = xpos
+
+
+def _sentences(doc: Doc, tagger: "Tagger") -> list[list[Token]]:
     """spaCy's own sentences if it has any, and otherwise ours; without white-space tokens."""
-    from hmmtag.text import split_text
+    from hmmtag.tagger import new_splitter
 
     if doc.has_annotation("SENT_START"):
         starts = {sentence.start_char for sentence in doc.sents}
     else:
-        starts = {sentence.starts[0] for sentence in split_text(doc.text)}
+        starts = {sentence.starts[0] for sentence in new_splitter(tagger).feed(doc.text, True)}
     sentences: list[list[Token]] = [[]]
     for token in doc:
         if token.idx in starts:

@@ -46,6 +46,7 @@ METHODS = {
     "tables": Method("tabular.handwritten", "HMM", None),
     "baum-welch": Method("baum_welch.tagger", "LearnedTagger", None),
 }
+WHOLE_TEXT = "whole-text"  # the method of a model made of several; see whole_text/
 TRAINABLE = tuple(name for name, method in METHODS.items() if method.from_counts is not None)
 
 

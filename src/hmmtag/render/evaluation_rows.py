@@ -66,6 +66,10 @@ def raw_rows(raw: RawEvaluation) -> Rows:
     return _score_rows("", {"Sentences": raw.sentences, "Words": raw.words, "Tags": raw.tags})
 
 
+def named_rows(scores: Mapping[str, Scores]) -> Rows:
+    return _score_rows("", dict(scores))
+
+
 def confusion_row(confusion: Confusion, words: int) -> list[str]:
     commonest = list(confusion.words.items())[:words]
     return [

@@ -1,6 +1,6 @@
 """An evaluation as terminal tables."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from rich.cells import cell_len
 from rich.console import Group, RenderableType
@@ -10,6 +10,7 @@ from hmmtag.drawing.terminal import MOST_ROWS, WIDTH, table, text
 from hmmtag.evaluation.confusions import most_confused
 from hmmtag.evaluation.metrics import Evaluation
 from hmmtag.evaluation.raw import RawEvaluation
+from hmmtag.evaluation.scores import Scores
 from hmmtag.render import evaluation_rows as figures
 
 _CONFUSIONS = 10
@@ -38,6 +39,11 @@ def evaluation_blocks(result: Evaluation) -> Iterator[RenderableType]:
 def raw_blocks(raw: RawEvaluation, result: Evaluation) -> Iterator[RenderableType]:
     yield table(*figures.raw_rows(raw), "From raw text")
     yield f"Given the gold words and sentences, {percent(result.accuracy)} of tags are right."
+
+
+def conll_table(scores: Mapping[str, Scores], from_text: bool) -> RenderableType:
+    title = "CoNLL 2018 metrics, " + ("from raw text" if from_text else "given the gold words")
+    return table(*figures.named_rows(scores), title)
 
 
 def _matrix(result: Evaluation) -> RenderableType:

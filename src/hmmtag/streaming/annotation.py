@@ -7,7 +7,7 @@ from hmmtag.errors import NoPathError, OptionError
 from hmmtag.markov.decoder import Decoder
 from hmmtag.markov.tagger import MarkovTagger, as_hmm, decoder_of
 from hmmtag.sentence import Sentence
-from hmmtag.tagger import Tagger
+from hmmtag.tagger import Tagger, parts_of
 
 
 @dataclass(frozen=True)
@@ -31,6 +31,15 @@ class Annotator:
     def column(self) -> str:
         return conllu_column(self.tagger.column, self.tagger.tags)
 
+    @property
+    def needs_only_words(self) -> bool:
+        return parts_of(self.tagger) is None
+
+    @property
+    def joins_at_spaces(self) -> bool:
+        parts = parts_of(self.tagger)
+        return bool(parts and parts.joins_at_spaces)
+
     def choose_format(self, asked: str | None) -> str | None:
         """A format that holds all that is to be written; None if any with tags will do."""
         if self.nbest:
@@ -48,16 +57,24 @@ class Annotator:
     @property
     def plain_decoder(self) -> Decoder | None:
         """The decoder, if only its best path is wanted, and words can be spelled one by one."""
-        if not isinstance(self.tagger, MarkovTagger) or self != Annotator(self.tagger):
+        if (
+            not isinstance(self.tagger, MarkovTagger)
+            or self != Annotator(self.tagger)
+            or not self.needs_only_words
+        ):
             return None
         decoder = decoder_of(self.tagger)
         spelling = decoder.model.lexicon.spelling
         return None if decoder.allowed or (spelling and spelling.directed_quotes) else decoder
 
     def annotate(self, sentences: list[Sentence], mark_unknown: bool) -> None:
-        tagger = self.tagger
+        tagger, parts = self.tagger, parts_of(self.tagger)
+        if parts:
+            parts.expand(sentences)
         for sentence, tags in zip(sentences, self._label(sentences), strict=True):
             sentence.tags = tags
+        if parts:
+            parts.complete(sentences)
         if mark_unknown:
             for sentence in sentences:
                 sentence.unknown = [not tagger.knows(word) for word in sentence.words]

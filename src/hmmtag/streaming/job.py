@@ -17,6 +17,7 @@ from hmmtag.errors import HmmtagError
 from hmmtag.sentence import Sentence
 from hmmtag.streaming.routes import Route, names_folder, plan_routes
 from hmmtag.streaming.workers import Workers
+from hmmtag.tagger import new_splitter
 from hmmtag.types import Progress
 
 if TYPE_CHECKING:
@@ -39,11 +40,14 @@ class Job:
         files = [file for route in routes for file in route.files]
         targets = {file: route.output for route in routes for file in route.files}
         format, cite_source = self.format, len(files) > 1 and not self.in_folder
+        options = self.options
+        if self.annotator:
+            options = replace(options, splitter=partial(new_splitter, self.annotator.tagger))
         with _Output() as sink, Workers(self.annotator, self.column, jobs) as workers:
             if not self.in_folder:
                 sink.open(routes[0].output)
-            for document in open_documents(files, self.options, tagged=False, progress=progress):
-                chosen = format or _default_format(document)
+            for document in open_documents(files, options, tagged=False, progress=progress):
+                chosen = format or self._default_format(document)
                 if self.in_folder:
                     workers.then(partial(sink.open_in_folder, str(targets[document.file])))
                 elif document.reading.head:
@@ -57,6 +61,12 @@ class Job:
                     self._for_output(document, chosen).read_in_batches(submit, workers.drain)
                 if self.in_folder:
                     workers.then(sink.close)
+
+    def _default_format(self, document: Document) -> str:
+        if document.format in ("conllu", "columns", "jsonl"):
+            return document.format
+        has_spaces = document.format == "text" and self.annotator and self.annotator.joins_at_spaces
+        return "columns" if has_spaces else "slash"
 
     def _for_output(self, document: Document, format: str) -> Document:
         """CoNLL-U has several columns, and the output decides which of them must hold tags."""
@@ -105,10 +115,6 @@ def plan_job(
         column = None  # a number or a header says where tags come from, not where they go
     job = Job(annotator, options, format, column, in_folder, rename_tags)
     return job, plan_routes(files, output, format)
-
-
-def _default_format(document: Document) -> str:
-    return document.format if document.format in ("conllu", "columns", "jsonl") else "slash"
 
 
 class _Output(contextlib.ExitStack):

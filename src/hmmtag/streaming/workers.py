@@ -51,7 +51,9 @@ class Workers:
         if process is None:
             self.then(partial(deliver, self._work(batch, format)))
         else:
-            packed = format in _WORDS_SUFFICE
+            packed = format in _WORDS_SUFFICE and (
+                not self._annotator or self._annotator.needs_only_words
+            )
             process.send((["\0".join(each.words) for each in batch] if packed else batch, format))
             # A batch that failed there fails again here, where its file and line are known.
             self._waiting.append(

@@ -1,6 +1,7 @@
 """Sentences from text that arrives whole or in chunks."""
 
 import re
+from typing import Protocol
 
 from hmmtag.limits import MAX_TOKEN_CHARACTERS
 from hmmtag.text.english.sentences import SentenceReader
@@ -8,6 +9,15 @@ from hmmtag.words.passage import Passage, TextSentence
 
 _BLOCK_CHARACTERS = 1 << 14  # small enough for the scanner's arrays to stay in the CPU's cache
 _THROUGH_LAST_SPACE = re.compile(r".*\s", re.DOTALL)
+
+
+class Splits(Protocol):
+    """What the English rules and a learned tokeniser both offer."""
+
+    @property
+    def line(self) -> int: ...
+
+    def feed(self, chunk: str, final: bool = False) -> Passage: ...
 
 
 class Splitter:

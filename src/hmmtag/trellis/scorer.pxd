@@ -1,4 +1,5 @@
 from hmmtag.structures.memory cimport Buffer
+from hmmtag.structures.search cimport Rows
 from hmmtag.trellis.wide cimport Wide
 
 
@@ -54,7 +55,9 @@ cdef class Scorer:
     cdef const Py_ssize_t* allowed_starts  # [tokens + 1] into allowed_tags, or NULL
     cdef const int* allowed_tags
     cdef const int* forced_tags  # [tokens], or NULL
-    cdef object allowed_arrays, forced_array
+    cdef const int* token_rows  # [tokens] each one's row of `tag_sets`, or NULL
+    cdef Rows tag_sets
+    cdef object allowed_arrays, forced_array, set_arrays
     cdef Buffer scratch, label_buffer
 
     cdef int prepare(
@@ -64,6 +67,7 @@ cdef class Scorer:
     cdef void choose(self, Py_ssize_t position) noexcept nogil
     cdef double full_score(self, int tag) noexcept nogil
     cdef void choose_within_limits(self, Py_ssize_t position) noexcept nogil
+    cdef void choose_from_set(self, Py_ssize_t position) noexcept nogil
     cdef Edge lone_edge(
         self, Py_ssize_t position, int before, int previous, Candidate candidate
     ) except *

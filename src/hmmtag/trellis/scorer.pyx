@@ -6,6 +6,7 @@ from libc.limits cimport INT_MAX
 from libc.math cimport exp
 
 from hmmtag.structures.memory cimport release, reserve
+from hmmtag.structures.search cimport entry_of, rows_of
 
 # The score of tags that the user insists on and the model holds impossible.
 cdef double INSISTED_SCORE = 1e-9
@@ -95,6 +96,22 @@ cdef class Scorer:
         self.forced_array = array("i", tags)
         self.forced_tags = <const int*><size_t>self.forced_array.buffer_info()[0]
 
+    def keep_to_sets(self, tag_sets, const int[::1] token_rows):
+        """Limit each token to the tags in its row of `tag_sets`, none of which is empty.
+
+        Unlike `restrict`, this still prunes, and so suits large sets.
+        """
+        self.tag_sets = rows_of(tag_sets)
+        if len(token_rows) != self.sentence_starts[self.sentence_count]:
+            raise ValueError("one entry a token is needed")
+        if len(token_rows):
+            self.set_arrays, self.token_rows = (tag_sets, token_rows), &token_rows[0]
+
+    def label_ids(self):
+        """After decoding: every token's tag id."""
+        size = self.sentence_starts[self.sentence_count] * sizeof(int)
+        return array("i", (<char*>self.labels)[:size])
+
     cdef int open(self, Py_ssize_t sentence) except -1 nogil:
         self.first_token = self.sentence_starts[sentence]
         self.length = self.sentence_starts[sentence + 1] - self.first_token
@@ -107,8 +124,30 @@ cdef class Scorer:
             self.candidates, self.candidate_count = self.chosen, 1
         elif self.allowed_starts or self.forced_tags:
             self.choose_within_limits(position)
+        elif self.token_rows:
+            self.choose_from_set(position)
         else:
             self.choose_freely(position)
+
+    cdef void choose_from_set(self, Py_ssize_t position) noexcept nogil:
+        cdef int index, kept = 0, row = self.token_rows[self.first_token + position]
+        cdef int first = self.tag_sets.starts[row], end = self.tag_sets.starts[row + 1]
+        if end - first == 1:  # its score cannot change which path is best
+            self.chosen[0], kept = Candidate(self.tag_sets.labels[first], -1, 1), 1
+        else:
+            self.choose_freely(position)
+            for index in range(self.candidate_count):
+                self.chosen[kept] = self.candidates[index]
+                kept += entry_of(self.tag_sets, row, self.chosen[kept].tag) >= 0
+        if kept == 0:
+            self.weigh(position)
+            for index in range(self.boundary):
+                if first < end and self.tag_sets.labels[first] == index:
+                    self.scores[index], first = max(self.scores[index], 1e-100), first + 1
+                else:
+                    self.scores[index] = 0
+            kept = select(self.scores, self.tag_factors, self.boundary, self.pruning, self.chosen)
+        self.candidates, self.candidate_count = self.chosen, kept
 
     cdef void choose_within_limits(self, Py_ssize_t position) noexcept nogil:
         cdef Py_ssize_t token = self.first_token + position, entry

@@ -154,6 +154,8 @@ def _parse(rows: Rows, layout: Layout, reading: Reading) -> Sentence:
 
 def write(sentence: Sentence, column: str | None) -> str:
     table = [sentence.words, sentence.tags] if sentence.tags else [sentence.words]
+    if sentence.lemmas:
+        table.append(sentence.lemmas)
     if sentence.confidences:
         table.append([f"{confidence:.4f}" for confidence in sentence.confidences])
     if len(table) == 1 and find_delimiter(sentence.words) != " ":

@@ -13,7 +13,7 @@ from hmmtag.notices import notice
 from hmmtag.sentence import Sentence
 
 FIELDS = ("id", "form", "lemma", "upos", "xpos", "feats", "head", "deprel", "deps", "misc")
-FORM, UPOS, XPOS, FEATS, MISC = 1, 3, 4, 5, 9
+FORM, LEMMA, UPOS, XPOS, FEATS, MISC = 1, 2, 3, 4, 5, 9
 # Stands for the sentence's number, which only the one who joins the output knows.
 NUMBER = "\0"
 _RANGE_OR_EMPTY_NODE = re.compile(r"\d+[-.]\d+")
@@ -158,11 +158,14 @@ def write(sentence: Sentence, column: str | None) -> str:
         rows, first = sentence.rows.copy(), sentence.line
         places = [line - first for line in sentence.lines or ()]
     else:
-        rows = _new_rows(sentence)
-        places = list(range(len(rows) - len(sentence.words), len(rows)))
+        rows, places = _new_rows(sentence)
     field = field_of(column)
+    filled = {LEMMA: sentence.lemmas, XPOS: sentence.xpos, FEATS: sentence.feats}
+    others = [(other, values) for other, values in filled.items() if values]
     for index, (place, tag) in enumerate(zip(places, sentence.tags or (), strict=False)):
         cells = rows[place].split("\t")
+        for other, values in others:
+            cells[other] = values[index]
         cells[field] = tag
         if column == "morph":
             cells[UPOS], bar, features = tag.partition("|")
@@ -178,17 +181,29 @@ def write(sentence: Sentence, column: str | None) -> str:
     return "\n".join(filter(None, rows)) + "\n\n"
 
 
-def _new_rows(sentence: Sentence) -> list[str]:
+def _new_rows(sentence: Sentence) -> tuple[list[str], list[int]]:
+    """The rows, and the place of each word's among them."""
     text, starts = sentence.located()
-    rows = ["# newpar"] if sentence.paragraph_start else []
+    rows, places = ["# newpar"] if sentence.paragraph_start else [], []
     rows += [f"# sent_id = {NUMBER}", f"# text = {one_line(text)}"]
-    following = [*starts[1:], None]
+    following, ends, fused, inside_until = (
+        [*starts[1:], None],
+        sentence.ends(starts),
+        sentence.fused,
+        0,
+    )
     for index, word in enumerate(sentence.words):
         if not fits_cell(word):
             raise cannot_hold(sentence, index, "conllu")
-        misc = "SpaceAfter=No" if starts[index] + len(word) == following[index] else "_"
+        if fused and index in fused:
+            token, count = fused[index]
+            inside_until = index + count
+            misc = "SpaceAfter=No" if ends[index] == following[inside_until - 1] else "_"
+            rows.append(f"{index + 1}-{inside_until}\t{token}\t_\t_\t_\t_\t_\t_\t_\t{misc}")
+        misc = "SpaceAfter=No" if index >= inside_until and ends[index] == following[index] else "_"
+        places.append(len(rows))
         rows.append(f"{index + 1}\t{word}\t_\t_\t_\t_\t_\t_\t_\t{misc}")
-    return rows
+    return rows, places
 
 
 def conllu_column(learned_from: str | None, tags: Sequence[str]) -> str:

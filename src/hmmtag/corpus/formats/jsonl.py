@@ -96,8 +96,12 @@ def write(sentence: Sentence, column: str | None) -> str:
     tokens: list[dict[str, Any]] = [{"text": word} for word in sentence.words]
     fields: dict[str, Iterable[Any] | None] = {
         "tag": sentence.tags,
+        "lemma": sentence.lemmas,
+        "upos": sentence.tags if sentence.lemmas or sentence.xpos or sentence.feats else None,
+        "xpos": sentence.xpos,
+        "feats": sentence.feats,
         "start": starts,
-        "end": [start + len(word) for start, word in zip(starts, sentence.words, strict=True)],
+        "end": sentence.ends(starts),
         "unknown": sentence.unknown,
         "confidence": [round(value, 4) for value in sentence.confidences or ()],
     }

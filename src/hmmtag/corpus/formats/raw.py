@@ -6,12 +6,11 @@ from itertools import chain
 from hmmtag.corpus.source import Reading, as_sentence, one_line
 from hmmtag.errors import DataError
 from hmmtag.sentence import Sentence
-from hmmtag.text import Splitter
 from hmmtag.words.passage import Passage
 
 
 def cut(chunks: Iterable[str], reading: Reading) -> Iterator[Passage]:
-    splitter = Splitter()
+    splitter = reading.splitter()
     for chunk in chain(chunks, [""]):
         try:
             yield splitter.feed(chunk, final=not chunk)
@@ -21,7 +20,9 @@ def cut(chunks: Iterable[str], reading: Reading) -> Iterator[Passage]:
 
 def read(chunks: Iterable[str], reading: Reading) -> Iterator[Sentence]:
     return (
-        as_sentence(each, reading.source) for passage in cut(chunks, reading) for each in passage
+        as_sentence(each, reading.source, is_cut=True)
+        for passage in cut(chunks, reading)
+        for each in passage
     )
 
 

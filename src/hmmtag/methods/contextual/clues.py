@@ -7,7 +7,6 @@ import numpy as np
 from hmmtag.explanation.records import Clue
 from hmmtag.methods.contextual.cues import LONGEST_LENGTH, Kind, Place, shape
 from hmmtag.methods.contextual.evidence import Evidence
-from hmmtag.methods.contextual.guesser import Guesser
 from hmmtag.methods.contextual.word_list import WordList
 from hmmtag.structures.arrays import Floats
 from hmmtag.words.batch import fold
@@ -39,7 +38,7 @@ def weighed_cues(
             wording = _wording(
                 Kind(kind), word, size, name, place == Place.FIRST, place <= Place.FIRST
             )
-        row = value * _weights(guesser, key, len(names))[tags]
+        row = value * guesser.weights_of(key, len(names))[tags]
         weights[wording] = weights.get(wording, 0) + row
     if place == Place.LOWER_CASE and evidence.capitals and not is_handle:
         factors = evidence.capitals.lower_case_factors[tags]
@@ -52,16 +51,6 @@ def weighed_cues(
     if rest := [weights[wording] for wording in ranked[_CUES:]]:
         clues.append(Clue("all other cues", (), tuple(np.sum(rest, axis=0).tolist())))
     return clues
-
-
-def _weights(guesser: Guesser, key: int, tag_count: int) -> Floats:
-    """A cue's weight for every tag."""
-    weights = np.zeros(tag_count)
-    for row in np.flatnonzero(guesser.keys == np.uint64(key)):
-        first = guesser.sizes[:row].sum()
-        entries = slice(first, first + guesser.sizes[row])
-        weights[guesser.class_tags[guesser.weight_classes[entries]]] = guesser.weights[entries]
-    return weights / guesser.steps
 
 
 def _listing(word_list: WordList, kind: Kind, number: int) -> Wording:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hmmtag.archive import ModelRecord, require
-from hmmtag.methods.contextual.guesser import Guesser
+from hmmtag.estimation.classifier import Classifier
 from hmmtag.methods.contextual.word_list import WordList
 from hmmtag.structures.arrays import Floats
 from hmmtag.words.lexicon import Lexicon
@@ -30,8 +30,8 @@ class Capitals:
 
 @dataclass(frozen=True)
 class Evidence:
-    cased: Guesser
-    caseless: Guesser  # for where capitals say nothing
+    cased: Classifier
+    caseless: Classifier  # for where capitals say nothing
     word_list: WordList | None
     guess_weight: float  # as in Tuning
     guess_growth: float
@@ -62,8 +62,8 @@ class Evidence:
             is_stressed = bool(record.integers("casing_is_stressed", length=1)[0])
             capitals = Capitals(opening_count, shares, is_stressed)
         return cls(
-            Guesser.restore(record, "guesser", tag_count),
-            Guesser.restore(record, "caseless_guesser", tag_count),
+            Classifier.restore(record, "guesser", tag_count),
+            Classifier.restore(record, "caseless_guesser", tag_count),
             WordList.restore(record),
             weight,
             growth,

@@ -3,10 +3,10 @@
 import numpy as np
 
 from hmmtag.archive import ModelRecord, require
+from hmmtag.estimation.classifier import Classifier
 from hmmtag.markov.transitions import Trigrams
 from hmmtag.methods.contextual.contexts import Contexts
 from hmmtag.methods.contextual.evidence import Evidence
-from hmmtag.methods.contextual.guesser import Guesser
 from hmmtag.methods.contextual.smoothing import Events, Table, smooth
 from hmmtag.methods.contextual.tuning import Tuning
 from hmmtag.methods.contextual.words import Words
@@ -32,8 +32,8 @@ def contexts_of_format_1(record: ModelRecord, words: Words) -> Contexts:
 def evidence_of_format_1(record: ModelRecord, lexicon: Lexicon) -> Evidence:
     tag_count = len(lexicon.tags)
     return Evidence(
-        cased=Guesser.restore(record, "guesser", tag_count),
-        caseless=Guesser.restore(record, "caseless_guesser", tag_count),
+        cased=Classifier.restore(record, "guesser", tag_count),
+        caseless=Classifier.restore(record, "caseless_guesser", tag_count),
         word_list=None,
         guess_weight=0.5,
         guess_growth=0,

@@ -6,9 +6,10 @@ from itertools import count
 import numpy as np
 from numpy.typing import NDArray
 
+from hmmtag.estimation.classifier import EPOCHS, Classifier
 from hmmtag.methods.contextual.cues import RARE, Place, Vocabulary, listed_class_key
 from hmmtag.methods.contextual.evidence import Capitals, Evidence
-from hmmtag.methods.contextual.guesser import EPOCHS, Examples, Guesser
+from hmmtag.methods.contextual.guesser import Examples, fit_guesser
 from hmmtag.methods.contextual.model import ContextualModel
 from hmmtag.methods.contextual.smoothing import Events, smooth
 from hmmtag.methods.contextual.tuning import Tuning
@@ -62,7 +63,7 @@ def _guessers(
     opens: NDArray[np.bool_],
     tuning: Tuning,
     on_epoch: Callable[[], None],
-) -> tuple[Guesser, Guesser]:
+) -> tuple[Classifier, Classifier]:
     """For each event, `entry` is its form and tag, and `opens` whether it began a sentence."""
     vocabulary = Vocabulary(lexicon, words, listed, True)
     hints = {
@@ -75,10 +76,10 @@ def _guessers(
         # Without a list, too little tells which further tags a common word may have.
         return _is_rare(known) | (known.count <= (_RARE_USE if listed else 0))
 
-    def fit(known: Lexicon, entries: Ints, places: Ints) -> Guesser:
+    def fit(known: Lexicon, entries: Ints, places: Ints) -> Classifier:
         repeats = known.count[entries].clip(1, tuning.most_repeats).astype(np.int64)
         examples = Examples(known.form[entries], places, known.tag[entries], repeats)
-        return Guesser.fit(vocabulary, examples, hints, tuning, on_epoch)
+        return fit_guesser(vocabulary, examples, hints, tuning, on_epoch)
 
     wanted = teaches(lexicon)[entry]
     entries, places = group(entry[wanted], opens[wanted].astype(np.int64)).keys

@@ -1,0 +1,77 @@
+"""`hmmtag get`: a whole-text model for a language, from its treebank."""
+
+import click
+
+from hmmtag.cli.progress import progress
+from hmmtag.drawing.terminal import show, table
+from hmmtag.errors import HmmtagError
+from hmmtag.treebanks.catalogue import RELEASE, find_treebank, named, treebanks
+
+
+@click.command("get")
+@click.argument("name", required=False, metavar="[LANGUAGE | TREEBANK]")
+@click.option("--list", "listing", is_flag=True, help="List the treebanks, or one language's.")
+@click.option("--mirror", metavar="URL", help="Replaces all of the address before the repository.")
+def command(name: str | None, listing: bool, mirror: str | None) -> None:
+    """Download a Universal Dependencies treebank, and train a model on it.
+
+    The model goes to your data folder, or to HMMTAG_HOME, where -m finds it by the same name.
+
+    \b
+    Example:
+      hmmtag get de
+      echo "Wir gehen zum Markt." | hmmtag tag -m de --output-format conllu
+    """
+    if listing:
+        _list(name)
+    elif name is None:
+        raise click.UsageError(
+            "name a language or a treebank, such as de or German-GSD, or use --list."
+        )
+    else:
+        _get(name, mirror)
+
+
+def _list(name: str | None) -> None:
+    shown = named(find_treebank(name).code) if name else treebanks()
+    rows = [
+        [t.code * (t == named(t.code)[0]), t.name, f"{t.words:,}", "yes" * t.model_path.is_file()]
+        for t in shown
+    ]
+    show([table(["Code", "Treebank", "Training words", "Fetched"], rows, "<<><")])
+
+
+def _get(name: str, mirror: str | None) -> None:
+    from hmmtag.evaluation.conll2018 import score_whole_text
+    from hmmtag.loading import SHIPPED_MODELS
+    from hmmtag.render.evaluation_tables import conll_table
+    from hmmtag.treebanks.download import download, sentences_of
+    from hmmtag.whole_text.training import train_on_sentences
+
+    treebank = find_treebank(name)
+    with progress() as bar:
+        release = download(treebank, mirror, bar)
+        tagger = train_on_sentences(sentences_of(release.train), treebank.name, bar)
+        test = list(sentences_of(release.test))
+        scores = score_whole_text(tagger, test, from_text=True) if test else None
+    path = treebank.model_path
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise HmmtagError(
+            f"{path.parent}: cannot write: {error.strerror}. Set HMMTAG_HOME."
+        ) from error
+    tagger.save(path)
+    click.echo(f"{treebank.name}, from Universal Dependencies {RELEASE}")
+    licence = release.fact("License") or "see the treebank"
+    click.echo(f"Licence: {licence}. It covers this model too.")
+    click.echo(f"Credit: {release.fact('Contributors') or 'see the treebank'}\n")
+    if scores:
+        show([conll_table(scores, from_text=True)])
+    first = next(each for each in named(treebank.code) if each.model_path.is_file())
+    short = (
+        treebank.code
+        if first == treebank and treebank.code not in SHIPPED_MODELS
+        else treebank.name
+    )
+    click.echo(f"\nSaved as {path}. Use it with: hmmtag tag -m {short}")

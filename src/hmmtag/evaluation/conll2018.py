@@ -1,0 +1,57 @@
+"""The metrics of the CoNLL 2018 shared task, but for those of trees."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from hmmtag.corpus.treebank import read_all_columns
+from hmmtag.evaluation.alignment import Alignment, Placed
+from hmmtag.evaluation.raw import text_of
+from hmmtag.evaluation.scores import Scores
+from hmmtag.sentence import Sentence
+from hmmtag.tagger import Tagger, parts_of, tag_raw_text
+
+# UFeats counts these alone.
+_UNIVERSAL_FEATURES = frozenset(
+    "Abbr Animacy Aspect Case Definite Degree Evident Foreign Gender Mood NumType Number Person "  # noqa: SIM905
+    "Polarity Polite Poss PronType Reflex Tense VerbForm Voice".split()
+)
+
+
+def score_whole_text(
+    tagger: Tagger, gold: Sequence[Sentence], from_text: bool
+) -> dict[str, Scores]:
+    """`gold` is CoNLL-U, read with upos as its tags. A column that the model lacks counts as _."""
+    if from_text:
+        found = tag_raw_text(tagger, text_of(gold))
+    else:
+        labels = tagger.label_sents([sentence.words for sentence in gold])
+        found = [
+            replace(sentence, tags=tags, lemmas=None, xpos=None, feats=None)
+            for sentence, tags in zip(gold, labels, strict=True)
+        ]
+    if parts := parts_of(tagger):
+        parts.complete(found)
+    alignment = Alignment(map(read_all_columns, gold), found)
+    right = dict.fromkeys(("UPOS", "XPOS", "UFeats", "AllTags", "Lemmas"), 0)
+    for pair in alignment.pairs:
+        wanted, given = map(_columns, pair)
+        upos, xpos, feats, lemma = (a == b for a, b in zip(wanted, given, strict=True))
+        marks = upos, xpos, feats, upos and xpos and feats, lemma or wanted[3] == "_"
+        for name, mark in zip(right, marks, strict=True):
+            right[name] += mark
+    cuts = {
+        "Tokens": alignment.tokens,
+        "Sentences": alignment.sentences,
+        "Words": alignment.words(),
+    }
+    return cuts | {name: alignment.words(count) for name, count in right.items()}
+
+
+def _columns(word: Placed) -> tuple[str, str, list[str], str]:
+    sentence = word.sentence
+    upos, xpos, feats, lemma = (
+        column[word.position] if column else "_"
+        for column in (sentence.tags, sentence.xpos, sentence.feats, sentence.lemmas)
+    )
+    universal = (item for item in feats.split("|") if item.partition("=")[0] in _UNIVERSAL_FEATURES)
+    return upos, xpos, sorted(universal), lemma

@@ -1,0 +1,1 @@
+"""A tokeniser and sentence splitter learned from a treebank's own text."""

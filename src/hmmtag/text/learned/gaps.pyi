@@ -1,0 +1,28 @@
+from enum import IntEnum
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hmmtag.estimation.logistic import Logistic
+from hmmtag.structures.arrays import Ints
+from hmmtag.words.passage import Passage
+
+class Verdict(IntEnum):
+    JOIN = ...
+    CUT = ...
+    END = ...
+
+class Gaps:
+    def __init__(self, text: str) -> None: ...
+    def starts(self) -> Ints: ...
+    def cue_table(self, verdicts: Ints) -> tuple[Ints, NDArray[np.uint64]]: ...
+    def cut(
+        self,
+        classifier: Logistic,
+        begin: int,
+        final: bool,
+        offset: int,
+        line: int,
+        paragraph_start: bool,
+        passage: Passage,
+    ) -> tuple[int, int] | None: ...

@@ -1,0 +1,298 @@
+"""The gaps of a paragraph, their cues, and the cuts that a classifier makes at them.
+
+A *piece* is a run of cased letters, a run of digits, or any other character, with its marks. There
+is a gap before each piece but the first. Model files store fingerprints of the cues, so a cue's
+number and meaning never change.
+"""
+
+cimport cython
+from libc.stdint cimport int64_t, uint32_t, uint64_t
+
+from hmmtag.estimation.logistic cimport Cue, Cues, Logistic, add_cue
+from hmmtag.structures.fingerprint cimport empty_fingerprint, extended, fingerprint_of
+from hmmtag.structures.memory cimport Buffer, release, reserve
+from hmmtag.text.english.characters cimport (
+    CASED, DIGIT, LETTER, MARK, SPACE, UPPER, Characters, spell_plainly,
+)
+from hmmtag.words.passage cimport Passage, add_word, append_text
+
+import numpy as np
+
+cpdef enum Verdict:
+    JOIN
+    CUT
+    END  # of a sentence
+
+cdef enum:
+    MOST_WORDS = 2_000  # in a sentence, so that memory stays bounded
+    MOST_CHARACTERS = 100_000
+    REACH = 4  # pieces or characters, each way
+    MOST_CUES = 40
+    LONGEST_WORD = 200  # pieces that may be joined
+
+cdef enum:  # the white space before a piece
+    GLUED = 0
+    SPACED = 1
+    APART = 2  # more than one space, or a line break, which no word holds
+
+
+cdef struct Piece:
+    Py_ssize_t start, end  # in the text
+    Py_ssize_t at  # its start in `letters` and `classes`
+    uint64_t key  # of its spelling without case
+    uint64_t shape  # its class, and whether it is short
+    int gap
+
+
+cdef struct Open:  # the word and the sentence that a gap may end
+    uint64_t word, word_before
+    int pieces, words  # of the word; of the sentence
+    int brackets, quotes
+
+
+@cython.final
+cdef class Gaps:
+    cdef Piece* pieces  # [-REACH .. count + REACH)
+    cdef Py_ssize_t count
+    cdef const uint32_t* source
+    cdef uint32_t* letters  # the text with each gap's white space as one space, padded likewise
+    cdef uint32_t* classes
+    cdef Buffer source_buffer, plain_buffer, piece_buffer, letter_buffer
+
+    def __init__(self, str text not None):
+        cdef Py_ssize_t size = append_text(&self.source_buffer, 0, text)
+        self.source = <uint32_t*>self.source_buffer.data
+        with nogil:
+            self.find_pieces(size)
+
+    def __dealloc__(self):
+        release(&self.source_buffer)
+        release(&self.plain_buffer)
+        release(&self.piece_buffer)
+        release(&self.letter_buffer)
+
+    cdef int find_pieces(self, Py_ssize_t size) except -1 nogil:
+        cdef Characters text
+        cdef Py_ssize_t index, start = 0, end, at = 0, room = size + 2 * REACH + 1
+        cdef int gap = GLUED, run
+        cdef bint is_blank
+        spell_plainly(self.source, size, &self.plain_buffer, &text)
+        self.pieces = <Piece*>reserve(&self.piece_buffer, room * sizeof(Piece)) + <int>REACH
+        self.letters = <uint32_t*>reserve(&self.letter_buffer, 2 * room * 4) + <int>REACH
+        self.classes = self.letters + room
+        while start < size:
+            if text.kinds[start] & SPACE:
+                is_blank = self.source[start] in (32, 0xA0, 0x2007, 0x202F)
+                gap, start = SPACED if is_blank and not gap else APART, start + 1
+                continue
+            if gap and self.count:
+                self.letters[at] = self.classes[at] = c" "
+                at += 1
+            run, end = CASED if text.kinds[start] & CASED else text.kinds[start] & DIGIT, start + 1
+            while text.kinds[end] & (run | MARK) or is_tied(self.source, end, size):
+                end += 1
+            for index in range(start, end):
+                self.letters[at + index - start] = (
+                    self.source[index] if text.kinds[index] & MARK else text.plain[index]
+                )
+                self.classes[at + index - start] = class_of(text, index)
+            self.pieces[self.count] = Piece(
+                start, end, at, fingerprint_of(self.letters + at, end - start),
+                extended(
+                    extended(self.classes[at], self.classes[at + end - start - 1]),
+                    min(end - start, 5 if run == DIGIT else 3),
+                ),
+                gap,
+            )
+            self.count += 1
+            at, start, gap = at + end - start, end, GLUED
+        for index in range(REACH):
+            self.pieces[-1 - index] = self.pieces[self.count + index] = Piece(0, 0, 0, 0, 0, SPACED)
+            self.letters[-1 - index] = self.letters[at + index] = 0
+            self.classes[-1 - index] = self.classes[at + index] = 0
+        return 0
+
+    def starts(self):
+        """Where the piece after each gap starts."""
+        cdef int64_t[::1] starts = np.empty(max(self.count - 1, 0), dtype=np.int64)
+        cdef Py_ssize_t index
+        for index in range(1, self.count):
+            starts[index - 1] = self.pieces[index].start
+        return np.asarray(starts)
+
+    def cue_table(self, const int64_t[::1] verdicts):
+        """(starts, keys) of the cues of every gap, given the right verdict on each."""
+        cdef int64_t[::1] starts = np.zeros(len(verdicts) + 1, dtype=np.int64)
+        cdef uint64_t[::1] keys = np.empty(len(verdicts) * MOST_CUES, dtype=np.uint64)
+        cdef Py_ssize_t gap, index
+        cdef Open so_far = Open(0, 0, 0, 0, 0, 0)
+        cdef Cues cues
+        if len(verdicts) != max(self.count - 1, 0):
+            raise ValueError("one verdict a gap is needed")
+        for gap in range(len(verdicts)):
+            self.take(self.pieces + gap, &so_far)
+            self.find_cues(self.pieces + gap + 1, &so_far, &cues)
+            for index in range(cues.count):
+                keys[starts[gap] + index] = cues.items[index].key
+            starts[gap + 1] = starts[gap] + cues.count
+            close(&so_far, verdicts[gap])
+        return np.asarray(starts), np.asarray(keys)[: starts[len(verdicts)]]
+
+    def cut(
+        self, Logistic classifier not None, Py_ssize_t begin, bint final, int64_t offset,
+        int64_t line, bint paragraph_start, Passage passage not None,
+    ):
+        """Add the sentences that are certain, from character `begin` on, which is on `line`.
+
+        Return where the open sentence begins, and how much of the text no cue will look at again.
+        """
+        cdef Py_ssize_t first = 0, index, counted = begin
+        cdef unsigned char[::1] verdicts = np.empty(self.count + 1, dtype=np.uint8)
+        cdef Open so_far = Open(0, 0, 0, 0, 0, 0)
+        cdef Py_ssize_t last = self.count if final else self.count - REACH - 1
+        while first < self.count and self.pieces[first].start < begin:
+            first += 1
+        with nogil:
+            for index in range(first + 1, last + 1):
+                self.take(self.pieces + index - 1, &so_far)
+                verdicts[index] = self.judge(classifier, first, index, &so_far)
+                close(&so_far, verdicts[index])
+                if verdicts[index] == END:
+                    while counted < self.pieces[first].start:
+                        line, counted = line + (self.source[counted] == c"\n"), counted + 1
+                    self.add_sentence(
+                        passage, first, index, &verdicts[0], offset, line, paragraph_start
+                    )
+                    first, paragraph_start = index, False
+        if first == self.count:
+            return None
+        return self.pieces[first].start, self.pieces[max(first - REACH, 0)].start
+
+    cdef int judge(
+        self, Logistic classifier, Py_ssize_t first, Py_ssize_t index, const Open* so_far
+    ) noexcept nogil:
+        cdef const Piece* piece = self.pieces + index
+        cdef float found[3]
+        cdef float shares[3]
+        cdef Cues cues
+        cdef int answer
+        if index == self.count or so_far.words + 1 >= MOST_WORDS or (
+            piece.start - self.pieces[first].start > MOST_CHARACTERS
+        ):
+            return END
+        self.find_cues(piece, so_far, &cues)
+        classifier.predict(&cues, found)
+        shares[:] = [0, 0, 0]
+        for answer in range(classifier.class_count):
+            shares[classifier.class_tags[answer]] = found[answer]
+        if shares[<int>JOIN] > 0.5 and piece.gap != APART and so_far.pieces < LONGEST_WORD:
+            return JOIN
+        return END if shares[<int>END] > shares[<int>CUT] else CUT
+
+    cdef int add_sentence(
+        self, Passage passage, Py_ssize_t first, Py_ssize_t end, const unsigned char* verdicts,
+        int64_t offset, int64_t line, bint paragraph_start,
+    ) except -1 nogil:
+        cdef Py_ssize_t index, start = self.pieces[first].start
+        passage.open_sentence(
+            self.source + start, self.pieces[end - 1].end - start, end - first, offset + start,
+            line, paragraph_start,
+        )
+        for index in range(first + 1, end + 1):
+            if verdicts[index] != JOIN:
+                add_word(passage, offset + start, offset + self.pieces[index - 1].end)
+                start = self.pieces[index].start
+        return 0
+
+    cdef void take(self, const Piece* piece, Open* so_far) noexcept nogil:
+        cdef Py_UCS4 letter = self.letters[piece.at]
+        so_far.word = extended(so_far.word, piece.key)
+        so_far.pieces += 1
+        so_far.brackets += (letter in "([«（「『") - (letter in ")]»）」』")
+        so_far.quotes ^= letter == '"'
+
+    cdef void find_cues(self, const Piece* right, const Open* so_far, Cues* cues) noexcept nogil:
+        cdef const Piece* left = right - 1
+        cdef Py_ssize_t size, before = left.at + left.end - left.start - 1, after = right.at
+        cdef uint64_t letters[2][REACH + 1]  # to the left and to the right, by how many
+        cdef uint64_t classes[2][REACH + 1]
+        # Each with the space that parts it from the gap's side.
+        cdef uint64_t l2 = (left - 1).key + (left.gap != GLUED), l1 = left.key, r1 = right.key
+        cdef uint64_t r2 = right[1].key + (right[1].gap != GLUED)
+        cdef uint64_t l2_shape = (left - 1).shape + (left.gap != GLUED)
+        cdef uint64_t r2_shape = right[1].shape + (right[1].gap != GLUED)
+        cdef uint64_t capital = self.classes[after], kind = 100 * (right.gap != GLUED)
+        letters[0][0] = letters[1][0] = classes[0][0] = classes[1][0] = empty_fingerprint()
+        cues.count = 0
+        for size in range(1, REACH + 1):
+            letters[0][size] = extended(letters[0][size - 1], self.letters[before + 1 - size])
+            letters[1][size] = extended(letters[1][size - 1], self.letters[after - 1 + size])
+            classes[0][size] = extended(classes[0][size - 1], self.classes[before + 1 - size])
+            classes[1][size] = extended(classes[1][size - 1], self.classes[after - 1 + size])
+            add(cues, kind + 1, letters[0][size], 0, 0)
+            add(cues, kind + 2, letters[1][size], 0, 0)
+        add(cues, kind, 0, 0, 0)
+        add(cues, kind + 3, classes[0][1], classes[1][1], 0)
+        add(cues, kind + 4, classes[0][2], classes[1][2], 0)
+        add(cues, kind + 5, classes[0][4], classes[1][1], 0)
+        add(cues, kind + 6, classes[0][1], classes[1][3], 0)
+        add(cues, kind + 7, letters[0][1], letters[1][1], 0)
+        add(cues, kind + 8, letters[0][2], letters[1][1], 0)
+        add(cues, kind + 9, letters[0][1], letters[1][2], 0)
+        add(cues, kind + 10, l1, 0, 0)
+        add(cues, kind + 11, r1, capital, 0)
+        add(cues, kind + 12, l1, r1, 0)
+        add(cues, kind + 13, l2, l1, 0)
+        add(cues, kind + 14, r1, r2, 0)
+        add(cues, kind + 15, l2, l1, r1)
+        add(cues, kind + 16, l1, r1, r2)
+        add(cues, kind + 17, l1, capital, 0)
+        add(cues, kind + 18, left.shape, r1, 0)
+        add(cues, kind + 19, l2, l1, capital)
+        add(cues, kind + 20, l2_shape, left.shape, capital)
+        add(cues, kind + 21, left.shape, right.shape, r2_shape)
+        add(cues, kind + 22, l1, r1, r2_shape)
+        add(cues, kind + 23, left.shape + r1, r2_shape, right[2].shape + (right[2].gap != GLUED))
+        add(cues, kind + 24, so_far.word, 0, 0)
+        add(cues, kind + 25, so_far.word, r1, 0)
+        add(cues, kind + 26, so_far.word_before, so_far.word, 0)
+        add(cues, kind + 27, min(so_far.pieces, 4), classes[0][1], classes[1][1])
+        add(cues, kind + 28, classes[0][1], so_far.brackets > 0, 2 * capital + so_far.quotes)
+        add(cues, kind + 29, classes[0][1], min(so_far.words, 3), 0)
+        add(cues, kind + 30, left.shape, r1, r2)
+
+
+cdef inline void add(Cues* cues, uint64_t kind, uint64_t a, uint64_t b, uint64_t c) noexcept nogil:
+    cdef uint64_t key = extended(extended(extended(extended(empty_fingerprint(), kind), a), b), c)
+    add_cue(cues, Cue(key, 1, 0, 0, 0))
+
+
+cdef inline void close(Open* so_far, int verdict) noexcept nogil:
+    if verdict == END:
+        so_far[0] = Open(0, 0, 0, 0, 0, 0)
+    elif verdict == CUT:
+        so_far.word_before, so_far.word, so_far.pieces = so_far.word, 0, 0
+        so_far.words += 1
+
+
+cdef inline bint is_tied(const uint32_t* source, Py_ssize_t at, Py_ssize_t size) noexcept nogil:
+    """An emoji after a joiner."""
+    return at < size and source[at - 1] == 0x200D and (
+        0x2190 <= source[at] < 0x2C00 or 0x1F000 <= source[at] < 0x1FB00
+    )
+
+
+cdef inline uint32_t class_of(Characters text, Py_ssize_t at) noexcept nogil:
+    """A mark of punctuation is its own class; a letter without case has that of its script."""
+    cdef uint32_t letter = text.plain[at]
+    if text.kinds[at] & CASED:
+        return c"X" if text.kinds[at] & UPPER else c"x"
+    if text.kinds[at] & DIGIT:
+        return c"0"
+    if not text.kinds[at] & LETTER:
+        return letter
+    if 0x3040 <= letter < 0x3100:
+        return c"h" if letter < 0x30A0 else c"k"  # hiragana and katakana
+    if 0x3400 <= letter < 0xA000:
+        return c"c"  # Chinese characters
+    return c"g" if 0xAC00 <= letter < 0xD800 else letter | 127

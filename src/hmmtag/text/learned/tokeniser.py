@@ -1,0 +1,121 @@
+"""Learning where to cut text, and cutting a stream of it."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from hmmtag.archive import ModelRecord, require
+from hmmtag.errors import DataError
+from hmmtag.estimation.classifier import Classifier, Lessons
+from hmmtag.estimation.logistic import Logistic
+from hmmtag.limits import MAX_TOKEN_CHARACTERS
+from hmmtag.text.learned.gaps import Gaps, Verdict
+from hmmtag.words.passage import Passage
+
+Tokens = Sequence[tuple[str, bool]]  # a sentence: each token, and whether a space follows it
+
+_PENALTY = 0.03
+_MOST_TOKENS = 300_000  # more teach little, and take gigabytes
+_BLOCK_CHARACTERS = 1 << 15
+_LINE_END = r"(?:\r\n|\r(?!\n)|[\n\x85\u2028])"
+_SPACE = r"[\s\u200b\ufeff]"
+_BREAK = re.compile(
+    rf"(?:{_LINE_END}[^\S\r\n\x85\u2028]*{_LINE_END}|\u2029|(?<!{_SPACE}){_SPACE}{{10000}}){_SPACE}*"
+)
+
+
+@dataclass(frozen=True)
+class Tokeniser:
+    classifier: Classifier
+    joins_at_spaces: bool  # its treebank has words with spaces in them
+
+    @classmethod
+    def learn(cls, sentences: Sequence[Tokens], on_epoch: Callable[[], None]) -> "Tokeniser":
+        # Runs of sentences are kept, so that their ends are real ones.
+        step = -(-sum(map(len, sentences)) // _MOST_TOKENS)
+        parts, starts, verdicts, size = [], [], [], 0
+        kept = [tokens for at, tokens in enumerate(sentences) if at // 20 % step == 0]
+        for number, tokens in enumerate(kept * (2 if len(kept) == 1 else 1)):
+            for index, (token, space_after) in enumerate(tokens):
+                starts.append(size)
+                verdicts.append(Verdict.CUT if index else Verdict.END)
+                # In a script without spaces, a text may still have one between sentences.
+                parts.append(
+                    token + " " * (space_after or (index + 1 == len(tokens) and number % 2))
+                )
+                size += len(parts[-1])
+        gaps = Gaps("".join(parts) + " . .")  # so that even one word has gaps
+        at_offset = np.full(size + 4, Verdict.JOIN, dtype=np.int64)
+        at_offset[starts], at_offset[size:] = verdicts, Verdict.CUT
+        answers = at_offset[gaps.starts()]
+        first_cues, keys = gaps.cue_table(answers)
+        values, repeats = np.ones(len(keys), dtype=np.float32), np.ones_like(answers)
+        lessons = Lessons(first_cues, keys, values, answers, repeats)
+        joins = any(len(token.split()) > 1 for tokens in kept for token, _ in tokens)
+        return cls(Classifier.fit(lessons, on_epoch, penalty=_PENALTY), joins)
+
+    @cached_property
+    def _logistic(self) -> Logistic:
+        return self.classifier.compile()
+
+    def splitter(self) -> "LearnedSplitter":
+        return LearnedSplitter(self._logistic)
+
+    def store(self, record: ModelRecord) -> None:
+        self.classifier.store(record, "gaps")
+        record.put_integers("joins_at_spaces", [self.joins_at_spaces])
+
+    @classmethod
+    def restore(cls, record: ModelRecord) -> "Tokeniser":
+        classifier = Classifier.restore(record, "gaps", len(Verdict))
+        require(len(classifier.class_tags) <= len(Verdict), "its tokeniser has too many answers")
+        return cls(classifier, bool(record.integers("joins_at_spaces", length=1)[0]))
+
+
+class LearnedSplitter:
+    """Splits a stream in bounded memory. Where the chunks are cut never changes the result."""
+
+    def __init__(self, classifier: Logistic) -> None:
+        self._classifier = classifier
+        self._text, self._offset = "", 0  # the open sentence, after a little of the one before
+        self._begin, self.line = 0, 1  # of the open sentence
+        self._paragraph_start = True
+
+    def feed(self, chunk: str, final: bool = False) -> Passage:
+        passage = Passage()
+        for start in range(0, len(chunk), _BLOCK_CHARACTERS):
+            text, done = self._text + chunk[start : start + _BLOCK_CHARACTERS], 0
+            for found in _BREAK.finditer(text):
+                self._text, done = text[done : found.end()], found.end()
+                self._cut(passage, final=True)
+                self._paragraph_start = True
+            self._text = text[done:]
+            self._cut(passage, final=False)
+        if final:
+            self._cut(passage, final=True)
+        return passage
+
+    def _cut(self, passage: Passage, final: bool) -> None:
+        text, before = self._text, len(passage)
+        if len(text) > MAX_TOKEN_CHARACTERS:
+            raise DataError(
+                f"the words after character {self._offset + self._begin:,} are over "
+                f"{MAX_TOKEN_CHARACTERS:,} characters long. Is this text? If so, put spaces in it."
+            )
+        places = Gaps(text).cut(
+            self._classifier, self._begin, final, self._offset, self.line, self._paragraph_start,
+            passage,
+        )  # fmt: skip
+        if places is None and not final and not self._paragraph_start:
+            return  # white space, which may yet become a blank line
+        begin, dropped = places or (len(text), len(text))
+        self.line += text.count("\n", self._begin, begin)
+        self._text, self._offset, self._begin = (
+            text[dropped:],
+            self._offset + dropped,
+            begin - dropped,
+        )
+        self._paragraph_start &= len(passage) == before

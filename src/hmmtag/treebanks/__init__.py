@@ -1,0 +1,1 @@
+"""The treebanks of Universal Dependencies that `hmmtag get` can fetch."""

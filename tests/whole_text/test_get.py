@@ -1,0 +1,78 @@
+"""`hmmtag get`, against a server of our own on loopback."""
+
+import io
+import re
+import socket
+import tarfile
+from http.server import BaseHTTPRequestHandler, HTTPServer
+from threading import Thread
+
+import invented_treebank as invented
+import pytest
+
+ADDRESS = "/UD_French-Sequoia/archive/refs/tags/r2.17.tar.gz"
+
+
+def archive(sentences):
+    files = {
+        "README.md": "License: CC BY-SA 4.0\nContributors: The hmmtag tests\n",
+        "fr_sequoia-ud-train-a.conllu": "".join(sentences[10::2]),
+        "fr_sequoia-ud-train-b.conllu": "".join(sentences[11::2]),
+        "fr_sequoia-ud-test.conllu": "".join(sentences[:10]),
+    }
+    with tarfile.open(fileobj=(packed := io.BytesIO()), mode="w:gz") as tar:
+        for name, text in files.items():
+            member = tarfile.TarInfo(f"UD_French-Sequoia-r2.17/{name}")
+            member.size = len(text.encode())
+            tar.addfile(member, io.BytesIO(text.encode()))
+    return packed.getvalue()
+
+
+@pytest.fixture
+def run(cli, tmp_path):
+    env = {"HMMTAG_HOME": str(tmp_path / "home"), "no_proxy": "127.0.0.1"}
+    return lambda *arguments, **more: cli(*arguments, env=env, **more)
+
+
+@pytest.fixture
+def get(run):
+    def from_server(body, name="French-Sequoia"):
+        class Handler(BaseHTTPRequestHandler):
+            def do_GET(self):
+                self.send_response(200 if self.path == ADDRESS else 404)
+                self.end_headers()
+                self.wfile.write(body)
+
+        with HTTPServer(("127.0.0.1", 0), Handler) as server:
+            Thread(target=server.serve_forever, daemon=True).start()
+            done = run("get", name, "--mirror", f"http://127.0.0.1:{server.server_port}")
+            server.shutdown()
+        return done
+
+    return from_server
+
+
+def test_a_fetched_model_is_found_by_its_language(get, run, tmp_path):
+    assert "hmmtag get fr" in run("tag", "-m", "fr", stdin="Le chat.").stderr
+    printed = get(archive(invented.sentences())).stdout
+    assert all(fact in printed for fact in ("CC BY-SA 4.0", "The hmmtag tests", "Lemmas"))
+    assert [path.name for path in (tmp_path / "home").iterdir()] == ["French-Sequoia.hmmtag"]
+    assert "de/ADP le/DET" in run("tag", "-m", "fr", stdin=invented.TEXT).stdout
+
+
+def test_a_failed_download_names_its_cause_and_leaves_nothing(get, run, tmp_path):
+    whole = archive(invented.sentences())
+    withheld = [re.sub(r"(?m)^([\d-]+)\t[^\t]+", r"\1\t_", each) for each in invented.sentences()]
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        refused = run("get", "fr", "--mirror", f"http://127.0.0.1:{deaf.getsockname()[1]}")
+    for done, cause in (
+        (refused, "cannot connect"),
+        (get(whole[: len(whole) // 2]), "cut short"),
+        (get(whole[:-4]), "cut short"),
+        (get(b"", "de"), "404"),
+        (get(archive(withheld)), "no words"),
+    ):
+        assert done.returncode == 1
+        assert cause in done.stderr
+    assert not list(tmp_path.iterdir())
