@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 CYTHON_SOURCES := $(shell find src -name '*.pyx' -o -name '*.pxd')
 CHECKED_TESTS := tests/trellis tests/methods tests/text tests/streaming tests/test_model_file.py \
-	tests/test_tagger_interface.py tests/whole_text
+	tests/test_tagger_interface.py tests/whole_text tests/corpus/tables/test_python_tables.py
 # Python is not built with the sanitizer, so that must be loaded first, and Python's leaks ignored.
 CHECKED = PYTHONPATH=$(CURDIR)/build/checked/site PYTHONMALLOC=malloc HMMTAG_CORPORA= \
 	LD_PRELOAD="$(shell $(CC) -print-file-name=libasan.so) $(shell $(CC) -print-file-name=libstdc++.so)" \
@@ -15,7 +15,7 @@ demo: .venv/built
 	@printf '%s\n' "She promised to back the bill. Her back doesn't hurt." \
 		"Time flies like an arrow." | $(BIN)/hmmtag tag
 	@echo
-	@$(BIN)/hmmtag explain "silver wheels turn" -m examples/silver-wheels.json
+	@$(BIN)/hmmtag explain "silver wheels turn" -m silver-wheels
 
 test: .venv/built .venv/extra-test
 	$(BIN)/pytest -q -n auto

@@ -24,7 +24,8 @@ _DOMAIN = "com|org|net|edu|gov|io|info"
 # Brackets belong to an address only in pairs; closing punctuation never does.
 _PATH = r"""(?:[.,;:!?'*]{0,8}(?:[^\s.,;:!?'*"`<>()\[\]«»—…。、，،।]|\([^\s()]{0,99}\)))"""
 _INSIDE_WORD = r"""
-    [&@·\u0f0b] | '(?!\d) | \\/ | _{1,8} | \.(?!(?:the|i|this|we|they|he|she|you|but|and)(?![\w.]))
+    &(?![a-z]{2,8}[0-9]{0,2};) | [@·\u0f0b] | '(?!\d)
+  | \\/ | _{1,8} | \.(?!(?:the|i|this|we|they|he|she|you|but|and)(?![\w.]))
   | (?<=[א-ת])"(?=[א-ת])         # Hebrew acronyms
   | (?<=[a-z])\*{1,4}(?=[a-z]{1,2}\b)  # letters starred out
 """

@@ -3,30 +3,67 @@
 import contextlib
 import os
 import stat
+import sys
 import zlib
 from collections.abc import Iterable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import BinaryIO
 
+from hmmtag.cleanup import cleaning_up
 from hmmtag.errors import HmmtagError
 from hmmtag.types import StrPath
+
+_MOST_LINKS = 40
 
 
 @contextlib.contextmanager
 def write_atomically(path: StrPath) -> Iterator[BinaryIO]:
     """Yield a temporary file that replaces `path` only if the block ends without an error."""
-    try:
-        if Path(path).exists() and not Path(path).is_file():
-            # A device or a pipe, such as /dev/null, must be written to and never replaced.
+    with _reporting(path):
+        if (descriptor := descriptor_of(path)) is not None:
+            # Perhaps a log that is being appended to, which must not be replaced or cut short.
+            sys.stdout.flush()
+            with open(descriptor, "wb", closefd=False) as stream:
+                yield stream
+        elif _is_special(path):
             with Path(path).open("wb") as stream:
                 yield stream
         else:
             with _replacing(Path(os.path.realpath(path))) as stream:
                 yield stream
-    except BrokenPipeError:
-        raise
-    except OSError as error:
-        raise HmmtagError(f"{path}: cannot write: {error.strerror or error}") from error
+
+
+def check_writable(path: StrPath) -> None:
+    """Fail now where `write_atomically` would fail later."""
+    with _reporting(path):
+        if Path(path).is_dir() or os.fspath(path).endswith(("/", os.sep)):
+            raise IsADirectoryError("it is a folder. Name a file.")
+        if descriptor_of(path) is None and not _is_special(path):
+            with _temporary(Path(os.path.realpath(path))):
+                pass
+
+
+def identity(file: StrPath | int) -> tuple[int, int] | None:
+    """The same for every name of one regular file, and for its open descriptors."""
+    with contextlib.suppress(OSError, ValueError):
+        status = os.stat(file)  # noqa: PTH116
+        if stat.S_ISREG(status.st_mode):
+            return status.st_dev, status.st_ino
+    return None
+
+
+def descriptor_of(path: StrPath) -> int | None:
+    """The open stream that a path leads to: /dev/fd/3, or any name of standard output's file."""
+    link, folder = Path(path).absolute(), os.path.realpath("/dev/fd")
+    for _ in range(_MOST_LINKS):
+        if link.name.isdecimal() and os.path.realpath(link.parent) == folder:
+            return int(link.name) if link.exists() else None
+        if not link.is_symlink():
+            break
+        link = link.parent / link.readlink()
+    own = identity(path)
+    return next((number for number in (1, 2) if own and identity(number) == own), None)
 
 
 def remove_leftovers(paths: Iterable[StrPath]) -> None:
@@ -44,16 +81,37 @@ def _stem(target: Path) -> str:
     return f".hmmtag-{zlib.crc32(os.fsencode(target.name)):08x}"
 
 
+def _is_special(path: StrPath) -> bool:
+    """A device or a pipe, such as /dev/null, must be written to and never replaced."""
+    return Path(path).exists() and not Path(path).is_file()
+
+
+@contextlib.contextmanager
+def _reporting(path: StrPath) -> Iterator[None]:
+    try:
+        yield
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise HmmtagError(f"{path}: cannot write: {error.strerror or error}") from error
+
+
+@contextlib.contextmanager
+def _temporary(target: Path) -> Iterator[BinaryIO]:
+    if target.exists() and not os.access(target, os.W_OK):
+        raise PermissionError("it is read-only")
+    temporary = target.with_name(f"{_stem(target)}.{os.urandom(6).hex()}.tmp")
+    with cleaning_up(partial(temporary.unlink, missing_ok=True)), temporary.open("xb") as stream:
+        yield stream
+
+
 @contextlib.contextmanager
 def _replacing(target: Path) -> Iterator[BinaryIO]:
-    temporary = target.with_name(f"{_stem(target)}.{os.urandom(6).hex()}.tmp")
-    try:
-        with temporary.open("xb") as stream:
-            if target.exists():
-                temporary.chmod(stat.S_IMODE(target.stat().st_mode))
-            yield stream
-            stream.flush()
-            os.fsync(stream.fileno())
-        temporary.replace(target)
-    finally:
-        temporary.unlink(missing_ok=True)
+    with _temporary(target) as stream:
+        if target.exists():
+            Path(stream.name).chmod(stat.S_IMODE(target.stat().st_mode))
+        yield stream
+        stream.flush()
+        os.fsync(stream.fileno())
+        stream.close()
+        Path(stream.name).replace(target)

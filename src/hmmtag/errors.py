@@ -1,8 +1,32 @@
 """Every error and warning that hmmtag raises on purpose."""
 
+from collections.abc import Sequence
+
+_LONGEST_MESSAGE = 600
+
+
+def shown(text: object) -> str:
+    """Users' text as a message quotes it: short, and with no control characters."""
+    return repr(f"{text[:40]}…" if isinstance(text, str) and len(text) > 40 else text)
+
+
+def listed(names: Sequence[str]) -> str:
+    more = f" and {len(names) - 12:,} more" if len(names) > 12 else ""
+    return ", ".join(map(shown, names[:12])) + more
+
+
+def abridged(message: str) -> str:
+    """Its start has the place and the fact, and its end the next step."""
+    if len(message) <= _LONGEST_MESSAGE:
+        return message
+    return f"{message[: 2 * _LONGEST_MESSAGE // 3]} … {message[-_LONGEST_MESSAGE // 3 :]}"
+
 
 class HmmtagError(Exception):
     """Something the user can put right. The message is one line: the fact, then the next step."""
+
+    def __str__(self) -> str:
+        return abridged(super().__str__())
 
 
 class DataError(HmmtagError):
@@ -16,7 +40,8 @@ class DataError(HmmtagError):
         place = [self.source] if self.source else []
         if self.line is not None:
             place.append(f"line {self.line}")
-        return f"{', '.join(place)}: {self.cause}" if place else self.cause
+        cause = abridged(self.cause)
+        return f"{', '.join(place)}: {cause}" if place else cause
 
 
 class ModelError(HmmtagError):

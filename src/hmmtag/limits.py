@@ -5,6 +5,8 @@ MAX_SENTENCE_TOKENS = 1_000_000
 MAX_LINE_CHARACTERS = 100 * MAX_SENTENCE_TOKENS
 MAX_BRACKET_DEPTH = 1_000
 MAX_TAGS = 20_000
+MAX_EDGES_A_WORD = 1 << 24  # half a gigabyte of trellis
+MAX_STATES_BY_ORDER = {1: 2_000, 2: 80}  # of Baum-Welch from a random start
 MAX_BEST_PATHS = 100_000
 MAX_UNPACKED_MODEL_BYTES = 2 << 30
 # Two of these, multiplied, must stay well inside the range of a double.

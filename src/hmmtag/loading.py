@@ -12,6 +12,7 @@ from hmmtag.tagger import Tagger, parts_of, restore_tagger
 from hmmtag.types import StrPath
 
 SHIPPED_MODELS = ("en", "en-penn", "en-upos")
+EXAMPLE_MODELS = ("dna", "ice-cream", "silver-wheels", "want-to-race", "weather-chain")
 
 
 def load(model: StrPath = "en-penn", *, beam: float | None = None) -> Tagger:
@@ -66,12 +67,14 @@ def _with_shared_parts(record: ModelRecord) -> ModelRecord:
     return record
 
 
-def _path_of(model: StrPath) -> Path:
-    """A shipped name comes first, then a file, and then what `hmmtag get` fetched."""
+def model_path(model: StrPath) -> Path:
+    """A shipped name comes first, then a file, an example, and what `hmmtag get` fetched."""
     if model in SHIPPED_MODELS:
         return Path(__file__).parent / "data" / f"{model}.hmmtag"
     if not isinstance(model, str) or Path(model).is_file():
         return Path(model)
+    if model in EXAMPLE_MODELS:
+        return Path(__file__).parent / "data" / "examples" / f"{model}.json"
     from hmmtag.treebanks.catalogue import named
 
     paths = [treebank.model_path for treebank in named(model)]
@@ -82,13 +85,14 @@ def _path_of(model: StrPath) -> Path:
 
 def read_model(model: StrPath) -> bytes:
     try:
-        path = _path_of(model)
+        path = model_path(model)
         if path.stat().st_size > MAX_UNPACKED_MODEL_BYTES:
             raise ModelError(f"{model}: over the limit of {MAX_UNPACKED_MODEL_BYTES:,} bytes")
         return path.read_bytes()
     except FileNotFoundError:
         raise ModelError(
-            f"{model}: no such model file. The shipped models are {', '.join(SHIPPED_MODELS)}."
+            f"{model}: no such model file. The shipped models are {', '.join(SHIPPED_MODELS)}, "
+            f"and the examples {', '.join(EXAMPLE_MODELS)}."
         ) from None
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error

@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Iterator
 from contextvars import ContextVar
 
-from hmmtag.errors import HmmtagWarning
+from hmmtag.errors import HmmtagWarning, abridged
 
 _collected: ContextVar[list[str] | None] = ContextVar("notices", default=None)
 
@@ -13,7 +13,7 @@ _collected: ContextVar[list[str] | None] = ContextVar("notices", default=None)
 def notice(message: str) -> None:
     collected = _collected.get()
     if collected is None:
-        warnings.warn(message, HmmtagWarning, stacklevel=3)
+        warnings.warn(abridged(message), HmmtagWarning, stacklevel=3)
     else:
         collected.append(message)
 

@@ -3,23 +3,28 @@
 import copy
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import repeat
+from functools import partial
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any, ClassVar, Protocol, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hmmtag.archive import FORMAT_VERSION, ModelRecord, encode_record
 from hmmtag.atomic import write_atomically
 from hmmtag.corpus.formats.conllu import conllu_column
-from hmmtag.corpus.source import as_sentence
-from hmmtag.errors import DataError
+from hmmtag.corpus.texts import PackedTexts, checked_texts, cut_texts, tokens_of, words_of
+from hmmtag.corpus.word_table import WordTable
+from hmmtag.errors import DataError, shown
+from hmmtag.notices import notice
 from hmmtag.sentence import Sentence
-from hmmtag.text.splitter import Splits, Splitter
+from hmmtag.text.english.sentences import SentenceReader
+from hmmtag.text.splitter import Splits, Splitter, SymbolSplitter
 from hmmtag.types import StrPath, TaggedSentence, Token, Word
 from hmmtag.words.batch import as_words
-from hmmtag.words.batching import Sentences, in_batches
+from hmmtag.words.batching import Sentences, check_threads, in_batches, in_threads
 from hmmtag.words.lexicon import Lexicon
+from hmmtag.words.passage import Passage
 
 if TYPE_CHECKING:
     from typing_extensions import Self
@@ -36,7 +41,11 @@ class TextParts(Protocol):
     @property
     def joins_at_spaces(self) -> bool: ...
 
-    def splitter(self) -> Splits: ...
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """Those of lemma, upos, xpos and feats that it knows."""
+
+    def splitter(self, by_line: bool) -> Splits: ...
 
     def warm_up(self) -> None: ...
 
@@ -84,7 +93,7 @@ class Tagger(ABC):
 
     def tag(self, words: Iterable[str]) -> TaggedSentence:
         """[(word, tag), ...] for one sentence that is already split into words."""
-        return self._pair_batch([words])[0]
+        return warn_if_texts(self, self._pair_batch([words])[0])
 
     def tag_sents(self, sentences: Sentences, threads: int = 1) -> list[TaggedSentence]:
         """`tag` for many sentences. The result is the same for any number of threads."""
@@ -96,14 +105,39 @@ class Tagger(ABC):
 
     def tag_text(self, text: str) -> list[list[Token]]:
         """Split raw text into sentences and words, and tag them."""
-        return [_tokens(sentence) for sentence in tag_raw_text(self, text)]
+        return [*map(tokens_of, tag_raw_text(self, text))]
+
+    def tag_texts(self, texts: Iterable[str | None], threads: int = 1) -> list[list[list[Token]]]:
+        """`tag_text` for each text of a list, a pandas or Polars Series, or an Arrow array.
+
+        A missing text gives [].
+        """
+
+        def tag_batch(batch: Sequence[Any]) -> list[list[list[Token]]]:
+            return [[*map(tokens_of, text)] for text in self._tag_texts(batch, False)]
+
+        return in_batches(tag_batch, checked_texts(texts), threads)
+
+    def tag_table(self, texts: Iterable[str | None], threads: int = 1) -> Any:
+        """A `pyarrow.Table` with a row for each word of the texts. It needs the `arrow` extra.
+
+        Its columns are row (the text's position), sentence, word, tag, start and end. A whole-text
+        model adds lemma, upos, xpos and feats, so far as it knows them.
+        """
+        from hmmtag.corpus import arrow
+
+        def tag_batch(numbered: tuple[int, PackedTexts]) -> Any:
+            return arrow.as_batch(word_table(self, numbered[1], False), numbered[0])
+
+        check_threads(threads)
+        return arrow.as_table(list(in_threads(tag_batch, arrow.packed_batches(texts), threads)))
 
     def annotate(self, text: str) -> list[list[Word]]:
         """Split raw text into sentences and words, with all that the model can say of each."""
         sentences, column = tag_raw_text(self, text), conllu_column(self.column, self.tags)
         if self._parts:
             self._parts.complete(sentences)
-        return [_words(sentence, column) for sentence in sentences]
+        return [words_of(sentence, column) for sentence in sentences]
 
     def with_lexicon(self, mapping: Mapping[str, str | Iterable[str]]) -> "Self":
         """A new tagger that gives each listed word, in that casing, only its listed tags."""
@@ -113,9 +147,10 @@ class Tagger(ABC):
         for word, tags in zip(as_words(mapping), mapping.values(), strict=True):
             names = [tags] if isinstance(tags, str) else list(tags)
             if not names:
-                raise DataError(f"the lexicon gives {word!r} no tag")
+                raise DataError(f"the lexicon gives {shown(word)} no tag")
             ids = {
-                self._lexicon.tag_id(name, f"the lexicon gives it to {word!r}") for name in names
+                self._lexicon.tag_id(name, f"the lexicon gives it to {shown(word)}")
+                for name in names
             }
             allowed.setdefault(self._lexicon.spell(word), set()).update(ids)
         tagger = copy.copy(self)
@@ -153,6 +188,29 @@ class Tagger(ABC):
     def _restore(cls, record: ModelRecord, lexicon: Lexicon) -> "Self":
         """The reverse of `_store`. Raises `Damage` or `OptionError` for what cannot be right."""
 
+    @property
+    def _reads_symbols(self) -> bool:
+        """Whether its input is sequences of plain symbols, which no rules of language may cut."""
+        return not self._lexicon.respells
+
+    def _label_passage(self, passage: Passage) -> NDArray[np.int32] | None:
+        """The tag ids, if the method can find them without a Python object for each word."""
+        return None
+
+    def _cut_texts(self, texts: Sequence[str], by_line: bool) -> list[list[Sentence]]:
+        cut = cut_texts(texts, partial(new_splitter, self), by_line)
+        if self._parts:
+            self._parts.expand([sentence for text in cut for sentence in text])
+        return cut
+
+    def _tag_texts(self, texts: Sequence[str], by_line: bool) -> list[list[Sentence]]:
+        cut = self._cut_texts(texts, by_line)
+        sentences = [sentence for text in cut for sentence in text]
+        labels = self.label_sents([sentence.words for sentence in sentences])
+        for sentence, tags in zip(sentences, labels, strict=True):
+            sentence.tags = tags
+        return cut
+
     def _pair_batch(self, sentences: Sequence[Iterable[str]]) -> list[TaggedSentence]:
         checked = [as_words(sentence) for sentence in sentences]
         labelled = zip(checked, self._label_batch(checked), strict=True)
@@ -165,7 +223,7 @@ class Tagger(ABC):
         if self._allowed:
             pairs = sorted((word, tag) for word, tags in self._allowed.items() for tag in tags)
             record.put_strings("allowed.word", [word for word, _ in pairs])
-            record.put_integers("allowed.tag", np.array([tag for _, tag in pairs]))
+            record.put_integers("allowed.tag", np.array([tag for _, tag in pairs], dtype=np.int64))
         return record
 
     @classmethod
@@ -183,48 +241,55 @@ class Tagger(ABC):
 def tag_raw_text(tagger: Tagger, text: str) -> list[Sentence]:
     if not isinstance(text, str):
         raise TypeError(f"raw text is a string, not {type(text).__name__}. For words, use tag.")
-    sentences = [as_sentence(cut, "", is_cut=True) for cut in new_splitter(tagger).feed(text, True)]
+    return tagger._tag_texts([text], False)[0]
+
+
+def cut_raw_text(tagger: Tagger, text: str) -> list[Sentence]:
+    return tagger._cut_texts([text], False)[0]
+
+
+def word_table(tagger: Tagger, texts: PackedTexts, by_line: bool) -> WordTable:
+    if tagger._parts is None and not tagger._reads_symbols:
+        passage = Passage()
+        first_sentences = SentenceReader(by_line).read_each(*texts, passage)
+        if (tags := tagger._label_passage(passage)) is not None:
+            return WordTable.of_passage(passage, first_sentences, tags, tagger.tags)
+    tagged = tagger._tag_texts(texts.strings(), by_line)
     if tagger._parts:
-        tagger._parts.expand(sentences)
-    labels = tagger.label_sents([sentence.words for sentence in sentences])
-    for sentence, tags in zip(sentences, labels, strict=True):
-        sentence.tags = tags
-    return sentences
+        tagger._parts.complete([sentence for text in tagged for sentence in text])
+    return WordTable.of_sentences(tagged, tagger.tags, further_columns(tagger))
 
 
-def _tokens(sentence: Sentence) -> list[Token]:
-    """A multiword token stays one slice of the text, and takes its first word's tag."""
-    starts = sentence.located()[1]
-    tokens = list(map(Token, sentence.words, sentence.tags or (), starts, sentence.ends(starts)))
-    for first, (text, count) in reversed((sentence.fused or {}).items()):
-        tokens[first : first + count] = [tokens[first]._replace(text=text)]
-    return tokens
+def warn_if_texts(tagger: Tagger, tagged: TaggedSentence) -> TaggedSentence:
+    """A column of texts passes for a sentence, whose words all come out as names."""
+    if tagged and (
+        " " in tagged[0][0] or " " in tagged[-1][0] or " " in tagged[len(tagged) // 2][0]
+    ):
+        long = [word for word, _ in tagged[:100] if word.count(" ") > 1 and word[0] != "<"]
+        if 2 * sum(not tagger.knows(word) for word in long) > len(tagged[:100]):
+            notice(
+                f"tag takes the words of one sentence, and {shown(long[0])} looks like a whole "
+                "text. For many texts, use tag_texts."
+            )
+    return tagged
 
 
-def _words(sentence: Sentence, column: str) -> list[Word]:
-    """`column` is what the sentence's own tags are."""
-    starts, tags = sentence.located()[1], sentence.tags or []
-    upos: Sequence[str] | None = tags
-    xpos, feats = sentence.xpos, sentence.feats
-    if column == "morph":
-        parts = [tag.partition("|") for tag in tags]
-        upos, feats = [part[0] for part in parts], [part[2] or "_" for part in parts]
-    elif column in ("feats", "6"):
-        upos, feats = None, tags
-    elif column not in ("upos", "4"):
-        upos, xpos = None, tags
-    known = (values or repeat(None) for values in (sentence.lemmas, upos, xpos, feats))
-    return list(
-        map(Word._make, zip(sentence.words, *known, starts, sentence.ends(starts), strict=False))
-    )
+def further_columns(tagger: Tagger) -> tuple[str, ...]:
+    return tagger._parts.columns if tagger._parts else ()
+
+
+def reads_symbols(tagger: Tagger) -> bool:
+    return tagger._reads_symbols
 
 
 def parts_of(tagger: Tagger) -> TextParts | None:
     return tagger._parts
 
 
-def new_splitter(tagger: Tagger) -> Splits:
-    return tagger._parts.splitter() if tagger._parts else Splitter()
+def new_splitter(tagger: Tagger, by_line: bool = False) -> Splits:
+    if tagger._parts:
+        return tagger._parts.splitter(by_line)
+    return SymbolSplitter() if tagger._reads_symbols else Splitter(by_line)
 
 
 def lexicon_of(tagger: Tagger) -> Lexicon:

@@ -24,7 +24,8 @@ def test_a_corpus_survives_a_tour_of_the_formats(cli, tmp_path):
         assert cli("convert", source, "-o", target).returncode == 0
     done = cli("convert", "c.conllu", "--output-format", "slash")
     assert done.stdout.startswith("The/DT dog/NN barks/VBZ ./.\n")
-    assert list(read_corpus(tmp_path / "c.conllu")) == list(read_corpus(TINY, column="xpos"))
+    ours, original = (read_corpus(path, column="xpos") for path in (tmp_path / "c.conllu", TINY))
+    assert list(ours) == list(original)
     assert gzip.decompress((tmp_path / "a.jsonl.gz").read_bytes()).startswith(b'{"text"')
 
 

@@ -4,6 +4,8 @@ from pathlib import Path
 import pytest
 from rich.cells import cell_len
 
+from hmmtag.loading import EXAMPLE_MODELS, read_model
+
 ROOT = Path(__file__).parents[2]
 EXAMPLES = ROOT / "examples"
 SILVER = ("silver wheels turn", "-m", EXAMPLES / "silver-wheels.json")
@@ -88,14 +90,47 @@ def test_exhaustive(cli):
     assert "1 JJ NN VBP 0.0144" in shown
     assert "exhaustive JJ NN VBP 108" in shown  # 27 paths of 4 edges
     assert "Viterbi JJ NN VBP 24" in shown  # 3 + 9 + 9 + 3
-    assert "the other 252 0" in flowed(cli("explain", "I want to race", *RACE, "--exhaustive"))
+    assert "All 4 paths" in flowed(cli("explain", "I want to race", *RACE, "--exhaustive"))
+
+
+def test_exhaustive_goes_over_a_lexicons_candidates(cli, tmp_path):
+    entries = "promised VBD VBN\nto TO\nback VB JJ NN RB\nthe DT NN\nbill NN VB\n"
+    (tmp_path / "words").write_text(entries)
+    done = cli("explain", "She promised to back the bill", "--exhaustive", "--lexicon", "words")
+    assert "All 32 paths, which is 1 × 2 × 1 × 4 × 2 × 2" in flowed(done)
+    assert " 1 PRP VBD TO VB DT NN " in flowed(done)
+
+
+def test_counts_and_case_are_told(cli):
+    corpus = "the/DT dog/NN runs/VBZ\nthe/DT old/JJ dog/NN\na/DT cat/NN\n"
+    cli("train", "--method", "bigram", "--smoothing", "none", "-o", "m", stdin=corpus)
+    shown = flowed(cli("explain", "The dog", "-m", "m"))
+    assert "C(DT, NN) / C(DT) 2 / 3 0.6667" in shown
+    assert 'C(NN, "dog") / C(NN) 2 / 3' in shown
+    assert 'it knows "the", but not "The"' in shown
+    assert 'Case was ignored for "Book"' in flowed(cli("explain", "Book that flight"))
+    assert "Case was ignored, as" in flowed(cli("explain", "BOOK THAT FLIGHT"))
+    shown = flowed(cli("stats", "--tag", "DT", "--tag", "NN", "--tag", "<s>", stdin=corpus))
+    for ratio in ("DT, NN) / C(DT) 2 / 3", 'DT, "a") / C(DT) 1 / 3', "NN, </s>) / C(NN) 2 / 3"):
+        assert f"C({ratio}" in shown
+    assert "C(<s>, DT) / C(<s>) 3 / 3" in shown
+    assert json.loads(cli("stats", "--tag", "DT", "--json", stdin=corpus).stdout)["tags"]["DT"] == {
+        "count": 3, "next_tags": {"NN": 2, "JJ": 1}, "words": {"the": 2, "a": 1}
+    }  # fmt: skip
+
+
+def test_examples_load_by_name_unless_a_file_has_it(cli, tmp_path):
+    for name in EXAMPLE_MODELS:
+        assert read_model(name) == (EXAMPLES / f"{name}.json").read_bytes()
+    (tmp_path / "dna").write_bytes(read_model("ice-cream"))
+    assert cli("tag", "-m", "dna", stdin="3 1").stdout == "3/H 1/C\n"
 
 
 @pytest.mark.parametrize(
     ("arguments", "status", "message"),
     [
-        (["She promised to back the bill", "--exhaustive"], 2, "49^6 = 13,841,287,201 paths"),
-        (["a " * 400, "--exhaustive"], 2, "49^400 = about 1.2e676 paths"),
+        (["a b c d e f", "--exhaustive", "--beam", 0], 2, "13,841,287,201 paths"),
+        (["a " * 400, "--exhaustive", "--beam", 0], 2, "about 1.2e676 paths"),
         ([*SILVER, "--why-not", "gold=NN"], 2, "no word of the sentence"),
         ([*SILVER, "--why-not", "turn=XX"], 1, "no tag 'XX'"),
         ([*SILVER, "--why-not", "@4=NN"], 2, "numbered 1 to 3"),

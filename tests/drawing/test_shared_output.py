@@ -67,3 +67,8 @@ def test_labels_neither_overlap_nor_leave_the_drawing(open_page, tmp_path):  # n
     page = open_page(path)
     assert label_faults(page) == page.problems == []
     assert page.locator(".series text").first.text_content() == names[0]
+
+
+def test_no_two_curves_share_a_colour():
+    drawing = ElementTree.fromstring(line_plot({str(n): [(0, n)] for n in range(20)}, "", "", ""))
+    assert len({line.get("stroke") for line in drawing.findall(f".//{SVG}polyline")}) == 20

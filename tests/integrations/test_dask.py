@@ -1,8 +1,11 @@
 """On a real cluster of two worker processes, on loopback."""
 
+import json
 import logging
 import os
 import signal
+import subprocess
+import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -120,3 +123,84 @@ def test_what_a_cluster_cannot_do_is_bad_usage(cli, tmp_path):
     ):
         done = cli(*arguments, "--scheduler", "local")
         assert (done.returncode, done.stderr.count("\n")) == (2, 1)
+
+
+def test_tables_go_a_file_a_task(cli, on_cluster, tmp_path):
+    (tmp_path / "in").mkdir()
+    for name in "ab":
+        (tmp_path / "in" / f"{name}.csv").write_text(f"id,text\n{name},It rains.\n")
+    tag = "tag", "in", "--text-column", "text", "--output-format", "parquet", "-o"
+    cli(*tag, "one/")
+    assert on_cluster(*tag, "many/").stderr == ""
+    assert contents(tmp_path / "many") == contents(tmp_path / "one") != {}
+
+
+def test_a_worker_without_hmmtag_is_named_and_nothing_stays_behind(client, on_cluster, tmp_path):
+    def hide_hmmtag():
+        sys.modules["hmmtag"] = None
+
+    def state(dask_scheduler):
+        return [*dask_scheduler.worker_plugins], len(dask_scheduler.tasks)
+
+    write_shards(tmp_path / "in")
+    client.wait_for_workers(2)
+    worker, plugins = next(iter(client.nthreads())), client.run_on_scheduler(state)[0]
+    client.run(hide_hmmtag, workers=[worker])
+    done = on_cluster("tag", "in", "-o", "out/")
+    assert (done.returncode, f"missing on the workers '{worker}'" in done.stderr) == (1, True)
+    assert client.run_on_scheduler(state) == (plugins, 0)
+    client.restart()
+
+
+def test_output_that_the_client_cannot_see_is_an_error(client, on_cluster, tmp_path):
+    def write_elsewhere(folder):
+        from hmmtag.integrations import dask
+
+        own = dask._tag_file
+
+        def elsewhere(job, route):
+            dask._tag_file = own
+            return own(job, route._replace(output=f"{folder}/only-on-the-worker"))
+
+        dask._tag_file = elsewhere
+
+    write_shards(tmp_path / "in", repeats=200)
+    client.run(write_elsewhere, tmp_path)
+    done = on_cluster("tag", "in", "-o", "out/")
+    client.restart()
+    assert (done.returncode, "must share the output folder" in done.stderr) == (1, True)
+
+
+def test_waiting_for_workers_is_said_and_the_scheduler_needs_no_hmmtag(tmp_path):
+    def start(code):
+        return subprocess.Popen(
+            [sys.executable, "-c", code], cwd=tmp_path, stderr=subprocess.PIPE, text=True
+        )
+
+    def dask_program(name, *arguments):
+        return f"from distributed.cli.dask_{name} import main; main({[*arguments]})"
+
+    write_shards(tmp_path / "in")
+    local = "--scheduler-file", "address", "--host", "127.0.0.1", "--no-dashboard"
+    local += "--dashboard-address", "127.0.0.1:0"
+    without = "import sys; sys.modules['hmmtag'] = None; "
+    running = [start(without + dask_program("scheduler", *local, "--port", "0"))]
+    try:
+        while not (tmp_path / "address").exists() or not (tmp_path / "address").read_text():
+            assert running[0].poll() is None
+            time.sleep(0.05)
+        address = json.loads((tmp_path / "address").read_text())["address"]
+        arguments = ["hmmtag", "tag", "in", "-o", "out/", "--scheduler", address]
+        running.append(
+            ours := start(
+                f"import sys; sys.argv = {arguments}; from hmmtag.cli.main import main; main()"
+            )
+        )
+        assert "waiting for workers" in ours.stderr.readline()
+        running.append(start(dask_program("worker", *local, "--no-nanny", "--nthreads", "1")))
+        assert ours.wait(200) == 0
+    finally:
+        for process in running:
+            process.kill()
+            process.communicate()
+    assert len(contents(tmp_path / "out")) == 4

@@ -61,3 +61,32 @@ def test_a_missing_extra_names_the_install_command(extra, package):
     code = f"import sys; sys.modules['{package}'] = None; import hmmtag.integrations.{extra}"
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
     assert f'pip install ".[{extra}]"' in done.stderr.splitlines()[-1]
+
+
+def test_the_conventions_of_nltks_own_tagger():
+    words = [
+        "I",
+        "went",
+        "to",
+        "Rome",
+        "(",
+        "by",
+        "bus",
+        ")",
+        ";",
+        "#",
+        "1",
+        "--",
+        "well",
+        "-",
+        "fed",
+    ]
+    tags = dict(hmmtag.pos_tag(words, tagset="wsj"))
+    assert [tags[word] for word in ("to", "(", ")", ";", "#", "--", "-")] == ["TO", *"():#::"]
+    assert dict(hmmtag.pos_tag(words))["to"] == "IN"
+
+
+@pytest.mark.parametrize(("opening", "closing"), ["“”", ("``", "''"), "‘’"])
+def test_a_directed_quote_gets_its_own_direction(opening, closing):
+    tagged = hmmtag.pos_tag(["Yes", ",", closing, "go", "home", ".", opening])
+    assert (tagged[2][1], tagged[-1][1]) == ("''", "``")

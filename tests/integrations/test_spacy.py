@@ -4,6 +4,7 @@ import sys
 
 import pytest
 import spacy
+from spacy.training import Example
 from toy_models import CORPUS
 
 import hmmtag
@@ -58,3 +59,17 @@ def test_a_saved_pipeline_carries_its_model(tmp_path):
     assert fresh.stdout == "D N V P\n", fresh.stderr
     for copy in (pipeline().from_bytes(nlp.to_bytes()), pickle.loads(pickle.dumps(nlp))):
         assert [token.tag_ for token in copy("A man walks.")] == list("DNVP")
+
+
+def test_labels_scores_and_the_error_handler():
+    nlp = pipeline()
+    assert "VBZ" in nlp.get_pipe("hmmtag").labels
+    gold = {"words": ["She", "ran"], "tags": ["PRP", "NN"]}
+    assert nlp.evaluate([Example.from_dict(nlp.make_doc("She ran"), gold)])["tag_acc"] == 0.5
+
+    nlp, failed = pipeline(model="ice-cream"), []
+    with pytest.raises(hmmtag.HmmtagError, match="no possible path"):
+        list(nlp.pipe(["1 2", "9"]))
+    nlp.set_error_handler(lambda name, component, docs, error: failed.extend(docs))
+    assert [doc.text for doc in nlp.pipe(["1 2", "9", "3"])] == ["1 2", "3"]
+    assert [doc.text for doc in failed] == ["9"]

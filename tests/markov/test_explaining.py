@@ -5,7 +5,7 @@ from itertools import product
 from pathlib import Path
 
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import hmmtag
@@ -107,10 +107,11 @@ def test_other_paths_equal_brute_force(case, data):
     tables, words = case
     model, tags = hmmtag.HMM(**tables, partial=True), sorted(tables["start"])
     joint = {path: brute(tables, words, path) for path in product(tags, repeat=len(words))}
+    assume(any(joint.values()))
     paths = enumerate_paths(model._decoder, words)
-    listed = {path: math.exp(log_prob) for path, log_prob in paths.possible}
-    assert listed == close({path: value for path, value in joint.items() if value})
-    assert len(listed) + paths.impossible == len(joint)
+    listed = {path: math.exp(log_prob) for path, log_prob in paths.paths}
+    emitters = [[tag for tag in tags if tables["emissions"][tag][word]] for word in words]
+    assert listed == close({path: joint[path] for path in product(*emitters)})
     for search in (paths.exhaustive, paths.viterbi):
         assert joint[search.tags] == close(max(joint.values()))
 
@@ -212,7 +213,7 @@ def test_values_far_below_a_float():
         start={"A": 1}, transitions={"A": {"A": 1}}, emissions={"A": {"x": 2e-100}}, partial=True
     )
     assert from_log(model.explain(["x"] * 10).log_prob) == "1.024e-997"
-    assert from_log(enumerate_paths(model._decoder, ["x"] * 10).possible[0][1]) == "1.024e-997"
+    assert from_log(enumerate_paths(model._decoder, ["x"] * 10).paths[0][1]) == "1.024e-997"
     assert from_log(math.log(9.99999) - 400 * math.log(10)) == "1e-399"
     assert [number(0.0897264), number(1 / 3)] == ["0.0897264", "0.3333"]
 
@@ -228,3 +229,17 @@ def test_bad_arguments():
     ]:
         with pytest.raises(error):
             model.explain(words, **options)
+
+
+@pytest.mark.parametrize("method", ["bigram", "trigram"])
+@pytest.mark.parametrize("end_state", [True, False])
+@pytest.mark.parametrize("k", [0, 0.5])
+def test_the_counts_give_the_factors(method, end_state, k):
+    options = {"k": k} if k else {"smoothing": "none"}
+    trace = (
+        trained(method, end_state=end_state, **options).explain(["The", "dog", "barks", "."])._trace
+    )
+    assert len(trace.tallies) == 8 + end_state
+    for factor, together, total, added in trace.tallies:
+        extra, outcomes = added or (0, 0)
+        assert factor.value == close((together + extra) / (total + extra * outcomes))

@@ -60,9 +60,8 @@ def test_the_keyboard_reaches_every_cell_and_its_mistakes(page_of, small_result)
     def focused():
         return page.evaluate("document.activeElement.getAttribute('aria-label')")
 
-    for _ in range(3):
-        if " taken for " not in (focused() or ""):
-            page.keyboard.press("Tab")
+    page.get_by_label("Counts").focus()
+    page.keyboard.press("Tab")
     for back, forth in (("ArrowUp", "ArrowDown"), ("ArrowLeft", "ArrowRight")):
         reached = set()
         for key in [back] * 4 + [forth] * 4:
@@ -76,6 +75,15 @@ def test_the_keyboard_reaches_every_cell_and_its_mistakes(page_of, small_result)
     page.keyboard.press("Escape")
     assert not page.locator("dialog").is_visible()
     assert focused() == "B taken for A: 2 errors"
+
+
+def test_errors_come_first_and_the_matrix_can_show_their_shares(page_of, small_result):
+    page = page_of(small_result)
+    assert page.locator("h2").first.text_content() == "Commonest errors"
+    page.get_by_label("Shares of all errors").check()
+    assert sorted(page.locator("#map button").all_text_contents()) == [*["20.0%"] * 3, "40.0%"]
+    page.get_by_label("Counts").check()
+    assert sorted(page.locator("#map button").all_text_contents()) == [*"1112"]
 
 
 def test_the_table_sorts_with_empty_classes_last(page_of, small_result):

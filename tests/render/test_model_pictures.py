@@ -1,6 +1,7 @@
 """The trellis and the automaton, as a browser and Graphviz see them."""
 
 import random
+import re
 import shutil
 import subprocess
 from collections import Counter
@@ -13,9 +14,9 @@ from browser import label_faults, open_page, scrolls_sideways  # noqa: F401
 
 import hmmtag
 from hmmtag.explanation.page import trellis_drawing, trellis_page
-from hmmtag.explanation.wording import sections
 from hmmtag.markov.automaton import automaton_of
 from hmmtag.render.automaton import automaton_dot, automaton_drawing
+from hmmtag.render.learning import learning_plot
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 HOSTILE = ["<script>alert(1)</script>", '"', "&amp;", "[bold]", "\\N", "]]>", "{{7*7}}"]
@@ -79,9 +80,7 @@ def test_nothing_overlaps_or_is_cut_off(show, name):
     pages = [
         show(automaton_drawing(automaton_of(tagger._model)), "model.svg"),
         show(trellis_drawing(explanation), "trellis.svg"),
-        show(
-            trellis_page(explanation, list(sections(explanation, None, None))), "t.html", width=360
-        ),
+        show(trellis_page(explanation), "t.html", width=360),
     ]
     for page in pages:
         assert (label_faults(page), page.evaluate(SPILLS), page.problems) == ([], [], [])
@@ -92,12 +91,12 @@ def test_nothing_overlaps_or_is_cut_off(show, name):
 
 
 def test_stepping_by_button_and_keyboard(show, silver):
-    page = show(trellis_page(silver.explain(SILVER)._trace, []), "t.html")
+    page = show(trellis_page(silver.explain(SILVER)._trace), "t.html")
 
     def state():
         return page.locator(".cell:visible").count(), page.inner_text("#arithmetic h2")
 
-    assert state() == (10, "v3(VBP) = 0.0144, the largest of")
+    assert state() == (10, "v3(VBP) = 0.0144, the largest of")  # the closest decision
     assert "= 0.048 × 0.5 × 0.6 = 0.0144" in page.inner_text("#arithmetic .chosen")
     page.click("#first")
     page.click("#next")
@@ -116,8 +115,44 @@ def test_stepping_by_button_and_keyboard(show, silver):
     assert (state()[0], page.problems) == (10, [])
 
 
+FIFTEEN = "The old man said that he will back the new bill before the break ."
+
+
+@pytest.mark.parametrize("width", [1280, 390])
+def test_a_real_sentence_fits_and_opens_on_its_closest_decision(show, width):
+    tagger, words = hmmtag.load(), FIFTEEN.split()
+    trace, rows = tagger.explain(words)._trace, tagger.posteriors(words)
+    doubtful = [w for w, row, tag in zip(words, rows, trace.tags, strict=True) if row[tag] < 0.9]
+    page = show(trellis_page(trace), "t.html", width=width)
+    assert page.locator("h1 .doubtful bdi").all_text_contents() == doubtful == ["back"]
+    assert page.inner_text("#arithmetic .word-name") == "back"
+    assert not scrolls_sideways(page)
+    values = page.locator(".value").all_text_contents()
+    assert all(re.fullmatch(r"\d\.\d{3}e[-+]\d\d", value) for value in values)
+    page.locator("h1 button").nth(2).click()
+    assert page.inner_text("#arithmetic .word-name") == "man"
+
+    assert int(ElementTree.fromstring(trellis_drawing(trace)).get("width")) <= 1400
+    curves = learning_plot([-9, -5, -4], [0.5, 0.7, 0.6], 1)
+    assert {"Log-likelihood", "Dev accuracy (%)", "kept: iteration 1"} <= set(svg_texts(curves))
+    for svg in (trellis_drawing(trace), automaton_drawing(automaton_of(tagger._model)), curves):
+        page = show(svg, "alone.svg", width=width)
+        assert page.evaluate("document.documentElement.getBoundingClientRect().width") <= width
+        assert label_faults(page) == []
+
+
+@pytest.mark.parametrize("algorithm", ["viterbi", "backward"])
+def test_a_small_trellis_has_its_probabilities_on_its_edges(show, silver, algorithm):
+    page = show(trellis_drawing(silver.explain(SILVER, algorithm=algorithm)._trace), "t.svg")
+    tables = silver.tables()
+    steps = [value for row in tables["transitions"].values() for value in row.values()]
+    expected = sorted([*tables["start"].values(), *steps, *steps])
+    assert sorted(map(float, page.locator(".weight text").all_text_contents())) == expected
+    assert (label_faults(page), page.evaluate(SPILLS)) == ([], [])
+
+
 def test_backward_steps_from_the_right(show, silver):
-    page = show(trellis_page(silver.explain(SILVER, algorithm="backward")._trace, []), "t.html")
+    page = show(trellis_page(silver.explain(SILVER, algorithm="backward")._trace), "t.html")
     page.keyboard.press("Home")
     assert page.inner_text("#arithmetic h2").startswith("β3(VBP) = 1")
     page.keyboard.press("ArrowLeft")
@@ -125,7 +160,7 @@ def test_backward_steps_from_the_right(show, silver):
 
 
 def test_a_page_with_a_dead_end(show, silver):
-    page = show(trellis_page(silver.explain(["gold"])._trace, []), "t.html")
+    page = show(trellis_page(silver.explain(["gold"])._trace), "t.html")
     for key in ("Home", "End"):
         page.keyboard.press(key)
     assert (label_faults(page), page.problems) == ([], [])

@@ -12,7 +12,8 @@ from hmmtag.corpus.formats import tokens
 from hmmtag.corpus.reading import ReadOptions
 from hmmtag.streaming import plan_job
 from hmmtag.streaming.annotation import Annotator
-from hmmtag.streaming.workers import Workers
+from hmmtag.streaming.passages import PassageTagger
+from hmmtag.streaming.tasks import Tools
 from hmmtag.text.spaced import cut_at_spaces
 
 PARTS = [
@@ -56,10 +57,10 @@ def output(folder, kind, input_format, format, files):
 def test_both_paths_write_the_same_bytes(tmp_path, format, input_format, text, kind, files):
     (tmp_path / "in").write_text(text, "utf-8")
     (tmp_path / "out").write_text("")
-    assert Workers(Annotator(tagger("hmm")), "upos", 1).passage_tagger(format)
+    assert PassageTagger.of(Tools(Annotator(tagger("hmm")), None), format, "upos")
     quick = output(tmp_path, kind, input_format, format, files)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(Workers, "passage_tagger", lambda *_: None)
+        patch.setattr(PassageTagger, "of", lambda *_: None)
         assert quick == output(tmp_path, kind, input_format, format, files)
 
 

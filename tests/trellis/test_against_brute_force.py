@@ -75,7 +75,7 @@ def step_of_scorer(tagger, words):
 @given(hand_written_tables(), symbols)
 def test_hand_written_models(tables, words):
     model = hmmtag.HMM(**tables)
-    joint = dict(reference.all_paths(model.tags, len(words), step_of_tables(tables, words), 2))
+    joint = dict(reference.all_paths([model.tags] * len(words), step_of_tables(tables, words), 2))
     check_everything(model, words, joint)
 
 
@@ -84,14 +84,14 @@ def test_hand_written_models(tables, words):
 @given(corpus=corpora, words=sentences)
 def test_trained_models_without_pruning(options, corpus, words):
     tagger = hmmtag.train(corpus, beam=0, **options)
-    joint = dict(reference.all_paths(tagger.tags, len(words), step_of_scorer(tagger, words), 2))
+    joint = dict(reference.all_paths([tagger.tags] * len(words), step_of_scorer(tagger, words), 2))
     check_everything(tagger, words, joint)
 
 
 @given(hand_written_tables(), symbols)
 def test_the_plain_python_references_agree(tables, words):
     order = 2 if "pair_transitions" in tables else 1
-    sentence = sorted(tables["emissions"]), len(words), step_of_tables(tables, words), order
+    sentence = [sorted(tables["emissions"])] * len(words), step_of_tables(tables, words), order
     joint = dict(reference.all_paths(*sentence))
     for search in (
         reference.exhaustive_search,

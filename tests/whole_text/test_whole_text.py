@@ -70,8 +70,8 @@ def test_columns_that_the_treebank_lacks_are_left_out():
 
 def test_a_lemma_that_shares_nothing_with_its_form_teaches_no_edit():
     lemmatiser = Lemmatiser.learn([(("-elle", "PRON", "_", "_"), "lui")])
-    assert lemmatiser.lemma("-elle", "PRON", "_", "_") == "lui"
-    assert lemmatiser.lemma("-t-elle", "PRON", "_", "_") == "-t-elle"
+    found = lemmatiser.tables.of_words(["-elle", "-t-elle"], ["PRON", "PRON"], None, None)
+    assert found == ["lui", "-t-elle"]
 
 
 def test_english_knows_irregular_forms():

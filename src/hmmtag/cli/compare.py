@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from hmmtag.atomic import write_atomically
+from hmmtag.cli.files import READ, WRITTEN, FileCommand
 from hmmtag.cli.gold import read_pairs
 from hmmtag.cli.inputs import Inputs, input_options
 from hmmtag.cli.map_tags import mapping_option
@@ -15,10 +16,9 @@ from hmmtag.cli.progress import progress
 from hmmtag.corpus.mapping import TagMapping
 from hmmtag.evaluation.comparison import compare
 from hmmtag.methods.registry import TRAINABLE
-from hmmtag.streaming.routes import refuse_overwriting
 
 
-@click.command("compare")
+@click.command("compare", cls=FileCommand)
 @click.option(
     "--methods",
     "--method",
@@ -26,11 +26,13 @@ from hmmtag.streaming.routes import refuse_overwriting
     metavar="A,B",
     help=f"Any of {', '.join(TRAINABLE)}.  [default: all that need no rule file]",
 )
-@click.option("--test", metavar="FILE", help="Test on this.  [default: a random tenth of PATH]")
+@click.option(
+    "--test", type=READ, metavar="FILE", help="Test on this.  [default: a random tenth of PATH]"
+)
 @click.option("--folds", type=int, metavar="K", help="Cross-validate on K parts of PATH instead.")
 @click.option("--seed", default=0, show_default=True, help="For choosing the sentences.")
 @click.option("--learning-curve", is_flag=True, help="Repeat on 1/32, 1/16, ... of the sentences.")
-@click.option("--plot", metavar="FILE", help="Draw the learning curve, as SVG.")
+@click.option("--plot", type=WRITTEN, metavar="FILE", help="Draw the learning curve, as SVG.")
 @json_option
 @input_options
 @mapping_option
@@ -58,7 +60,6 @@ def command(
     """
     if test == "-" and "-" in inputs.paths:
         raise click.UsageError("only one of the training and test files can be standard input.")
-    refuse_overwriting([plot], [*inputs.paths, test or "", mapping.name if mapping else ""])
     with progress() as bar:
         comparison = compare(
             read_pairs(inputs, mapping, bar),
@@ -73,7 +74,6 @@ def command(
     from hmmtag.drawing.terminal import show
     from hmmtag.render.comparison import comparison_blocks, learning_curve_plot
 
-    # The results come first: a path that cannot be written must not cost the whole run.
     if as_json:
         print_json(comparison.to_dict())
     else:

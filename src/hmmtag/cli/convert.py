@@ -2,6 +2,7 @@
 
 import click
 
+from hmmtag.cli.files import FileCommand, check_routes
 from hmmtag.cli.inputs import Inputs, input_options
 from hmmtag.cli.map_tags import mapping_option
 from hmmtag.cli.options import output_options, progress_beside
@@ -10,7 +11,7 @@ from hmmtag.corpus.mapping import TagMapping
 from hmmtag.streaming import plan_job
 
 
-@click.command("convert")
+@click.command("convert", cls=FileCommand)
 @input_options
 @output_options(OUTPUT_FORMATS)
 @mapping_option
@@ -20,7 +21,7 @@ def command(
     """Write text or a corpus in another format.
 
     Raw text is split into sentences and words. --column chooses the tags that are read, and the
-    CoNLL-U column that they are written to.
+    CoNLL-U column that they are written to: by default upos for Universal tags, and else xpos.
 
     \b
     Example:
@@ -29,5 +30,6 @@ def command(
     """
     rename = mapping.rename if mapping else None
     job, routes = plan_job(inputs.paths, output, inputs.options, output_format, rename_tags=rename)
+    check_routes(routes)
     with progress_beside(output) as bar:
         job.run(routes, progress=bar)

@@ -7,6 +7,7 @@ import click
 from click.core import ParameterSource
 
 from hmmtag.atomic import write_atomically
+from hmmtag.cli.files import READ, WRITTEN, FileCommand
 from hmmtag.cli.gold import read_tagged
 from hmmtag.cli.inputs import Inputs, input_options
 from hmmtag.cli.map_tags import mapping_option
@@ -20,19 +21,21 @@ from hmmtag.evaluation.conll2018 import score_whole_text
 from hmmtag.evaluation.metrics import mismatch_of, score_tagger
 from hmmtag.evaluation.raw import evaluate_raw
 from hmmtag.loading import open_model
-from hmmtag.streaming.routes import refuse_overwriting
 from hmmtag.tagger import parts_of
 
 
-@click.command("eval")
+@click.command("eval", cls=FileCommand)
 @model_option
 @click.option(
     "--predicted",
+    type=READ,
     metavar="FILE",
     help="Score this file's tags, another tool's or a second annotator's, instead of a model's.",
 )
 @click.option("--raw", is_flag=True, help="Start from each sentence's text, not its gold words.")
-@click.option("--html", metavar="FILE", help="Also write a page for browsing the errors.")
+@click.option(
+    "--html", type=WRITTEN, metavar="FILE", help="Also write a page for browsing the errors."
+)
 @json_option
 @input_options
 @mapping_option
@@ -63,7 +66,6 @@ def command(
         raise click.UsageError("--predicted uses no model, so it takes no -m, --beam or --raw.")
     if predicted == "-" and "-" in inputs.paths:
         raise click.UsageError("only one of the gold and predicted files can be standard input.")
-    refuse_overwriting([html], [*inputs.paths, predicted or model, mapping.name if mapping else ""])
     with progress() as bar:
         if predicted is None:
             tagger = open_model(model, beam)

@@ -8,19 +8,21 @@ from pathlib import Path
 import click
 
 from hmmtag.atomic import write_atomically
+from hmmtag.cli.files import WRITTEN, FileCommand
+from hmmtag.cli.lexicon import lexicon_option, restricted
 from hmmtag.cli.options import model_option
 from hmmtag.errors import NoPathError, OptionError
 from hmmtag.explanation.records import ALGORITHMS
 from hmmtag.loading import open_model
 from hmmtag.markov.tagger import as_hmm, decoder_of
 from hmmtag.notices import notice
-from hmmtag.streaming.routes import refuse_overwriting
-from hmmtag.text import split_text
+from hmmtag.tagger import Tagger, cut_raw_text, reads_symbols
 
 
-@click.command("explain")
+@click.command("explain", cls=FileCommand)
 @click.argument("text", nargs=-1, required=True, metavar="SENTENCE | WORD...")
 @model_option
+@lexicon_option
 @click.option("--tokens", is_flag=True, help="Split SENTENCE at spaces only.")
 @click.option(
     "--algorithm",
@@ -36,7 +38,7 @@ from hmmtag.text import split_text
     metavar="WORD=TAG",
     help="Compare with the best path that has this tag. @3=TAG means word 3. May be repeated.",
 )
-@click.option("--exhaustive", is_flag=True, help="List every path of a small case.")
+@click.option("--exhaustive", is_flag=True, help="List every path over the words' candidates.")
 @click.option(
     "--max-states",
     type=click.IntRange(min=1),
@@ -45,12 +47,13 @@ from hmmtag.text import split_text
     metavar="N",
     help="Show at most this many states a word, and terms a state.",
 )
-@click.option("--html", metavar="FILE", help="Also write a page to step through.")
-@click.option("--svg", metavar="FILE", help="Also write the trellis as a drawing.")
+@click.option("--html", type=WRITTEN, metavar="FILE", help="Also write a page to step through.")
+@click.option("--svg", type=WRITTEN, metavar="FILE", help="Also write the trellis as a drawing.")
 def command(
     text: tuple[str, ...],
     model: str,
     beam: float | None,
+    lexicon: str | None,
     tokens: bool,
     algorithm: str,
     steps: bool,
@@ -62,50 +65,48 @@ def command(
 ) -> None:
     """Show the trellis and the probabilities behind a sentence's tags.
 
-    One argument is split as raw text, or at spaces for hand-written tables. Several arguments are
+    One argument is split as raw text, or at spaces for a model of symbols. Several arguments are
     taken as the words.
 
     \b
     Example:
       hmmtag explain "She promised to back the bill" --why-not back=NN
-      hmmtag explain "silver wheels turn" -m examples/silver-wheels.json --steps
+      hmmtag explain "silver wheels turn" -m silver-wheels --steps
     """
     from hmmtag.drawing.terminal import show
     from hmmtag.explanation.page import trellis_drawing, trellis_page
+    from hmmtag.explanation.sections import sections
     from hmmtag.explanation.terminal import explanation_blocks
-    from hmmtag.explanation.wording import sections
     from hmmtag.markov.explaining import trace_of
     from hmmtag.markov.other_paths import best_rival, enumerate_paths
 
     if len(text) > 1 and text[-1].endswith((".json", ".hmmtag")) and Path(text[-1]).is_file():
         raise OptionError(f"{text[-1]} looks like a model. Name it with -m.")
-    refuse_overwriting([html, svg], [model])
-    decoder = decoder_of(as_hmm(open_model(model, beam), "explain"))
-    words = _words(text, at_spaces=tokens or not decoder.model.lexicon.respells)
+    tagger = restricted(as_hmm(open_model(model, beam), "explain"), lexicon)
+    decoder, words = decoder_of(tagger), _words(text, tagger, tokens or reads_symbols(tagger))
     trace = trace_of(decoder, words, algorithm, max_states)
     wanted, rival, paths = _wanted_tags(why_not, words), None, None
     if trace.tags:
         rival = best_rival(decoder, words, wanted) if wanted else None
         paths = enumerate_paths(decoder, words) if exhaustive else None
-    parts = list(sections(trace, rival, paths))
     if html is not None:
         with write_atomically(html) as stream:
-            stream.write(trellis_page(trace, parts).encode())
+            stream.write(trellis_page(trace, rival, paths).encode())
     if svg is not None:
         with write_atomically(svg) as stream:
             stream.write(trellis_drawing(trace).encode())
-    show(explanation_blocks(trace, steps, parts))
+    show(explanation_blocks(trace, steps, sections(trace, rival, paths)))
     if dead_end := trace.dead_end:
         sys.stdout.flush()  # so that the error comes last
         raise NoPathError(dead_end)
 
 
-def _words(text: Sequence[str], at_spaces: bool) -> list[str]:
+def _words(text: Sequence[str], tagger: Tagger, at_spaces: bool) -> list[str]:
     if len(text) > 1:
         return list(text)
     if at_spaces:
         return text[0].split()
-    sentences = split_text(text[0])
+    sentences = cut_raw_text(tagger, text[0])
     if len(sentences) > 1:
         notice(
             f"the text has {len(sentences)} sentences, and only the first is explained. "

@@ -1,5 +1,7 @@
 """`hmmtag get`: a whole-text model for a language, from its treebank."""
 
+import os
+
 import click
 
 from hmmtag.cli.progress import progress
@@ -49,12 +51,15 @@ def _get(name: str, mirror: str | None) -> None:
     from hmmtag.whole_text.training import train_on_sentences
 
     treebank = find_treebank(name)
+    path = treebank.model_path
+    nearest = next(folder for folder in path.absolute().parents if folder.exists())
+    if not (nearest.is_dir() and os.access(nearest, os.W_OK)):
+        raise HmmtagError(f"{path.parent}: cannot write there. Set HMMTAG_HOME.")
     with progress() as bar:
         release = download(treebank, mirror, bar)
         tagger = train_on_sentences(sentences_of(release.train), treebank.name, bar)
         test = list(sentences_of(release.test))
         scores = score_whole_text(tagger, test, from_text=True) if test else None
-    path = treebank.model_path
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
     except OSError as error:

@@ -8,26 +8,33 @@ from typing import Any
 import click
 
 from hmmtag.atomic import write_atomically
+from hmmtag.cli.files import MODEL, WRITTEN, FileCommand
 from hmmtag.cli.options import json_option, print_json
 from hmmtag.errors import OptionError
 from hmmtag.markov.tagger import as_hmm, decoder_of
 from hmmtag.methods.rules.tagger import RulesTagger
 from hmmtag.methods.tabular.tagger import TabularTagger
-from hmmtag.streaming.routes import refuse_overwriting
 from hmmtag.summary import load_with_summary
 from hmmtag.tagger import Tagger
 
 _DOT_SUFFIXES = (".dot", ".gv")
 
 
-@click.command("info")
-@click.argument("named", required=False, metavar="[MODEL]")
-@click.option("-m", "--model", metavar="MODEL", help="Another way to name the model.")
+@click.command("info", cls=FileCommand)
+@click.argument("named", type=MODEL, required=False, metavar="[MODEL]")
+@click.option("-m", "--model", type=MODEL, metavar="MODEL", help="Another way to name the model.")
 @json_option
 @click.option("--tables", is_flag=True, help="Print the transition and emission probabilities.")
 @click.option("--rules", is_flag=True, help="Print the rules of a rules or brill model.")
-@click.option("--export", metavar="FILE", help="Write the probabilities as JSON, which -m reads.")
-@click.option("--graph", metavar="FILE", help="Draw an HMM as an automaton: .svg, .dot or .gv.")
+@click.option(
+    "--export",
+    type=WRITTEN,
+    metavar="FILE",
+    help="Write the probabilities as JSON, which -m reads.",
+)
+@click.option(
+    "--graph", type=WRITTEN, metavar="FILE", help="Draw an HMM as an automaton: .svg, .dot or .gv."
+)
 def command(
     named: str | None,
     model: str | None,
@@ -42,7 +49,7 @@ def command(
     \b
     Example:
       hmmtag info en-upos
-      hmmtag info examples/ice-cream.json --tables --graph ice-cream.svg
+      hmmtag info ice-cream --tables --graph ice-cream.svg
     """
     if named is not None and model is not None:
         raise click.UsageError("name the model once: as an argument, or with -m.")
@@ -51,7 +58,6 @@ def command(
     if graph is not None and Path(graph).suffix.lower() not in (".svg", *_DOT_SUFFIXES):
         raise click.UsageError(f"--graph writes SVG or DOT: end {graph} in .svg, .dot or .gv.")
     model = next(name for name in (named, model, "en-penn") if name is not None)
-    refuse_overwriting([export, graph], [model])
     tagger, summary = load_with_summary(model)
 
     # Whatever may be refused comes before any file is written.

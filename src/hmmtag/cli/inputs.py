@@ -7,13 +7,14 @@ from typing import Any
 
 import click
 
+from hmmtag.cli.files import READ
 from hmmtag.corpus import Corpus, name_paths, read_sentences
 from hmmtag.corpus.files import find_files
 from hmmtag.corpus.formats.conllu import conllu_column
 from hmmtag.corpus.formats.registry import FORMATS
 from hmmtag.corpus.reading import ReadOptions, column_name
 from hmmtag.sentence import Sentence
-from hmmtag.tagger import Tagger, lexicon_of
+from hmmtag.tagger import Tagger, new_splitter, reads_symbols
 
 
 @dataclass(frozen=True)
@@ -36,9 +37,12 @@ class Inputs:
         return replace(self, options=options)
 
     def for_tagger(self, tagger: Tagger) -> "Inputs":
-        """The same inputs, split only at spaces if the model's symbols need not be words."""
-        symbols = not lexicon_of(tagger).respells
-        return replace(self, options=replace(self.options, symbols=symbols))
+        """The same inputs, cut as the model cuts text. Symbols are cut as prose only on request."""
+        symbols = reads_symbols(tagger)
+        if symbols and self.options.format in ("text", "lines"):
+            return self
+        splitter = functools.partial(new_splitter, tagger)
+        return replace(self, options=replace(self.options, symbols=symbols, splitter=splitter))
 
     def corpus(self) -> Corpus:
         return Corpus(find_files(self.paths), self.options, str(self))
@@ -53,9 +57,7 @@ class Inputs:
 def input_options(function: Callable[..., None]) -> Callable[..., None]:
     """Add PATH... and the reading options to a command, which gets them as `inputs: Inputs`."""
 
-    @click.argument(
-        "paths", nargs=-1, metavar="[PATH]...", type=click.Path(readable=False, allow_dash=True)
-    )
+    @click.argument("paths", nargs=-1, metavar="[PATH]...", type=READ)
     @click.option("--input-format", type=click.Choice(list(FORMATS)), help="Detected unless given.")
     @click.option(
         "--column",

@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from hmmtag.atomic import write_atomically
+from hmmtag.cli.files import MODEL, READ, WRITTEN, FileCommand
 from hmmtag.cli.inputs import Inputs, input_options
 from hmmtag.cli.options import json_option, model_output_option, print_json
 from hmmtag.cli.progress import progress
@@ -16,23 +17,27 @@ from hmmtag.errors import DataError, NoPathError, OptionError
 from hmmtag.evaluation.outcomes import read_once
 from hmmtag.loading import open_model
 from hmmtag.markov.tagger import as_hmm
-from hmmtag.methods.baum_welch.training import baum_welch
+from hmmtag.methods.baum_welch.training import baum_welch, check_states
 from hmmtag.render.learning import learning_plot, learning_report
-from hmmtag.streaming.routes import refuse_overwriting
 from hmmtag.tagger import with_column
 
 
-@click.command("learn")
+@click.command("learn", cls=FileCommand)
 @input_options
 @model_output_option
-@click.option("--dictionary", metavar="FILE", help="Start: a word and its tags on each line.")
+@click.option(
+    "--dictionary", type=READ, metavar="FILE", help="Start: a word and its tags on each line."
+)
 @click.option(
     "--dictionary-from",
+    type=READ,
     metavar="CORPUS",
     multiple=True,
     help="Start: the tags that each word has in a tagged corpus. May be repeated.",
 )
-@click.option("--init", metavar="MODEL", help="Start: an HMM, which keeps its training counts.")
+@click.option(
+    "--init", type=MODEL, metavar="MODEL", help="Start: an HMM, which keeps its training counts."
+)
 @click.option("--states", type=int, metavar="N", help="Start: N states, with random tables.")
 @click.option("--restarts", default=1, show_default=True, help="With --states: keep the best run.")
 @click.option("--seed", default=0, show_default=True, help="With --states.")
@@ -47,8 +52,12 @@ from hmmtag.tagger import with_column
     "--order", type=int, help="1 for a bigram model (the default), 2 for a trigram model."
 )
 @click.option("--no-end-state", is_flag=True, help="Let a sentence stop anywhere at no cost.")
-@click.option("--dev", metavar="CORPUS", help="Tagged text: keep the model that does best on it.")
-@click.option("--plot", metavar="FILE", help="Draw dev accuracy, or else the objective, as SVG.")
+@click.option(
+    "--dev", type=READ, metavar="CORPUS", help="Tagged text: keep the model that does best on it."
+)
+@click.option(
+    "--plot", type=WRITTEN, metavar="FILE", help="Draw likelihood and dev accuracy, as SVG."
+)
 @json_option
 def command(
     inputs: Inputs,
@@ -71,11 +80,12 @@ def command(
       hmmtag learn text.txt --dictionary words.txt -o learned.hmmtag
       hmmtag learn text.txt --init small.hmmtag --dev dev.conllu -o learned.hmmtag
     """
+    has_states = options["states"] is not None
     has_dictionary = dictionary is not None or bool(dictionary_from)
-    if has_dictionary + (init is not None) + (options["states"] is not None) != 1:
+    if has_dictionary + (init is not None) + has_states != 1:
         raise OptionError("give one start: --dictionary, --dictionary-from, --init or --states")
-    read = [*inputs.paths, *dictionary_from, *filter(None, [dictionary, init, dev])]
-    refuse_overwriting([output, plot], read)
+    if has_states:
+        check_states(options["states"], 1 if options["order"] is None else options["order"])
     model = None if init is None else as_hmm(open_model(init), "--init")
     tagged = inputs.tagged_like(model) if model else inputs
     tagged = replace(tagged, options=replace(tagged.options, format=None))
@@ -85,7 +95,7 @@ def command(
         allowed.setdefault(word, set()).add(tag)
     gold = None if dev is None else read_once(replace(tagged, paths=(dev,)).corpus(), "evaluate")
 
-    text = replace(inputs, options=replace(inputs.options, column=None))
+    text = replace(inputs, options=replace(inputs.options, column=None, symbols=has_states))
     sentences = list((text.for_tagger(model) if model else text).sentences(tagged=False))
     if not sentences:
         raise DataError("there is no text to learn from", str(inputs))
@@ -106,7 +116,8 @@ def command(
 
     if plot is not None:
         with write_atomically(plot) as stream:
-            stream.write(learning_plot(run.log_likelihoods, run.dev_accuracies).encode())
+            curves = learning_plot(run.log_likelihoods, run.dev_accuracies, run.best_iteration)
+            stream.write(curves.encode())
     figures = {name: value for name, value in vars(run).items() if name != "tagger"}
     if as_json:
         print_json({**figures, "iterations": run.iterations})

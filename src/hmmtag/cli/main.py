@@ -3,7 +3,6 @@
 import gc
 import io
 import os
-import signal
 import sys
 import warnings
 from importlib import import_module
@@ -12,6 +11,7 @@ from typing import NoReturn
 import click
 
 from hmmtag import __version__
+from hmmtag.cli.signals import stop_on_signals
 from hmmtag.errors import HmmtagError, HmmtagWarning, OptionError
 
 # Each is a module of this package with a click command named `command`.
@@ -49,10 +49,7 @@ def main() -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
-    # Unwinding, which a signal's default action skips, is what removes an unfinished file.
-    for name in ("SIGTERM", "SIGHUP"):
-        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
-            signal.signal(getattr(signal, name), lambda number, _: sys.exit(128 + number))
+    stop_on_signals()
     gc.set_threshold(50_000)  # commands make many short-lived lists, and hardly any cycles
     # Nothing here multiplies large matrices, and NumPy starts sooner without a pool of threads.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+from hmmtag.cli.files import READ
 from hmmtag.corpus.mapping import load_mapping
 
 
@@ -17,6 +18,7 @@ def mapping_option(function: Callable[..., None]) -> Callable[..., None]:
 
     @click.option(
         "--map-tags",
+        type=READ,
         metavar="MAPPING",
         help="Rename tags by penn-upos, brown-upos, brown-base, or a file of old and new tags.",
     )

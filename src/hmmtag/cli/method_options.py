@@ -6,6 +6,8 @@ from typing import Any
 
 import click
 
+from hmmtag.cli.files import READ
+
 _OPTIONS: dict[str, tuple[str, dict[str, Any]]] = {
     "smoothing": (
         "--smoothing",
@@ -38,6 +40,7 @@ _OPTIONS: dict[str, tuple[str, dict[str, Any]]] = {
     "word_list": (
         "--word-list",
         {
+            "type": READ,
             "metavar": "FILE",
             "help": "hmm: a word and its possible tags or classes on each line, as soft evidence.",
         },
@@ -54,7 +57,10 @@ _OPTIONS: dict[str, tuple[str, dict[str, Any]]] = {
         "--order",
         {"type": int, "help": "ngram: 2 looks at one previous tag, 3 at two. [default: 2]"},
     ),
-    "rules": ("--rules", {"metavar": "FILE", "help": "rules: the rule file to apply."}),
+    "rules": (
+        "--rules",
+        {"type": READ, "metavar": "FILE", "help": "rules: the rule file to apply."},
+    ),
     "max_rules": (
         "--max-rules",
         {"type": int, "help": "brill: the most rules to learn. [default: 500]"},

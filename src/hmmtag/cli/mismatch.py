@@ -3,7 +3,8 @@
 from collections import Counter
 from collections.abc import Collection
 
-from hmmtag.corpus.formats.conllu import FIELDS, UPOS, XPOS
+from hmmtag.corpus.formats.conllu import UPOS, XPOS
+from hmmtag.corpus.formats.conllu_plus import FIELDS
 from hmmtag.corpus.tagsets import TAGSETS, find_tag
 from hmmtag.errors import DataError
 from hmmtag.evaluation.overlap import Mismatch

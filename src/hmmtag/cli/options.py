@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from hmmtag.cli.files import MODEL, STREAMED, WRITTEN
 from hmmtag.cli.progress import Bar, progress
 
 Command = Callable[..., Any]
@@ -31,6 +32,7 @@ model_output_option = click.option(
     "-o",
     "--output",
     required=True,
+    type=WRITTEN,
     metavar="MODEL",
     callback=_model_path,
     help="The model file to write.",
@@ -49,6 +51,7 @@ def model_option(function: Callable[..., None]) -> Callable[..., None]:
         "-m",
         "--model",
         default="en-penn",
+        type=MODEL,
         metavar="MODEL",
         help="en-penn (the default), en-upos, en, a name given to get, a model "
         "file or JSON tables.",
@@ -70,7 +73,7 @@ def output_options(formats: Sequence[str]) -> Callable[[Command], Command]:
         "-o",
         "--output",
         metavar="PATH",
-        type=click.Path(readable=False, allow_dash=True),
+        type=STREAMED,
         help="A file, or a folder that gets a file for each input.  [default: standard output]",
     )
     return lambda command: format_option(path_option(command))

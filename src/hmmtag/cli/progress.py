@@ -6,6 +6,8 @@ import time
 from collections.abc import Iterable, Iterator, Sized
 from typing import TYPE_CHECKING, TypeVar
 
+from hmmtag.cleanup import cleaning_up
+
 if TYPE_CHECKING:
     import rich.progress
 
@@ -51,10 +53,8 @@ class Bar:
 @contextlib.contextmanager
 def progress(enabled: bool = True) -> Iterator[Bar]:
     bar = Bar(enabled and sys.stderr.isatty())
-    try:
+    with cleaning_up(bar.close):  # it hides the cursor
         yield bar
-    finally:
-        bar.close()
 
 
 def _start_display() -> "rich.progress.Progress":

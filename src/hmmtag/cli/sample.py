@@ -4,19 +4,22 @@ from itertools import islice
 
 import click
 
+from hmmtag.cli.files import FileCommand
 from hmmtag.cli.options import model_option, output_options
-from hmmtag.corpus import OUTPUT_FORMATS, Writer, open_output
+from hmmtag.corpus import OUTPUT_FORMATS
 from hmmtag.corpus.writing import format_of_path
 from hmmtag.loading import open_model
 from hmmtag.markov.tagger import as_hmm, decoder_of
 from hmmtag.sentence import Sentence
 from hmmtag.streaming.annotation import Annotator
-from hmmtag.streaming.routes import refuse_overwriting
+from hmmtag.streaming.output import Heading, Output
+from hmmtag.streaming.tasks import SentenceTask, Target, Tools
+from hmmtag.text.splitter import Splitter
 
 _BATCH_TOKENS = 100_000  # at most
 
 
-@click.command("sample")
+@click.command("sample", cls=FileCommand)
 @model_option
 @click.option(
     "-n", "--count", type=click.IntRange(0), default=5, show_default=True, help="Sentences."
@@ -43,15 +46,16 @@ def command(
 
     \b
     Example:
-      hmmtag sample -m examples/ice-cream.json -n 3 --seed 1
+      hmmtag sample -m ice-cream -n 3 --seed 1
     """
-    refuse_overwriting([output], [model])
     tagger = as_hmm(open_model(model, beam), "sample")
     format = output_format or format_of_path(output) or "slash"
     sentences = islice(decoder_of(tagger).draw(seed, max_length), count)
-    with open_output(output) as stream:
-        writer = Writer(stream, format, Annotator(tagger).column)
+    target, done = Target(format, Annotator(tagger).column), 0
+    with Output() as written:
+        written.open(output)
+        written.start(format, Heading())
         while batch := list(islice(sentences, max(1, _BATCH_TOKENS // max_length))):
-            writer.write(
-                Sentence([word for word, _ in pairs], [tag for _, tag in pairs]) for pairs in batch
-            )
+            drawn = [Sentence([w for w, _ in pairs], [tag for _, tag in pairs]) for pairs in batch]
+            written.append(SentenceTask(target, drawn, done).run(Tools(None, Splitter)))
+            done += len(batch)

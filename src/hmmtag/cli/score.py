@@ -5,6 +5,7 @@ import math
 
 import click
 
+from hmmtag.cli.files import FileCommand
 from hmmtag.cli.inputs import Inputs, input_options
 from hmmtag.cli.options import json_option, model_option
 from hmmtag.drawing.lettering import counted, visible
@@ -17,7 +18,7 @@ from hmmtag.sentence import Sentence
 from hmmtag.tagger import Tagger
 
 
-@click.command("score")
+@click.command("score", cls=FileCommand)
 @input_options
 @model_option
 @json_option
@@ -29,7 +30,7 @@ def command(inputs: Inputs, model: str, beam: float | None, as_json: bool) -> No
 
     \b
     Example:
-      echo "2 1 3 2 2" | hmmtag score -m examples/ice-cream.json
+      echo "2 1 3 2 2" | hmmtag score -m ice-cream
     """
     tagger, total = as_hmm(open_model(model, beam), "score"), Likelihood()
     for sentence in inputs.for_tagger(tagger).sentences(tagged=False):

@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+from hmmtag.cli.files import READ, FileCommand
 from hmmtag.cli.gold import read_pairs
 from hmmtag.cli.inputs import Inputs, input_options
 from hmmtag.cli.map_tags import mapping_option
@@ -12,11 +13,17 @@ from hmmtag.cli.options import json_option, print_json
 from hmmtag.cli.progress import progress
 from hmmtag.corpus.mapping import TagMapping
 from hmmtag.corpus.statistics import corpus_stats
+from hmmtag.corpus.tag_counts import TagCounts, counting
 
 
-@click.command("stats")
+@click.command("stats", cls=FileCommand)
 @click.option("--word", "words", multiple=True, metavar="WORD", help="Show just this word's tags.")
-@click.option("--against", metavar="FILE", help="Count the words that only one corpus has.")
+@click.option(
+    "--tag", "tags", multiple=True, metavar="TAG", help="Show what follows this tag, and its words."
+)
+@click.option(
+    "--against", type=READ, metavar="FILE", help="Count the words that only one corpus has."
+)
 @click.option("--lowercase", is_flag=True, help="Count words that differ only in case as one.")
 @json_option
 @input_options
@@ -24,6 +31,7 @@ from hmmtag.corpus.statistics import corpus_stats
 def command(
     inputs: Inputs,
     words: tuple[str, ...],
+    tags: tuple[str, ...],
     against: str | None,
     lowercase: bool,
     as_json: bool,
@@ -34,12 +42,19 @@ def command(
     \b
     Example:
       hmmtag stats train.conllu --against test.conllu
+      hmmtag stats train.conllu --column xpos --tag DT
       hmmtag stats brown/ --lowercase --map-tags brown-base --word back
     """
-    if words and against is not None:
-        raise click.UsageError("give either --word or --against, not both.")
+    if (words or tags) and against is not None:
+        raise click.UsageError(
+            f"give either {'--word' if words else '--tag'} or --against, not both."
+        )
+    by_tag = {tag: TagCounts() for tag in tags}
     with progress() as bar:
-        stats = corpus_stats(read_pairs(inputs, mapping, bar), lowercase=lowercase)
+        pairs = read_pairs(inputs, mapping, bar)
+        stats = corpus_stats(
+            counting(pairs, by_tag, lowercase) if tags else pairs, lowercase=lowercase
+        )
         unknown = None
         if against is not None:
             pairs = read_pairs(replace(inputs, paths=(against,)), None, bar)
@@ -47,12 +62,16 @@ def command(
             unknown = stats.unknown_to(other), other.unknown_to(stats)
     tags_by_word = {word: stats.tags_of(word) for word in words}
     if as_json:
-        data: dict[str, Any] = {"words": tags_by_word} if words else stats.to_dict()
+        data: dict[str, Any] = {"words": tags_by_word} if words else {}
+        if tags:
+            data["tags"] = {tag: counts.to_dict() for tag, counts in by_tag.items()}
+        data = data or stats.to_dict()
         if unknown:
             data["unknown"] = {"in_corpus": asdict(unknown[0]), "in_other": asdict(unknown[1])}
         print_json(data)
     else:
         from hmmtag.drawing.terminal import show
-        from hmmtag.render.corpus_tables import stats_blocks, word_blocks
+        from hmmtag.render.corpus_tables import ratio_blocks, stats_blocks, word_blocks
 
-        show(word_blocks(tags_by_word) if words else stats_blocks(stats, unknown))
+        chosen = [*word_blocks(tags_by_word), *ratio_blocks(by_tag)]
+        show(chosen or stats_blocks(stats, unknown))

@@ -1,35 +1,41 @@
 """`hmmtag tag`: add part-of-speech tags to text."""
 
 import gc
+from dataclasses import replace
 
 import click
 
+from hmmtag.cli.files import FileCommand, check_routes
 from hmmtag.cli.inputs import Inputs, input_options
+from hmmtag.cli.lexicon import lexicon_option, restricted
 from hmmtag.cli.options import model_option, output_options, progress_beside, scheduler_option
 from hmmtag.corpus import OUTPUT_FORMATS
-from hmmtag.corpus.dictionary import read_dictionary
-from hmmtag.corpus.formats.registry import FORMATS
-from hmmtag.errors import DataError
+from hmmtag.errors import OptionError
+from hmmtag.limits import MAX_BEST_PATHS
 from hmmtag.loading import open_model
 from hmmtag.markov.tagger import DECODERS
 from hmmtag.streaming import plan_job
 from hmmtag.streaming.annotation import Annotator
-from hmmtag.streaming.routes import refuse_overwriting
+
+_FOR_TABLES = ("columns", "jsonl", "text", "lines")  # what the table is, or its texts
 
 
-@click.command("tag")
+@click.command("tag", cls=FileCommand)
 @input_options
 @model_option
-@output_options([name for name in OUTPUT_FORMATS if FORMATS[name].has_tags])
+@output_options([name for name in OUTPUT_FORMATS if name not in ("text", "tokens")])
 @click.option(
-    "--lexicon",
-    metavar="FILE",
-    type=click.Path(readable=False),
-    help="Restrict words to given tags: a word and its tags on each line.",
+    "--text-column",
+    metavar="NAME",
+    help="The input is a table (CSV, TSV, JSON Lines or Parquet) with its texts in this column.",
 )
+@lexicon_option
 @click.option("--confidence", is_flag=True, help="Add how likely each tag is to be right.")
 @click.option(
-    "--nbest", metavar="N", type=click.IntRange(1), help="Add each sentence's N best taggings."
+    "--nbest",
+    metavar="N",
+    type=click.IntRange(1, MAX_BEST_PATHS),
+    help="Add each sentence's N best taggings.",
 )
 @click.option(
     "--decode",
@@ -53,6 +59,7 @@ def command(
     beam: float | None,
     output_format: str | None,
     output: str | None,
+    text_column: str | None,
     lexicon: str | None,
     confidence: bool,
     nbest: int | None,
@@ -69,19 +76,16 @@ def command(
     \b
     Example:
       echo "Time flies." | hmmtag tag
+      hmmtag tag reviews.csv --text-column review -o words.csv
       hmmtag tag news/ -m en-upos -o tagged/ --output-format conllu --jobs 4
     """
-    refuse_overwriting([output], [model, lexicon] if lexicon else [model])
-    tagger = open_model(model, beam)
-    if lexicon is not None:
-        allowed = read_dictionary(lexicon, inputs.options.encoding)
-        try:
-            tagger = tagger.with_lexicon(allowed)
-        except DataError as error:
-            raise DataError(error.cause, lexicon) from None
+    if text_column is not None and inputs.options.format not in (None, *_FOR_TABLES):
+        raise OptionError(f"with --text-column, --input-format is one of {', '.join(_FOR_TABLES)}")
+    tagger = restricted(open_model(model, beam), lexicon, inputs.options.encoding)
     annotator = Annotator(tagger, confidence, nbest, decode)
-    options = inputs.for_tagger(tagger).options
+    options = replace(inputs.for_tagger(tagger).options, text_column=text_column)
     job, routes = plan_job(inputs.paths, output, options, output_format, annotator=annotator)
+    check_routes(routes)
     gc.freeze()  # or the collector would walk the whole model again and again
     with progress_beside(output) as bar:
         if scheduler is None:

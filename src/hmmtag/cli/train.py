@@ -1,11 +1,11 @@
 """`hmmtag train`: a model from a tagged corpus."""
 
 from dataclasses import replace
-from itertools import chain
 from typing import Any
 
 import click
 
+from hmmtag.cli.files import READ, FileCommand
 from hmmtag.cli.inputs import Inputs, input_options
 from hmmtag.cli.map_tags import mapping_option
 from hmmtag.cli.method_options import method_options
@@ -26,19 +26,18 @@ from hmmtag.methods.registry import (
     train_prepared,
 )
 from hmmtag.notices import notice
-from hmmtag.streaming.routes import refuse_overwriting
 from hmmtag.tagger import with_column
 from hmmtag.words.counts import Counts, merge_counts
 
 _ADVICE = "For lemmas, features and a tokeniser too, use --column all."
 
 
-@click.command("train")
+@click.command("train", cls=FileCommand)
 @model_output_option
 @click.option("--method", type=click.Choice(TRAINABLE), default="hmm", show_default=True)
 @click.option(
     "--weighted",
-    type=(click.Path(readable=False), float),
+    type=(READ, float),
     multiple=True,
     metavar="PATH WEIGHT",
     help="Another corpus, each of whose sentences counts as WEIGHT. May be repeated.",
@@ -77,8 +76,6 @@ def command(
         raise OptionError(f"{method} does not train from counts, so --scheduler cannot help")
     files = find_files(inputs.paths)
     others = [(path, find_files(path), checked_weight(weight, method)) for path, weight in weighted]
-    read = [file.path for file in chain(files, *(own for _, own, _ in others))]
-    refuse_overwriting([output], [*read, options.get("word_list", "")])
     if "word_list" in options:
         options["word_list"] = read_dictionary(options["word_list"], inputs.options.encoding)
 
@@ -113,7 +110,6 @@ def command(
 def _train_whole_text(inputs: Inputs, output: str) -> None:
     from hmmtag.whole_text.training import train_on_sentences
 
-    refuse_overwriting([output], [file.path for file in find_files(inputs.paths)])
     sentences = replace(inputs, options=replace(inputs.options, column=None)).sentences(tagged=True)
     with progress() as bar:
         tagger = train_on_sentences(sentences, str(inputs), bar)

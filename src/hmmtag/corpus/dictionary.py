@@ -3,7 +3,8 @@
 from hmmtag.corpus.decoding import check_encoding, decode, numbered_lines
 from hmmtag.corpus.files import InputFile, read_blocks
 from hmmtag.corpus.formats import tokens
-from hmmtag.corpus.source import Reading, shown
+from hmmtag.corpus.source import Reading
+from hmmtag.errors import shown
 from hmmtag.types import StrPath
 
 

@@ -8,11 +8,13 @@ import stat
 import sys
 import zlib
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from importlib import import_module
 from io import BufferedReader
 from pathlib import Path
-from typing import NamedTuple, cast
+from typing import Any, NamedTuple, cast
 
+from hmmtag.atomic import identity
 from hmmtag.errors import DataError
 from hmmtag.notices import notice
 from hmmtag.types import StrPath
@@ -23,11 +25,12 @@ STANDARD_INPUT = "standard input"
 BLOCK_BYTES = 1 << 16
 COMPRESSIONS = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma"}
 _SIGNATURE = re.compile(rb"(?P<gzip>\x1f\x8b)|(?P<bz2>BZh\d(1AY&SY|\x17rE))|(?P<lzma>\xfd7zXZ)")
-# What comes with a corpus and is no part of it. The last are NLTK's and Universal Dependencies'.
+# What comes with a corpus and is no part of it. Some are NLTK's, UD's or Spark's.
 _PAPERWORK = re.compile(
     r"(?i:read_?me|licen[cs]e)([._-].*)?"
     r"|(COPYING|COPYRIGHT|CONTENTS|CONTRIBUTING|CHANGELOG|CHANGES|CITATION|AUTHORS|NOTICE)(\..*)?"
     r"|Thumbs\.db|desktop\.ini|.*\.hmmtag|cats\.txt|OLAC\.xml|stats\.xml|eval\.log"
+    r"|_SUCCESS|_(common_)?metadata"
 )
 
 
@@ -69,8 +72,9 @@ def _files_in(folder: str) -> list[InputFile]:
     for path in _walk(Path(folder), ()):
         if _PAPERWORK.fullmatch(path.name):
             paperwork.append(str(path.relative_to(folder)))
-        else:
-            files.append(InputFile(str(path), folder, path.stat().st_size))
+        elif (size := path.stat().st_size) or identity(path) not in (identity(1), identity(2)):
+            # Not the empty file that the shell has just made for our own output.
+            files.append(InputFile(str(path), folder, size))
     if paperwork:
         message = f"{folder}: skipped {', '.join(paperwork)}: not part of the corpus"
         notice(message)
@@ -115,6 +119,10 @@ def read_blocks(file: InputFile, reached: Callable[[int], None] | None = None) -
         raise _unreadable(file.name, error) from error
 
 
+def is_rereadable(file: InputFile) -> bool:
+    return file.path != "-" and identity(file.path) is not None
+
+
 def _open(file: InputFile) -> contextlib.AbstractContextManager[BufferedReader]:
     if file.path != "-":
         return Path(file.path).open("rb")
@@ -126,12 +134,32 @@ def _open(file: InputFile) -> contextlib.AbstractContextManager[BufferedReader]:
 def _unpack(stream: BufferedReader, module: str, source: str) -> Iterator[bytes]:
     library = import_module(module)
     try:
-        with library.open(stream) as unpacked:
-            while block := unpacked.read(BLOCK_BYTES):
-                yield block
+        if module == "gzip":
+            with library.open(stream) as unpacked:
+                yield from iter(partial(unpacked.read, BLOCK_BYTES), b"")
+        elif module == "bz2":
+            yield from _unpack_streams(stream, library.BZ2Decompressor)
+        else:
+            yield from _unpack_streams(stream, partial(library.LZMADecompressor, library.FORMAT_XZ))
     except (EOFError, OSError, zlib.error, getattr(library, "LZMAError", EOFError)) as error:
         cause = "the compressed file is damaged or cut short. Copy or download it again."
         raise DataError(cause, source) from error
+
+
+def _unpack_streams(stream: BufferedReader, new_unpacker: Callable[[], Any]) -> Iterator[bytes]:
+    """Python's own readers stop without a word at padding, or at damage in a later stream."""
+    packed = b""
+    while packed or (packed := stream.read(BLOCK_BYTES)):
+        if not (packed := packed.lstrip(b"\0")):
+            continue
+        unpacker = new_unpacker()
+        while not unpacker.eof:
+            if unpacker.needs_input and not (packed or (packed := stream.read(BLOCK_BYTES))):
+                raise EOFError
+            block, packed = unpacker.decompress(packed, BLOCK_BYTES), b""
+            if block:
+                yield block
+        packed = unpacker.unused_data
 
 
 def _falls_silent(stream: BufferedReader, block: bytes) -> bool:

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from hmmtag.corpus.decoding import check_encoding, decode, numbered_lines
 from hmmtag.corpus.files import InputFile, read_blocks
-from hmmtag.corpus.source import PLACES_SHOWN, Reading, shown
+from hmmtag.corpus.source import PLACES_SHOWN, Reading
 from hmmtag.corpus.tagsets import LOSSES, brown_base, find_tag, read_tagset
-from hmmtag.errors import DataError
+from hmmtag.errors import DataError, shown
 from hmmtag.notices import notice
 from hmmtag.types import TaggedSentence
 

@@ -1,24 +1,28 @@
 """Reading files of any format as sentences."""
 
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import chain
 from operator import attrgetter
-from typing import Any
+from typing import Any, NamedTuple, TypeVar
 
-from hmmtag.corpus.decoding import NotTextError, check_encoding, decode
-from hmmtag.corpus.files import InputFile, Paths, as_paths, find_files, read_blocks
+from hmmtag.corpus.decoding import NotTextError, check_encoding, decode, is_parquet
+from hmmtag.corpus.files import InputFile, Paths, as_paths, find_files, is_rereadable, read_blocks
+from hmmtag.corpus.formats import tokens
 from hmmtag.corpus.formats.registry import FORMATS, detect
+from hmmtag.corpus.formats.table_header import TableOfTextsError, likely_parquet_column
 from hmmtag.corpus.source import NAMED_COLUMNS, Reading, Skipped
 from hmmtag.errors import DataError, OptionError
 from hmmtag.notices import notice
 from hmmtag.sentence import Sentence
-from hmmtag.text.splitter import Splits, Splitter
+from hmmtag.text.splitter import NewSplitter, Splitter
 from hmmtag.types import Progress, TaggedSentence
 from hmmtag.words.passage import Passage
 
 HEAD_CHARACTERS = 1 << 14
+Item = TypeVar("Item")
 
 
 @dataclass(frozen=True)
@@ -29,7 +33,8 @@ class ReadOptions:
     skip_bad: bool = False
     conllu_column: str | None = None  # replaces `column` in CoNLL-U
     symbols: bool = False  # plain text is symbols between spaces, and is not tokenised
-    splitter: Callable[[], Splits] = Splitter  # for raw text
+    splitter: NewSplitter = Splitter  # for raw text
+    text_column: str | None = None  # the files are tables, with texts in this column
 
     def __post_init__(self) -> None:
         if self.format is not None and self.format not in FORMATS:
@@ -58,8 +63,8 @@ class Document:
     chunks: Iterable[str]
     reading: Reading
 
-    def with_tags(self, column: str | None, required: bool) -> "Document":
-        return replace(self, reading=replace(self.reading, column=column, tagged=required))
+    def read_with(self, **changes: Any) -> "Document":
+        return replace(self, reading=replace(self.reading, **changes))
 
     def __iter__(self) -> Iterator[Sentence]:
         return self._sentences(self.chunks)
@@ -67,24 +72,7 @@ class Document:
     def read_in_batches(
         self, take: Callable[[list[Sentence]], None], on_pause: Callable[[], None]
     ) -> None:
-        """Hand over what has been read before each further read, which may wait for a person."""
-        batch: list[Sentence] = []
-
-        def flush() -> None:
-            if batch:
-                take(batch.copy())
-                batch.clear()
-
-        def chunks() -> Iterator[str]:
-            for chunk in self.chunks:
-                yield chunk
-                flush()
-                if not chunk:
-                    on_pause()
-
-        for sentence in self._sentences(chunks()):
-            batch.append(sentence)  # one at a time, as `chunks` empties the batch between them
-        flush()
+        in_step(self.chunks, self._sentences, take, on_pause)
 
     def read_in_passages(
         self, take: Callable[[Passage], None], on_pause: Callable[[], None]
@@ -112,9 +100,43 @@ class Document:
         return sentences
 
 
-def open_documents(
-    files: list[InputFile], options: ReadOptions, *, tagged: bool, progress: Progress | None = None
-) -> Iterator[Document]:
+def in_step(
+    chunks: Iterable[str],
+    read: Callable[[Iterable[str]], Iterable[Item]],
+    take: Callable[[list[Item]], None],
+    on_pause: Callable[[], None],
+) -> None:
+    """Hand over what has been read before each further chunk, which may wait for a person."""
+    batch: list[Item] = []
+
+    def flush() -> None:
+        if batch:
+            take(batch.copy())
+            batch.clear()
+
+    def paced() -> Iterator[str]:
+        for chunk in chunks:
+            yield chunk
+            flush()
+            if not chunk:
+                on_pause()
+
+    for item in read(paced()):
+        batch.append(item)  # one at a time, as `paced` empties the batch between them
+    flush()
+
+
+class Opened(NamedTuple):
+    file: InputFile
+    blocks: Iterator[bytes]  # unread, if the file is Parquet
+    chunks: Iterable[str]
+    reading: Reading | None  # None for Parquet
+    reached: Callable[[int], None]  # to be told how far into the file the reading is
+
+
+def open_files(
+    files: list[InputFile], options: ReadOptions, tagged: bool, progress: Progress | None
+) -> Iterator[Opened]:
     """Open each file in turn, and at the end tell of the sentences that were skipped."""
     skipped = Skipped() if options.skip_bad else None
     done, total = 0, sum(file.size for file in files)
@@ -124,22 +146,53 @@ def open_documents(
             progress("Kilobytes read", min(before + position, total) // 1000, total // 1000)
 
     for file in files:
-        blocks = read_blocks(file, partial(reached, done))
-        done += file.size
-        chunks = decode(blocks, file.name, options.encoding)
+        tell, done = partial(reached, done), done + file.size
+        may_skip = options.skip_bad and (file.folder or len(files) > 1) and is_rereadable(file)
         try:
-            start = _first_chunks(chunks)
-        except NotTextError:
-            if file.folder is None:
+            blocks = read_blocks(file, tell)
+            first = next(blocks, b"")
+            blocks = chain([first] if first else [], blocks)
+            if may_skip and not is_parquet(first):  # before any of it is used
+                deque(decode(read_blocks(file), file.name, options.encoding), maxlen=0)
+            chunks = decode(blocks, file.name, options.encoding, options.text_column is not None)
+            start = [] if is_parquet(first) else _first_chunks(chunks)
+        except DataError as error:
+            if isinstance(error, NotTextError) and file.folder:
+                notice(f"{file.name}: skipped: not a text file")
+            elif may_skip:
+                notice(f"skipped {error}")
+            else:
                 raise
-            notice(f"{file.name}: skipped: not a text file")
             continue
-        reading = Reading(
-            file.name, _head("".join(start)), tagged, options.column, skipped, options.splitter
+        head = _head("".join(start), keeps_blank_lines=options.text_column is not None)
+        reading = Reading(file.name, head, tagged, options.column, skipped, options.splitter)
+        yield Opened(
+            file, blocks, chain(start, chunks), None if is_parquet(first) else reading, tell
         )
-        format = options.format or detect(reading)
+    if skipped and skipped.count:
+        notice(str(skipped))
+
+
+def open_documents(
+    files: list[InputFile], options: ReadOptions, *, tagged: bool, progress: Progress | None = None
+) -> Iterator[Document]:
+    for file, _, chunks, reading, _ in open_files(files, options, tagged, progress):
+        try:
+            if reading is None:
+                raise TableOfTextsError.of(file.name, likely_parquet_column(file), escape=False)
+            format, reading = (options.format, reading) if options.format else detect(reading)
+        except TableOfTextsError:
+            if not (tagged and file.folder):
+                raise
+            notice(f"{file.name}: skipped: a table of texts with no tags")
+            continue
         if format == "text" and options.symbols and not options.format:
             format = "tokens"
+            if tokens.looks_like_prose(reading.head):
+                notice(
+                    f"{file.name}: read as symbols between spaces, a sequence a line. "
+                    "If it is prose, add --input-format text."
+                )
         if format == "conllu" and options.conllu_column:
             reading = replace(reading, column=options.conllu_column)
         if tagged and not FORMATS[format].has_tags:
@@ -153,9 +206,7 @@ def open_documents(
                 )
             notice(f"{file.name}: skipped: plain text with no tags")
             continue
-        yield Document(file, format, chain(start, chunks), reading)
-    if skipped and skipped.count:
-        notice(str(skipped))
+        yield Document(file, format, chunks, reading)
 
 
 def _first_chunks(chunks: Iterator[str]) -> list[str]:
@@ -169,9 +220,12 @@ def _first_chunks(chunks: Iterator[str]) -> list[str]:
     return start
 
 
-def _head(text: str) -> str:
+def _head(text: str, keeps_blank_lines: bool) -> str:
     """The same whole lines however the bytes arrived, so that a pipe reads as its file does."""
-    text = text[text.rfind("\n", 0, len(text) - len(text.lstrip())) + 1 :] if text.strip() else ""
+    if not text.strip():
+        return ""
+    if not keeps_blank_lines:
+        text = text[text.rfind("\n", 0, len(text) - len(text.lstrip())) + 1 :]
     if len(text) <= HEAD_CHARACTERS:
         return text
     head = text[:HEAD_CHARACTERS]

@@ -1,19 +1,19 @@
 """What every reader is told of its source, and the checks that readers and writers share."""
 
 import re
-from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from hmmtag.errors import DataError
+from hmmtag.errors import DataError, shown
 from hmmtag.limits import MAX_SENTENCE_TOKENS, MAX_TOKEN_CHARACTERS
 from hmmtag.sentence import Sentence
-from hmmtag.text.splitter import Splits, Splitter
+from hmmtag.text.splitter import NewSplitter, Splitter
 from hmmtag.words.passage import TextSentence
 
 NAMED_COLUMNS = ("upos", "xpos", "morph")
 PLACES_SHOWN = 5
 _GAP = re.compile(r"\s{2,}|[^\S \xa0\u2007\u202f]")
 _BREAKS_CELL = re.compile(r"[\t\n\r\0]|^\ufeff")
+_NOT_TEXT = re.compile("[\0\ud800-\udfff]")
 
 
 @dataclass(slots=True)
@@ -45,7 +45,9 @@ class Reading:
     tagged: bool = False
     column: str | None = None
     skipped: Skipped | None = None  # None: a malformed sentence is an error
-    splitter: Callable[[], Splits] = Splitter  # for raw text
+    splitter: NewSplitter = Splitter  # for raw text
+    keeps_tags: bool = False  # where the text has tags, a word without one is an error
+    keeps_markup: bool = False  # even in a sentence without words
 
     def error(self, cause: str, line: int | None = None) -> DataError:
         return DataError(cause, self.source, line)
@@ -74,13 +76,19 @@ class Reading:
 
 
 def as_sentence(cut: TextSentence, source: str, is_cut: bool = False) -> Sentence:
-    words, starts, text, paragraph_start, line = cut
-    return Sentence(words, None, source, line, text, paragraph_start, starts, is_cut=is_cut)
+    words, starts, text, paragraph_start, line, runs_on = cut
+    sentence = Sentence(words, None, source, line, text, paragraph_start, starts)
+    sentence.is_cut, sentence.runs_on = is_cut, runs_on
+    return sentence
 
 
-def shown(text: str) -> str:
-    """Users' text as a message quotes it: short, and with no control characters."""
-    return repr(text if len(text) <= 40 else f"{text[:40]}…")
+def is_text(text: str) -> bool:
+    return not _NOT_TEXT.search(text)
+
+
+def as_text(text: str) -> str:
+    """With U+FFFD for each NUL or half of an emoji, which keeps the offsets right."""
+    return text if text.isascii() and "\0" not in text else _NOT_TEXT.sub("\ufffd", text)
 
 
 def one_line(text: str) -> str:
@@ -88,9 +96,14 @@ def one_line(text: str) -> str:
     return _GAP.sub(" ", text)
 
 
+def trimmed(word: str) -> str:
+    """Without the white space around it. A no-break space alone is a word in some corpora."""
+    return word.strip() or word.strip(" \t\r\n\f\v")
+
+
 def fits_cell(text: str) -> bool:
     """Whether `text` would be read back the same from between two tabs."""
-    return text == text.strip() != "" and (text.isprintable() or not _BREAKS_CELL.search(text))
+    return text == trimmed(text) != "" and (text.isprintable() or not _BREAKS_CELL.search(text))
 
 
 def cannot_hold(sentence: Sentence, index: int, format: str, instead: str = "jsonl") -> DataError:

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from hmmtag.corpus.source import shown
-from hmmtag.errors import DataError
+from hmmtag.errors import DataError, shown
 
 # Each tagset's title, and where the tags beyond its core are found.
 TAGSETS = {

@@ -9,13 +9,18 @@ from typing import BinaryIO
 
 from hmmtag.atomic import write_atomically
 from hmmtag.corpus.files import COMPRESSIONS
-from hmmtag.corpus.formats import conllu
 from hmmtag.corpus.formats.registry import FORMATS
+from hmmtag.corpus.formats.sentence_ids import SentenceIds
 from hmmtag.errors import OptionError
+from hmmtag.notices import notice
 from hmmtag.sentence import Sentence
 from hmmtag.types import StrPath
 
-OUTPUT_FORMATS = tuple(name for name, format in FORMATS.items() if format.write)
+TABLE_FORMATS = ("csv", "parquet")  # a row a word
+SUFFIXES = {name: format.suffix for name, format in FORMATS.items() if format.write}
+SUFFIXES |= {name: f".{name}" for name in TABLE_FORMATS}
+OUTPUT_FORMATS = tuple(SUFFIXES)
+_OTHERS_SUFFIXES = (".json", ".xls", ".xlsx", ".ods", ".feather", ".arrow", ".pq", ".xml")
 
 
 def uncompressed(path: Path) -> Path:
@@ -25,7 +30,9 @@ def uncompressed(path: Path) -> Path:
 def format_of_path(path: StrPath | None) -> str | None:
     """The format that an output file's name asks for."""
     suffix = uncompressed(Path(path or "")).suffix.lower()
-    return next((name for name in OUTPUT_FORMATS if FORMATS[name].suffix == suffix != ".txt"), None)
+    if suffix in _OTHERS_SUFFIXES:
+        notice(f"{path}: hmmtag does not write {suffix}. Choose the format with --output-format.")
+    return next((name for name in SUFFIXES if SUFFIXES[name] == suffix != ".txt"), None)
 
 
 def render(sentences: Iterable[Sentence], format: str, column: str | None) -> bytes:
@@ -33,30 +40,21 @@ def render(sentences: Iterable[Sentence], format: str, column: str | None) -> by
     write = FORMATS[format].write if format in FORMATS else None
     if write is None:
         raise OptionError(f"cannot write {format!r}. Use one of {', '.join(OUTPUT_FORMATS)}.")
-    return "".join([write(sentence, column) for sentence in sentences if sentence.words]).encode(
-        errors="backslashreplace"
-    )
+    written = [write(each, column) for each in sentences if each.words or each.markup]
+    return "".join(written).encode(errors="backslashreplace")
 
 
 class Writer:
-    """Writes UTF-8 to a stream. `column` is where CoNLL-U gets its tags; upos unless given."""
+    """Joins rendered sentences in a stream."""
 
-    def __init__(self, stream: BinaryIO, format: str, column: str | None = None) -> None:
-        self.format, self.column = format, column
-        self._stream = stream
-        self._numbered = 0
+    def __init__(self, stream: BinaryIO, format: str, ids: SentenceIds | None = None) -> None:
+        self._stream, self._format, self._ids = stream, format, ids or SentenceIds()
         self._started = False
 
-    def write(self, sentences: Iterable[Sentence]) -> None:
-        self.append(render(sentences, self.format, self.column))
-
     def append(self, rendered: bytes) -> None:
-        if self.format == "conllu":
-            first, *others = rendered.split(conllu.NUMBER.encode())
-            numbered = enumerate(others, self._numbered + 1)
-            rendered = first + b"".join([b"%d%b" % pair for pair in numbered])
-            self._numbered += len(others)
-        elif self.format == "text" and rendered and not self._started:
+        if self._format == "conllu":
+            rendered = self._ids.filled_in(rendered)
+        elif self._format == "text" and rendered and not self._started:
             rendered, self._started = rendered.lstrip(b"\n"), True
         # An unbuffered stream (python -u) may take only a part.
         rest = memoryview(rendered)
@@ -68,8 +66,7 @@ class Writer:
 @contextlib.contextmanager
 def open_output(path: StrPath | None) -> Iterator[BinaryIO]:
     """Standard output for None or "-"; otherwise a file, compressed if its name says so."""
-    # /dev/stdout may lead to a file that is being appended to, which must not be replaced.
-    if path is None or path in ("-", "/dev/stdout"):
+    if path is None or path == "-":
         yield sys.stdout.buffer
         return
     with write_atomically(path) as stream:

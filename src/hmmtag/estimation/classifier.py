@@ -55,15 +55,18 @@ class Classifier:
         keys, features, occurrences = np.unique(cue_keys, return_inverse=True, return_counts=True)
         enough = occurrences >= least_examples
         is_kept, keys, occurrences = enough[features], keys[enough], occurrences[enough]
-        starts, values = np.append(0, np.cumsum(is_kept))[starts], values[is_kept]
-        features = (np.cumsum(enough) - 1)[features[is_kept]]
+        starts, values = np.append(0, np.cumsum(is_kept, dtype=np.int64))[starts], values[is_kept]
+        features = (np.cumsum(enough, dtype=np.int64) - 1)[features[is_kept]]
 
         # A common cue weighs every class; a rare one only those that it was seen with.
         common = np.flatnonzero(occurrences >= max(_COMMON, class_count // 2))
         rows, classes = group(
             np.concatenate([features, np.repeat(common, class_count)]),
             np.concatenate(
-                [np.repeat(labels, np.diff(starts)), np.tile(np.arange(class_count), len(common))]
+                [
+                    np.repeat(labels, np.diff(starts)),
+                    np.tile(np.arange(class_count, dtype=np.int64), len(common)),
+                ]
             ),
         ).keys
         weights = np.zeros(len(rows), dtype=np.float32)

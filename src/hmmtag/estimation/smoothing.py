@@ -34,7 +34,7 @@ class Events:
     @classmethod
     def of_sorted(cls, contexts: list[Ints], outcome: Ints, count: Floats) -> "Events":
         """For rows that are already distinct and sorted."""
-        distinct, rows = group(*contexts), np.arange(len(count))
+        distinct, rows = group(*contexts), np.arange(len(count), dtype=np.int64)
         return cls(distinct.keys, distinct.of_row, outcome, count, distinct.total(count), rows)
 
 
@@ -97,7 +97,7 @@ def deleted_interpolation(unigrams: Floats, levels: list[Events]) -> Floats:
     """
     top = levels[-1]
     row_of_event = np.empty(len(top.count), dtype=np.int64)
-    row_of_event[top.entry_of_row] = np.arange(len(top.entry_of_row))
+    row_of_event[top.entry_of_row] = np.arange(len(top.entry_of_row), dtype=np.int64)
     estimates = [(unigrams[top.outcome] - 1) / max(unigrams.sum() - 1, 1)]
     for events in levels:
         entry = events.entry_of_row[row_of_event]

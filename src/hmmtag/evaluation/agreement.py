@@ -4,8 +4,7 @@ from collections.abc import Sequence
 from itertools import islice
 
 from hmmtag.corpus.mapping import TagMapping
-from hmmtag.corpus.source import shown
-from hmmtag.errors import DataError
+from hmmtag.errors import DataError, shown
 from hmmtag.evaluation.metrics import Evaluation
 from hmmtag.sentence import Sentence
 

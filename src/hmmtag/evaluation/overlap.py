@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from itertools import chain
 
-from hmmtag.corpus.source import shown
+from hmmtag.errors import shown
 from hmmtag.evaluation.outcomes import NO_TAG, Rows
 
 # A model trained on little text lacks some rare tags. Past this share of tokens, we say so.

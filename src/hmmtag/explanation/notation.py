@@ -2,13 +2,17 @@
 
 import math
 import unicodedata
+from collections.abc import Callable
+from decimal import Decimal
 
 from hmmtag.drawing.lettering import shortened, visible
-from hmmtag.explanation.records import Factor, State
+from hmmtag.explanation.records import Factor, State, Trace
 
 SYMBOLS = {"viterbi": "v", "forward": "α", "backward": "β"}
 _LONGEST_NAME = 80
 _LOG_OF_FLOAT_RANGE = 700
+_LOG_OF_DECIMAL_RANGE = math.log(1e5)
+Write = Callable[[float], str]  # a number, given its logarithm
 
 
 def number(value: float) -> str:
@@ -21,9 +25,34 @@ def from_log(logarithm: float) -> str:
     """`number` for a value that a float may not hold."""
     if abs(logarithm) < _LOG_OF_FLOAT_RANGE or logarithm == -math.inf:
         return number(math.exp(logarithm))
+    digits, _, exponent = scientific(logarithm).partition("e")
+    return f"{float(digits):g}e{exponent}"
+
+
+def decimal(logarithm: float) -> str:
+    """`from_log`, without an exponent where a reader could still count the zeros."""
+    if abs(logarithm) > 3 * _LOG_OF_DECIMAL_RANGE:
+        return from_log(logarithm)
+    return f"{Decimal(from_log(logarithm)):f}"
+
+
+def scientific(logarithm: float) -> str:
+    if logarithm == -math.inf:
+        return "0"
     exponent, fraction = divmod(logarithm / math.log(10), 1)
     digits, carry = f"{10**fraction:.3e}".split("e")
-    return f"{float(digits):g}e{int(exponent) + int(carry):+}"
+    return f"{digits}e{int(exponent) + int(carry):+03}"
+
+
+def one_format(trace: Trace) -> Write:
+    """Decimals if they suit every cell of the trellis, and otherwise powers of ten throughout."""
+    logs = [cell.log_value for column in trace.columns for cell in column.cells]
+    is_moderate = all(abs(log) < _LOG_OF_DECIMAL_RANGE or log == -math.inf for log in logs)
+    return decimal if is_moderate else scientific
+
+
+def log_of(value: float) -> float:
+    return math.log(value) if value else -math.inf
 
 
 def share(probability: float) -> str:

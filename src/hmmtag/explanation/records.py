@@ -69,6 +69,15 @@ class Guess(NamedTuple):
     by_weights: bool
 
 
+class Tally(NamedTuple):
+    """The counts behind a factor: C(given, outcome) / C(given), where that is how it was made."""
+
+    factor: Factor
+    together: float
+    total: float
+    added: tuple[float, int] | None  # by add-k smoothing: k, and the number of outcomes
+
+
 class Trace(NamedTuple):
     """A sentence's trellis, ready to be shown."""
 
@@ -83,6 +92,10 @@ class Trace(NamedTuple):
     guesses: tuple[Guess, ...]
     pruned_at: float | None  # the beam, if it dropped anything
     dead_end: str | None  # why there is no path
+    posteriors: tuple[dict[str, float], ...]  # of each word's tags; empty if there is no path
+    tallies: tuple[Tally, ...]  # for the best path, if the model is made of plain counts
+    caseless: tuple[int, ...]  # the words whose case was ignored
+    other_casings: dict[str, str]  # unknown words, and the casing that the model does know
 
 
 class Rival(NamedTuple):
@@ -101,7 +114,7 @@ class Search(NamedTuple):
 
 
 class Enumeration(NamedTuple):
-    possible: list[tuple[tuple[str, ...], float]]  # tags and log probability, best first
-    impossible: int
+    candidates: list[list[str]]  # each word's tags
+    paths: list[tuple[tuple[str, ...], float]]  # tags and log probability, best first
     exhaustive: Search
     viterbi: Search

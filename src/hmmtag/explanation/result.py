@@ -27,6 +27,7 @@ class Explanation:
         return f"<hmmtag explanation: {self._trace.dead_end or ' '.join(pairs)}>"
 
     def _repr_html_(self) -> str:
-        from hmmtag.explanation.page import notebook_figure
+        from hmmtag.explanation.page import trellis_drawing
 
-        return notebook_figure(self._trace)
+        # Without scripts or style sheets, which notebooks strip out or let leak.
+        return f"<div>{trellis_drawing(self._trace)}</div>"

@@ -8,19 +8,24 @@ from rich.padding import Padding
 
 from hmmtag.drawing.terminal import new_console, table, text
 from hmmtag.explanation import wording
-from hmmtag.explanation.notation import from_log, name, quoted, share, state_name
+from hmmtag.explanation.notation import Write, name, one_format, quoted, share, state_name
 from hmmtag.explanation.records import Cell, Column, Trace
+from hmmtag.explanation.sections import Table
 
 _GAP = 2  # between the columns of a table
 
 
 def explanation_blocks(
-    trace: Trace, steps: bool, sections: Iterable[wording.Table | str]
+    trace: Trace, steps: bool, sections: Iterable[Table | str]
 ) -> Iterator[RenderableType]:
     width = new_console().width
     key = ["← is its backpointer."] if trace.algorithm == "viterbi" else []
     if not trace.dead_end:
         key = [*(key or ["% is its posterior."]), "* marks the best path."]
+    if trace.tags:
+        yield Group(
+            text(wording.tagged(trace.words, trace.tags), "bold"), text(wording.summary(trace))
+        )
     yield " ".join([wording.heading(trace), *key])
     yield from _grids(trace, width)
     if notes := " ".join(wording.notes(trace)):
@@ -38,12 +43,12 @@ def explanation_blocks(
 def _grids(trace: Trace, width: int) -> Iterator[RenderableType]:
     """As many columns side by side as fit, and then the next lot below."""
     length = len(trace.words)
-    rows = wording.fixed_rows(trace, length)
+    rows, write = wording.fixed_rows(trace, length), one_format(trace)
     lot: list[list[str]] = []
     for index in wording.shown_columns(trace, length)[trace.algorithm != "backward" :]:
         column, is_word = trace.columns[index], 0 < index <= length
         lines = [f"  {index}: {name(column.word)}" if is_word else f"  {column.word}"]
-        lines += _column_lines(column, rows if is_word else {})
+        lines += _column_lines(column, rows if is_word else {}, write)
         if lot and sum(max(map(cell_len, each)) + _GAP for each in [*lot, lines]) > width:
             yield _grid(lot)
             lot = []
@@ -51,12 +56,12 @@ def _grids(trace: Trace, width: int) -> Iterator[RenderableType]:
     yield _grid(lot)
 
 
-def _column_lines(column: Column, rows: dict[tuple[str, ...], int]) -> list[str]:
+def _column_lines(column: Column, rows: dict[tuple[str, ...], int], write: Write) -> list[str]:
     lines: list[str] = []
     for place, cell in enumerate(column.cells):
         lines += [""] * (2 * rows.get(cell.state, place) - len(lines))
         mark = "*" if cell.on_path else " "
-        lines += [f"{mark} {state_name(cell.state)} {from_log(cell.log_value)}", _below(cell)]
+        lines += [f"{mark} {state_name(cell.state)} {write(cell.log_value)}", _below(cell)]
     if column.other_cells:
         lines.append(f"  +{column.other_cells:,} more")
     return lines or ["  no path"]

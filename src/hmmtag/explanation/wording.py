@@ -1,22 +1,23 @@
-"""An explanation's sentences, sums and tables, in the words that terminal and page share."""
+"""A trellis's notes and sums, in the words that terminal and page share."""
 
-import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from hmmtag.drawing.lettering import counted
 from hmmtag.explanation.notation import (
     SYMBOLS,
+    Write,
     factor_name,
     from_log,
+    log_of,
     name,
-    number,
     quoted,
     share,
     state_name,
 )
-from hmmtag.explanation.records import Cell, Enumeration, Factor, Guess, Rival, Trace
+from hmmtag.explanation.records import Cell, Trace
 
+SURE = 0.9  # a posterior
 _MOST_FIXED_ROWS = 12
 _MEANINGS = {
     "viterbi": "the probability of the best path from the start into its state",
@@ -25,11 +26,18 @@ _MEANINGS = {
 }
 
 
-class Table(NamedTuple):
-    title: str
-    headers: list[str]
-    rows: list[list[str]]
-    align: str
+class Decision(NamedTuple):
+    """A word's tag on the best path and the likeliest other, with their posteriors."""
+
+    position: int
+    tag: str
+    share: float
+    rival: str | None
+    rival_share: float
+
+    @property
+    def is_doubtful(self) -> bool:
+        return self.share < SURE
 
 
 class Line(NamedTuple):
@@ -41,9 +49,6 @@ class Line(NamedTuple):
 class Arithmetic(NamedTuple):
     title: str
     lines: list[Line]
-
-
-Section = list[Table | str]
 
 
 def heading(trace: Trace) -> str:
@@ -81,6 +86,14 @@ def notes(trace: Trace, names_factors: bool = True) -> Iterator[str]:
             if names_factors
             else "The values include guesses from spelling, so they are scores."
         )
+    if trace.caseless:
+        words = ", ".join(quoted(trace.words[at]) for at in trace.caseless[:5])
+        if len(trace.caseless) == len(trace.words) > 2:
+            yield "Case was ignored, as the sentence is all in capitals, title case or lower case."
+        else:
+            yield f"Case was ignored for {words}: a capital there may only mark a beginning."
+    for word, other in trace.other_casings.items():
+        yield f"Case matters to this model: it knows {quoted(other)}, but not {quoted(word)}."
     if trace.pruned_at:
         yield (
             f"Pruning (beam {trace.pruned_at:g}) dropped unlikely states, as it does in "
@@ -92,9 +105,34 @@ def notes(trace: Trace, names_factors: bool = True) -> Iterator[str]:
         yield "States that no path from the start reaches are left out."
 
 
-def arithmetic(trace: Trace, index: int, cell: Cell) -> Arithmetic:
+def decisions(trace: Trace) -> list[Decision]:
+    """One for each word, or none if there is no path."""
+    found = []
+    for position, (tag, row) in enumerate(zip(trace.tags, trace.posteriors, strict=True)):
+        rival = max((other for other in row if other != tag), key=row.__getitem__, default=None)
+        found.append(Decision(position, tag, row[tag], rival, row[rival] if rival else 0))
+    return found
+
+
+def closest_decision(trace: Trace) -> Decision | None:
+    contested = [each for each in decisions(trace) if each.rival_share]
+    return min(contested, key=lambda each: each.share - each.rival_share, default=None)
+
+
+def summary(trace: Trace) -> str:
+    if trace.dead_end:
+        return trace.dead_end[0].upper() + trace.dead_end[1:]
+    if (closest := closest_decision(trace)) is None:
+        return "No word had a second tag worth considering."
+    return (
+        f"The closest decision is {quoted(trace.words[closest.position])}: {name(closest.tag)} "
+        f"{share(closest.share)}, against {name(closest.rival or '')} {share(closest.rival_share)}."
+    )
+
+
+def arithmetic(trace: Trace, index: int, cell: Cell, write: Write = from_log) -> Arithmetic:
     """How a cell of a column got its value."""
-    symbol, value = SYMBOLS[trace.algorithm], from_log(cell.log_value)
+    symbol, value = SYMBOLS[trace.algorithm], write(cell.log_value)
     backward, viterbi = trace.algorithm == "backward", trace.algorithm == "viterbi"
     title = f"{symbol}{index}({state_name(cell.state)}) = {value}"
     if backward and not cell.terms and cell.log_value < 0:
@@ -108,15 +146,15 @@ def arithmetic(trace: Trace, index: int, cell: Cell) -> Arithmetic:
     lines = []
     for term in cell.terms:
         source = f"{symbol}{index + 1 if backward else index - 1}({state_name(term.state)})"
-        parts = [(factor_name(factor), number(factor.value)) for factor in term.factors]
+        parts = [(factor_name(factor), write(log_of(factor.value))) for factor in term.factors]
         if index != (len(trace.columns) - 2 if backward else 1):  # else the source is just 1
-            parts.insert(len(parts) if backward else 0, (source, from_log(term.log_source)))
+            parts.insert(len(parts) if backward else 0, (source, write(term.log_source)))
         formula, figures = (" × ".join(side) for side in zip(*parts, strict=True))
-        result = f" = {from_log(term.log_product)}" * (len(parts) > 1)
+        result = f" = {write(term.log_product)}" * (len(parts) > 1)
         lines.append(Line(formula, figures + result, term.chosen))
     if cell.other_terms:
         rest = f"the {'largest' if viterbi else 'sum'} of {cell.other_terms:,} more"
-        lines.append(Line(rest, from_log(cell.log_other_terms)))
+        lines.append(Line(rest, write(cell.log_other_terms)))
     if len(lines) > 1:
         title += ", the largest of" if viterbi else ", the sum of"
     return Arithmetic(title, lines)
@@ -124,126 +162,3 @@ def arithmetic(trace: Trace, index: int, cell: Cell) -> Arithmetic:
 
 def tagged(words: list[str], tags: list[str]) -> str:
     return " ".join(f"{name(word)}/{name(tag)}" for word, tag in zip(words, tags, strict=True))
-
-
-def result_section(trace: Trace) -> Section:
-    rows = [
-        [
-            f"× {factor_name(factor)}",
-            number(factor.value),
-            from_log(step.log_so_far) if factor is step.factors[-1] else "",
-        ]
-        for step in trace.path
-        for factor in step.factors
-    ]
-    if not rows:
-        return []
-    rows[0][0] = rows[0][0].replace("×", " ", 1)
-    best, total = trace.log_prob, trace.log_likelihood
-    title = f"Best path: {tagged(trace.words, trace.tags)}"
-    return [
-        Table(title, ["  factor", "value", "product"], rows, "<<<"),
-        f"The best path has {from_log(best)}. All paths together have {from_log(total)}, "
-        f"so its share is {share(math.exp(best - total))}.",
-    ]
-
-
-def guess_section(guess: Guess) -> Section:
-    style = "{:+.2f}" if guess.by_weights else "{:.3f}"
-    rows = [
-        [clue.text.format(*map(name, clue.parts)), *map(style.format, clue.values)]
-        for clue in guess.clues
-    ]
-    title = f"Word {guess.position + 1}, {quoted(guess.word)}, is unknown. "
-    if guess.by_weights:
-        totals = map(sum, zip(*(clue.values for clue in guess.clues), strict=True))
-        rows += [["total", *map(style.format, totals)]] * bool(rows)
-        rows.append(["guess, in proportion to e^total", *map("{:.3f}".format, guess.tags.values())])
-        title += "Each cue in its spelling adds a weight to each tag:"
-    else:
-        title += "Each row refines the guess, and the last is used:"
-    return [Table(title, ["cue", *map(name, guess.tags)], rows, "<" + ">" * len(guess.tags))]
-
-
-def rival_section(trace: Trace, rival: Rival) -> Section:
-    words, winner = trace.words, trace.path
-    wish = " ".join(f"{name(words[at])}/{name(tag)}" for at, tag in sorted(rival.wanted.items()))
-    if isinstance(rival.obstacle, Factor):
-        return [f"Why not {wish}? No such path is possible, as {factor_name(rival.obstacle)} = 0."]
-    if rival.obstacle is not None:
-        at = rival.obstacle
-        place = f"word {at + 1}, {quoted(words[at])}" if at < len(words) else "the end"
-        return [f"Why not {wish}? No such path is possible: none of them gets to {place}."]
-    if all(trace.tags[at] == tag for at, tag in rival.wanted.items()):
-        return [f"Why not {wish}? That is what the best path has."]
-
-    paths = [
-        [name(word), name(won), name(lost) + " *" * (won != lost)]
-        for word, won, lost in zip(words, trace.tags, rival.tags, strict=True)
-    ]
-    paths.append(["(product)", from_log(trace.log_prob), from_log(rival.path[-1].log_so_far)])
-    pairs = [
-        (math.log(won.value) - math.log(lost.value), won, lost)
-        for ours, theirs in zip(winner, rival.path, strict=True)
-        for won, lost in zip(ours.factors, theirs.factors, strict=True)
-        if won.value != lost.value
-    ]
-    differences = [
-        [path, factor_name(factor), number(factor.value), f"×{from_log(lead)}" * (lead > 0)]
-        for gap, won, lost in pairs
-        for path, factor, lead in (("best", won, gap), ("rival", lost, -gap))
-    ]
-    gap = trace.log_prob - rival.path[-1].log_so_far
-    if abs(gap) < 1e-9:
-        verdict = "The two paths tie."
-    elif gap > 0:
-        _, won, lost = max(pairs, key=lambda pair: pair[0])
-        verdict = (
-            f"In all, the best path is {from_log(gap)} times as likely as the rival. Its largest "
-            f"lead is {factor_name(won)} over {factor_name(lost)}."
-        )
-    else:
-        verdict = (
-            f"The rival is {from_log(-gap)} times as likely as the path that tagging finds: "
-            "pruning lost it. --beam 0 turns pruning off."
-        )
-    title = f"Why not {wish}? The rival is the best path that has it; * marks what changes."
-    section: Section = [Table(title, ["word", "best", "rival"], paths, "<<<")]
-    if differences:
-        headers = ["path", "factor", "value", "lead"]
-        section.append(Table("The factors that differ, in pairs:", headers, differences, "<<<<"))
-    return [*section, verdict]
-
-
-def enumeration_section(paths: Enumeration) -> Section:
-    count = len(paths.possible) + paths.impossible
-    rows = [
-        [f"{rank:,}", state_name(tags), from_log(log_prob)]
-        for rank, (tags, log_prob) in enumerate(paths.possible, 1)
-    ]
-    if paths.impossible:
-        rows.append(["", f"the other {paths.impossible:,}", "0"])
-    race = [
-        [label, state_name(search.tags), f"{search.edges:,}", f"{1000 * search.seconds:.3f}"]
-        for label, search in (("exhaustive", paths.exhaustive), ("Viterbi", paths.viterbi))
-    ]
-    return [
-        Table(f"All {counted(count, 'path')}:", ["rank", "tags", "probability"], rows, "><<"),
-        Table(
-            "Both searches, in plain Python and without pruning:",
-            ["search", "finds", "edges scored", "milliseconds"],
-            race,
-            "<<>>",
-        ),
-    ]
-
-
-def sections(trace: Trace, rival: Rival | None, paths: Enumeration | None) -> Iterator[Table | str]:
-    """All that follows the trellis."""
-    yield from result_section(trace)
-    for guess in trace.guesses:
-        yield from guess_section(guess)
-    if rival:
-        yield from rival_section(trace, rival)
-    if paths:
-        yield from enumeration_section(paths)

@@ -1,17 +1,19 @@
 """The spaCy component behind `nlp.add_pipe("hmmtag")`, which spaCy finds by an entry point."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from hmmtag.errors import MissingExtraError, OptionError
+from hmmtag.errors import MissingExtraError, ModelError, OptionError
 
 try:
     from spacy.language import Language
     from spacy.parts_of_speech import IDS
+    from spacy.scorer import Scorer
     from spacy.tokens import Doc, MorphAnalysis, Token
-    from spacy.util import minibatch
+    from spacy.training import Example
+    from spacy.util import minibatch, raise_error
 except ImportError as error:
     raise MissingExtraError.of("spacy") from error
 
@@ -25,19 +27,22 @@ _MODEL_FILE = "model.hmmtag"
     "hmmtag",
     default_config={"model": "en-penn", "attribute": None},
     assigns=["token.tag", "token.pos", "token.morph", "token.lemma"],
+    default_score_weights={"tag_acc": 1.0, "pos_acc": 0.0, "morph_acc": 0.0, "lemma_acc": 0.0},
 )
 def make_component(nlp: Language, name: str, model: str, attribute: str | None) -> "Component":
     """`attribute` is "tag" or "pos"; by default "pos" if all the model's tags are Universal."""
-    return Component(model, attribute)
+    return Component(model, attribute, name)
 
 
 class Component:
     # spaCy imports this module whenever it makes a pipeline, so hmmtag's own imports wait.
 
-    def __init__(self, model: str, attribute: str | None) -> None:
+    _error_handler: Callable[..., None] = staticmethod(raise_error)
+
+    def __init__(self, model: str, attribute: str | None, name: str = "hmmtag") -> None:
         if attribute not in (None, "tag", "pos"):
             raise OptionError(f"attribute must be 'tag' or 'pos', not {attribute!r}")
-        self._model, self._attribute = model, attribute
+        self._model, self._attribute, self.name = model, attribute, name
 
     @cached_property
     def tagger(self) -> "Tagger":
@@ -52,8 +57,43 @@ class Component:
 
     def pipe(self, docs: Iterable[Doc], batch_size: int = 128) -> Iterator[Doc]:
         for batch in minibatch(docs, size=batch_size):
-            self._annotate(batch)
-            yield from batch
+            try:
+                self._annotate(batch)
+            except Exception:
+                yield from self._one_by_one(batch)
+            else:
+                yield from batch
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        """Empty until the model can be found: spaCy asks before it restores a saved copy."""
+        try:
+            return self.tagger.tags
+        except ModelError:
+            return ()
+
+    def score(self, examples: Iterable[Example], **_: Any) -> dict[str, Any]:
+        """The accuracy of each attribute that the component sets, under spaCy's names."""
+        from hmmtag.tagger import further_columns
+
+        columns, examples = further_columns(self.tagger), list(examples)
+        sets = {
+            "pos": self._fills_pos,
+            "tag": not self._fills_pos or ("xpos" in columns and self._attribute is None),
+            "morph": "feats" in columns,
+            "lemma": "lemma" in columns,
+        }
+        scores: dict[str, Any] = {}
+        for attribute in filter(sets.get, sets):
+            getter = (lambda token, _: token.morph.key) if attribute == "morph" else getattr
+            scores |= Scorer.score_token_attr(examples, attribute, getter=getter)
+        return scores
+
+    def get_error_handler(self) -> Callable[..., None]:
+        return self._error_handler
+
+    def set_error_handler(self, handler: Callable[..., None]) -> None:
+        self._error_handler = handler
 
     def to_bytes(self, **_: Any) -> bytes:
         from hmmtag.tagger import model_bytes
@@ -76,12 +116,24 @@ class Component:
         self.tagger = load(Path(path) / _MODEL_FILE)
         return self
 
+    @property
+    def _fills_pos(self) -> bool:
+        return self._attribute != "tag" and all(tag in IDS for tag in self.tagger.tags)
+
+    def _one_by_one(self, docs: list[Doc]) -> Iterator[Doc]:
+        """After a batch has failed, so that only the documents at fault are lost."""
+        for doc in docs:
+            try:
+                self._annotate([doc])
+            except Exception as error:
+                self._error_handler(self.name, self, [doc], error)
+            else:
+                yield doc
+
     def _annotate(self, docs: list[Doc]) -> None:
-        is_universal = all(tag in IDS for tag in self.tagger.tags)
-        if self._attribute == "pos" and not is_universal:
+        if self._attribute == "pos" and not self._fills_pos:
             raise OptionError("pos_ holds only Universal tags, and this model has others")
-        as_pos = is_universal and self._attribute != "tag"
-        field, space = ("pos_", "SPACE") if as_pos else ("tag_", "_SP")
+        field, space = ("pos_", "SPACE") if self._fills_pos else ("tag_", "_SP")
         sentences = [sentence for doc in docs for sentence in _sentences(doc, self.tagger)]
         labels = self.tagger.label_sents([[token.text for token in words] for words in sentences])
         for words, tags in zip(sentences, labels, strict=True):

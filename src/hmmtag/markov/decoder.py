@@ -1,10 +1,11 @@
 """A model with the limits of its search: the beam, and the tags that a user allows."""
 
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
-from hmmtag.errors import NoPathError
+from hmmtag.errors import NoPathError, shown
 from hmmtag.markov.model import MarkovModel
 from hmmtag.tagger import Allowed
 from hmmtag.trellis import viterbi
@@ -12,6 +13,8 @@ from hmmtag.trellis.viterbi import DeadEnd
 from hmmtag.types import TaggedSentence
 from hmmtag.words.batch import Batch, BatchScorer
 from hmmtag.words.batching import Sentences
+from hmmtag.words.passage import Passage
+from hmmtag.words.respelling import Respeller
 
 Result = TypeVar("Result")
 
@@ -21,6 +24,7 @@ class Decoder:
     model: MarkovModel
     beam: float
     allowed: Allowed = field(default_factory=dict)
+    _own: threading.local = field(default_factory=threading.local, init=False, compare=False)
 
     def scorer(self, sentences: Sentences, beam: float | None = None) -> BatchScorer:
         lexicon = self.model.lexicon
@@ -29,6 +33,23 @@ class Decoder:
         if self.allowed:
             spelled = (word for words in batch.sentences for word in lexicon.spell_sentence(words))
             scorer.restrict([*map(self.allowed.get, spelled)])
+        return scorer
+
+    @property
+    def takes_passages(self) -> bool:
+        """Whether its words can be spelled one by one, and none has a limit on its tags."""
+        spelling = self.model.lexicon.spelling
+        return not (self.allowed or (spelling and spelling.directed_quotes))
+
+    def decode_passage(self, passage: Passage) -> BatchScorer | None:
+        """A scorer that holds the best paths; None if a sentence has none."""
+        if not hasattr(self._own, "respeller"):
+            self._own.respeller = Respeller(self.model.lexicon.spelling)
+        scorer = self.model.scorer(self._own.respeller.batch_of(passage), self.beam)
+        try:
+            self.model.find_best_paths(scorer)
+        except DeadEnd:
+            return None
         return scorer
 
     def decode(self, scorer: BatchScorer) -> None:
@@ -53,10 +74,10 @@ class Decoder:
 
     def no_path(self, words: Sequence[str], sentence: int, position: int) -> NoPathError:
         if position == len(words):
-            word, place = None, f"no tag of the last word, {words[-1]!r}, can end a sentence"
+            word, place = None, f"no tag of the last word, {shown(words[-1])}, can end a sentence"
         else:
             word = words[position]
-            place = f"every path ends at word {position + 1}, {word!r}"
+            place = f"every path ends at word {position + 1}, {shown(word)}"
         error = NoPathError(
             f"the model has no possible path: {place}{self.model.why_no_path(word)}"
         )

@@ -7,6 +7,7 @@ import numpy as np
 
 from hmmtag import checks
 from hmmtag.errors import DataError
+from hmmtag.explanation.notation import log_of
 from hmmtag.explanation.records import (
     ALGORITHMS,
     END,
@@ -45,6 +46,7 @@ def trace_of(decoder: Decoder, words: Iterable[str], algorithm: str, max_states:
             raise error
         dead_end = str(error)
     end = None if dead_end else trellis.readings[-1][0]
+    model, path = decoder.model, trellis.path()
     return Trace(
         list(words),
         trellis.tags(),
@@ -53,11 +55,25 @@ def trace_of(decoder: Decoder, words: Iterable[str], algorithm: str, max_states:
         algorithm,
         _Columns(trellis, algorithm, max_states).all(),
         decoder.model.has_end_state,
-        trellis.path(),
+        path,
         tuple(_guesses(decoder, words, trellis.tags())),
         decoder.beam if trellis.snapshot.is_pruned() else None,
         dead_end,
+        trellis.posteriors(),
+        tuple(filter(None, map(model.tally, (f for step in path for f in step.factors)))),
+        tuple(model.caseless_words(Batch((words,), model.lexicon.spelling))),
+        {} if model.sees_words else _other_casings(model, words),
     )
+
+
+def _other_casings(model: MarkovModel, words: Sequence[str]) -> dict[str, str]:
+    find = model.lexicon.find
+    return {
+        word: other
+        for word in words
+        for other in (word.upper(), word.title(), word.lower())
+        if find(word) is None and find(other) is not None
+    }
 
 
 def _guesses(decoder: Decoder, words: Sequence[str], path: Sequence[str]) -> Iterator[Guess]:
@@ -92,6 +108,17 @@ class NamedTrellis:
 
     def tags(self) -> list[str]:
         return [self.state(index, self.best[index])[-1] for index in range(1, len(self.best) - 1)]
+
+    def posteriors(self) -> tuple[dict[str, float], ...]:
+        rows: list[dict[str, float]] = []
+        for column in self.readings[1:-1] if self.best else ():
+            row: dict[str, float] = {}
+            rows.append(row)
+            for reading in column:
+                share = math.exp(reading.forward + reading.backward - self.readings[-1][0].forward)
+                tag = self._names[reading.tag]
+                row[tag] = min(row.get(tag, 0) + share, 1)
+        return tuple(rows)
 
     def state(self, index: int, place: int) -> State:
         if not 0 < index <= len(self.words):
@@ -211,7 +238,3 @@ class _Columns:
             for target, reading in enumerate(readings[beside])
             if place in reading.sources
         }
-
-
-def log_of(value: float) -> float:
-    return math.log(value) if value else -math.inf

@@ -12,7 +12,7 @@ from hmmtag.words.batch import Batch, BatchScorer
 from hmmtag.words.lexicon import Lexicon
 
 if TYPE_CHECKING:
-    from hmmtag.explanation.records import Clue
+    from hmmtag.explanation.records import Clue, Factor, Tally
 
 _MAX_EXACT_EDGES = 300_000
 
@@ -54,6 +54,14 @@ class MarkovModel(ABC):
     def find_best_paths(self, scorer: BatchScorer) -> None:
         """`viterbi.decode`, for a scorer of this model's own beam that has no limits set."""
         viterbi.decode(scorer)
+
+    def tally(self, factor: "Factor") -> "Tally | None":
+        """The counts that a factor was estimated from, if it is as simple as that."""
+        return None
+
+    def caseless_words(self, batch: Batch) -> list[int]:
+        """The positions in the first sentence at which case is ignored."""
+        return []
 
     def warm_up(self) -> None:  # noqa: B027
         """Do now what would otherwise slow the first large batch."""

@@ -5,12 +5,13 @@ import time
 from collections.abc import Callable, Mapping, Sequence
 from itertools import product
 
-from hmmtag.errors import OptionError
+from hmmtag.errors import OptionError, shown
+from hmmtag.explanation.notation import log_of
 from hmmtag.explanation.records import Enumeration, Factor, Rival, Search
 from hmmtag.markov.decoder import Decoder
-from hmmtag.markov.explaining import NamedTrellis, log_of
+from hmmtag.markov.explaining import NamedTrellis
 from hmmtag.markov.model import default_beam
-from hmmtag.trellis.reference import Step, Tags, exhaustive_search, looped_viterbi
+from hmmtag.trellis.reference import Candidates, Step, Tags, exhaustive_search, looped_viterbi
 
 MAX_PATHS = 10_000
 
@@ -19,7 +20,7 @@ def best_rival(decoder: Decoder, words: Sequence[str], wanted: Mapping[int, str]
     """The best path that gives the words at some positions the wanted tags."""
     forced = [-1] * len(words)
     for position, tag in wanted.items():
-        forced[position] = decoder.model.lexicon.tag_id(tag, f"wanted for {words[position]!r}")
+        forced[position] = decoder.model.lexicon.tag_id(tag, f"wanted for {shown(words[position])}")
     # The usual beam would drop just the unlikely beginnings that an unlikely tag needs.
     wide = default_beam(len(decoder.model.lexicon.tags), decoder.model.order)
     scorer = decoder.scorer((words,), wide and decoder.beam and max(wide, decoder.beam))
@@ -34,22 +35,22 @@ def best_rival(decoder: Decoder, words: Sequence[str], wanted: Mapping[int, str]
 
 
 def enumerate_paths(decoder: Decoder, words: Sequence[str]) -> Enumeration:
-    """Score every tagging, and race that search against Viterbi's, both in plain Python."""
-    tags, length, order = decoder.model.lexicon.tags, len(words), decoder.model.order
-    if len(tags) ** length > MAX_PATHS:
+    """Score every path over the words' candidates, and race that search against Viterbi's."""
+    names, order, scorer = decoder.model.lexicon.tags, decoder.model.order, decoder.scorer((words,))
+    ids = [scorer.candidate_tags(0, position) for position in range(len(words))]
+    if (count := math.prod(map(len, ids))) > MAX_PATHS:
         raise OptionError(
-            f"{len(tags):,} tags and {length} word{'s' * (length > 1)} make "
-            f"{_power(len(tags), length)} paths, too many to list. The limit is {MAX_PATHS:,}: "
-            "try fewer words, or a model with fewer tags."
+            f"these words' candidate tags make {_roughly(count)} paths, too many to list. The "
+            f"limit is {MAX_PATHS:,}: try fewer words, or limit their tags with --lexicon."
         )
-    edges = _edges(decoder, words)
+    candidates = [[names[tag] for tag in own] for own in ids]
+    edges = _edges(decoder, words, ids)
     scored = [
         (path, sum(log_of(edges.get(key, 0)) for key in _edge_keys(path, order)))
-        for path in product(tags, repeat=length)
+        for path in product(*candidates)
     ]
-    possible = sorted((each for each in scored if each[1] > -math.inf), key=lambda each: -each[1])
 
-    def timed(search: Callable[[Sequence[str], int, Step, int], tuple[Tags, float]]) -> Search:
+    def timed(search: Callable[[Candidates, Step, int], tuple[Tags, float]]) -> Search:
         calls = 0
 
         def step(position: int, history: Tags, tag: str | None) -> float:
@@ -58,16 +59,20 @@ def enumerate_paths(decoder: Decoder, words: Sequence[str]) -> Enumeration:
             return edges.get((position, history, tag), 0)
 
         started = time.perf_counter()
-        best, _ = search(tags, length, step, order)
+        best, _ = search(candidates, step, order)
         return Search(best, calls, time.perf_counter() - started)
 
-    impossible = len(scored) - len(possible)
-    return Enumeration(possible, impossible, timed(exhaustive_search), timed(looped_viterbi))
+    ranked = sorted(scored, key=lambda each: -each[1])
+    return Enumeration(candidates, ranked, timed(exhaustive_search), timed(looped_viterbi))
 
 
-def _edges(decoder: Decoder, words: Sequence[str]) -> dict[tuple[int, Tags, str | None], float]:
-    """The unpruned trellis's transition x emission, by the arguments of `reference.Step`."""
-    trellis, edges = NamedTrellis(decoder.model, words, decoder.scorer((words,), 0)), {}
+def _edges(
+    decoder: Decoder, words: Sequence[str], candidates: list[list[int]]
+) -> dict[tuple[int, Tags, str | None], float]:
+    """Every transition x emission among the candidates, by the arguments of `reference.Step`."""
+    scorer = decoder.scorer((words,), 0)
+    scorer.restrict(candidates)
+    trellis, edges = NamedTrellis(decoder.model, words, scorer), {}
     for position, column in enumerate(trellis.readings[1:]):
         for place, reading in enumerate(column):
             tag = decoder.model.lexicon.tags[reading.tag] if position < len(words) else None
@@ -81,8 +86,6 @@ def _edge_keys(path: Tags, order: int) -> list[tuple[int, Tags, str | None]]:
     return [(index, path[:index][-order:], tag) for index, tag in enumerate((*path, None))]
 
 
-def _power(base: int, exponent: int) -> str:
-    digits = exponent * math.log10(base)
-    if digits < 18:
-        return f"{base}^{exponent} = {base**exponent:,}"
-    return f"{base}^{exponent} = about {10 ** (digits % 1):.1f}e{int(digits)}"
+def _roughly(count: int) -> str:
+    digits = math.log10(count)
+    return f"{count:,}" if digits < 18 else f"about {10 ** (digits % 1):.1f}e{int(digits)}"

@@ -6,16 +6,20 @@ from functools import cached_property, partial
 from itertools import islice
 from typing import TYPE_CHECKING, Any, ClassVar
 
+import numpy as np
+from numpy.typing import NDArray
+
 from hmmtag import checks
 from hmmtag.errors import DataError, OptionError
 from hmmtag.limits import MAX_BEST_PATHS
 from hmmtag.markov.decoder import Decoder
 from hmmtag.markov.model import MarkovModel
-from hmmtag.tagger import Tagger
+from hmmtag.tagger import Tagger, warn_if_texts
 from hmmtag.trellis import nbest, sums, viterbi
 from hmmtag.types import TaggedSentence, TagPath
 from hmmtag.words.batch import BatchScorer, as_words, finished
 from hmmtag.words.batching import Sentences, in_batches
+from hmmtag.words.passage import Passage
 
 if TYPE_CHECKING:
     from typing_extensions import Self
@@ -45,7 +49,7 @@ class MarkovTagger(Tagger):
         of the most probable path."""
         scorer = self._decoder.scorer((words,))
         self._choose_tags(decode, scorer)
-        return scorer.only_result(self._lexicon.tags)
+        return warn_if_texts(self, scorer.only_result(self._lexicon.tags))
 
     def tag_sents(
         self, sentences: Sentences, threads: int = 1, *, decode: str = "viterbi"
@@ -91,18 +95,14 @@ class MarkovTagger(Tagger):
         """The `n` most probable taggings, or all if there are fewer. The first is that of `tag`."""
         wanted = min(checks.whole_number("n", n, 1), MAX_BEST_PATHS + 1)
         words, beam = as_words(words), self._decoder.beam
-        paths = self._decoder.run(nbest.best_paths, self._decoder.scorer((words,)), wanted)
+        paths = self._best_paths(words, beam, wanted)
         # Pruning may have left too few paths. A wider search counts only if it agrees on the best.
         while len(paths) < wanted and 0 < beam < _WIDEST_BEAM:
             beam *= 2
-            wider = self._decoder.run(
-                nbest.best_paths, self._decoder.scorer((words,), beam), wanted
-            )
+            wider = self._best_paths(words, beam, wanted)
             if wider[0][0] != paths[0][0]:
                 break
             paths = wider
-        if len(paths) > MAX_BEST_PATHS:
-            raise OptionError(f"cannot list more than {MAX_BEST_PATHS:,} taggings of a sentence")
         return [TagPath([self.tags[tag] for tag in tags], log_prob) for tags, log_prob in paths]
 
     def sample(
@@ -155,6 +155,19 @@ class MarkovTagger(Tagger):
         else:
             checks.choice("decode", decode, DECODERS)
             self._decoder.run(sums.decode_by_posterior, scorer)
+
+    def _label_passage(self, passage: Passage) -> NDArray[np.int32] | None:
+        scorer = self._decoder.decode_passage(passage) if self._decoder.takes_passages else None
+        return None if scorer is None else np.asarray(scorer.label_ids(), np.int32)
+
+    def _best_paths(self, words: Sequence[str], beam: float, wanted: int) -> list[Any]:
+        scorer = partial(self._decoder.scorer, (words,), beam)
+        if (
+            wanted > MAX_BEST_PATHS
+            and self._decoder.run(nbest.count_paths, scorer()) > MAX_BEST_PATHS
+        ):
+            raise OptionError(f"cannot list more than {MAX_BEST_PATHS:,} taggings of a sentence")
+        return self._decoder.run(nbest.best_paths, scorer(), wanted)
 
     def _label_batch(self, sentences: Sequence[Iterable[str]]) -> list[list[str]]:
         return finished(self._decode("viterbi", False, sentences))

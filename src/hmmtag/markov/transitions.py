@@ -106,14 +106,16 @@ class Transitions:
     def compile(self) -> Trie:
         """The trie that chain.pxd reads."""
         boundary, singles, pairs = self.boundary, self.singles, self.pairs
-        trie, tags = TrieBuilder(), np.arange(boundary + 1)
+        trie, tags = TrieBuilder(), np.arange(boundary + 1, dtype=np.int64)
         keep = np.ones(boundary + 1)
         keep[singles.contexts[0]], keep[boundary] = singles.keep, 0
         single_nodes = trie.add(ROOT, tags, keep)
 
         previous = singles.contexts[0][singles.context]
         inner = previous < boundary
-        previous = np.concatenate([previous[inner], np.full(boundary + 1, boundary)])
+        previous = np.concatenate(
+            [previous[inner], np.full(boundary + 1, boundary, dtype=np.int64)]
+        )
         outcome = np.concatenate([singles.outcome[inner], tags])
         add = np.concatenate([singles.add[inner], self.row(boundary, boundary)])
         trie.add(single_nodes[previous], outcome, add=add)

@@ -5,11 +5,13 @@ from collections.abc import Iterator, Mapping
 from rich.console import RenderableType
 
 from hmmtag.corpus.statistics import CorpusStats, Unknown
+from hmmtag.corpus.tag_counts import TagCounts, ranked
 from hmmtag.corpus.tagsets import LOSSES, TAGSETS, TagEntry
 from hmmtag.drawing.lettering import counted, percent, shortened
 from hmmtag.drawing.terminal import MOST_ROWS, table
 
 _HEADERS = ["Tag", "Class", "UPOS", "Meaning", "Examples"]
+_MOST_RATIOS = 20
 
 
 def stats_blocks(
@@ -55,6 +57,30 @@ def word_blocks(tags_by_word: Mapping[str, Mapping[str, int]]) -> Iterator[Rende
             yield from _frequencies(counts, f"{word}: {counted(sum(counts.values()), 'token')}")
         else:
             yield f"{word}: not in the corpus"
+
+
+def ratio_blocks(counts_by_tag: Mapping[str, TagCounts]) -> Iterator[RenderableType]:
+    for tag, counts in counts_by_tag.items():
+        if not (total := counts.followers.total()):
+            yield f"{tag}: not in the corpus"
+            continue
+        yield f"C({tag}) = {total:,}"
+        for title, quote, own in (
+            (f"What follows {tag}: the transitions P(next | {tag})", "", counts.followers),
+            (f"The words of {tag}: the emissions P(word | {tag})", '"', counts.words),
+        ):
+            rows = [
+                [
+                    f"C({tag}, {quote}{shortened(outcome, 40)}{quote}) / C({tag})",
+                    f"{count:,} / {total:,}",
+                    f"{count / total:.4f}",
+                ]
+                for outcome, count in ranked(own)[:_MOST_RATIOS]
+            ]
+            if rows:
+                yield table(["Ratio", "Counts", "Value"], rows, "<>>", title)
+            if len(rows) < len(own):
+                yield f"These are the commonest {len(rows)} of {len(own):,}. --json has them all."
 
 
 def _frequencies(

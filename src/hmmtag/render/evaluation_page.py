@@ -15,7 +15,7 @@ from hmmtag.evaluation.raw import RawEvaluation
 from hmmtag.render import evaluation_rows as figures
 
 _MAP_TAGS = 50  # past this, a heat map is too large to read
-_LISTED_CONFUSIONS = 20
+_LISTED_CONFUSIONS = 15
 _MISTAKES = 10  # for each pair of tags
 _SHADES = 6
 

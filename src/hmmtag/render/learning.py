@@ -24,9 +24,15 @@ def learning_report(
     return [table(list(columns), zip(*columns.values(), strict=True), ">" * len(columns)), ending]
 
 
-def learning_plot(log_likelihoods: list[float], dev_accuracies: list[float] | None) -> str:
-    if dev_accuracies:
-        label, values = "Dev accuracy, %", [100 * accuracy for accuracy in dev_accuracies]
-    else:
-        label, values = "Objective", log_likelihoods
-    return line_plot({label: list(enumerate(values))}, "Baum-Welch", "Iteration", label)
+def learning_plot(
+    log_likelihoods: list[float], dev_accuracies: list[float] | None, best_iteration: int
+) -> str:
+    left, right = "Log-likelihood", "Dev accuracy (%)" if dev_accuracies else None
+    series = {left: list(enumerate(log_likelihoods))}
+    if right and dev_accuracies:
+        series[right] = [(at, 100 * accuracy) for at, accuracy in enumerate(dev_accuracies)]
+    kept = (
+        best_iteration,
+        f"kept: {f'iteration {best_iteration}' if best_iteration else 'the start'}",
+    )
+    return line_plot(series, "Baum-Welch", "Iteration", left, on_right=right, mark=kept)

@@ -7,7 +7,7 @@ from hmmtag.errors import NoPathError, OptionError
 from hmmtag.markov.decoder import Decoder
 from hmmtag.markov.tagger import MarkovTagger, as_hmm, decoder_of
 from hmmtag.sentence import Sentence
-from hmmtag.tagger import Tagger, parts_of
+from hmmtag.tagger import Tagger, further_columns, parts_of
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ class Annotator:
         if self.nbest:
             what, able = "--nbest", ["jsonl"]
         elif self.confidence:
-            what, able = "--confidence", ["jsonl", "columns", "conllu"]
+            what, able = "--confidence", ["jsonl", "columns", "conllu", "csv", "parquet"]
         else:
             return asked
         if asked not in (None, *able):
@@ -55,17 +55,20 @@ class Annotator:
         return asked or able[0]
 
     @property
+    def further(self) -> tuple[str, ...]:
+        """The columns that a table gets after the usual ones."""
+        return further_columns(self.tagger) + ("confidence",) * self.confidence
+
+    @property
+    def is_plain(self) -> bool:
+        return self == Annotator(self.tagger)
+
+    @property
     def plain_decoder(self) -> Decoder | None:
-        """The decoder, if only its best path is wanted, and words can be spelled one by one."""
-        if (
-            not isinstance(self.tagger, MarkovTagger)
-            or self != Annotator(self.tagger)
-            or not self.needs_only_words
-        ):
-            return None
-        decoder = decoder_of(self.tagger)
-        spelling = decoder.model.lexicon.spelling
-        return None if decoder.allowed or (spelling and spelling.directed_quotes) else decoder
+        """The decoder, if it can do all that is wanted without a Python object for each word."""
+        if isinstance(self.tagger, MarkovTagger) and self.is_plain and self.needs_only_words:
+            return decoder if (decoder := decoder_of(self.tagger)).takes_passages else None
+        return None
 
     def annotate(self, sentences: list[Sentence], mark_unknown: bool) -> None:
         tagger, parts = self.tagger, parts_of(self.tagger)

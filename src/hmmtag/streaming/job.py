@@ -1,26 +1,30 @@
 """From files to files, a batch at a time: read, tag, write."""
 
-import contextlib
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
-from typing import TYPE_CHECKING, BinaryIO
+from typing import TYPE_CHECKING
 
-from hmmtag.corpus import Writer, open_output
-from hmmtag.corpus.files import Paths, find_files
+from hmmtag.corpus.files import InputFile, Paths, find_files
+from hmmtag.corpus.formats.conllu import conllu_column, first_tag_column
 from hmmtag.corpus.formats.registry import FORMATS
+from hmmtag.corpus.formats.sentence_ids import SentenceIds
 from hmmtag.corpus.reading import Document, ReadOptions, open_documents
 from hmmtag.corpus.source import NAMED_COLUMNS
-from hmmtag.corpus.writing import format_of_path
-from hmmtag.errors import HmmtagError
+from hmmtag.corpus.writing import TABLE_FORMATS, format_of_path
+from hmmtag.errors import listed
+from hmmtag.notices import notice
 from hmmtag.sentence import Sentence
+from hmmtag.streaming.output import Heading, Output
+from hmmtag.streaming.passages import PassageTagger
 from hmmtag.streaming.routes import Route, names_folder, plan_routes
+from hmmtag.streaming.tasks import RowTask, SentenceTask, Target, Tools
 from hmmtag.streaming.workers import Workers
-from hmmtag.tagger import new_splitter
 from hmmtag.types import Progress
 
 if TYPE_CHECKING:
+    from hmmtag.corpus.tables.rows import Rows, TextTable
     from hmmtag.streaming.annotation import Annotator
 
 
@@ -31,64 +35,148 @@ class Job:
     annotator: "Annotator | None"
     options: ReadOptions
     format: str | None  # None follows each input's
-    column: str | None  # of CoNLL-U output
+    column: str | None  # of CoNLL-U output; None follows the tags
     in_folder: bool
     rename_tags: Callable[[list[str]], list[str]] | None
 
     def run(self, routes: list[Route], jobs: int = 1, progress: Progress | None = None) -> None:
         """Each output file appears whole or not at all."""
-        files = [file for route in routes for file in route.files]
-        targets = {file: route.output for route in routes for file in route.files}
-        format, cite_source = self.format, len(files) > 1 and not self.in_folder
-        options = self.options
-        if self.annotator:
-            options = replace(options, splitter=partial(new_splitter, self.annotator.tagger))
-        with _Output() as sink, Workers(self.annotator, self.column, jobs) as workers:
-            if not self.in_folder:
-                sink.open(routes[0].output)
-            for document in open_documents(files, options, tagged=False, progress=progress):
-                chosen = format or self._default_format(document)
-                if self.in_folder:
-                    workers.then(partial(sink.open_in_folder, str(targets[document.file])))
-                elif document.reading.head:
-                    format = chosen  # the first file with any text decides for the whole stream
-                if FORMATS[document.format].cut and (tagger := workers.passage_tagger(chosen)):
-                    work = partial(tagger, document.file.name, cite_source)
-                    take = partial(workers.submit_passage, work, partial(sink.append, chosen))
-                    document.read_in_passages(take, workers.drain)
-                else:
-                    submit = partial(self._submit, workers, sink, chosen, cite_source)
-                    self._for_output(document, chosen).read_in_batches(submit, workers.drain)
-                if self.in_folder:
-                    workers.then(sink.close)
+        tools = Tools(self.annotator, self.options.splitter)
+        with Output() as output, Workers(tools, output.append, jobs) as workers:
+            _Run(self, routes, tools, output, workers).run(progress)
 
-    def _default_format(self, document: Document) -> str:
+
+class _Run:
+    def __init__(
+        self, job: Job, routes: list[Route], tools: Tools, output: Output, workers: Workers
+    ) -> None:
+        self._job, self._tools, self._output, self._workers = job, tools, output, workers
+        self._files = [file for route in routes for file in route.files]
+        self._routes = {file: route for route in routes for file in route.files}
+        self._joins_files = len(self._files) > 1 and not job.in_folder
+        self._format, self._column = job.format, job.column
+        self._passage_tagger = cache(partial(PassageTagger.of, tools))
+        if not job.in_folder:
+            output.open(routes[0].output, SentenceIds(joins_files=self._joins_files))
+
+    def run(self, progress: Progress | None) -> None:
+        options = self._job.options
+        if options.text_column is None:
+            for document in open_documents(self._files, options, tagged=False, progress=progress):
+                self._write_document(document)
+        else:
+            from hmmtag.corpus.tables.opening import open_tables
+
+            def needs_names(file: InputFile) -> bool:
+                return self._format_for(file, "jsonl") != "jsonl"
+
+            for table in open_tables(self._files, options, needs_names, progress):
+                self._write_table(table)
+        if not self._job.in_folder:
+            self._finish(self._format or "slash")
+
+    def _write_document(self, document: Document) -> None:
+        file, is_empty = document.file, not document.reading.head
+        format = self._format_for(file, self._format_like(document))
+        target = self._begin(file, format, None if is_empty else self._heading(file))
+        tagger = FORMATS[document.format].cut and self._passage_tagger(format, self._column)
+        if tagger and not is_empty:
+            work, submit = partial(tagger, file.name, target), self._workers.submit_to_thread
+            document.read_in_passages(lambda cut: submit(partial(work, cut)), self._workers.drain)
+        elif not is_empty:
+            self._write_sentences(self._for_output(document, format), target)
+        if self._job.in_folder:
+            self._finish(format)
+
+    def _write_sentences(self, document: Document, target: Target) -> None:
+        done, rename = 0, self._job.rename_tags
+
+        def submit(batch: list[Sentence]) -> None:
+            nonlocal done
+            for sentence in batch:
+                sentence.cite_source = self._joins_files
+                if rename and sentence.tags:
+                    sentence.tags = rename(sentence.tags)
+            if not done and batch[0].fields and target.format in TABLE_FORMATS:
+                notice(
+                    f"{document.file.name}: left out {listed([*batch[0].fields])}. "
+                    "To keep them, write .jsonl, or tag with --text-column."
+                )
+            column = self._column
+            if column is None and document.format != "conllu":
+                tags = [tag for sentence in batch for tag in sentence.tags or ()]
+                column = self._column = conllu_column(None, tags) if tags else None
+            elif document.format == "conllu":
+                column = self._job.column
+            self._workers.submit(SentenceTask(target._replace(column=column), batch, done))
+            done += len(batch)
+
+        document.read_in_batches(submit, self._workers.drain)
+
+    def _write_table(self, table: "TextTable") -> None:
+        annotator, file, names = self._job.annotator, table.file, table.names
+        format = self._format_for(file, table.format)
+        heading = self._heading(file)._replace(others=names or (), other_types=table.types)
+        target = self._begin(file, format, None if names is None else heading)
+        if names and format == "slash":
+            notice(f"{file.name}: the slash format has no room for {listed(names)}")
+
+        def submit(rows: "Rows") -> None:
+            task = RowTask(target, rows, names or (), self._job.options.format == "lines")
+            if format == "parquet" and annotator and annotator.plain_decoder:
+                self._workers.submit_to_thread(partial(task.run, self._tools))
+            else:
+                self._workers.submit(task)
+
+        table.read(submit, self._workers.drain)
+        if self._job.in_folder:
+            self._finish(format)
+
+    def _begin(self, file: InputFile, format: str, heading: Heading | None) -> Target:
+        """`heading` is None for an empty file. The first other one decides a stream's format."""
+        if self._job.in_folder:
+            route = self._routes[file]
+            ids = SentenceIds(route.id_prefix)
+            self._workers.then(partial(self._output.open_in_folder, str(route.output), ids))
+        elif heading:
+            self._format = format
+        if heading:
+            self._workers.then(partial(self._output.start, format, heading))
+        return Target(format, self._column, file.name if self._joins_files else None)
+
+    def _finish(self, format: str) -> None:
+        self._workers.then(partial(self._output.start_if_empty, format, self._heading(None)))
+        self._workers.then(self._output.close)
+
+    def _heading(self, file: InputFile | None) -> Heading:
+        further = self._job.annotator.further if self._job.annotator else ()
+        return Heading(file.name if file else "", self._joins_files, further)
+
+    def _format_for(self, file: InputFile, default: str) -> str:
+        """In a folder, an output that keeps its input's name must also keep to its suffix."""
+        suffix = Path(str(self._routes[file].output)).suffixes if self._job.in_folder else []
+        kept = [name for name in TABLE_FORMATS if f".{name}" in map(str.lower, suffix[-2:])]
+        if ".tsv" in suffix[-2:] and default == "csv":
+            kept = ["columns"]
+        return self._format or next(iter(kept), default)
+
+    def _format_like(self, document: Document) -> str:
         if document.format in ("conllu", "columns", "jsonl"):
             return document.format
-        has_spaces = document.format == "text" and self.annotator and self.annotator.joins_at_spaces
-        return "columns" if has_spaces else "slash"
+        annotator = self._job.annotator
+        is_cut_here = document.format in ("text", "lines")
+        return "columns" if is_cut_here and annotator and annotator.joins_at_spaces else "slash"
 
     def _for_output(self, document: Document, format: str) -> Document:
-        """CoNLL-U has several columns, and the output decides which of them must hold tags."""
+        """The output decides whether the input must have tags, and which."""
+        job, has_tags = self._job, format in TABLE_FORMATS or FORMATS[format].has_tags
         if document.format == "conllu" == format:
-            return document.with_tags(self.column, self.rename_tags is not None)
-        if document.format == "conllu" and not self.annotator:
-            return document.with_tags(document.reading.column, FORMATS[format].has_tags)
-        return document
-
-    def _submit(
-        self,
-        workers: Workers,
-        sink: "_Output",
-        format: str,
-        cite_source: bool,
-        batch: list[Sentence],
-    ) -> None:
-        for sentence in batch:
-            sentence.cite_source = cite_source
-            if self.rename_tags and sentence.tags:
-                sentence.tags = self.rename_tags(sentence.tags)
-        workers.submit(format, partial(sink.append, format), batch)
+            return document.read_with(column=job.column, tagged=job.rename_tags is not None)
+        if document.format == "conllu" and not job.annotator:
+            column = document.reading.column or first_tag_column(document.reading)
+            return document.read_with(column=column, tagged=has_tags)
+        keeps_tags = has_tags and not job.annotator
+        return document.read_with(keeps_tags=keeps_tags, keeps_markup=format == "columns")
 
 
 def plan_job(
@@ -109,30 +197,12 @@ def plan_job(
     format = format or (None if in_folder else format_of_path(output))
     column = options.column
     if annotator:
-        format, column = annotator.choose_format(format), column or annotator.column
+        is_table = options.text_column is not None and not annotator.nbest
+        if format or not is_table:  # a table's own default has room for --confidence
+            format = annotator.choose_format(format)
+        column = column or annotator.column
         options = replace(options, column=None)  # the input's own tags are not needed
     elif column not in NAMED_COLUMNS:
         column = None  # a number or a header says where tags come from, not where they go
     job = Job(annotator, options, format, column, in_folder, rename_tags)
     return job, plan_routes(files, output, format)
-
-
-class _Output(contextlib.ExitStack):
-    """The output now open. With several jobs it lags behind the file being read."""
-
-    _stream: BinaryIO
-    _writer: Writer | None
-
-    def open(self, path: str | None) -> None:
-        self._stream, self._writer = self.enter_context(open_output(path)), None
-
-    def open_in_folder(self, path: str) -> None:
-        try:
-            Path(path).parent.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise HmmtagError(f"{path}: cannot write: {error.strerror}") from error
-        self.open(path)
-
-    def append(self, format: str, rendered: bytes) -> None:
-        self._writer = self._writer or Writer(self._stream, format)
-        self._writer.append(rendered)

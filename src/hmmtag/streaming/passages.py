@@ -1,51 +1,46 @@
 """From a passage to output bytes: the path that holds no GIL and makes no object for a word."""
 
-import threading
-from collections.abc import Callable
+from dataclasses import dataclass
 
 from hmmtag.corpus.formats.passage_writer import PassageWriter
-from hmmtag.corpus.formats.passages import opening
+from hmmtag.corpus.formats.passages import opening, passage_writer
 from hmmtag.corpus.source import as_sentence
 from hmmtag.markov.decoder import Decoder
-from hmmtag.sentence import Sentence
-from hmmtag.trellis.viterbi import DeadEnd
+from hmmtag.streaming.tasks import SentenceTask, Target, Tools
 from hmmtag.words.passage import Passage
-from hmmtag.words.respelling import Respeller
 
 
+@dataclass(frozen=True)
 class PassageTagger:
-    """Threads may share it. `plainly` tags and writes sentences that need more care."""
+    """Threads may share it."""
 
-    def __init__(
-        self,
-        decoder: Decoder,
-        format: str,
-        writer: PassageWriter,
-        plainly: Callable[[list[Sentence], str], bytes],
-    ) -> None:
-        self._decoder, self._format, self._writer, self._plainly = decoder, format, writer, plainly
-        self._own = threading.local()
+    tools: Tools
+    decoder: Decoder
+    writer: PassageWriter
 
-    def __call__(self, source: str, cite_source: bool, passage: Passage) -> bytes:
-        model = self._decoder.model
-        if not hasattr(self._own, "respeller"):
-            self._own.respeller = Respeller(model.lexicon.spelling)
-        scorer = model.scorer(self._own.respeller.batch_of(passage), self._decoder.beam)
+    @classmethod
+    def of(cls, tools: Tools, format: str, column: str | None) -> "PassageTagger | None":
+        """None where the model or the format needs whole sentences."""
+        decoder = tools.annotator and tools.annotator.plain_decoder
+        writer = decoder and passage_writer(format, decoder.model.lexicon, column)
+        return cls(tools, decoder, writer) if decoder and writer else None
 
+    def __call__(self, source: str, target: Target, passage: Passage) -> bytes:
         def plainly(first: int, end: int) -> bytes:
+            """For sentences that need more care."""
             sentences = [as_sentence(passage[index], source) for index in range(first, end)]
             for sentence in sentences:
-                sentence.cite_source = cite_source
-            return self._plainly(sentences, self._format)
+                sentence.cite_source = target.source is not None
+            written = SentenceTask(target, sentences).run(self.tools)
+            assert isinstance(written, bytes)
+            return written
 
-        try:
-            model.find_best_paths(scorer)
-        except DeadEnd:
+        if (scorer := self.decoder.decode_passage(passage)) is None:
             return plainly(0, len(passage))  # which raises the error, with its line
-        start = opening(self._format, source if cite_source else None)
+        start = opening(target.format, target.source)
         parts, index = [], 0
         while index < len(passage):
-            written, index = self._writer.write(passage, scorer, index, start)
+            written, index = self.writer.write(passage, scorer, index, start)
             parts.append(written)
             if index < len(passage):
                 parts.append(plainly(index, index + 1))

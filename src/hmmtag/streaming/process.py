@@ -23,7 +23,7 @@ _PIPE_BYTES = 1 << 20  # room for several messages, so that neither side waits f
 
 
 class WorkerProcess:
-    def __init__(self, answer: Callable[[Any], bytes | None], cores: list[int]) -> None:
+    def __init__(self, answer: Callable[[Any], Any], cores: list[int]) -> None:
         (their_in, self._out), (self._in, their_out) = _pipe(), _pipe()
         self._process = multiprocessing.Process(
             target=_serve, args=(answer, cores, their_in, their_out), daemon=True
@@ -31,7 +31,7 @@ class WorkerProcess:
         self._process.start()
         their_in.close()
         their_out.close()
-        self._answers: deque[bytes | None] = deque()
+        self._answers: deque[Any] = deque()
         self._unanswered = 0
 
     def send(self, request: object) -> None:
@@ -51,7 +51,7 @@ class WorkerProcess:
         self.backlog()
         return bool(self._answers)
 
-    def next_answer(self) -> bytes | None:
+    def next_answer(self) -> Any:
         if not self._answers:
             self._receive()
         return self._answers.popleft()
@@ -85,12 +85,12 @@ def _pipe() -> tuple[Connection, Connection]:
 
 
 def _serve(
-    answer: Callable[[Any], bytes | None], cores: list[int], requests: Connection, out: Connection
+    answer: Callable[[Any], Any], cores: list[int], requests: Connection, out: Connection
 ) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to handle
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     keep_to(cores)
-    answers: SimpleQueue[bytes | None] = SimpleQueue()
+    answers: SimpleQueue[Any] = SimpleQueue()
 
     def send_answers() -> None:
         # Apart from the work, or a full pipe each way would leave both processes waiting.

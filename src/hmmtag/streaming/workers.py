@@ -1,6 +1,6 @@
 """Tags and renders batches, here or elsewhere, and delivers the results in order.
 
-Passages go to threads, as their path holds no GIL. Sentences go to processes, as theirs does.
+Work that holds no GIL goes to threads, and the rest to processes.
 This thread does all the reading, so the sentences cannot depend on the number of jobs.
 """
 
@@ -10,85 +10,59 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from hmmtag.cores import keep_to, shares_of_cores
-from hmmtag.corpus.writing import render
 from hmmtag.errors import HmmtagError
-from hmmtag.sentence import Sentence
-from hmmtag.words.passage import Passage
+from hmmtag.streaming.output import Rendered
+from hmmtag.streaming.tasks import RowTask, SentenceTask, Tools
 
 if TYPE_CHECKING:
     from concurrent.futures import Future, ThreadPoolExecutor
 
-    from hmmtag.streaming.annotation import Annotator
-    from hmmtag.streaming.passages import PassageTagger
     from hmmtag.streaming.process import WorkerProcess
 
-Work = Callable[[list[Sentence], str], bytes]
-# These formats show only words and tags, and words travel fastest as one string a sentence.
-_WORDS_SUFFICE = ("slash", "columns")
+Task = SentenceTask | RowTask
 _BATCHES_A_WORKER = 4  # in flight, so that it never stands idle
 _STEPS_A_WORKER = 16  # waiting for their turn, which bounds memory
 
 
 class Workers:
-    def __init__(self, annotator: "Annotator | None", column: str | None, jobs: int) -> None:
-        self._work = partial(_annotate_and_render, annotator, column)
-        self._annotator, self._column, self._jobs = annotator, column, jobs
-        self._passage_taggers: dict[str, PassageTagger | None] = {}
+    def __init__(self, tools: Tools, deliver: Callable[[Rendered], None], jobs: int) -> None:
+        self._tools, self._deliver, self._jobs = tools, deliver, jobs
         self._threads: ThreadPoolExecutor | None = None
-        self._futures: list[Future[bytes]] = []
+        self._futures: list[Future[Rendered]] = []
         self._shares = shares_of_cores(jobs)
         self._processes: list[WorkerProcess] = []
         self._begun = False
         # (whether it is ready, its delivery)
         self._waiting: deque[tuple[Callable[[], bool] | None, Callable[[], None]]] = deque()
 
-    def submit(self, format: str, deliver: Callable[[bytes], None], batch: list[Sentence]) -> None:
+    def submit(self, task: Task) -> None:
         # This process is one of the jobs: it takes a batch whenever the others have enough.
         # It also takes the first, so that short input never pays for starting them.
         # Forking beside running threads is not safe.
         process = self._free_process() if self._begun and not self._threads else None
         self._begun = True
         if process is None:
-            self.then(partial(deliver, self._work(batch, format)))
+            self.then(partial(self._deliver, task.run(self._tools)))
         else:
-            packed = format in _WORDS_SUFFICE and (
-                not self._annotator or self._annotator.needs_only_words
-            )
-            process.send((["\0".join(each.words) for each in batch] if packed else batch, format))
-            # A batch that failed there fails again here, where its file and line are known.
-            self._waiting.append(
-                (
-                    process.has_answer,
-                    lambda: deliver(process.next_answer() or self._work(batch, format)),
-                )
-            )
+            process.send(task.light(self._tools))
+
+            def deliver() -> None:
+                # A batch that failed there fails again here, where its file and line are known.
+                self._deliver(process.next_answer() or task.run(self._tools))
+
+            self._waiting.append((process.has_answer, deliver))
         self._deliver_ready()
 
-    def passage_tagger(self, format: str) -> "PassageTagger | None":
-        """None where sentences must go through `submit`."""
-        if format not in self._passage_taggers:
-            tagger, decoder = None, self._annotator and self._annotator.plain_decoder
-            if decoder:
-                from hmmtag.corpus.formats.passages import passage_writer
-                from hmmtag.streaming.passages import PassageTagger
-
-                if writer := passage_writer(format, decoder.model.lexicon, self._column):
-                    tagger = PassageTagger(decoder, format, writer, self._work)
-            self._passage_taggers[format] = tagger
-        return self._passage_taggers[format]
-
-    def submit_passage(
-        self, work: Callable[[Passage], bytes], deliver: Callable[[bytes], None], passage: Passage
-    ) -> None:
+    def submit_to_thread(self, work: Callable[[], Rendered]) -> None:
         self._futures = [future for future in self._futures if not future.done()]
         is_wanted = self._begun and len(self._futures) < _BATCHES_A_WORKER * (self._jobs - 1)
         if is_wanted:
-            future = self._thread_pool().submit(work, passage)
+            future = self._thread_pool().submit(work)
             self._futures.append(future)
-            self._waiting.append((future.done, lambda: deliver(future.result())))
+            self._waiting.append((future.done, lambda: self._deliver(future.result())))
         else:
             self._begun = True
-            self.then(partial(deliver, work(passage)))
+            self.then(partial(self._deliver, work()))
         self._deliver_ready()
 
     def then(self, action: Callable[[], None]) -> None:
@@ -124,7 +98,7 @@ class Workers:
         if (best is None or best.backlog()) and len(self._processes) + 1 < self._jobs:
             from hmmtag.streaming.process import WorkerProcess
 
-            best = WorkerProcess(partial(_answer, self._work), self._shares[len(self._processes)])
+            best = WorkerProcess(partial(_answer, self._tools), self._shares[len(self._processes)])
             self._processes.append(best)
             keep_to([core for share in self._shares[len(self._processes) :] for core in share])
         return best if best and best.backlog() < _BATCHES_A_WORKER else None
@@ -156,18 +130,8 @@ class Workers:
             raise
 
 
-def _annotate_and_render(
-    annotator: "Annotator | None", column: str | None, sentences: list[Sentence], format: str
-) -> bytes:
-    if annotator:
-        annotator.annotate(sentences, mark_unknown=format == "jsonl")
-    return render(sentences, format, column)
-
-
-def _answer(work: Work, request: tuple[list[str] | list[Sentence], str]) -> bytes | None:
-    items, format = request
-    sentences = [Sentence(item.split("\0")) if isinstance(item, str) else item for item in items]
+def _answer(tools: Tools, task: Task) -> Rendered | None:
     try:
-        return work(sentences, format)
+        return task.run(tools)
     except HmmtagError:
         return None

@@ -24,7 +24,7 @@ class SparseRows:
 
     @property
     def row_of_entry(self) -> Ints:
-        return np.repeat(np.arange(len(self.starts) - 1), self.sizes)
+        return np.repeat(np.arange(len(self.starts) - 1, dtype=np.int64), self.sizes)
 
     def __len__(self) -> int:
         return len(self.labels)

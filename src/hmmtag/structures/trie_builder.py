@@ -22,7 +22,7 @@ class TrieBuilder:
         count = len(labels)
         self._levels.append(np.broadcast_arrays(parents, labels, keep, add))
         self._size += count
-        return np.arange(self._size - count, self._size)
+        return np.arange(self._size - count, self._size, dtype=np.int64)
 
     def build(self, width: int) -> Trie:
         parents, labels, keep, add = zip(*self._levels, strict=True)

@@ -25,6 +25,37 @@ def cut_at_spaces(str lines not None, int64_t line):
         release(&ends)
 
 
+def cut_in_place(str lines not None, int64_t line, int64_t offset):
+    """The same words, as slices of a text in which `lines` begins at `offset`."""
+    cdef Passage passage = Passage()
+    cdef Buffer source = Buffer(NULL, 0)
+    cdef Py_ssize_t at = 0, start, end, size
+    cdef const uint32_t* text
+    try:
+        size = append_text(&source, append_text(&source, 0, lines), "\n")
+        text = <uint32_t*>source.data
+        while at < size:
+            if is_space(text[at]):
+                line, at = line + (text[at] == c"\n"), at + 1
+                continue
+            end = at
+            while text[end] != c"\n":
+                end += 1
+            passage.open_sentence(text + at, end - at, end - at, offset + at, line, False, False)
+            while at < end:
+                start = at
+                while not is_space(text[at]) or (
+                    at > start and groups_digits(text + at, text[at - 1])
+                ):
+                    at += 1
+                if at > start:
+                    add_word(passage, offset + start, offset + at)
+                at += at < end
+        return passage
+    finally:
+        release(&source)
+
+
 cdef Py_ssize_t add_line(Passage passage, uint32_t* text, int* ends, int64_t line) except -1 nogil:
     """Close up the line's tokens in place, and return the line's length."""
     cdef Py_ssize_t at = 0, kept = 0, count = 0, index
@@ -41,7 +72,7 @@ cdef Py_ssize_t add_line(Passage passage, uint32_t* text, int* ends, int64_t lin
             kept += 1
         at += 1
     if count:
-        passage.open_sentence(text, ends[count - 1], count, 0, line, False)
+        passage.open_sentence(text, ends[count - 1], count, 0, line, False, False)
         for index in range(count):
             add_word(passage, ends[index - 1] + 1 if index else 0, ends[index])
     return at + 1

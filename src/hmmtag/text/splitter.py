@@ -1,10 +1,12 @@
 """Sentences from text that arrives whole or in chunks."""
 
 import re
+from collections.abc import Callable
 from typing import Protocol
 
 from hmmtag.limits import MAX_TOKEN_CHARACTERS
 from hmmtag.text.english.sentences import SentenceReader
+from hmmtag.text.spaced import cut_in_place
 from hmmtag.words.passage import Passage, TextSentence
 
 _BLOCK_CHARACTERS = 1 << 14  # small enough for the scanner's arrays to stay in the CPU's cache
@@ -20,11 +22,15 @@ class Splits(Protocol):
     def feed(self, chunk: str, final: bool = False) -> Passage: ...
 
 
+NewSplitter = Callable[[bool], Splits]  # given whether each line is one sentence
+
+
 class Splitter:
     """Splits a stream in bounded memory. Where the chunks are cut never changes the result."""
 
-    def __init__(self) -> None:
-        self._reader = SentenceReader()
+    def __init__(self, by_line: bool = False) -> None:
+        """`by_line` makes each line one sentence."""
+        self._reader = SentenceReader(by_line)
         # What came after the last white space: the next chunk may continue it.
         self._held: list[str] = []
         self._held_characters = 0
@@ -59,6 +65,24 @@ class Splitter:
         text = "".join(self._held)
         self._held, self._held_characters = [], 0
         return text
+
+
+class SymbolSplitter:
+    """For a model of plain symbols: a sequence a line, and a symbol between spaces."""
+
+    def __init__(self, by_line: bool = True) -> None:
+        self.line, self._offset = 1, 0
+        self._held: list[str] = []
+
+    def feed(self, chunk: str, final: bool = False) -> Passage:
+        end = len(chunk) if final else chunk.rfind("\n") + 1
+        if not (end or final):
+            self._held.append(chunk)
+            return Passage()
+        text, self._held = "".join([*self._held, chunk[:end]]), [chunk[end:]]
+        passage = cut_in_place(text, self.line, self._offset)
+        self.line, self._offset = self.line + text.count("\n"), self._offset + len(text)
+        return passage
 
 
 def split_text(text: str) -> list[TextSentence]:

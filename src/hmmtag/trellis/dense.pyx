@@ -8,6 +8,8 @@ no transition is near 0: a state that falls behind is fed again at the next word
 from libc.math cimport log
 from libc.stdint cimport int64_t
 
+from hmmtag.structures.signals cimport count_steps
+
 import numpy as np
 
 cdef extern from *:
@@ -72,9 +74,9 @@ def expected_counts(table, emissions, const int64_t[::1] tokens, const int64_t[:
     cdef double[::1] scales = np.empty(len(forward))
     cdef Work work = Work(
         tags, width, &onward[0, 0], &backward[0, 0], &emitted[0, 0], &pairs[0, 0], &uses[0, 0],
-        &forward[0, 0], &later[0, 0], &scales[0],
+        &forward[0, 0], &later[0, 0], &scales[0], 0,
     )
-    cdef double total = 0, ending
+    cdef double total = 0, ending = 1
     if np.sum(lengths) != len(tokens) or not 0 <= np.min(tokens) <= np.max(tokens) < len(emissions):
         raise ValueError("the tokens do not fit the lengths or the emissions")
     with nogil:
@@ -98,11 +100,12 @@ cdef struct Work:  # every row has `width` numbers
     double* forward  # [words] scaled
     double* later  # [STRETCH + 1] emission * backward / scale; the last is for backward itself
     double* scales  # one number a word: 1 / the sum of its column
+    Py_ssize_t steps  # since signals were last checked
 
 
 cdef double sum_forward(
-    const Work* work, const int64_t* tokens, Py_ssize_t length, double* ending
-) noexcept nogil:
+    Work* work, const int64_t* tokens, Py_ssize_t length, double* ending
+) except? 1 nogil:
     """Return the log-likelihood; `ending` is its last factor."""
     cdef Py_ssize_t position, tag, width = work.width
     cdef double* column = work.forward
@@ -113,6 +116,7 @@ cdef double sum_forward(
         for tag in range(width):
             column[tag] = 0 if position else work.onward[work.tags * width + tag]
         if position:
+            count_steps(&work.steps, width * width // LANES)
             add_rows(column, column - width, 1, work.onward, work.tags, width)
         total = 0
         for tag in range(width):
@@ -129,9 +133,9 @@ cdef double sum_forward(
     return log_likelihood + log(ending[0])
 
 
-cdef void count_backward(
-    const Work* work, const int64_t* tokens, Py_ssize_t length, double ending
-) noexcept nogil:
+cdef int count_backward(
+    Work* work, const int64_t* tokens, Py_ssize_t length, double ending
+) except -1 nogil:
     """P(tag) = forward * backward, and P(pair) = forward before * transition * later."""
     cdef Py_ssize_t position, tag, first, last, width = work.width, tags = work.tags
     cdef double* backward = work.later + STRETCH * width
@@ -146,6 +150,7 @@ cdef void count_backward(
     last = length
     while last > 1:
         first = max(last - STRETCH, 1)
+        count_steps(&work.steps, (last - first) * width * width // LANES)
         for position in range(last - 1, first - 1, -1):
             forward, scale = work.forward + position * width, work.scales[position]
             later = work.later + (position - first) * width
@@ -165,3 +170,4 @@ cdef void count_backward(
     for tag in range(width):
         work.uses[tokens[0] * width + tag] += work.forward[tag] * backward[tag]
         work.pairs[tags * width + tag] += work.forward[tag] * backward[tag]
+    return 0

@@ -14,6 +14,32 @@ from hmmtag.trellis.scorer cimport Edge, Scorer, State
 from hmmtag.trellis.viterbi cimport Column, Trellis
 from hmmtag.trellis.wide cimport Wide, logarithm, times
 
+import numpy as np
+
+
+def count_paths(Scorer scorer not None):
+    """How many paths the first sentence has, as a float, which may be inf."""
+    cdef Trellis trellis = Trellis(scorer)
+    cdef Py_ssize_t index, state, source
+    cdef const Column* column
+    cdef const State* cell
+    cdef const Edge* edges
+    cdef const Edge* edge
+    cdef double[::1] before = np.ones(1), paths
+    with nogil:
+        trellis.require_path(0)
+    for index in range(1, trellis.end + 1):
+        column, edges = trellis.columns + index, trellis.edges_into(index)
+        paths = np.zeros(column.state_count)
+        for state in range(column.state_count):
+            cell = trellis.states + column.first_state + state
+            for source in range(cell.first_source, cell.last_source + 1):
+                edge = edges + source * column.candidate_count + cell.candidate
+                if edge.transition * edge.emission > 0:
+                    paths[state] += before[source]
+        before = paths
+    return before[0]
+
 
 def best_paths(Scorer scorer not None, Py_ssize_t wanted):
     """Up to `wanted` (tag ids, log probability) for the first sentence, the best first."""

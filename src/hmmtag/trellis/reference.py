@@ -2,10 +2,9 @@
 
 All take the same description of a sentence:
 
-- `tags`: the tags, in the order that breaks ties;
-- `length`: the number of words;
+- `candidates`: for each word, the tags that it may take, in the order that breaks ties;
 - `step(i, history, tag)`: transition x emission for giving word `i` the `tag` after the tags in
-  `history`. A last step, with `i == length` and `tag` None, ends the sentence;
+  `history`. A last step, with `i` past the last word and `tag` None, ends the sentence;
 - `order`: how many previous tags a history holds (1 for a bigram model, 2 for a trigram model).
 
 All return the best tagging and its probability. They multiply plain floats, so they underflow on
@@ -18,29 +17,26 @@ from itertools import product
 from math import prod
 
 Tags = tuple[str, ...]
+Candidates = Sequence[Sequence[str]]
 Step = Callable[[int, Tags, str | None], float]
 
 
-def all_paths(
-    tags: Sequence[str], length: int, step: Step, order: int
-) -> Iterator[tuple[Tags, float]]:
-    """Every one of the len(tags) ** length taggings, with its probability."""
-    for path in product(tags, repeat=length):
+def all_paths(candidates: Candidates, step: Step, order: int) -> Iterator[tuple[Tags, float]]:
+    """Every tagging, with its probability."""
+    for path in product(*candidates):
         steps = (step(i, path[:i][-order:], tag) for i, tag in enumerate((*path, None)))
         yield path, prod(steps)
 
 
-def exhaustive_search(
-    tags: Sequence[str], length: int, step: Step, order: int
-) -> tuple[Tags, float]:
-    return max(all_paths(tags, length, step, order), key=lambda scored: scored[1])
+def exhaustive_search(candidates: Candidates, step: Step, order: int) -> tuple[Tags, float]:
+    return max(all_paths(candidates, step, order), key=lambda scored: scored[1])
 
 
-def looped_viterbi(tags: Sequence[str], length: int, step: Step, order: int) -> tuple[Tags, float]:
+def looped_viterbi(candidates: Candidates, step: Step, order: int) -> tuple[Tags, float]:
     """Fill the trellis from left to right, then follow the backpointers."""
     best: dict[Tags, float] = {(): 1.0}  # the best probability of reaching each history
     backpointers: list[dict[Tags, Tags]] = []
-    for i in range(length):
+    for i, tags in enumerate(candidates):
         column: dict[Tags, float] = {}
         backpointers.append({})
         for tag, history in product(tags, best):
@@ -51,7 +47,7 @@ def looped_viterbi(tags: Sequence[str], length: int, step: Step, order: int) -> 
                 backpointers[i][state] = history
         best = column
 
-    ended = {history: best[history] * step(length, history, None) for history in best}
+    ended = {history: best[history] * step(len(candidates), history, None) for history in best}
     state = last = max(ended, key=lambda history: ended[history])
     path = []
     for pointers in reversed(backpointers):
@@ -60,17 +56,15 @@ def looped_viterbi(tags: Sequence[str], length: int, step: Step, order: int) -> 
     return tuple(reversed(path)), ended[last]
 
 
-def recursive_viterbi(
-    tags: Sequence[str], length: int, step: Step, order: int
-) -> tuple[Tags, float]:
+def recursive_viterbi(candidates: Candidates, step: Step, order: int) -> tuple[Tags, float]:
     """The best way to finish depends only on the position and the history, so remember it."""
 
     @cache
     def best_rest(i: int, history: Tags) -> tuple[Tags, float]:
-        if i == length:
+        if i == len(candidates):
             return (), step(i, history, None)
         choices = []
-        for tag in tags:
+        for tag in candidates[i]:
             rest, probability = best_rest(i + 1, (*history, tag)[-order:])
             choices.append(((tag, *rest), step(i, history, tag) * probability))
         return max(choices, key=lambda scored: scored[1])

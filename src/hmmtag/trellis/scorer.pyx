@@ -203,6 +203,12 @@ cdef class Scorer:
         self.weigh(position)
         return [self.full_score(tag) for tag in range(self.boundary)]
 
+    def candidate_tags(self, Py_ssize_t sentence, Py_ssize_t position):
+        """Those that a word may take, after pruning and limits."""
+        self.seek(sentence, position, False)
+        self.choose(position)
+        return [self.candidates[index].tag for index in range(self.candidate_count)]
+
     def edge(self, Py_ssize_t sentence, Py_ssize_t position, int before, int previous, int tag):
         """Transition x emission for one tag after two others, without pruning or limits."""
         cdef Edge edge

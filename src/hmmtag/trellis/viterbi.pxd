@@ -19,6 +19,7 @@ cdef class Trellis:
     cdef Column* columns  # [end + 1] the start, a column a word, the end
     cdef State* states  # column after column; within one, by tag and then by previous tag
     cdef Py_ssize_t kept_edges
+    cdef Py_ssize_t steps  # since signals were last checked
     cdef Buffer column_buffer, state_buffer, edge_buffer, arrival_buffer
 
     cdef int build(self, Py_ssize_t sentence) except -1 nogil

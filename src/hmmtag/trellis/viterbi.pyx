@@ -3,9 +3,14 @@
 cimport cython
 
 from hmmtag.structures.memory cimport release, reserve
+from hmmtag.structures.signals cimport count_steps
 from hmmtag.trellis.scorer cimport Candidate, Pruning, pruning_for
 from hmmtag.trellis.wide cimport exceeds, is_roomy, larger, logarithm, product, settled, times, wide
 
+from hmmtag.errors import OptionError
+from hmmtag.limits import MAX_EDGES_A_WORD
+
+cdef Py_ssize_t max_edges = MAX_EDGES_A_WORD
 # Past this many, a sentence's edges are scored again when needed instead of being kept.
 cdef Py_ssize_t MAX_KEPT_EDGES = 1 << 23
 
@@ -104,6 +109,9 @@ cdef class Trellis:
         self.scorer.choose(index - 1)
         count = self.scorer.candidate_count
         column[0] = Column((column - 1).first_state + source_count, -1, 1, count, wide(1, 0))
+        if <Py_ssize_t>source_count * count > max_edges:
+            refuse_width(<Py_ssize_t>source_count * count)
+        count_steps(&self.steps, <Py_ssize_t>source_count * count + 64)
         room = count
         if by_pairs:
             room *= min(source_count, (column - 1).candidate_count)
@@ -142,6 +150,7 @@ cdef class Trellis:
         cdef const Column* column = self.columns + index
         cdef Py_ssize_t count = <Py_ssize_t>(column - 1).state_count * column.candidate_count
         cdef Edge* edges
+        count_steps(&self.steps, count)
         if column.first_edge >= 0:
             return <Edge*>self.edge_buffer.data + column.first_edge
         edges = <Edge*>reserve(&self.edge_buffer, (self.kept_edges + count) * sizeof(Edge))
@@ -231,3 +240,10 @@ cdef int narrow(State* states, int count, Wide top, Pruning pruning) noexcept no
 
 cdef int raise_dead_end(Py_ssize_t sentence, Py_ssize_t position) except -1 with gil:
     raise DeadEnd(sentence, position)
+
+
+cdef int refuse_width(Py_ssize_t edges) except -1 with gil:
+    raise OptionError(
+        f"one word needs {edges:,} edges, and the limit is {max_edges:,}. "
+        "Narrow the search with --beam, such as --beam 12."
+    )

@@ -1,13 +1,15 @@
 """A tagger of upos that also cuts its own text, and knows each word's other columns."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import accumulate, pairwise, repeat
+from dataclasses import dataclass, fields
+from functools import cached_property
+from itertools import accumulate, pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from hmmtag.archive import ModelRecord
+from hmmtag.corpus.source import as_sentence
 from hmmtag.methods.contextual.model import ContextualModel
 from hmmtag.methods.contextual.tagger import ContextualTagger
 from hmmtag.methods.registry import WHOLE_TEXT
@@ -18,7 +20,8 @@ from hmmtag.text.splitter import Splits, Splitter
 from hmmtag.trellis import sums
 from hmmtag.whole_text.columns import Column
 from hmmtag.whole_text.lemmatiser import Lemmatiser
-from hmmtag.whole_text.multiwords import Expander
+from hmmtag.whole_text.multiwords import Expander, expand
+from hmmtag.whole_text.readings import Readings
 from hmmtag.words.batch import Batch
 from hmmtag.words.lexicon import Lexicon
 
@@ -43,14 +46,28 @@ class Parts:
     def joins_at_spaces(self) -> bool:
         return bool(self.tokeniser and self.tokeniser.joins_at_spaces)
 
-    def splitter(self) -> Splits:
-        return self.tokeniser.splitter() if self.tokeniser else Splitter()
+    @property
+    def columns(self) -> tuple[str, ...]:
+        parts = {
+            "lemma": self.lemmatiser,
+            "upos": self.upos,
+            "xpos": self.xpos,
+            "feats": self.feats,
+        }
+        return tuple(name for name, part in parts.items() if part)
+
+    def splitter(self, by_line: bool = False) -> Splits:
+        return self.tokeniser.splitter(by_line) if self.tokeniser else Splitter(by_line)
 
     def expand(self, sentences: Sequence[Sentence]) -> None:
         for sentence in sentences:
-            if self.expander and sentence.is_cut:
-                self.expander.expand(sentence, self.upos.lexicon.form_ids.__contains__, self._score)
+            if sentence.is_cut and self._readings:
+                expand(sentence, self._readings, self._score)
             sentence.is_cut = False
+
+    @cached_property
+    def _readings(self) -> Readings | None:
+        return self.expander.readings(self.upos.lexicon.form_ids) if self.expander else None
 
     def _score(self, words: list[str]) -> float:
         batch = Batch([words], self.upos.lexicon.spelling)
@@ -82,14 +99,20 @@ class Parts:
             ):
                 sentence.feats = values
         if self.lemmatiser:
-            for sentence in sentences:
-                others = (column or repeat("_") for column in (sentence.xpos, sentence.feats))
-                lemmas = map(self.lemmatiser.lemma, sentence.words, sentence.tags or (), *others)
-                sentence.lemmas = list(lemmas)
+            of_words = self.lemmatiser.tables.of_words
+            for each in sentences:
+                each.lemmas = of_words(each.words, each.tags or [], each.xpos, each.feats)
 
     def warm_up(self) -> None:
-        if self.lemmatiser:
-            self.lemmatiser.warm_up()
+        """Tables are made on first use, so one word goes through every part."""
+        for column in (self.xpos, self.feats):
+            if column:
+                column.model.fill_candidates()
+        for sentence in self.splitter().feed("a", final=True):
+            first = as_sentence(sentence, "", is_cut=True)
+            self.expand([first])
+            first.tags = [self.upos.lexicon.tags[0]] * len(first.words)
+            self.complete([first])
 
 
 class WholeTextTagger(ContextualTagger):
@@ -102,8 +125,8 @@ class WholeTextTagger(ContextualTagger):
 
     def _store(self, record: ModelRecord) -> None:
         super()._store(record)
-        for name, part in vars(self._parts).items():
-            if part is not None and name != "upos":
+        for name in [field.name for field in fields(Parts)[1:]]:
+            if (part := getattr(self._parts, name)) is not None:
                 part.store(own := record.new_part())
                 record.put_part(name, own)
 

@@ -10,12 +10,18 @@ cdef enum:  # what a word holds
     STARTS_UPPER = 4
     STARTS_LOWER = 8
 
+cdef enum:
+    UNDIRECTED = 0
+    OPENS = 1
+    CLOSES = 2
+
 
 cdef struct Token:
     uint64_t fingerprint
     Py_ssize_t start  # in the batch's characters
     int length
-    int casing
+    short casing
+    short direction  # of a quote mark, as it was written
 
 
 cdef int describe(const uint32_t* characters, Token* token) except -1 nogil

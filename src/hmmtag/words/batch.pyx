@@ -46,7 +46,8 @@ cdef inline tuple as_tuple(sentence):
         return sentence
     if type(sentence) is not list and isinstance(sentence, (str, bytes)):
         raise TypeError(
-            "a sentence is a list of words, not a single string. For raw text, use tag_text."
+            "a sentence is a list of words, not a single string. "
+            "For raw text, use tag_text or tag_texts."
         )
     cdef tuple words = tuple(sentence)
     if len(words) > max_tokens:
@@ -98,11 +99,18 @@ cdef int describe(const uint32_t* characters, Token* token) except -1 nogil:
 
 
 cdef inline int finish(const uint32_t* characters, Token* token, int flags) except -1 nogil:
-    token.casing = flags & (HAS_UPPER | HAS_LOWER)
+    token.casing, token.direction = flags & (HAS_UPPER | HAS_LOWER), UNDIRECTED
     if token.length == 0:
         return False
     token.casing |= (flags_of(characters[0]) & (HAS_UPPER | HAS_LOWER)) << 2  # the STARTS flags
-    return flags & RESPELL or holds_penn_escape(characters, token.length)
+    if not (flags & RESPELL or may_be_escape(characters, token.length)):
+        return False
+    if token.length == 1 or token.length == 2 and characters[0] == characters[1]:
+        if <Py_UCS4>characters[0] in "“„‘`":
+            token.direction = OPENS
+        elif <Py_UCS4>characters[0] in "”’'":
+            token.direction = CLOSES
+    return True
 
 
 def fold(str word not None):
@@ -142,11 +150,14 @@ cdef class Batch:
 
     cdef int encode_sentence(self, tuple words, Token* tokens, spelling) except -1:
         cdef Py_ssize_t position
+        cdef short direction
         for position in range(len(words)):
             if self.encode(words[position], tokens + position) and spelling is not None:
                 if spelling.directed_quotes:  # a quote's spelling then depends on the others
                     return self.encode_sentence(tuple(spelling.of_sentence(words)), tokens, None)
+                direction = tokens[position].direction
                 self.encode(spelling.of_word(words[position]), tokens + position)
+                tokens[position].direction = direction
         return 0
 
     cdef int encode(self, word, Token* token) except -1:
@@ -192,11 +203,14 @@ cdef class Batch:
         return np.asarray(result)
 
 
-cdef inline bint holds_penn_escape(const uint32_t* characters, int length) noexcept nogil:
-    """Whether a word may be '' or end in an escape such as -RRB-."""
-    if characters[length - 1] == 39:
+cdef inline bint may_be_escape(const uint32_t* characters, int length) noexcept nogil:
+    """Whether a word may be '', end in an escape such as -RRB-, or be markup."""
+    cdef uint32_t last = characters[length - 1]
+    if last > c">":
+        return False
+    if last == c"'":
         return length == 2
-    return characters[length - 1] == 45 and length >= 5
+    return last == c"-" and length >= 5 or last in b">;" and length >= 3
 
 
 @cython.no_gc

@@ -9,6 +9,7 @@ from hmmtag.errors import NoPathError, OptionError
 from hmmtag.words.batch import finished
 
 Sentences = Iterable[Iterable[str]]
+Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _BATCH_SENTENCES = 256  # few enough to stay in the processor's cache
@@ -26,10 +27,7 @@ def in_batches(
     work: Callable[[Sequence[Iterable[str]]], list[Result]], sentences: Sentences, threads: int
 ) -> list[Result]:
     """Apply `work` to the sentences a batch at a time, and join the results in order."""
-    if not isinstance(threads, int):
-        raise TypeError(f"threads must be a whole number, not {type(threads).__name__}")
-    if threads < 1:
-        raise OptionError(f"threads must be at least 1, not {threads}")
+    check_threads(threads)
     remaining = as_sentences(sentences)
     size = _BATCH_SENTENCES
     if threads > 1:
@@ -38,11 +36,7 @@ def in_batches(
     batches = iter(lambda: list(islice(remaining, size)), [])
     results: list[Result] = []
     try:
-        for done in (
-            map(work, batches)
-            if threads == 1
-            else _in_threads(work, batches, min(threads, _MAX_THREADS))
-        ):
+        for done in in_threads(work, batches, threads):
             results += done
     except NoPathError as error:
         error.sentence += len(results)
@@ -50,13 +44,21 @@ def in_batches(
     return finished(results)
 
 
-def _in_threads(
-    work: Callable[[Sequence[Iterable[str]]], list[Result]],
-    batches: Iterable[Sequence[Iterable[str]]],
-    threads: int,
-) -> Iterator[list[Result]]:
+def check_threads(threads: int) -> None:
+    if not isinstance(threads, int):
+        raise TypeError(f"threads must be a whole number, not {type(threads).__name__}")
+    if threads < 1:
+        raise OptionError(f"threads must be at least 1, not {threads}")
+
+
+def in_threads(
+    work: Callable[[Item], Result], items: Iterable[Item], threads: int
+) -> Iterator[Result]:
+    if threads == 1:
+        yield from map(work, items)
+        return
     from concurrent.futures import ThreadPoolExecutor
 
-    shares = shares_of_cores(threads)
-    with ThreadPoolExecutor(threads, initializer=lambda: keep_to(shares.pop())) as pool:
-        yield from pool.map(work, batches)
+    shares = shares_of_cores(min(threads, _MAX_THREADS))
+    with ThreadPoolExecutor(len(shares), initializer=lambda: keep_to(shares.pop())) as pool:
+        yield from pool.map(work, items)

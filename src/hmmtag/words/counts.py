@@ -73,7 +73,7 @@ def count_corpus(sentences: Iterable[TaggedSentence]) -> Counts:
 
     def absorb() -> None:
         nonlocal table, totals
-        form, tag = np.array(forms), np.array(tags)
+        form, tag = np.array(forms, dtype=np.int64), np.array(tags, dtype=np.int64)
         second_previous = np.where(tag[:-1] == 0, 0, np.roll(tag, 1)[:-1])
         rows = (form[:-1], form[1:], second_previous, tag[:-1], tag[1:])
         groups = group(*(np.concatenate(parts) for parts in zip(table, rows, strict=True)))
@@ -123,4 +123,6 @@ def check_tagset_size(size: int) -> None:
 def _merge_names(lists: Sequence[Sequence[str]]) -> tuple[list[str], list[Ints]]:
     names = sorted(set().union(*lists))
     ids = {name: index for index, name in enumerate(names)}
-    return names, [np.array([*map(ids.__getitem__, part), len(names)]) for part in lists]
+    return names, [
+        np.array([*map(ids.__getitem__, part), len(names)], dtype=np.int64) for part in lists
+    ]

@@ -7,13 +7,13 @@ from functools import cached_property
 import numpy as np
 
 from hmmtag.archive import ModelRecord, require
-from hmmtag.errors import DataError
+from hmmtag.errors import DataError, shown
 from hmmtag.limits import MAX_TAGS
 from hmmtag.structures.arrays import Floats, Ints, group, row_starts, strictly_sorted, sums
 from hmmtag.structures.index import Index
 from hmmtag.words.batch import Batch, as_words
 from hmmtag.words.counts import Counts
-from hmmtag.words.spelling import Spelling
+from hmmtag.words.spelling import Spelling, TaggingSpelling
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,8 +39,14 @@ class Lexicon:
         )
 
     @cached_property
-    def spelling(self) -> Spelling | None:
+    def _own_spelling(self) -> Spelling | None:
         return Spelling.of_model(self.forms) if self.respells else None
+
+    @cached_property
+    def spelling(self) -> Spelling | None:
+        """For a `Batch`."""
+        own = self._own_spelling
+        return own and TaggingSpelling(own.directed_quotes, self.forms)
 
     @cached_property
     def form_ids(self) -> dict[str, int]:
@@ -89,12 +95,12 @@ class Lexicon:
         return np.searchsorted(self.form * width + self.tag, form * width + tag)
 
     def spell(self, word: str) -> str:
-        return self.spelling.of_word(word) if self.spelling else word
+        return self._own_spelling.of_word(word) if self._own_spelling else word
 
     def spell_sentence(self, sentence: Iterable[str]) -> Sequence[str]:
         """A sentence, checked, in the spelling of the forms."""
         words = as_words(sentence)
-        return self.spelling.of_sentence(words) if self.spelling else words
+        return self._own_spelling.of_sentence(words) if self._own_spelling else words
 
     def tag_id(self, tag: str, context: str) -> int:
         """`context` says, in an error, where the tag was met."""
@@ -102,14 +108,16 @@ class Lexicon:
             raise TypeError(f"a tag must be a string, not {type(tag).__name__}")
         if tag not in self.tag_ids:
             listed = " ".join(self.tags[:60]) + (" ..." if len(self.tags) > 60 else "")
-            raise DataError(f"the model has no tag {tag!r} ({context}). Its tags are: {listed}")
+            raise DataError(
+                f"the model has no tag {shown(tag)} ({context}). Its tags are: {listed}"
+            )
         return self.tag_ids[tag]
 
     def find(self, word: str) -> int | None:
         """A word's form id, however it is spelled."""
         found = self.form_ids.get(word)
-        if found is None and self.spelling:
-            return self.form_ids.get(self.spelling.of_sentence([word])[0])
+        if found is None and self._own_spelling:
+            return self.form_ids.get(self._own_spelling.of_sentence([word])[0])
         return found
 
     def tag_counts(self, word: str) -> dict[str, float]:
@@ -133,7 +141,7 @@ class Lexicon:
         require(tags == sorted(set(tags)), "its tags are out of order")
         sizes = record.integers("lexicon.sizes", length=len(forms), low=1, below=len(tags) + 1)
         tag = record.integers("lexicon.tag", length=int(sizes.sum()), below=len(tags))
-        form = np.repeat(np.arange(len(forms)), sizes)
+        form = np.repeat(np.arange(len(forms), dtype=np.int64), sizes)
         require(strictly_sorted(form, tag), "its lexicon is out of order")
         count = record.counts("lexicon.count", len(tag), low=1e-300)
         respells = bool(record.integers("lexicon.respells", length=1)[0])

@@ -13,6 +13,7 @@ cdef struct Stretch:  # a sentence; its text runs from its first word's start to
     int64_t shift  # from a place in the passage's characters to the offset in the whole input
     int64_t line
     bint paragraph_start
+    bint runs_on  # into the next sentence, without a space
 
 
 @cython.final
@@ -25,7 +26,7 @@ cdef class Passage:
 
     cdef int open_sentence(
         self, const uint32_t* text, Py_ssize_t length, Py_ssize_t most_words, int64_t offset,
-        int64_t line, bint paragraph_start,
+        int64_t line, bint paragraph_start, bint runs_on,
     ) except -1 nogil
     cdef str text_between(self, Py_ssize_t start, Py_ssize_t end)
 

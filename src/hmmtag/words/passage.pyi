@@ -7,6 +7,7 @@ class TextSentence(NamedTuple):
     text: str  # the input from the first word's start to the last word's end
     paragraph_start: bool  # first in the input, or after a blank line
     line: int
+    runs_on: bool  # into the next sentence, without a space
 
 class Passage:
     character_count: int

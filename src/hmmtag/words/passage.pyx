@@ -13,7 +13,7 @@ from collections import namedtuple
 cdef extern from "Python.h":
     uint32_t* PyUnicode_AsUCS4(object text, uint32_t* out, Py_ssize_t room, int end) except NULL
 
-TextSentence = namedtuple("TextSentence", "words starts text paragraph_start line")
+TextSentence = namedtuple("TextSentence", "words starts text paragraph_start line runs_on")
 
 cdef array.array OFFSETS = array.array("q")
 cdef object new_tuple = tuple.__new__
@@ -41,7 +41,7 @@ cdef class Passage:
 
     cdef int open_sentence(
         self, const uint32_t* text, Py_ssize_t length, Py_ssize_t most_words, int64_t offset,
-        int64_t line, bint paragraph_start,
+        int64_t line, bint paragraph_start, bint runs_on,
     ) except -1 nogil:
         """`add_word` must follow, once to `most_words` times."""
         self.characters = <uint32_t*>reserve(
@@ -55,7 +55,7 @@ cdef class Passage:
         )
         memcpy(self.characters + self.character_count, text, length * sizeof(uint32_t))
         self.sentences[self.sentence_count] = Stretch(
-            self.word_count, offset - self.character_count, line, paragraph_start
+            self.word_count, offset - self.character_count, line, paragraph_start, runs_on
         )
         self.character_count += length
         self.sentence_count += 1
@@ -81,7 +81,8 @@ cdef class Passage:
             starts.data.as_longlongs[position] = spans[position].start + sentence.shift
             words.append(self.text_between(spans[position].start, spans[position].end))
         return new_tuple(
-            TextSentence, (words, starts, text, sentence.paragraph_start, sentence.line)
+            TextSentence,
+            (words, starts, text, sentence.paragraph_start, sentence.line, sentence.runs_on),
         )
 
     cdef str text_between(self, Py_ssize_t start, Py_ssize_t end):

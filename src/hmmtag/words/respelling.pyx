@@ -48,12 +48,14 @@ cdef class Respeller:
 
     cdef int respell(self, Passage passage, Span word, Batch batch, Token* token) except -1 nogil:
         cdef const Slot* slot = find(self.known.table, token.fingerprint)
+        cdef short direction = token.direction
         if slot.first < 0:
             with gil:
                 slot = self.learn(passage.text_between(word.start, word.end), token.fingerprint)
         token.start, token.length = batch.character_count, slot.second
         append(batch, <uint32_t*>self.spellings.data + slot.first, slot.second)
         describe(batch.characters, token)
+        token.direction = direction
         return 0
 
     cdef const Slot* learn(self, str word, uint64_t fingerprint) except NULL:

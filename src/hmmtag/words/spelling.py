@@ -3,8 +3,8 @@
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from functools import lru_cache
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
 
 _CHARACTERS = {
     **dict.fromkeys("‘’‚‛ʼ´`", "'"),
@@ -23,6 +23,8 @@ _PENN_ESCAPES = {
 _VARIANT = re.compile(
     "|".join([f"[{''.join(_CHARACTERS)}]", *map(re.escape, _PENN_ESCAPES)]), re.I | re.ASCII
 )
+_MARKUP = re.compile(r"<[/!?]?[A-Za-z-][\w:-]*(/| .*)?>|&#?\w{2,10};")
+_STAND_INS = ("***", "--", "-", ":", ",")
 _OPENING, _CLOSING = "``", "''"
 _DIRECTED = {"``": _OPENING, "“": _OPENING, "„": _OPENING, "''": _CLOSING, "”": _CLOSING}
 
@@ -65,6 +67,26 @@ class Spelling:
                 if word in (_OPENING, _CLOSING):
                     is_open = word == _OPENING
         return spelled
+
+
+@dataclass(frozen=True)
+class TaggingSpelling(Spelling):
+    """Markup that a model never saw would be guessed a noun. So an entity is read as its
+    character, and a tag as a mark that the model knows."""
+
+    forms: Sequence[str] = field(compare=False, repr=False)
+
+    def of_word(self, word: str) -> str:
+        if word.endswith((">", ";")) and _MARKUP.fullmatch(word) and word not in self._forms:
+            from html import unescape
+
+            meant = unescape(word).strip() if word[0] == "&" else ""
+            word = meant or next((mark for mark in _STAND_INS if mark in self._forms), word)
+        return super().of_word(word)
+
+    @cached_property
+    def _forms(self) -> set[str]:
+        return {form for form in self.forms if not form[:1].isalnum()}
 
 
 def is_plain(character: str) -> bool:

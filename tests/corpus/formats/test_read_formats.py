@@ -178,7 +178,7 @@ MALFORMED = {
     "open tree": ("(S (NN dog))\n", "(S (NN cat)\n", "never closed"),
     "bare word": ("(S (NN dog))\n", "(S (NN cat) sat)\n", "'sat' is not in a leaf"),
     "json": ('[["dog", "NN"]]\n', '[["cat", \n', "not valid JSON"),
-    "json tags": ('[["dog", "NN"]]\n', '{"tokens": ["a"], "tags": [3]}\n', "needs one tag"),
+    "json tags": ('[["dog", "NN"]]\n', '{"tokens": ["a"], "tags": [3.5]}\n', "needs one tag"),
 }
 
 

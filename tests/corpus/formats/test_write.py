@@ -6,11 +6,12 @@ import json
 
 import conllu
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from hmmtag import HmmtagError
 from hmmtag.corpus import Writer, read_sentences
+from hmmtag.corpus.writing import render
 from hmmtag.sentence import Sentence
 
 AWKWARD = [
@@ -30,7 +31,7 @@ CORPUS = st.lists(st.lists(st.tuples(WORD, TAG), min_size=1, max_size=3), min_si
 
 def written(sentences, format, column=None):
     stream = io.BytesIO()
-    Writer(stream, format, column).write(sentences)
+    Writer(stream, format).append(render(sentences, format, column))
     return stream.getvalue()
 
 
@@ -52,6 +53,9 @@ def test_round_trip(tmp_path, format, column, tagged, corpus):
         return
     if format == "conllu":  # where _ stands for no value
         pairs = [(words, None if set(tags or "_") == {"_"} else tags) for words, tags in pairs]
+    if format == "jsonl" and tagged:  # whose tags lose the spaces around them
+        pairs = [(words, [tag.strip() for tag in tags]) for words, tags in pairs]
+        assume(all(all(tags) for _, tags in pairs))
     (tmp_path / "out").write_bytes(data)
     found = read_sentences(tmp_path / "out", tagged=False, format=format, column=column)
     assert [(sentence.words, sentence.tags) for sentence in found] == pairs

@@ -46,7 +46,7 @@ def test_ten_iterations_equal_hmmlearn():
 @given(hand_written_tables(), st.lists(st.sampled_from("ab"), min_size=1, max_size=4))
 def test_one_update_is_the_expected_counts_of_brute_force(tables, words):
     start, order = hmmtag.HMM(**tables), 2 if "pair_transitions" in tables else 1
-    joint = dict(all_paths(start.tags, len(words), step_of_tables(tables, words), order))
+    joint = dict(all_paths([start.tags] * len(words), step_of_tables(tables, words), order))
     assume(sum(joint.values()))
 
     def events(tags):

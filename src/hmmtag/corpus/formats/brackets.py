@@ -4,8 +4,9 @@ import re
 from collections.abc import Iterable, Iterator
 
 from hmmtag.corpus.decoding import numbered_lines
-from hmmtag.corpus.source import Reading, shown
-from hmmtag.errors import DataError
+from hmmtag.corpus.formats.markup import is_markup
+from hmmtag.corpus.source import Reading
+from hmmtag.errors import DataError, shown
 from hmmtag.limits import MAX_BRACKET_DEPTH
 from hmmtag.sentence import Sentence
 
@@ -15,22 +16,33 @@ _TREE = re.compile(r"\(\s*(\(\s*)?[A-Z][^\s()]*\s*\(\s*[^\s()a-z]+[\s(]")
 _WRAPPED_TREE = re.compile(r"\(\s*\([A-Z][^\s()a-z]*\s")
 _ANY_TREE = re.compile(r"\(\s*([^\s()/_]+\s*)?\(|\([^\s()/_]+ [^\s()]+\)")
 _LEAF = re.compile(r"\([^\s()a-z]+\s+[^\s()]+\s*\)")
+_ANY_LEAF = re.compile(r"\([^()]*\)")
+_LEMMA_LEAF = re.compile(r"\(\s*[^\s()]+\s+([^\s()]+)\s+([^\s()]+)\s*\)")
 _COMMENTS = ("*x*", "#", "%%", ";;")
 
 
 def resembles(lines: list[str], tagged: bool) -> bool:
     text = " ".join(line for line in lines if not line.startswith(_COMMENTS))
+    if text.startswith("(") and _has_lemmas(text) and len(_LEMMA_LEAF.findall(text)) > 1:
+        return 8 * len(_LEMMA_LEAF.findall(text)) > len(text.split())
     if _WRAPPED_TREE.match(text) or (tagged and _ANY_TREE.match(text)):
         return True
     # In a tree, every word sits in a bracket of its own; in prose, few do.
     return bool(_TREE.match(text)) and 10 * len(_LEAF.findall(text)) > len(text.split())
 
 
+def _has_lemmas(text: str) -> bool:
+    """Whether leaves are (TAG word lemma)."""
+    found = _LEMMA_LEAF.findall(text)
+    alike = sum(word[0].lower() == lemma[0].lower() for word, lemma in found)
+    return 2 * alike > len(found) and 2 * len(found) > len(_ANY_LEAF.findall(text))
+
+
 class _Tree:
     """The leaves of the tree being read."""
 
-    def __init__(self, reading: Reading, line: int) -> None:
-        self.reading, self.line = reading, line
+    def __init__(self, reading: Reading, line: int, most_atoms: int) -> None:
+        self.reading, self.line, self.most_atoms = reading, line, most_atoms
         self.words: list[str] = []
         self.tags: list[str] = []
         self.lines: list[int] = []
@@ -61,11 +73,11 @@ class _Tree:
             self.depth, self.atoms = self.depth - 1, None
             if self.depth < 0:
                 self.fail("a ) that closes nothing.", line)
-            elif atoms and len(atoms) == 2:
+            elif atoms and len(atoms) >= 2:
                 self.add_leaf(atoms[0], atoms[1], line)
             elif atoms:
                 self.fail_on(atoms[0], line)
-        elif atoms is None or len(atoms) == 2:
+        elif atoms is None or len(atoms) == self.most_atoms:
             self.fail_on(part, line)
         else:
             atoms.append(part)
@@ -90,15 +102,15 @@ def read(chunks: Iterable[str], reading: Reading) -> Iterator[Sentence]:
     # Where trees are indented or a line each, a "(" in the margin starts one, whatever came
     # before: a missing ")" then costs one sentence and not the rest of the file.
     margins_start_trees = _margins_start_trees(reading.head)
-    tree = None
+    tree, most_atoms = None, 2 + _has_lemmas(reading.head)
     for number, line in numbered_lines(chunks, reading):
-        if tree is None and line.startswith(_COMMENTS):
+        if tree is None and (line.startswith(_COMMENTS) or is_markup(line.strip())):
             continue
         if tree and margins_start_trees and line.startswith("("):
             yield from tree.finish()
             tree = None
         for part in _PART.finditer(line):
-            tree = tree or _Tree(reading, number)
+            tree = tree or _Tree(reading, number, most_atoms)
             if part[1]:
                 tree.add_leaf(part[1], part[2], number)
             else:

@@ -1,24 +1,26 @@
 """Works out from a table's first lines how its cells are separated and which column is which."""
 
-import csv
 import re
 from collections import Counter
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
 from hmmtag.corpus.formats import tokens
 from hmmtag.corpus.formats.detection import familiar_share
-from hmmtag.corpus.source import NAMED_COLUMNS
-from hmmtag.errors import DataError
+from hmmtag.corpus.formats.markup import is_markup
+from hmmtag.corpus.formats.records import read_records, unguarded
+from hmmtag.corpus.source import NAMED_COLUMNS, trimmed
+from hmmtag.errors import DataError, listed
 
 QUOTED = re.compile(r'"((?:[^"]|"")+)"')
-# Lines that stand between sentences: CoNLL-2003's documents, and the markup of vertical files.
-BREAK = re.compile(r"-DOCSTART-(\s.*)?|</?(s|p|doc|text|corpus)( [^\t]*=[^\t]*)?>")
+WORD_COLUMNS = ["sentence", "word", "tag", "start", "end"]  # of the tables that we write
 _TITLE_ROWS = 10
 # Header cells, in lower case and with only their letters.
 _WORD_NAME = re.compile(r"(word|token|form|wordform|wort|mot|palabra|parola)s?|text|orth")
 _TAG_NAME = re.compile(r"([uxc]?pos|gold)?(tag|label)s?|[uxc]?pos|partofspeech|wortart|etiqueta")
 _SENTENCE_NAME = re.compile(r"(sentence|sent|satz)(id|idx|index|no|nr|num|number)?|sid")
+_DOCUMENT_NAME = re.compile(r"(doc|document|file|source|text|article)(id|no|name)|doc|file|source")
 _NUMBER = re.compile(r"[-+]?\d+([.,]\d+)?")
 _SENTENCE_ID = re.compile(r"\D{0,20}\d[\d._-]*")
 
@@ -29,6 +31,8 @@ class Layout:
 
     delimiter: str  # " " stands for any white space
     width: int = 1
+    most_cells: int = 1  # in a row, counting the empty ones at its end
+    is_from_spreadsheet: bool = False
     title_rows: int = 0  # lines above the header that are not blank
     header: list[str] | None = None
     quoted: bool = False
@@ -36,24 +40,29 @@ class Layout:
     tag: int | None = None
     sentence: int | None = None  # holds the sentence's id
     position: int | None = None  # holds the word's number, which starts again in each sentence
+    document: tuple[int, ...] = ()  # the columns within which sentence ids may start again
+    offset: int | None = None  # holds the word's start, in a table that we wrote
 
-    def cells(self, line: str) -> list[str]:
-        """A row's cells, without the empty ones at its end."""
+    def rows(self, lines: Iterable[tuple[int, str]]) -> Iterator[tuple[int, str, list[str]]]:
+        """Each row's line number, first line and cells. A row of markup has no cells."""
         if self.delimiter == " ":
-            return self._spaced_cells(line)
-        if '"' not in line:
-            cells = line.split(self.delimiter)
-        elif self.delimiter == "\t":
-            cells = [self.unquote(cell.strip()) for cell in line.split("\t")]
-        else:
-            try:
-                cells = next(csv.reader([line], delimiter=self.delimiter, skipinitialspace=True))
-            except csv.Error:  # a cell longer than the csv module takes
-                cells = [line]
-        cells = [cell.strip() for cell in cells]
-        while cells and not cells[-1]:
-            cells.pop()
-        return cells
+            for number, line in lines:
+                yield number, line, [] if is_markup(line.strip()) else self._spaced_cells(line)
+            return
+        ended = ((number, f"{line}\n") for number, line in lines)
+        for number, line, cells, spans_lines, _ in read_records(ended, self.delimiter, self._spans):
+            if self.delimiter == "\t" and '"' in line and not spans_lines:
+                cells = [self.unquote(trimmed(cell)) for cell in line.split("\t")]
+            elif self.delimiter == "," and "'" in line:
+                cells = [unguarded(cell) for cell in cells]
+            is_blank = not "".join(cells).strip() or is_markup(line.strip())
+            yield number, line, [] if is_blank else [trimmed(cell) for cell in cells]
+
+    def _spans(self, column: int, start: str) -> bool:
+        """Whether a quote mark may open a cell of several lines, and is not just a word."""
+        if self.delimiter == "\t":
+            return self.is_from_spreadsheet and column > 1 and start[0] not in "\t\n"
+        return not start.startswith(self.delimiter)
 
     def _spaced_cells(self, line: str) -> list[str]:
         cells = tokens.split(line)
@@ -89,13 +98,23 @@ def is_header(cells: list[str]) -> bool:
     )
 
 
+def filled(cells: list[str]) -> list[str]:
+    """Without the empty cells at the end."""
+    end = len(cells)
+    while end and not cells[end - 1]:
+        end -= 1
+    return cells[:end]
+
+
 def work_out(lines: list[str], column: str | None) -> tuple[Layout, list[list[str]]]:
     """The layout, and the rows under its header. `lines` are not blank."""
+    lines = [line for line in lines if not is_markup(line.strip()) and not starts_document(line)]
     layout = Layout(find_delimiter(lines))
-    rows = [layout.cells(line) for line in lines if not BREAK.fullmatch(line.strip())]
-    rows = [row for row in rows if row]
-    widths = Counter(map(len, [row for row in rows if not row[0].startswith("#")] or rows))
-    layout.width = max(widths or [2], key=lambda width: (widths[width], width > 1, -width))
+    layout.is_from_spreadsheet = any(is_header(line.split("\t")) for line in lines[:_TITLE_ROWS])
+    whole = [cells for _, _, cells in layout.rows(enumerate(lines)) if cells]
+    rows = [filled(cells) for cells in whole]
+    layout.width = _usual_width(rows)
+    layout.most_cells = _usual_width(whole)
     first_full = next((row for row in rows if len(row) >= layout.width), [])
     layout.quoted = len(first_full) > 1 and all(map(QUOTED.fullmatch, first_full))
     for above, row in enumerate(rows[:_TITLE_ROWS]):
@@ -111,9 +130,24 @@ def work_out(lines: list[str], column: str | None) -> tuple[Layout, list[list[st
             break
         if row is first_full and layout.delimiter != " " and not row[0].endswith(":"):
             break
-    rows = [[layout.unquote(cell) for cell in row] for row in rows]
+    if layout.delimiter in "\t ":
+        rows = [[layout.unquote(cell) for cell in row] for row in rows]
+    if layout.header and layout.delimiter != " ":  # later columns may be mostly empty
+        rows = [row + [""] * (layout.width - len(row)) if len(row) > 1 else row for row in rows]
+    elif layout.most_cells > layout.width > 1:
+        rows = [row[: layout.width] if len(row) <= layout.most_cells else row for row in rows]
     _place_columns(layout, [row for row in rows if len(row) == layout.width])
     return layout, rows
+
+
+def starts_document(line: str) -> bool:
+    """As CoNLL-2003 marks it."""
+    return line.lstrip().startswith("-DOCSTART-")
+
+
+def _usual_width(rows: list[list[str]]) -> int:
+    widths = Counter(map(len, [row for row in rows if not row[0].startswith("#")] or rows))
+    return max(widths or [2], key=lambda width: (widths[width], width > 1, -width))
 
 
 def _differs_in_kind(row: list[str], below: list[list[str]], delimiter: str) -> bool:
@@ -135,7 +169,7 @@ def _names_column(row: list[str], below: list[list[str]], column: str | None) ->
 def find_delimiter(lines: list[str]) -> str:
     if lines and (hint := re.fullmatch(r"sep=([,;|\t])\s*", lines[0])):  # Excel's own hint
         return hint[1]
-    rows = [line.strip(" ") for line in lines if not BREAK.fullmatch(line.strip())]
+    rows = [line.strip(" ") for line in lines]
     rows = [row for row in rows if not row.startswith("#") or "\t" in row] or rows
     rows = [row for row in rows if row.strip("\t;,|")]  # a spreadsheet's empty rows say nothing
     shares = {mark: sum(mark in row.rstrip() for row in rows) for mark in "\t;,|"}
@@ -153,6 +187,11 @@ def find_delimiter(lines: list[str]) -> str:
 def _place_columns(layout: Layout, rows: list[list[str]]) -> None:
     """Go by the header's names where it has them, and else by what the cells look like."""
     header = layout.header or []
+    for first in range(len(header)):
+        if header[first : first + len(WORD_COLUMNS)] == WORD_COLUMNS:
+            layout.sentence, layout.word, layout.tag, layout.offset = range(first, first + 4)
+            layout.document = tuple(range(first))
+            return
     columns = [list(cells) for cells in zip(*rows, strict=True)] or [[]] * layout.width
     numeric = [all(_NUMBER.fullmatch(cell) for cell in cells if cell) for cells in columns]
     word, tag, sentence = (_find(name, header) for name in (_WORD_NAME, _TAG_NAME, _SENTENCE_NAME))
@@ -179,6 +218,8 @@ def _place_columns(layout: Layout, rows: list[list[str]]) -> None:
         if not header and _is_swapped(columns[word], columns[tag]):
             word, tag = tag, word
     layout.word, layout.tag, layout.sentence = word, tag, sentence
+    names = map(_letters, header[: sentence or 0])
+    layout.document = tuple(at for at, name in enumerate(names) if _DOCUMENT_NAME.fullmatch(name))
 
 
 def _is_swapped(words: list[str], tags: list[str]) -> bool:
@@ -216,7 +257,9 @@ def choose_tag_column(layout: Layout, column: str | None, source: str) -> None:
     elif column.isdecimal() and int(column) <= layout.width:
         layout.tag = int(column) - 1
     elif column not in NAMED_COLUMNS:
-        present = f"its columns are {names}" if names else f"it has {layout.width} and no header"
+        present = (
+            f"its columns are {listed(names)}" if names else f"it has {layout.width} and no header"
+        )
         raise DataError(f"no column {column!r}: {present}. Choose one with --column.", source)
     if layout.tag == layout.word:
         raise DataError(f"column {column} holds the words. Choose another with --column.", source)

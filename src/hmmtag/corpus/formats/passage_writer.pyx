@@ -12,6 +12,7 @@ from libc.string cimport memcpy
 from hmmtag.structures.fingerprint cimport is_space
 from hmmtag.structures.index cimport Index, find
 from hmmtag.structures.memory cimport Buffer, release, reserve
+from hmmtag.structures.utf8 cimport put_character
 from hmmtag.words.batch cimport BatchScorer, Token
 from hmmtag.words.passage cimport Passage, Span, Stretch
 
@@ -145,7 +146,7 @@ cdef class PassageWriter:
         if sentence.place.paragraph_start:
             out = put(out, b"# newpar\n", 9)
         out = put(out, b"# sent_id = \0\n# text = ", 23)
-        out = put_one_line(out, sentence.characters, whole(sentence))
+        out = put_spelled(out, sentence)
         if out == NULL:
             return NULL
         for index in range(sentence.length):
@@ -154,7 +155,10 @@ cdef class PassageWriter:
             if out == NULL:
                 return NULL
             out = self.put_tag(out, sentence.labels[index])
-            if index + 1 < sentence.length and words[index].end == words[index + 1].start:
+            if (
+                words[index].end == words[index + 1].start if index + 1 < sentence.length
+                else sentence.place.runs_on
+            ):
                 out = put(out, b"SpaceAfter=No", 13)
             else:
                 out = put(out, b"_", 1)
@@ -200,17 +204,6 @@ cdef inline char* put_number(char* out, int64_t number) noexcept nogil:
     return put(out, digits + first, 20 - first)
 
 
-cdef inline char* put_character(char* out, uint32_t character) noexcept nogil:
-    """NULL for half of a surrogate pair."""
-    cdef int index, more = (character >= 0x80) + (character >= 0x800) + (character >= 0x10000)
-    if 0xD800 <= character <= 0xDFFF:
-        return NULL
-    out[0] = <char>(0xFF80 >> more | character >> 6 * more if more else character)
-    for index in range(1, more + 1):
-        out[index] = <char>(0x80 | character >> 6 * (more - index) & 0x3F)
-    return out + more + 1
-
-
 cdef inline char* put_word(char* out, const uint32_t* characters, Span word) noexcept nogil:
     """NULL for a word with white space, a control character or a byte-order mark."""
     cdef Py_ssize_t index
@@ -227,18 +220,17 @@ cdef inline char* put_word(char* out, const uint32_t* characters, Span word) noe
     return out
 
 
-cdef char* put_one_line(char* out, const uint32_t* characters, Span text) noexcept nogil:
-    """With each line break or run of white space as a single space."""
-    cdef Py_ssize_t index = text.start, end
-    cdef uint32_t character
-    while index < text.end and out:
-        character, end = characters[index], index + 1
-        if is_space(character):
-            while end < text.end and is_space(characters[end]):
-                end += 1
-            if end > index + 1 or character not in (0xA0, 0x2007, 0x202F):
-                character = c" "
-        out, index = put_character(out, character), end
+cdef char* put_spelled(char* out, const Tagged* sentence) noexcept nogil:
+    """The words, with one space for each gap. A lone no-break space stays."""
+    cdef const Span* words = sentence.words
+    cdef Py_ssize_t index, gap
+    cdef uint32_t space
+    for index in range(sentence.length):
+        if index and (gap := words[index].start - words[index - 1].end):
+            space = sentence.characters[words[index - 1].end]
+            out = put_character(out, space if gap == 1 and space in (0xA0, 0x2007, 0x202F) else 32)
+        if (out := put_word(out, sentence.characters, words[index])) == NULL:
+            break
     return out
 
 

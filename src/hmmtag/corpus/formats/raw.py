@@ -9,8 +9,8 @@ from hmmtag.sentence import Sentence
 from hmmtag.words.passage import Passage
 
 
-def cut(chunks: Iterable[str], reading: Reading) -> Iterator[Passage]:
-    splitter = reading.splitter()
+def cut(chunks: Iterable[str], reading: Reading, by_line: bool = False) -> Iterator[Passage]:
+    splitter = reading.splitter(by_line)
     for chunk in chain(chunks, [""]):
         try:
             yield splitter.feed(chunk, final=not chunk)
@@ -18,10 +18,10 @@ def cut(chunks: Iterable[str], reading: Reading) -> Iterator[Passage]:
             raise reading.error(error.cause, splitter.line) from None
 
 
-def read(chunks: Iterable[str], reading: Reading) -> Iterator[Sentence]:
+def read(chunks: Iterable[str], reading: Reading, by_line: bool = False) -> Iterator[Sentence]:
     return (
         as_sentence(each, reading.source, is_cut=True)
-        for passage in cut(chunks, reading)
+        for passage in cut(chunks, reading, by_line)
         for each in passage
     )
 

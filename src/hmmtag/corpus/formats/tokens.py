@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 
 from hmmtag.corpus.decoding import lines_by_chunk
+from hmmtag.corpus.formats.markup import closed_up, is_break
 from hmmtag.corpus.source import Reading, as_sentence, cannot_hold
 from hmmtag.limits import MAX_SENTENCE_TOKENS, MAX_TOKEN_CHARACTERS
 from hmmtag.sentence import Sentence
@@ -14,6 +15,7 @@ from hmmtag.words.passage import Passage
 _TOKEN = re.compile(r"\S+(?:(?<=\d)[\xa0\u2007\u202f](?=\d)\S+)*")
 _SPACED_END = re.compile(r" [.!?]+( [\"'”’)\]]+)*$")
 _ATTACHED_PUNCTUATION = re.compile(r"\w[,;!?](\s|$)|[a-z]{4}\.$")
+_PUNCTUATED_WORD = re.compile(r"[a-z]{3}[.,;!?](?!\S)")
 
 
 def split(line: str) -> list[str]:
@@ -32,10 +34,16 @@ def resembles(lines: list[str]) -> bool:
     )
 
 
+def looks_like_prose(head: str) -> bool:
+    return len(_PUNCTUATED_WORD.findall(head)) > 0.02 * len(head.split())
+
+
 def cut(chunks: Iterable[str], reading: Reading) -> Iterator[Passage]:
     number = 1
     for lines in lines_by_chunk(chunks, reading):
         text = "\n".join(lines)
+        if "<" in text:
+            text = "\n".join(["" if is_break(line.strip()) else line for line in lines])
         passage, number = cut_at_spaces(text, number), number + len(lines)
         if len(text) > min(MAX_SENTENCE_TOKENS, MAX_TOKEN_CHARACTERS):
             for sentence in passage:
@@ -54,7 +62,8 @@ def fits(token: str) -> bool:
 
 
 def write(sentence: Sentence, column: str | None) -> str:
-    for index, word in enumerate(sentence.words):
+    words = [*map(closed_up, sentence.words)]
+    for index, word in enumerate(words):
         if not fits(word):
             raise cannot_hold(sentence, index, "tokens", "conllu or jsonl")
-    return " ".join(sentence.words) + "\n"
+    return " ".join(words) + "\n"

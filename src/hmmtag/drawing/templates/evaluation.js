@@ -13,6 +13,10 @@ document.addEventListener("click", ({ target }) => {
   }
 });
 
+document.addEventListener("change", ({ target }) => {
+  for (const cell of map.querySelectorAll("[data-count]")) cell.textContent = cell.dataset[target.value];
+});
+
 function sortBy(heading) {
   const column = heading.cellIndex, body = heading.closest("table").tBodies[0];
   const sign = heading.getAttribute("aria-sort") === "ascending" ? -1 : 1;

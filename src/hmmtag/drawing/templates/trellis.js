@@ -1,7 +1,7 @@
 "use strict";
 const byId = (id) => document.getElementById(id);
 const all = (selector, within = document) => [...within.querySelectorAll(selector)];
-const direction = Number(document.querySelector("main").dataset.direction);
+const settings = document.querySelector("main").dataset, direction = Number(settings.direction);
 const cells = all(".cell"), sums = all("template.sum");
 // In the order that the algorithm fills them.
 const columns = direction > 0 ? all(".column") : all(".column").reverse();
@@ -37,13 +37,18 @@ function fillTo(wanted) {
   for (const id of ["first", "previous"]) byId(id).setAttribute("aria-disabled", step === 0);
   for (const id of ["next", "last"]) byId(id).setAttribute("aria-disabled", step === last);
   byId("place").textContent = `Step ${step} of ${last}`;
-  const column = columns[step];
-  return column.querySelector(".cell.best") ?? column.querySelector(".cell") ?? cells.at(-1);
+  return bestOf(columns[step]);
 }
+
+function bestOf(column) {
+  return column?.querySelector(".cell.best") ?? column?.querySelector(".cell") ?? cells.at(-1);
+}
+const ofWord = (position) => bestOf(columns.find((each) => each.dataset.position === position));
 
 const goTo = (wanted) => moveTo(fillTo(wanted));
 function moveWithin(offset) {
-  const beside = all(".cell", current.closest(".column"));
+  const top = (cell) => cell.getBoundingClientRect().top;
+  const beside = all(".cell", current.closest(".column")).sort((a, b) => top(a) - top(b));
   moveTo(beside[beside.indexOf(current) + offset] ?? current);
 }
 
@@ -51,6 +56,11 @@ byId("first").onclick = () => goTo(0);
 byId("previous").onclick = () => goTo(step - 1);
 byId("next").onclick = () => goTo(step + 1);
 byId("last").onclick = () => goTo(last);
+for (const word of all(".word"))
+  word.onclick = () => {
+    fillTo(last);
+    moveTo(ofWord(word.dataset.position));
+  };
 for (const cell of cells)
   for (const event of ["mousemove", "focus"])
     cell.addEventListener(event, () => cell === current || show(cell));
@@ -72,4 +82,5 @@ document.addEventListener("keydown", (event) => {
   event.preventDefault();
   keys[event.key]();
 });
-show(fillTo(last));
+const ending = fillTo(last);
+show(settings.opening ? ofWord(settings.opening) : ending);

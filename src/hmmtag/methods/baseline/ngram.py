@@ -93,7 +93,7 @@ def _commonest(context: Ints, tag: Ints, count: Floats, backoff: Ints, totals: F
     events = group(context, tag)
     context, tag = events.keys
     ranked = np.lexsort((-totals[tag], tag != backoff[context], -events.total(count), context))
-    return tag[ranked[np.searchsorted(context, np.arange(len(backoff)))]]
+    return tag[ranked[np.searchsorted(context, np.arange(len(backoff), dtype=np.int64))]]
 
 
 def _checked_order(order: object) -> int:

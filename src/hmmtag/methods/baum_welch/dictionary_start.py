@@ -30,8 +30,8 @@ def dictionary_lexicon(
     is_open = sizes >= min(max(2, _OPEN_SHARE * sizes.sum()), sizes.max())
     open_tags = np.flatnonzero(is_open).tolist()
     rows = [sorted(dictionary.get(form, open_tags)) for form in forms]
-    tag = np.array([tag for row in rows for tag in row])
-    form = np.repeat(np.arange(len(forms)), [len(row) for row in rows])
+    tag = np.array([tag for row in rows for tag in row], dtype=np.int64)
+    form = np.repeat(np.arange(len(forms), dtype=np.int64), [len(row) for row in rows])
     return Lexicon(forms, tags, form, tag, np.ones(len(tag)))
 
 
@@ -54,9 +54,9 @@ def _tag_shares(text: Text, lexicon: Lexicon) -> Floats:
     events = group(text.tokens, *_neighbours(text, lexicon, frequency))
     (form, *sides), times = events.keys, events.sizes()
     # One row for each event and each tag that its form may take.
-    event = np.repeat(np.arange(len(form)), sizes[form])
+    event = np.repeat(np.arange(len(form), dtype=np.int64), sizes[form])
     first_row = np.cumsum(sizes[form]) - sizes[form]
-    entry = lexicon.starts[form][event] + np.arange(len(event)) - first_row[event]
+    entry = lexicon.starts[form][event] + np.arange(len(event), dtype=np.int64) - first_row[event]
     tag, weight = lexicon.tag[entry], frequency[form[event]] ** -_DAMPING
     contexts = [
         (
@@ -94,9 +94,11 @@ def _neighbours(text: Text, lexicon: Lexicon, frequency: Ints) -> tuple[Ints, In
     """The class of the word before and after each token. Most words' class is their set of tags."""
     tag_sets: dict[bytes, int] = {}
     rows = np.split(lexicon.tag, lexicon.starts[1:-1])
-    classes = 1 + np.array([tag_sets.setdefault(row.tobytes(), len(tag_sets)) for row in rows])
+    classes = 1 + np.array(
+        [tag_sets.setdefault(row.tobytes(), len(tag_sets)) for row in rows], dtype=np.int64
+    )
     commonest = np.argsort(-frequency, kind="stable")[:_CONTEXT_WORDS]
-    classes[commonest] = 1 + len(tag_sets) + np.arange(len(commonest))
+    classes[commonest] = 1 + len(tag_sets) + np.arange(len(commonest), dtype=np.int64)
     before, after = np.roll(classes[text.tokens], 1), np.roll(classes[text.tokens], -1)
     ends = np.cumsum(text.lengths)
     before[ends - text.lengths] = after[ends - 1] = 0

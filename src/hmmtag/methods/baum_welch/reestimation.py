@@ -36,8 +36,12 @@ class Text:
     def of(cls, sentences: Sequence[Sequence[str]], more_forms: Iterable[str] = ()) -> "Text":
         forms = sorted(set(more_forms).union(*sentences))
         ids = {form: index for index, form in enumerate(forms)}
-        tokens = np.array([ids[word] for sentence in sentences for word in sentence])
-        return cls(Batch(sentences, None), forms, tokens, np.array([*map(len, sentences)]))
+        tokens = np.array(
+            [ids[word] for sentence in sentences for word in sentence], dtype=np.int64
+        )
+        return cls(
+            Batch(sentences, None), forms, tokens, np.array([*map(len, sentences)], dtype=np.int64)
+        )
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from hmmtag.errors import DataError, OptionError
+from hmmtag.errors import DataError, OptionError, shown
 from hmmtag.markov.decoder import Decoder
 from hmmtag.markov.transitions import Trigrams, witten_bell_transitions
 from hmmtag.methods.baum_welch.dictionary_start import dictionary_lexicon, dictionary_start
@@ -34,7 +34,7 @@ def from_dictionary(
     for word, tags in zip(as_words(dictionary), dictionary.values(), strict=True):
         names = as_words([tags] if isinstance(tags, str) else tags)
         if not names:
-            raise DataError(f"the dictionary gives {word!r} no tag")
+            raise DataError(f"the dictionary gives {shown(word)} no tag")
         listed.setdefault(spelling.of_word(word), set()).update(names)
     if not listed:
         raise DataError("the dictionary is empty")
@@ -50,16 +50,15 @@ def from_dictionary(
 def at_random(
     sentences: Sentences, states: int, order: int, has_end: bool, seed: int, restarts: int
 ) -> Iterator[Start]:
-    _check_size(states, order)
     spelling = Spelling(directed_quotes=False)
     text = Text.of([spelling.of_sentence(sentence) for sentence in sentences])
     if states * len(text.forms) > MAX_CELLS:
         raise OptionError(
-            f"{states:,} states for {len(text.forms):,} different words make more than "
+            f"--states {states} and {len(text.forms):,} different words make more than "
             f"{MAX_CELLS:,} emissions, which is the limit"
         )
     names = tuple(f"S{state:0{len(str(states))}}" for state in range(1, states + 1))
-    form, tag = np.divmod(np.arange(len(text.forms) * states), states)
+    form, tag = np.divmod(np.arange(len(text.forms) * states, dtype=np.int64), states)
     learner = Learner(
         text, Lexicon(text.forms, names, form, tag, np.ones(len(tag))), order, has_end
     )
@@ -101,8 +100,10 @@ def _from_posteriors(sentences: Sentences, text: Text, decoder: Decoder) -> Star
         for word, row in zip(words, posteriors(scorer, index, model.lexicon.tags, {}), strict=True)
         for tag in row
     }
-    own_forms = np.array([ids[form] for form in known.forms])[known.form]
-    entries = group(*np.concatenate([[own_forms, known.tag], np.array([*guessed]).T], axis=1))
+    own_forms = np.array([ids[form] for form in known.forms], dtype=np.int64)[known.form]
+    entries = group(
+        *np.concatenate([[own_forms, known.tag], np.array([*guessed], dtype=np.int64).T], axis=1)
+    )
     own = entries.total(np.concatenate([known.count, np.zeros(len(guessed))]))
     lexicon = replace(known, forms=text.forms, form=entries.keys[0], tag=entries.keys[1], count=own)
     learner = Learner(text, lexicon, order, model.has_end_state)
@@ -129,6 +130,6 @@ def _check_size(tag_count: int, order: int) -> None:
     check_tagset_size(tag_count)
     if (tag_count + 1) ** (order + 1) > MAX_CELLS:
         raise OptionError(
-            f"{tag_count:,} tags at order {order} make more than {MAX_CELLS:,} transitions, "
+            f"{tag_count:,} tags at --order {order} make more than {MAX_CELLS:,} transitions, "
             "which is the limit"
         )

@@ -1,5 +1,6 @@
 """The model that Baum-Welch leaves behind."""
 
+import re
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -38,6 +39,11 @@ class LearnedTagger(TabularTagger):
             TabularModel(lexicon, order, transitions, lexicon.emissions, suffixes), settings
         )
         self._allowed = allowed or {}
+
+    @property
+    def _reads_symbols(self) -> bool:
+        has_numbered_states = all(re.fullmatch(r"S[0-9]+", tag) for tag in self.tags)
+        return has_numbered_states or not self._lexicon.respells
 
     @classmethod
     def _restore(cls, record: ModelRecord, lexicon: Lexicon) -> "Self":

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from hmmtag import checks
-from hmmtag.errors import DataError, NoPathError, OptionError
-from hmmtag.limits import MAX_TAGS
+from hmmtag.errors import DataError, NoPathError, OptionError, shown
+from hmmtag.limits import MAX_STATES_BY_ORDER
 from hmmtag.markov.model import default_beam
 from hmmtag.markov.tagger import MarkovTagger, as_hmm, decoder_of
 from hmmtag.markov.transitions import Transitions
@@ -72,6 +72,8 @@ def baum_welch(
         1 if order is None else checks.whole_number("order", order, 1, 2),
         end_state is None or checks.flag("end_state", end_state),
     )
+    if states is not None:
+        check_states(states, shape[0])
     climb = partial(
         _climb,
         iterations=checks.whole_number("iterations", iterations, 0),
@@ -85,10 +87,7 @@ def baum_welch(
     judge = partial(_accuracy, gold, states is not None) if gold else None
 
     if states is not None:
-        count, seed = (
-            checks.whole_number("states", states, 1, MAX_TAGS),
-            checks.whole_number("seed", seed, 0, 2**32 - 1),
-        )
+        count, seed = int(states), checks.whole_number("seed", seed, 0, 2**32 - 1)
         runs = (
             climb(start, judge) for start in starts.at_random(text, count, *shape, seed, restarts)
         )
@@ -107,6 +106,16 @@ def baum_welch(
     except DeadEnd as dead_end:
         sentence, position = dead_end.args
         raise decoder.no_path(text[sentence], places[sentence], position) from None
+
+
+def check_states(states: int, order: int) -> None:
+    """From a random start every state can emit every word, so nothing can be pruned."""
+    most = MAX_STATES_BY_ORDER[checks.whole_number("order", order, 1, 2)]
+    if checks.whole_number("states", states, 1) > most:
+        raise OptionError(
+            f"with --order {order}, --states must be at most {most:,}, not {states:,}. Past that "
+            "limit, the tables and the trellis would not fit."
+        )
 
 
 def _checked_text(sentences: Sentences) -> tuple[list[tuple[str, ...]], list[int]]:
@@ -170,7 +179,7 @@ def _accuracy(gold: list[TaggedSentence], anonymous: bool, tagger: Tagger) -> fl
     if not anonymous and 2 * sum(tag in tagset for tag in wanted) < len(wanted):
         foreign = next(tag for tag in wanted if tag not in tagset)
         raise DataError(
-            f"the model lacks most of the dev corpus's tags, such as {foreign!r}. "
+            f"the model lacks most of the dev corpus's tags, such as {shown(foreign)}. "
             "Is the tag column the right one?"
         )
     pairs: Counter[tuple[str, str]] = Counter()

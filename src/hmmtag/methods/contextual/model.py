@@ -5,6 +5,8 @@ from functools import cached_property, partial
 
 from hmmtag import checks
 from hmmtag.archive import ModelRecord
+from hmmtag.errors import OptionError
+from hmmtag.limits import MAX_EDGES_A_WORD
 from hmmtag.markov.model import Guessing, MarkovModel, Sampler
 from hmmtag.methods.contextual import flat_viterbi
 from hmmtag.methods.contextual.candidates import CandidateTable
@@ -23,6 +25,15 @@ from hmmtag.words.lexicon import Lexicon
 _TOKENS_BEFORE_FLAT = 5_000
 _WARM_TOKENS = 3_000_000
 _WIDEST_FLAT_BEAM = 20
+
+
+def check_beam(beam: float, tag_count: int) -> None:
+    """Without pruning, every word may take every tag, after every pair of tags."""
+    if beam == 0 and tag_count**3 > MAX_EDGES_A_WORD:
+        raise OptionError(
+            f"--beam 0 with {tag_count:,} tags makes {tag_count**3:,} edges a word, and the limit "
+            f"is {MAX_EDGES_A_WORD:,}. A wide beam, such as --beam 20, is nearly exact."
+        )
 
 
 class ContextualModel(MarkovModel):
@@ -44,6 +55,7 @@ class ContextualModel(MarkovModel):
         self._tokens_seen = 0
 
     def tuned_for(self, beam: float) -> "ContextualModel":
+        check_beam(beam, len(self.lexicon.tags))
         twin = copy.copy(self)
         twin.beam, twin.candidates = beam, CandidateTable(self.weigher, self.edges, beam)
         vars(twin).pop("flat_tables", None)
@@ -60,6 +72,10 @@ class ContextualModel(MarkovModel):
             return None
         clues = partial(weighed_cues, self.evidence, self.lexicon.tags, word, Place(place), cues)
         return Guessing([score / sum(scores) for score in scores], clues, by_weights=True)
+
+    def caseless_words(self, batch: Batch) -> list[int]:
+        scorer, positions = self.scorer(batch, 0), range(batch.token_count)
+        return [at for at in positions if scorer.explain_guess(at)[1] >= Place.CASELESS]
 
     @cached_property
     def sampler(self) -> Sampler:
@@ -79,8 +95,16 @@ class ContextualModel(MarkovModel):
     def warm_up(self) -> None:
         if self.flat_tables:
             self._tokens_seen = _TOKENS_BEFORE_FLAT
-            # Those that a text of a few million words would meet.
-            self.flat_tables.known.fill(self.lexicon.count.sum() / _WARM_TOKENS)
+            self.flat_tables.known.fill(self._least_common)
+
+    def fill_candidates(self) -> None:
+        """`warm_up`, for a model that only the general scorer will use."""
+        self.candidates.fill(self._least_common)
+
+    @property
+    def _least_common(self) -> float:
+        """The count of the rarest words that a text of a few million would meet."""
+        return float(self.lexicon.count.sum()) / _WARM_TOKENS
 
     @cached_property
     def flat_tables(self) -> FlatTables | None:

@@ -80,7 +80,7 @@ cdef class ContextSampler:
 
     def __init__(self, EdgeTables tables not None, contexts, lexicon, words):
         uses, before, width = words.lexicon, contexts.before, len(lexicon.tags) + 1
-        every_use = np.arange(len(uses.tag))
+        every_use = np.arange(len(uses.tag), dtype=np.int64)
         self.tables, self.forms, self.tags = tables, lexicon.forms, lexicon.tags
         self.row_contexts = np.full(min(width * width, KEPT_NUMBERS // width), -1, dtype=np.intc)
         self.rows = np.empty((len(self.row_contexts), width))

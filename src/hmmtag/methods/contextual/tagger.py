@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from hmmtag import checks
 from hmmtag.archive import ModelRecord
 from hmmtag.markov.tagger import MarkovTagger
-from hmmtag.methods.contextual.model import ContextualModel
+from hmmtag.methods.contextual.model import ContextualModel, check_beam
 from hmmtag.methods.contextual.word_list import Source
 from hmmtag.types import Progress
 from hmmtag.words.counts import Counts
@@ -46,6 +46,7 @@ def train_hmm(
     from hmmtag.methods.contextual.tuning import Tuning
 
     beam = checks.number("beam", beam, 0)
+    check_beam(beam, len(counts.tags))
     min_count = checks.number("min_count", min_count, 0)
     tuning = Tuning(min_count=min_count, least_cue_examples=max(1, min(int(min_count), 5)))
     if word_list is not None:

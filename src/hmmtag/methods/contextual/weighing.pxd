@@ -15,6 +15,8 @@ cdef class Weigher:
     cdef double guess_weight, guess_growth
     cdef bint doubts_capitals  # false for a model from format 1
     cdef bint stresses_casing
+    cdef int opening_quote, closing_quote  # tags; -1 unless the tagset has both
+    cdef int possessive  # a tag, or -1
     cdef const double[::1] inside_count  # [entries of the forms] as evidence inside a sentence
     cdef const double[::1] lower_case_factors  # [tags] on a guess in a sentence without capitals
 
@@ -22,5 +24,6 @@ cdef class Weigher:
         self, const uint32_t* characters, const Token* tokens, Py_ssize_t length, Sighting* out
     ) noexcept nogil
     cdef void weigh(self, const Sighting* seen, double* scores) noexcept nogil
+    cdef inline bint suits_quote(self, int tag, const Sighting* seen) noexcept nogil
     cdef void add_counts(self, const Sighting* seen, double* scores) noexcept nogil
     cdef void guess(self, const Sighting* seen, Cues* cues, double* scores) noexcept nogil

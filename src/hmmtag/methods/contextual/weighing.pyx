@@ -10,7 +10,7 @@ from hmmtag.methods.contextual.cues cimport (
 )
 from hmmtag.structures.fingerprint cimport folded_fingerprint, is_upper
 from hmmtag.structures.index cimport Slot, find
-from hmmtag.words.batch cimport HAS_LOWER, STARTS_LOWER, STARTS_UPPER
+from hmmtag.words.batch cimport HAS_LOWER, OPENS, STARTS_LOWER, STARTS_UPPER
 from hmmtag.words.casing cimport ALL_LOWER, ORDINARY, Style, style_of
 
 from hmmtag.methods.contextual.evidence import TYPED_LOWER
@@ -30,6 +30,10 @@ cdef class Weigher:
         self.caseless_guesser = evidence.caseless.compile()
         self.guess_weight, self.guess_growth = evidence.guess_weight, evidence.guess_growth
         self.tag_factors, self.inside_count = evidence.tag_factors, lexicon.count
+        self.opening_quote = self.closing_quote = -1
+        if {"``", "''"} <= set(lexicon.tags):
+            self.opening_quote, self.closing_quote = lexicon.tag_ids["``"], lexicon.tag_ids["''"]
+        self.possessive = lexicon.tag_ids.get("POS", -1)
         if capitals := evidence.capitals:
             self.doubts_capitals, self.stresses_casing = True, capitals.is_stressed
             self.inside_count = lexicon.count - OPENING_DOUBT * capitals.opening_count
@@ -63,6 +67,8 @@ cdef class Weigher:
                 opens = not seen.token.casing and (opens or is_quote_or_colon(seen))
             seen.place, seen.is_alone = place, False
             seen.case = case_of(seen, forms, words)
+            if seen.token.direction and self.opening_quote >= 0:
+                seen.case = -1
         if length == 1 and self.doubts_capitals and tokens.casing == HAS_LOWER | STARTS_LOWER:
             out.place, out.is_alone, out.case = INSIDE, True, -1
 
@@ -74,6 +80,11 @@ cdef class Weigher:
         self.guess(seen, &cues, scores)
         if seen.word >= 0:
             self.add_counts(seen, scores)
+        if seen.token.direction and self.opening_quote >= 0:
+            # All quotes share one form, but this one says which way it faces.
+            for tag in range(self.tag_count):
+                if not self.suits_quote(tag, seen):
+                    scores[tag] = 1e-15
         if seen.is_alone:
             # A corpus's one-word sentences are names and greetings, and people's are any word. So
             # the word's own evidence counts three times.
@@ -81,6 +92,11 @@ cdef class Weigher:
                 total += scores[tag]
             for tag in range(self.tag_count):
                 scores[tag] *= (scores[tag] / total) * (scores[tag] / total)
+
+    cdef inline bint suits_quote(self, int tag, const Sighting* seen) noexcept nogil:
+        if seen.token.direction == OPENS:
+            return tag == self.opening_quote
+        return tag == self.closing_quote or tag == self.possessive and seen.characters[0] == c"'"
 
     cdef void add_counts(self, const Sighting* seen, double* scores) noexcept nogil:
         """P(t | form) = (count(t) + weight * g(t)) / (total + weight)

@@ -42,7 +42,7 @@ class Words:
     @classmethod
     def _counted(cls, forms: Lexicon, of_form: Ints) -> "Words":
         a_form = np.full(of_form.max() + 1, -1, dtype=np.int64)
-        a_form[of_form] = np.arange(len(of_form))
+        a_form[of_form] = np.arange(len(of_form), dtype=np.int64)
         require(a_form.min() >= 0, "a word has no form")
         entries = group(of_form[forms.form], forms.tag, in_runs=True)
         (word, tag), names = entries.keys, _Folded(forms.forms, a_form)

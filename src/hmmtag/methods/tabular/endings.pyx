@@ -13,4 +13,4 @@ def suffix_fingerprints(Batch batch not None):
     for token in range(total):
         counts[token] = endings_of(batch, batch.tokens + token, &fingerprints[made])
         made += counts[token]
-    return np.asarray(fingerprints)[:made], np.repeat(np.arange(total), counts)
+    return np.asarray(fingerprints)[:made], np.repeat(np.arange(total, dtype=np.int64), counts)

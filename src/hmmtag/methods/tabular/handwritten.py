@@ -10,7 +10,7 @@ import numpy as np
 
 from hmmtag import checks
 from hmmtag.archive import ModelRecord
-from hmmtag.errors import ModelError
+from hmmtag.errors import ModelError, shown
 from hmmtag.estimation.smoothing import Level
 from hmmtag.limits import MAX_TAGS, SMALLEST_PROBABILITY
 from hmmtag.markov.transitions import Transitions
@@ -72,7 +72,9 @@ class HMM(TabularTagger):
             successors = tables.successors(tables.names[first], rows, row_ends, every_state=False)
             pairs.update({(second, first): row for second, row in successors.items()})
         if ends:
-            raise ModelError(f"pair_end has {tables.names[min(ends)]!r}, but pair_transitions not")
+            raise ModelError(
+                f"pair_end has {shown(tables.names[min(ends)])}, but pair_transitions not"
+            )
         chain = Transitions(
             np.zeros(boundary + 1),
             _level({(state,): row for state, row in singles.items()}, 1),
@@ -107,14 +109,15 @@ class _Tables:
             if name not in self.ids:
                 hint = ". Ending goes under `end`" if name.lower() in ("</s>", "end") else ""
                 raise ModelError(
-                    f"{label} names the unknown state {name!r}. The states are those with a row "
+                    f"{label} names the unknown state {shown(name)}. "
+                    "The states are those with a row "
                     f"in {self._defined_in}: {', '.join(self.names[:30])}{hint}"
                 )
         return {self.ids[name]: value for name, value in table.items()}
 
     def by_state(self, label: str, row: Any) -> dict[int, float]:
         return {
-            state: _probability(f"{label}[{self.names[state]!r}]", value)
+            state: _probability(f"{label}[{shown(self.names[state])}]", value)
             for state, value in self.states_of(label, row).items()
         }
 
@@ -135,13 +138,14 @@ class _Tables:
     ) -> dict[int, dict[int, float]]:
         """Rows of transitions with the end as their last outcome; `first` is for pair tables."""
         label, end_label = (
-            name if every_state else f"pair_{name}[{first!r}]" for name in ("transitions", "end")
+            name if every_state else f"pair_{name}[{shown(first)}]"
+            for name in ("transitions", "end")
         )
         rows = self.states_of(label, transitions)
         ends = {} if end is None else self.by_state(end_label, end)
         result = {}
         for state in range(len(self.names)) if every_state else rows.keys() | ends.keys():
-            index = f"[{self.names[state]!r}]"
+            index = f"[{shown(self.names[state])}]"
             row = self.by_state(label + index, rows.get(state, {}))
             row[len(self.names)] = ends.get(state, 0)
             with_end = "" if end is None else f" with {end_label}{index}"
@@ -151,9 +155,9 @@ class _Tables:
     def lexicon(self, emissions: Any) -> Lexicon:
         entries = []
         for state, row in self.states_of("emissions", emissions).items():
-            label = f"emissions[{self.names[state]!r}]"
+            label = f"emissions[{shown(self.names[state])}]"
             checked = {
-                symbol: _probability(f"{label}[{symbol!r}]", value)
+                symbol: _probability(f"{label}[{shown(symbol)}]", value)
                 for symbol, value in _mapping(label, row).items()
             }
             self.summed(label, checked)
@@ -162,9 +166,14 @@ class _Tables:
             raise ModelError("no state emits anything")
         symbols, states, values = zip(*sorted(entries), strict=True)
         ids = {symbol: index for index, symbol in enumerate(dict.fromkeys(symbols))}
-        form = np.array([ids[symbol] for symbol in symbols])
+        form = np.array([ids[symbol] for symbol in symbols], dtype=np.int64)
         return Lexicon(
-            list(ids), tuple(self.names), form, np.array(states), np.array(values), respells=False
+            list(ids),
+            tuple(self.names),
+            form,
+            np.array(states, dtype=np.int64),
+            np.array(values),
+            respells=False,
         )
 
 
@@ -173,7 +182,9 @@ def _mapping(label: str, table: Any) -> Mapping[str, Any]:
         raise TypeError(f"{label} must be a mapping from names, not {type(table).__name__}")
     for name in table:
         if not isinstance(name, str):
-            raise TypeError(f"{label} has the key {name!r}; write it as a string, {str(name)!r}")
+            raise TypeError(
+                f"{label} has the key {shown(name)}; write it as a string, {shown(str(name))}"
+            )
     return table
 
 
@@ -193,9 +204,10 @@ def _level(rows: Mapping[Any, dict[int, float]], context_length: int) -> Level:
         return Level.empty(context_length)
     contexts = sorted(rows)
     entries = [(i, *entry) for i, key in enumerate(contexts) for entry in sorted(rows[key].items())]
-    context, outcome, add = (np.array(column) for column in zip(*entries, strict=True))
-    columns = [np.array(column) for column in zip(*contexts, strict=True)]
-    return Level(columns, np.zeros(len(contexts)), context, outcome, add.astype(np.float64))
+    context, outcome = np.array([entry[:2] for entry in entries], np.int64).reshape(-1, 2).T.copy()
+    add = np.array([entry[2] for entry in entries], np.float64)
+    columns = [np.array(column, np.int64) for column in zip(*contexts, strict=True)]
+    return Level(columns, np.zeros(len(contexts)), context, outcome, add)
 
 
 def read_tables(data: bytes, source: str) -> HMM:
@@ -209,7 +221,7 @@ def read_tables(data: bytes, source: str) -> HMM:
                 raise ModelError(f"unknown key {key!r:.40}. The keys are: {', '.join(_KEYS)}")
         for key in _KEYS[:2]:
             if key not in tables:
-                raise ModelError(f"the key {key!r} is missing")
+                raise ModelError(f"the key {shown(key)} is missing")
         return HMM(**tables)
     except json.JSONDecodeError as error:
         hint = ". Write 0.8, not .8" if error.doc.startswith(".", error.pos) else ""

@@ -1,6 +1,7 @@
 """An HMM with plain transition and emission tables."""
 
 from functools import cached_property, partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,6 +12,9 @@ from hmmtag.methods.tabular.suffixes import SuffixModel
 from hmmtag.structures.arrays import Floats
 from hmmtag.words.batch import Batch
 from hmmtag.words.lexicon import Lexicon
+
+if TYPE_CHECKING:
+    from hmmtag.explanation.records import Factor, Tally
 
 
 class TabularModel(MarkovModel):
@@ -24,11 +28,12 @@ class TabularModel(MarkovModel):
         emissions: Floats,
         suffixes: SuffixModel | None,
         trigrams: Trigrams | None = None,
+        add_k: float = 0,
     ) -> None:
         """Without `suffixes`, an unknown word is impossible."""
         self.lexicon, self.order, self.has_end_state = lexicon, order, transitions.has_end
         self.transitions, self.emissions, self.trigrams = transitions, emissions, trigrams
-        self._guesses = suffixes is not None
+        self._guesses, self._add_k = suffixes is not None, add_k
         self._tables = TableModel(
             order, transitions, lexicon.index, lexicon.tag, emissions, lexicon.tag_totals, suffixes
         )
@@ -44,6 +49,11 @@ class TabularModel(MarkovModel):
         scorer = self.scorer(batch, 0)
         clues = partial(endings, scorer, position, word)
         return Guessing(scorer.explain_guess(position)[0], clues, by_weights=False)
+
+    def tally(self, factor: "Factor") -> "Tally | None":
+        from hmmtag.methods.tabular.tallies import tally_of
+
+        return tally_of(factor, self, self._add_k)
 
     def why_no_path(self, word: str | None) -> str:
         if word is not None and not self._guesses and self.lexicon.find(word) is None:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import lru_cache
 from itertools import accumulate
 
-from hmmtag.errors import ModelError
+from hmmtag.errors import ModelError, shown
 from hmmtag.markov.transitions import Transitions
 from hmmtag.types import TaggedSentence
 from hmmtag.words.lexicon import Lexicon
@@ -42,7 +42,7 @@ class TableSampler:
                 break
             totals = self._word_totals[tag]
             if not totals[-1]:
-                raise ModelError(f"cannot sample: the state {self._tags[tag]!r} emits nothing")
+                raise ModelError(f"cannot sample: the state {shown(self._tags[tag])} emits nothing")
             word = self._words[tag][bisect(totals, random() * totals[-1], 0, len(totals) - 1)]
             sentence.append((word, self._tags[tag]))
             before, previous = previous, tag

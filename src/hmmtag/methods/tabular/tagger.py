@@ -1,6 +1,6 @@
 """What HMMs with plain transition and emission tables share."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -12,9 +12,6 @@ from hmmtag.markov.transitions import Transitions
 from hmmtag.methods.tabular.model import TabularModel
 from hmmtag.structures.arrays import Floats
 from hmmtag.words.lexicon import Lexicon
-
-if TYPE_CHECKING:
-    pass
 
 _MAX_EXPORTED_CELLS = 5_000_000
 

@@ -47,8 +47,9 @@ class TextbookTagger(TabularTagger):
         )  # fmt: skip
         suffixes = SuffixModel.estimate(lexicon, use_endings=unknown == "suffix")
         model = TabularModel(
-            lexicon, self._history, transitions, lexicon.emissions, suffixes, trigrams
-        )
+            lexicon, self._history, transitions, lexicon.emissions, suffixes, trigrams,
+            checked.get("k", 0),
+        )  # fmt: skip
         super().__init__(model, checked)
         self._trigrams = trigrams
 

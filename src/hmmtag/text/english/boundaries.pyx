@@ -4,14 +4,17 @@ Each rule judges the gap before one piece. It may look back to the open sentence
 and a few pieces ahead.
 """
 
+from hmmtag.text.english.markup cimport BLOCK_END, BLOCK_START, LINE_BREAK
 from hmmtag.text.english.pieces cimport *
 
 cdef enum:
-    MOST_CLOSERS = 8  # that may stand between a stop and the sentence's end
+    MOST_CLOSERS = 12  # that may stand between a stop and the sentence's end
     SHORT_LINE = 30  # characters; nobody wraps prose so narrowly
     OPENING_GUILLEMET = 0xAB
     ROUND_BULLET = 0x2022
-    FIRST_WIDE_MARK = 0x3000  # from here up, stops take no space after them
+    LONGEST_FOOTNOTE = 8  # pieces
+    ELLIPSIS_MARK = 0x2026
+    WIDE_PERIOD = 0xFF0E
 
 cdef Piece nothing  # what lies past the paragraph's end
 cdef Piece unknown  # what has not arrived
@@ -34,23 +37,62 @@ cdef inline Verdict ends_if(bint condition) noexcept nogil:
 cdef Verdict verdict_before(const Piece* piece, const Context* context) noexcept nogil:
     cdef Verdict verdict
     cdef const Piece* last = piece - 1
+    cdef const Piece* opening
     if piece.gap == NEW_LINE:
         verdict = by_layout(piece, context)
         if verdict != GOES_ON:
             return verdict
     if piece.traits & (STOP | CLOSER | CONTINUATION | EMOTICON):
         return GOES_ON
-    while last > context.first and piece - last < MOST_CLOSERS and closes(last):
-        last -= 1
+    if piece.role == BLOCK_START and context.traits & WORD:
+        return ENDS
+    for _ in range(MOST_CLOSERS):
+        if last == context.first:
+            break
+        if context.traits & WORD and (
+            last.role == BLOCK_END or last.role == (last - 1).role == LINE_BREAK
+        ):
+            return ENDS
+        if opening := footnote_start(last, context.first):
+            last = opening - 1
+        elif closes(last):
+            last -= 1
+        else:
+            break
     if piece.gap == GLUED:
-        if piece.traits & SURE_STARTER and is_mark(piece - 1, c".") and piece - context.first > 2:
-            return ends_if(not is_abbreviation(piece - 2, piece, context.first))  # "It ended.The"
-        return ends_if(
-            last.traits & STOP and last.first >= FIRST_WIDE_MARK and not piece.traits & QUOTE
-        )
+        return ends_if(last.traits & STOP and lacks_only_a_space(last, piece, context.first))
     if last.traits & (STOP | ELLIPSIS):
         return after_stop(last, piece, context)
     return without_stop(piece, context)
+
+
+cdef bint lacks_only_a_space(
+    const Piece* stop, const Piece* piece, const Piece* first
+) noexcept nogil:
+    """Whether a piece that is glued to a stop, or to its closers, begins a sentence."""
+    if stop.first >= 128 and stop.first != ELLIPSIS_MARK:  # other scripts' stops have no other use
+        if stop.first == WIDE_PERIOD and stop > first and (stop - 1).traits & piece.traits & NUMBER:
+            return False
+        return not piece.traits & QUOTE
+    if stop == first or piece - first == 2 and first.traits & (WORD | INITIAL) != WORD:
+        return False  # "1.Boil"
+    if is_mark(stop, c"."):
+        return piece.traits & (CAPITAL | SURE_STARTER) and not (
+            is_abbreviation(stop - 1, piece, first)
+        )
+    return piece.traits & CAPITAL
+
+
+cdef const Piece* footnote_start(const Piece* closer, const Piece* first) noexcept nogil:
+    """The bracket that opens [2] or [citation needed], or NULL."""
+    cdef const Piece* piece = closer - 1
+    if not is_mark(closer, c"]"):
+        return NULL
+    while piece > first and closer - piece <= LONGEST_FOOTNOTE and not piece.traits & STOP:
+        if is_mark(piece, c"["):
+            return piece
+        piece -= 1
+    return NULL
 
 
 cdef inline bint closes(const Piece* piece) noexcept nogil:
@@ -86,6 +128,10 @@ cdef Verdict after_stop(
         if following == &unknown:
             return UNDECIDED
         word = following
+        if is_mark(piece, c"[") and piece.gap == SPACED and following.traits & NUMBER:
+            # A footnote's mark, unless these are the references themselves.
+            if not is_mark(context.first, c"["):
+                return GOES_ON
         # A quote with space on both sides closes: French « Oui. » or text that is already cut.
         if piece.traits & (QUOTE | BULLET) == QUOTE and piece.first != OPENING_GUILLEMET:
             if following == &nothing or following.gap != GLUED:

@@ -21,6 +21,7 @@ _PLAIN = {
     "İ": "i",
     "ς": "σ",
 }
+_BLANKS = " \xa0\u2007\u202f"  # other white space within a line is spelled as a tab
 # Punctuation to Unicode, but written inside words: Hebrew's geresh, Armenian's tone marks.
 _WORD_MARKS = "׳״՚՛՜՞"
 
@@ -33,7 +34,7 @@ cdef uint32_t describe(uint32_t code) except? 0 with gil:
     category = unicodedata.category(character)
     plain, kind = _PLAIN.get(character, character.lower()[0]), 0
     if character.isspace():
-        plain, kind = _PLAIN.get(character, " "), SPACE
+        plain, kind = _PLAIN.get(character, " " if character in _BLANKS else "\t"), SPACE
     elif character in "\u200b\ufeff":
         plain, kind = " ", SPACE | INVISIBLE
     elif (

@@ -3,6 +3,7 @@ from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 
 from hmmtag.structures.memory cimport Buffer
 from hmmtag.text.english.characters cimport Characters
+from hmmtag.text.english.markup cimport Markup
 
 cdef enum:  # the white space before a piece
     GLUED = 0
@@ -52,6 +53,7 @@ cdef struct Piece:
     uint32_t traits
     uint32_t first  # its first character, in plain spelling
     uint8_t gap
+    uint8_t role  # as markup
 
 
 cdef inline bint is_mark(const Piece* piece, char mark) noexcept nogil:
@@ -71,7 +73,11 @@ cdef class Scanner:
     cdef int64_t origin
     cdef Buffer piece_buffer, text_buffer
 
-    cdef int scan(self, const uint32_t* source, Py_ssize_t size, bint complete) except -1 nogil
+    cdef void restart(self) noexcept nogil
+    cdef int scan(
+        self, const uint32_t* source, Py_ssize_t size, bint complete, bint final
+    ) except -1 nogil
+    cdef int add_markup(self, Py_ssize_t start, Markup markup) except -1 nogil
     cdef bint is_abbreviation_period(self, Py_ssize_t start) noexcept nogil
     cdef void drop(self, Py_ssize_t count) noexcept nogil
     cdef int add(self, Py_ssize_t start, Py_ssize_t end, uint32_t traits) except -1 nogil

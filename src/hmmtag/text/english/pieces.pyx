@@ -10,8 +10,10 @@ from hmmtag.structures.fingerprint cimport fingerprint_of
 from hmmtag.structures.index cimport Index, Slot, find
 from hmmtag.structures.memory cimport release, reserve
 from hmmtag.text.english.characters cimport (
-    CASED, DIGIT, IN_WORD, LETTER, MARK, NOT_LATIN, SPACE, UPPER, spell_plainly,
+    CASED, DIGIT, IN_WORD, LETTER, LOWER, MARK, NOT_LATIN, SPACE, UPPER, spell_plainly,
 )
+from hmmtag.text.english.markup cimport CLOSING, ENTITY, NO_MARKUP, markup_at
+from hmmtag.text.english.matching cimport any_of, past_kind
 from hmmtag.text.english.shapes cimport (
     A_DATE, A_DOTTED_WORD, A_NAME, A_NUMBER, A_RULE, A_STOP, A_SYMBOL, A_TIME, A_WORD, AN_ADDRESS,
     AN_ELLIPSIS, AN_EMOTICON, LOOKAHEAD, Match, shape_at,
@@ -130,6 +132,31 @@ cdef inline bint is_lone_mark(Characters text, Py_ssize_t start) noexcept nogil:
     )
 
 
+cdef Py_ssize_t before_missing_space(
+    Characters text, Py_ssize_t start, Py_ssize_t end
+) noexcept nogil:
+    """Where a word ends if it is two, as soup.Bread is and Node.js or pd.DataFrame is not."""
+    cdef Py_ssize_t stop = start, after
+    while stop < end and text.plain[stop] != c".":
+        stop += 1
+    if stop + 1 >= end or is_superscript(text.plain[stop + 1]):
+        return stop
+    after = past_kind(text, stop + 2, LOWER | MARK)
+    if not (text.kinds[stop - 1] & (LOWER | DIGIT | MARK) and text.kinds[stop + 1] & UPPER) or (
+        after < end and text.plain[after] != c"'" or text.plain[after] == c"("
+    ):
+        return end
+    if look_up(text, stop + 1, after).traits & STARTER and stop - start > 1:
+        return stop
+    if after - stop > 2 and (stop - start > 2 or look_up(text, start, stop).traits & ENGLISH):
+        return stop
+    return end
+
+
+cdef inline bint is_superscript(uint32_t code) noexcept nogil:
+    return code >= 0xB2 and (code in (0xB2, 0xB3, 0xB9, 0x2070) or 0x2074 <= code <= 0x2079)
+
+
 cdef inline bint is_emoji(uint32_t code) noexcept nogil:
     return 0x1F000 <= code < 0x1FB00 or 0x2600 <= code < 0x27C0 or 0x2B00 <= code < 0x2B60
 
@@ -137,16 +164,24 @@ cdef inline bint is_emoji(uint32_t code) noexcept nogil:
 @cython.final
 cdef class Scanner:
     def __cinit__(self):
-        self.gap = NEW_PARAGRAPH
+        self.restart()
 
     def __dealloc__(self):
         release(&self.piece_buffer)
         release(&self.text_buffer)
 
-    cdef int scan(self, const uint32_t* source, Py_ssize_t size, bint complete) except -1 nogil:
+    cdef void restart(self) noexcept nogil:
+        self.gap, self.count, self.position, self.last_end, self.last_traits = (
+            NEW_PARAGRAPH, 0, 0, 0, 0
+        )
+
+    cdef int scan(
+        self, const uint32_t* source, Py_ssize_t size, bint complete, bint final
+    ) except -1 nogil:
         """Add the pieces of `source`, the input from just before `position`, and move `position`.
 
         Unless `complete` (white space or the end comes next), pieces near the end are left.
+        Unless `final`, so is what may yet become a tag, as that can hold spaces.
         """
         spell_plainly(source, size, &self.text_buffer, &self.text)
         cdef Characters characters = self.text
@@ -154,6 +189,7 @@ cdef class Scanner:
         cdef const uint8_t* kinds = characters.kinds
         cdef Py_ssize_t start = 1, end
         cdef Match found
+        cdef Markup markup
         cdef Py_ssize_t limit = size if complete else size - LOOKAHEAD
         cdef uint8_t seen
         cdef bint apostrophes
@@ -166,6 +202,16 @@ cdef class Scanner:
                 if self.origin + start - self.last_end > WIDEST_GAP:
                     self.gap = NEW_PARAGRAPH
                 continue
+            if plain[start] in b"<&":
+                markup = markup_at(characters, start)
+                if markup.end > limit and not complete or (
+                    markup.end >= size and markup.role == NO_MARKUP and not final
+                ):
+                    break
+                if markup.role != NO_MARKUP:
+                    self.add_markup(start, markup)
+                    start = markup.end
+                    continue
             end, seen, apostrophes, traits = start, 0, False, 0
             while kinds[end] & IN_WORD or end > start and is_apostrophe(characters, end):
                 seen |= kinds[end]
@@ -185,18 +231,34 @@ cdef class Scanner:
                 found = shape_at(characters, start)
                 end, apostrophes = past_marks(characters, source, found.end), True
                 traits = shape_traits[<int>found.shape]
+                if found.shape == A_WORD:
+                    end = before_missing_space(characters, start, end)
                 if found.shape == A_WORD and seen == DIGIT:
                     traits = NUMBER
                 if is_emoji(plain[start]):
                     traits = EMOTICON
             if end > limit:
                 break
+            if is_superscript(plain[start]) and self.gap == GLUED:
+                traits = NUMBER | CLOSER  # a footnote's mark
             if traits == WORD:
                 self.add_word(start, end, apostrophes)
             else:
                 self.add(start, end, traits | look_up(characters, start, end).traits)
             start = end
         self.position = self.origin + start
+        return 0
+
+    cdef int add_markup(self, Py_ssize_t start, Markup markup) except -1 nogil:
+        """To the rules for sentences, a tag is a bracket with a space on each side."""
+        cdef uint32_t traits = CLOSER if markup.role >= CLOSING else OPENER
+        if markup.role == ENTITY:
+            traits = QUOTE if any_of(self.text, start + 1, b"quot; #34;") else 0
+        else:
+            self.gap = self.gap or SPACED
+        self.add(start, markup.end, traits)
+        self.pieces[self.count - 1].role = markup.role
+        self.gap = GLUED if markup.role == ENTITY else SPACED
         return 0
 
     cdef int add_word(self, Py_ssize_t start, Py_ssize_t end, bint apostrophes) except -1 nogil:
@@ -235,7 +297,8 @@ cdef class Scanner:
         if kind & NOT_LATIN:
             traits |= FOREIGN
         self.pieces[self.count] = Piece(
-            self.origin + start, self.origin + end, traits, self.text.plain[start], self.gap
+            self.origin + start, self.origin + end, traits, self.text.plain[start], self.gap,
+            NO_MARKUP,
         )
         self.count += 1
         self.gap, self.last_end, self.last_traits = GLUED, self.origin + end, traits
@@ -256,7 +319,7 @@ cdef class Scanner:
 
 
 cdef inline uint8_t widened(uint8_t gap, uint32_t previous, uint32_t space) noexcept nogil:
-    if space == c" " or space == c"\n" and previous == c"\r":
+    if space in b" \t" or space == c"\n" and previous == c"\r":
         return gap or SPACED
     return NEW_PARAGRAPH if gap >= NEW_LINE or space == 0x2029 else NEW_LINE
 

@@ -1,15 +1,18 @@
 """Gathers pieces into sentences, and joins the pieces that are one word in their sentence."""
 
 cimport cython
-from libc.stdint cimport int64_t, uint32_t
+from libc.stdint cimport int64_t, uint8_t, uint32_t
 from libc.string cimport memmove
 
-from hmmtag.structures.memory cimport Buffer, release
+from hmmtag.structures.memory cimport Buffer, release, reserve
+from hmmtag.structures.utf8 cimport decode_utf8
 from hmmtag.text.english.boundaries cimport (
-    ENDS, UNDECIDED, Context, Verdict, is_abbreviation, verdict_before
+    ENDS, GOES_ON, UNDECIDED, Context, Verdict, is_abbreviation, verdict_before
 )
 from hmmtag.text.english.pieces cimport *
 from hmmtag.words.passage cimport Passage, add_word, append_text
+
+import numpy as np
 
 from hmmtag.errors import DataError
 from hmmtag.limits import MAX_TOKEN_CHARACTERS
@@ -64,10 +67,11 @@ cdef class SentenceReader:
     cdef readonly int64_t line  # at that offset
     cdef Py_ssize_t judged  # how many of the scanner's pieces are known to be in the open sentence
     cdef Context context
+    cdef bint by_line  # each line is one sentence
 
-    def __cinit__(self):
-        self.scanner, self.line = Scanner(), 1
-        self.size, self.origin = append_text(&self.text, 0, " "), -1
+    def __cinit__(self, bint by_line):
+        self.scanner, self.by_line = Scanner(), by_line
+        self.restart(0)
 
     def __dealloc__(self):
         release(&self.text)
@@ -77,14 +81,44 @@ cdef class SentenceReader:
         with nogil:
             self.advance(complete, final, passage)
 
+    def read_each(
+        self, const uint8_t[::1] data, const int64_t[::1] offsets, Passage passage not None
+    ):
+        """Read whole texts, each counted from 0. Text i is data[offsets[i] : offsets[i + 1]].
+
+        Return each one's first sentence in the passage, and then the number of sentences.
+        """
+        cdef int64_t[::1] firsts = np.full(len(offsets), len(passage), np.int64)
+        cdef Py_ssize_t row, size
+        cdef uint32_t* characters
+        if offsets[0] < 0 or offsets[len(offsets) - 1] > len(data) or np.any(np.diff(offsets) < 0):
+            raise ValueError("the offsets do not fit the data")
+        with nogil:
+            for row in range(offsets.shape[0] - 1):
+                if size := offsets[row + 1] - offsets[row]:
+                    characters = self.restart(size)
+                    self.size += decode_utf8(&data[offsets[row]], size, characters)
+                    self.advance(True, True, passage)
+                firsts[row + 1] = passage.sentence_count
+        return np.asarray(firsts)
+
+    cdef uint32_t* restart(self, Py_ssize_t room) except NULL nogil:
+        """Return where the new input goes."""
+        cdef uint32_t* text = <uint32_t*>reserve(&self.text, (room + 1) * sizeof(uint32_t))
+        self.scanner.restart()
+        text[0], self.size, self.origin = c" ", 1, -1
+        self.counted, self.line, self.judged = 0, 1, 0
+        return text + 1
+
     cdef int advance(self, bint complete, bint final, Passage passage) except -1 nogil:
         cdef int64_t kept, end = self.origin + self.size, start = self.scanner.position - 1
-        self.scanner.scan(self.at(start), end - start, complete)
+        self.scanner.scan(self.at(start), end - start, complete, final)
         if end - self.scanner.position > 2 * LONGEST_WORD:
             self.refuse_word(self.scanner.position)
         if self.scanner.count:
             # After a blank line, nothing to come can change a verdict.
-            self.scanner.drop(self.gather(passage, final or self.scanner.gap == NEW_PARAGRAPH))
+            final |= self.scanner.gap >= (NEW_LINE if self.by_line else NEW_PARAGRAPH)
+            self.scanner.drop(self.gather(passage, final))
         kept = self.scanner.pieces[0].start if self.scanner.count else self.scanner.position
         self.count_lines(kept)
         self.size = end - kept + 1
@@ -102,7 +136,10 @@ cdef class SentenceReader:
         context.final = final
         while piece < context.stop:
             if piece > context.first:
-                verdict = ENDS if must_end(context.first, piece) else verdict_before(piece, context)
+                if must_end(context.first, piece) or self.by_line and piece.gap == NEW_LINE:
+                    verdict = ENDS
+                else:
+                    verdict = GOES_ON if self.by_line else verdict_before(piece, context)
                 if verdict == UNDECIDED:
                     break
                 if verdict == ENDS:
@@ -127,6 +164,7 @@ cdef class SentenceReader:
         passage.open_sentence(
             self.at(first.start), (stop - 1).end - first.start, stop - first, first.start,
             self.line, first.gap == NEW_PARAGRAPH,
+            stop < self.context.stop and stop.start == (stop - 1).end,
         )
         while piece < stop:
             start = piece.start

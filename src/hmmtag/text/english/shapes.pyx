@@ -8,6 +8,7 @@ from libc.stdint cimport uint32_t
 
 from hmmtag.structures.memory cimport Buffer, release
 from hmmtag.text.english.characters cimport DIGIT, IN_WORD, PLAIN_MARK, SPACE, spell_plainly
+from hmmtag.text.english.markup cimport entity_end
 from hmmtag.text.english.matching cimport (
     NO_LETTER_OR_DIGIT, NO_WORD_OR_APOSTROPHE, among, any_of, digits, ended, fields, in_word,
     is_ascii_letter, is_letter, one_of, past, past_kind, past_word_or,
@@ -241,7 +242,7 @@ cdef Py_ssize_t past_joint(Characters text, Py_ssize_t at) noexcept nogil:
     cdef Py_UCS4 mark = text.plain[at]
     cdef Py_ssize_t end
     if mark in "&@·\u0f0b":
-        return at + 1
+        return 0 if entity_end(text, at) else at + 1
     if mark == "'":
         return 0 if text.kinds[at + 1] & DIGIT else at + 1
     if mark == "_":  # at a word's edge it is Markdown's emphasis; inside, snake_case

@@ -92,4 +92,4 @@ CLOSERS = ") ] } -rrb- -rsb- -rcb- 」 』 ）"
 QUOTES = "\" ' '' « » ‹ › ` * ** _ __"  # with Markdown's emphasis, which wraps text in the same way
 CONTINUATIONS = ", ; : ، ؛ 、 ，"
 BULLETS = "- * + • ◦ ‣ ▪ – — |"
-STOPS = ". ! ? ‼ ⁇ ⁈ ⁉ ‽ ؟ ۔ । ॥ ։ ። ፧ ။ ។ 。 ！ ？ ｡"
+STOPS = ". ! ? ‼ ⁇ ⁈ ⁉ ‽ ؟ ۔ । ॥ ։ ። ፧ ။ ។ 。 ！ ？ ｡ ． ﹒ ︒ ៕ ܁ ܂ ᙮ ᠃ ᠉ ᱾ ꓿ ꘎ ꯫"

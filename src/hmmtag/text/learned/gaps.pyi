@@ -24,5 +24,6 @@ class Gaps:
         offset: int,
         line: int,
         paragraph_start: bool,
+        by_line: bool,
         passage: Passage,
     ) -> tuple[int, int] | None: ...

@@ -9,10 +9,14 @@ cimport cython
 from libc.stdint cimport int64_t, uint32_t, uint64_t
 
 from hmmtag.estimation.logistic cimport Cue, Cues, Logistic, add_cue
-from hmmtag.structures.fingerprint cimport empty_fingerprint, extended, fingerprint_of
+from hmmtag.structures.fingerprint cimport empty_fingerprint, extended, fingerprint_of, is_letter
+from hmmtag.structures.index cimport find
 from hmmtag.structures.memory cimport Buffer, release, reserve
 from hmmtag.text.english.characters cimport (
     CASED, DIGIT, LETTER, MARK, SPACE, UPPER, Characters, spell_plainly,
+)
+from hmmtag.text.english.markup cimport (
+    BLOCK_END, BLOCK_START, CLOSING, NO_MARKUP, Markup, Role, markup_at,
 )
 from hmmtag.words.passage cimport Passage, add_word, append_text
 
@@ -42,6 +46,7 @@ cdef struct Piece:
     uint64_t key  # of its spelling without case
     uint64_t shape  # its class, and whether it is short
     int gap
+    Role role  # as markup, which treebanks do not teach
 
 
 cdef struct Open:  # the word and the sentence that a gap may end
@@ -76,6 +81,7 @@ cdef class Gaps:
         cdef Py_ssize_t index, start = 0, end, at = 0, room = size + 2 * REACH + 1
         cdef int gap = GLUED, run
         cdef bint is_blank
+        cdef Markup markup
         spell_plainly(self.source, size, &self.plain_buffer, &text)
         self.pieces = <Piece*>reserve(&self.piece_buffer, room * sizeof(Piece)) + <int>REACH
         self.letters = <uint32_t*>reserve(&self.letter_buffer, 2 * room * 4) + <int>REACH
@@ -91,6 +97,8 @@ cdef class Gaps:
             run, end = CASED if text.kinds[start] & CASED else text.kinds[start] & DIGIT, start + 1
             while text.kinds[end] & (run | MARK) or is_tied(self.source, end, size):
                 end += 1
+            markup = markup_at(text, start)
+            end = end if markup.role == NO_MARKUP else markup.end
             for index in range(start, end):
                 self.letters[at + index - start] = (
                     self.source[index] if text.kinds[index] & MARK else text.plain[index]
@@ -102,15 +110,28 @@ cdef class Gaps:
                     extended(self.classes[at], self.classes[at + end - start - 1]),
                     min(end - start, 5 if run == DIGIT else 3),
                 ),
-                gap,
+                gap, markup.role,
             )
             self.count += 1
+            if self.count > 3 and text.plain[start] == c"]":
+                self.mark_footnote(self.pieces + self.count - 3)
             at, start, gap = at + end - start, end, GLUED
         for index in range(REACH):
-            self.pieces[-1 - index] = self.pieces[self.count + index] = Piece(0, 0, 0, 0, 0, SPACED)
+            self.pieces[-1 - index] = Piece(0, 0, 0, 0, 0, SPACED, NO_MARKUP)
+            self.pieces[self.count + index] = self.pieces[-1 - index]
             self.letters[-1 - index] = self.letters[at + index] = 0
             self.classes[-1 - index] = self.classes[at + index] = 0
         return 0
+
+    cdef void mark_footnote(self, Piece* opening) noexcept nogil:
+        """The three pieces of [2] close the sentence whose stop they touch."""
+        cdef const Piece* before = opening - 1
+        if self.letters[opening.at] == c"[" and self.classes[opening[1].at] == c"0":
+            if opening.gap == GLUED and (self.is_stop(before) or before.role == CLOSING):
+                opening[0].role = opening[1].role = opening[2].role = CLOSING
+
+    cdef inline bint is_stop(self, const Piece* piece) noexcept nogil:
+        return <Py_UCS4>self.letters[piece.at] in ".!?…。！？।؟"
 
     def starts(self):
         """Where the piece after each gap starts."""
@@ -140,7 +161,7 @@ cdef class Gaps:
 
     def cut(
         self, Logistic classifier not None, Py_ssize_t begin, bint final, int64_t offset,
-        int64_t line, bint paragraph_start, Passage passage not None,
+        int64_t line, bint paragraph_start, bint by_line, Passage passage not None,
     ):
         """Add the sentences that are certain, from character `begin` on, which is on `line`.
 
@@ -155,7 +176,7 @@ cdef class Gaps:
         with nogil:
             for index in range(first + 1, last + 1):
                 self.take(self.pieces + index - 1, &so_far)
-                verdicts[index] = self.judge(classifier, first, index, &so_far)
+                verdicts[index] = self.judge(classifier, first, index, &so_far, by_line)
                 close(&so_far, verdicts[index])
                 if verdicts[index] == END:
                     while counted < self.pieces[first].start:
@@ -169,7 +190,8 @@ cdef class Gaps:
         return self.pieces[first].start, self.pieces[max(first - REACH, 0)].start
 
     cdef int judge(
-        self, Logistic classifier, Py_ssize_t first, Py_ssize_t index, const Open* so_far
+        self, Logistic classifier, Py_ssize_t first, Py_ssize_t index, const Open* so_far,
+        bint by_line,
     ) noexcept nogil:
         cdef const Piece* piece = self.pieces + index
         cdef float found[3]
@@ -180,6 +202,10 @@ cdef class Gaps:
             piece.start - self.pieces[first].start > MOST_CHARACTERS
         ):
             return END
+        if piece.role != NO_MARKUP or (piece - 1).role != NO_MARKUP:
+            return END if not by_line and self.ends_at_markup(self.pieces + first, piece) else CUT
+        if so_far.pieces < LONGEST_WORD and self.is_inside_foreign_word(classifier, piece):
+            return JOIN
         self.find_cues(piece, so_far, &cues)
         classifier.predict(&cues, found)
         shares[:] = [0, 0, 0]
@@ -187,7 +213,29 @@ cdef class Gaps:
             shares[classifier.class_tags[answer]] = found[answer]
         if shares[<int>JOIN] > 0.5 and piece.gap != APART and so_far.pieces < LONGEST_WORD:
             return JOIN
-        return END if shares[<int>END] > shares[<int>CUT] else CUT
+        return END if shares[<int>END] > shares[<int>CUT] and not by_line else CUT
+
+    cdef bint ends_at_markup(self, const Piece* first, const Piece* piece) noexcept nogil:
+        cdef const Piece* before = piece - 1
+        cdef bint ends_block = piece.role == BLOCK_START
+        if piece.role >= CLOSING:
+            return False
+        while before > first and before.role != NO_MARKUP:
+            ends_block |= before.role == BLOCK_END
+            before -= 1
+        return before.role == NO_MARKUP and (
+            ends_block or self.is_stop(before) and self.classes[piece.at] != c"x"
+        )
+
+    cdef bint is_inside_foreign_word(self, Logistic classifier, const Piece* piece) noexcept nogil:
+        """Between two letters of a script without case that the treebank never showed."""
+        cdef uint32_t script = self.classes[piece.at]
+        cdef uint64_t one = extended(empty_fingerprint(), script)
+        if piece.gap != GLUED or script != self.classes[piece.at - 1] or script == c"x":
+            return False
+        return is_letter(self.letters[piece.at]) and (
+            find(classifier.rows.table, key_of(3, one, one, 0)).first < 0
+        )
 
     cdef int add_sentence(
         self, Passage passage, Py_ssize_t first, Py_ssize_t end, const unsigned char* verdicts,
@@ -196,7 +244,7 @@ cdef class Gaps:
         cdef Py_ssize_t index, start = self.pieces[first].start
         passage.open_sentence(
             self.source + start, self.pieces[end - 1].end - start, end - first, offset + start,
-            line, paragraph_start,
+            line, paragraph_start, end < self.count and self.pieces[end].gap == GLUED,
         )
         for index in range(first + 1, end + 1):
             if verdicts[index] != JOIN:
@@ -262,9 +310,12 @@ cdef class Gaps:
         add(cues, kind + 30, left.shape, r1, r2)
 
 
+cdef inline uint64_t key_of(uint64_t kind, uint64_t a, uint64_t b, uint64_t c) noexcept nogil:
+    return extended(extended(extended(extended(empty_fingerprint(), kind), a), b), c)
+
+
 cdef inline void add(Cues* cues, uint64_t kind, uint64_t a, uint64_t b, uint64_t c) noexcept nogil:
-    cdef uint64_t key = extended(extended(extended(extended(empty_fingerprint(), kind), a), b), c)
-    add_cue(cues, Cue(key, 1, 0, 0, 0))
+    add_cue(cues, Cue(key_of(kind, a, b, c), 1, 0, 0, 0))
 
 
 cdef inline void close(Open* so_far, int verdict) noexcept nogil:

@@ -22,9 +22,11 @@ _MOST_TOKENS = 300_000  # more teach little, and take gigabytes
 _BLOCK_CHARACTERS = 1 << 15
 _LINE_END = r"(?:\r\n|\r(?!\n)|[\n\x85\u2028])"
 _SPACE = r"[\s\u200b\ufeff]"
-_BREAK = re.compile(
-    rf"(?:{_LINE_END}[^\S\r\n\x85\u2028]*{_LINE_END}|\u2029|(?<!{_SPACE}){_SPACE}{{10000}}){_SPACE}*"
-)
+# Only a run of white space that is not one plain space can be a break.
+_GAP = re.compile(rf"{_SPACE}(?:{_SPACE}+|(?<! ))")
+_BREAK = re.compile(rf"{_LINE_END}[^\S\r\n\x85\u2028]*{_LINE_END}|\u2029|^{_SPACE}{{10000}}")
+_LINE_BREAK = re.compile(rf"[\r\n\x85\u2028\u2029]|^{_SPACE}{{10000}}")
+_OPEN_MARKUP = re.compile(r"(<[^<>\n]{0,502}|&#?\w{0,10})\Z")
 
 
 @dataclass(frozen=True)
@@ -61,8 +63,8 @@ class Tokeniser:
     def _logistic(self) -> Logistic:
         return self.classifier.compile()
 
-    def splitter(self) -> "LearnedSplitter":
-        return LearnedSplitter(self._logistic)
+    def splitter(self, by_line: bool) -> "LearnedSplitter":
+        return LearnedSplitter(self._logistic, by_line)
 
     def store(self, record: ModelRecord) -> None:
         self.classifier.store(record, "gaps")
@@ -78,8 +80,8 @@ class Tokeniser:
 class LearnedSplitter:
     """Splits a stream in bounded memory. Where the chunks are cut never changes the result."""
 
-    def __init__(self, classifier: Logistic) -> None:
-        self._classifier = classifier
+    def __init__(self, classifier: Logistic, by_line: bool) -> None:
+        self._classifier, self._by_line = classifier, by_line
         self._text, self._offset = "", 0  # the open sentence, after a little of the one before
         self._begin, self.line = 0, 1  # of the open sentence
         self._paragraph_start = True
@@ -88,10 +90,12 @@ class LearnedSplitter:
         passage = Passage()
         for start in range(0, len(chunk), _BLOCK_CHARACTERS):
             text, done = self._text + chunk[start : start + _BLOCK_CHARACTERS], 0
-            for found in _BREAK.finditer(text):
+            for found in _GAP.finditer(text):
+                if not (_LINE_BREAK if self._by_line else _BREAK).search(found[0]):
+                    continue
                 self._text, done = text[done : found.end()], found.end()
                 self._cut(passage, final=True)
-                self._paragraph_start = True
+                self._paragraph_start = not self._by_line
             self._text = text[done:]
             self._cut(passage, final=False)
         if final:
@@ -105,13 +109,15 @@ class LearnedSplitter:
                 f"the words after character {self._offset + self._begin:,} are over "
                 f"{MAX_TOKEN_CHARACTERS:,} characters long. Is this text? If so, put spaces in it."
             )
-        places = Gaps(text).cut(
+        unfinished = None if final else _OPEN_MARKUP.search(text, max(len(text) - 503, self._begin))
+        end = unfinished.start() if unfinished else len(text)
+        places = Gaps(text[:end]).cut(
             self._classifier, self._begin, final, self._offset, self.line, self._paragraph_start,
-            passage,
+            self._by_line, passage,
         )  # fmt: skip
         if places is None and not final and not self._paragraph_start:
             return  # white space, which may yet become a blank line
-        begin, dropped = places or (len(text), len(text))
+        begin, dropped = places or (end, end)
         self.line += text.count("\n", self._begin, begin)
         self._text, self._offset, self._begin = (
             text[dropped:],
