@@ -1,6 +1,6 @@
 """How memory and time grow with the input. It takes several minutes and 2 GB of temporary files.
 
-python benchmarks/growth.py [PART]...      parts: tagging, training, tagset
+python benchmarks/growth.py [PART]...      parts: tagging, tables, training, tagset
 """
 
 import os
@@ -55,6 +55,21 @@ def tagging() -> None:
             measure(f"tagging {millions}M tokens, {kind}", lines(millions * 10**6), "tag", *options)
 
 
+def tables() -> None:
+    """Brown's sentences, one a row, in the row groups that pyarrow makes by default."""
+    import pyarrow
+    from pyarrow import parquet
+
+    sentences = [" ".join(words) for words in corpora.unseen_text()]
+    for count in (100_000, 1_000_000):
+        table = pyarrow.table({"id": range(count), "text": [*islice(cycle(sentences), count)]})
+        with tempfile.TemporaryDirectory() as folder:
+            parquet.write_table(table, source := Path(folder, "in.parquet"))
+            options = ["--text-column", "text", "-o", Path(folder, "out.parquet")]
+            megabytes, seconds = timed(partial(peak_megabytes, [*PROGRAM, "tag", source, *options]))
+        print_row([f"tagging {count:,} rows of Parquet", f"{seconds:.1f}", f"{megabytes:.0f}"])
+
+
 def training() -> None:
     brown = [[f"{word}/{tag}" for word, tag in sentence] for sentence in corpora.load("brown")[0]]
     for tokens, kind in ((10**5, "of Brown"), (10**6, "of Brown"), (10**7, "of Brown repeated")):
@@ -86,7 +101,7 @@ def tagset() -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (tagging, training, tagset)}
+    parts = {part.__name__: part for part in (tagging, tables, training, tagset)}
     print_header("What", "Seconds", "Peak MB")
     for name in sys.argv[1:] or parts:
         parts[name]()

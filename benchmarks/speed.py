@@ -12,6 +12,7 @@ from pathlib import Path
 import corpora
 import english
 import peers
+import pyarrow
 from measuring import again, median_times, on_one_core, peak_megabytes, print_header, print_row
 
 import hmmtag
@@ -32,14 +33,22 @@ def fresh(
     return lambda: partial(hmmtag.load(model).tag_sents, text, threads)
 
 
+def fresh_table(model: str, column: object) -> Callable[[], Callable[[], object]]:
+    return lambda: partial(hmmtag.load(model).tag_table, column)
+
+
 def library(asked: argparse.Namespace) -> None:
-    text = corpora.unseen_text()
+    text, column = corpora.unseen_text(), pyarrow.array(corpora.unseen_paragraphs())
     tokens = sum(map(len, text))
     for model, corpus in MODELS.items():
         with on_one_core():
             rustling = peers.train_rustling(corpora.load(corpus)[0])
-            ours, theirs = median_times(fresh(model, text), again(rustling, text))
+            ours, table, theirs = median_times(
+                fresh(model, text), fresh_table(model, column), again(rustling, text), rounds=9
+            )
         compare(f"{model} `tag_sents`", ours, "rustling's HMM", theirs, tokens)
+        table *= tokens / len(hmmtag.load(model).tag_table(column))  # it cuts a few more tokens
+        compare(f"{model} `tag_table`, from raw text", table, "rustling's HMM", theirs, tokens)
     two, one = median_times(fresh("en-penn", text, 2), fresh("en-penn", text), rounds=3)
     compare("en-penn `threads=2`", two, "`threads=1`", one, tokens)
     on_a_part(text[:5000], asked.spacy)

@@ -4,17 +4,17 @@ With a French UDPipe model as its argument, it also times that (pip install ufal
 """
 
 import os
-import pickle
 import sys
+import tempfile
+from functools import partial
 from pathlib import Path
-from statistics import median
-from time import perf_counter
+
+from measuring import again, median_times, on_one_core
 
 import hmmtag
 from hmmtag.corpus import read_sentences
 from hmmtag.evaluation.conll2018 import score_whole_text
 from hmmtag.evaluation.raw import text_of
-from hmmtag.tagger import parts_of
 
 CORPORA = Path(os.environ["HMMTAG_CORPORA"])
 METRICS = "Words", "Sentences", "UPOS", "UFeats", "Lemmas"
@@ -35,31 +35,26 @@ def print_scores(name, tagger):
     print(f"| {name} |", " | ".join(f"{100 * scores[each].f1:.2f}" for each in METRICS), "|")
 
 
-def seconds(work, *arguments):
-    start = perf_counter()
-    work(*arguments)
-    return perf_counter() - start
-
-
 def print_speed(tagger, udpipe_path):
-    """Each round has a fresh copy of our model, which remembers no word of the text."""
+    """Each round has a freshly loaded copy of our model, which has seen no word of the text."""
     gold = gold_of("fr_sequoia", "dev") + gold_of("fr_sequoia", "test")
     text, words = text_of(gold), sum(len(sentence.words) for sentence in gold)
-    if udpipe_path:
-        from ufal.udpipe import Model, Pipeline
-
-        model = Model.load(udpipe_path)
-        pipeline = Pipeline(model, "tokenize", Pipeline.DEFAULT, Pipeline.NONE, "conllu")
-    ours, theirs = [], []
-    for _ in range(5):
-        fresh = pickle.loads(pickle.dumps(tagger))
-        parts_of(fresh).warm_up()
-        ours.append(seconds(fresh.annotate, text))
+    with tempfile.TemporaryDirectory() as folder, on_one_core():
+        tagger.save(path := Path(folder, "model"))
+        makers = [lambda: partial(hmmtag.load(path).annotate, text)]
         if udpipe_path:
-            theirs.append(seconds(pipeline.process, text))
-    print(f"annotate: {words / median(ours):,.0f} words a second")
-    if theirs:
-        print(f"UDPipe: {words / median(theirs):,.0f}; ratio {median(theirs) / median(ours):.1f}")
+            from ufal.udpipe import Model, Pipeline
+
+            model = Model.load(udpipe_path)
+            pipeline = Pipeline(model, "tokenize", Pipeline.DEFAULT, Pipeline.NONE, "conllu")
+            makers.append(again(pipeline.process, text))
+        ours, *theirs = median_times(*makers, rounds=9)
+        (training,) = median_times(
+            again(hmmtag.train_treebank, path_of("fr_sequoia", "train")), rounds=3
+        )
+    print(f"training: {training:.1f} s; annotate: {words / ours:,.0f} words a second")
+    for seconds in theirs:
+        print(f"UDPipe: {words / seconds:,.0f} words a second; ratio {seconds / ours:.1f}")
 
 
 if __name__ == "__main__":

@@ -1,6 +1,8 @@
 """`hmmtag sample`: sentences drawn from a model."""
 
+import gc
 from itertools import islice
+from operator import itemgetter
 
 import click
 
@@ -16,7 +18,8 @@ from hmmtag.streaming.output import Heading, Output
 from hmmtag.streaming.tasks import SentenceTask, Target, Tools
 from hmmtag.text.splitter import Splitter
 
-_BATCH_TOKENS = 100_000  # at most
+_BATCH_TOKENS = 12_800  # at most, so that they are written while still in the processor's cache
+_WORD, _TAG = itemgetter(0), itemgetter(1)
 
 
 @click.command("sample", cls=FileCommand)
@@ -51,11 +54,12 @@ def command(
     tagger = as_hmm(open_model(model, beam), "sample")
     format = output_format or format_of_path(output) or "slash"
     sentences = islice(decoder_of(tagger).draw(seed, max_length), count)
+    gc.freeze()  # or the collector would walk the whole model again and again
     target, done = Target(format, Annotator(tagger).column), 0
     with Output() as written:
         written.open(output)
         written.start(format, Heading())
         while batch := list(islice(sentences, max(1, _BATCH_TOKENS // max_length))):
-            drawn = [Sentence([w for w, _ in pairs], [tag for _, tag in pairs]) for pairs in batch]
+            drawn = [Sentence([*map(_WORD, pairs)], [*map(_TAG, pairs)]) for pairs in batch]
             written.append(SentenceTask(target, drawn, done).run(Tools(None, Splitter)))
             done += len(batch)

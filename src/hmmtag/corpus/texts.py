@@ -17,7 +17,7 @@ from hmmtag.text.splitter import NewSplitter
 from hmmtag.types import Token, Word
 from hmmtag.words.records import as_records
 
-BATCH_BYTES = 1 << 17
+BATCH_BYTES = 1 << 18
 
 
 class PackedTexts(NamedTuple):

@@ -62,7 +62,7 @@ class Decoder:
 
         random, sampler = Random(seed).random, self.model.sampler
         while True:
-            yield sampler(random, max_length)
+            yield from sampler(random, max_length)
 
     def run(self, kernel: Callable[..., Result], scorer: BatchScorer, *arguments: Any) -> Result:
         """Call an algorithm of `hmmtag.trellis`, and put a dead end into words."""

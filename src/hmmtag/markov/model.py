@@ -16,8 +16,8 @@ if TYPE_CHECKING:
 
 _MAX_EXACT_EDGES = 300_000
 
-# Draws a sentence, given a source of numbers from 0 to 1 and a longest length.
-Sampler = Callable[[Callable[[], float], int], TaggedSentence]
+# Draws one sentence or more, given a source of numbers from 0 to 1 and a longest length.
+Sampler = Callable[[Callable[[], float], int], list[TaggedSentence]]
 
 
 class Guessing(NamedTuple):

@@ -56,5 +56,7 @@ cdef class Vocabulary:
     cdef object arrays
 
     cdef void find_cues(self, const Sighting* seen, int hidden_tag, Cues* cues) noexcept nogil
+    cdef uint64_t ask_ahead(self, const Sighting* seen) noexcept nogil
+    cdef void ask_for_listing(self, uint64_t word) noexcept nogil
     cdef int listed_set(self, uint64_t word) noexcept nogil
     cdef void add_listed(self, int found, uint64_t setting, Cues* cues) noexcept nogil

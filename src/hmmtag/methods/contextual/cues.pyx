@@ -109,7 +109,8 @@ cdef class Vocabulary:
         self.word_rows = counts_of(words.lexicon, self.arrays)
         if word_list is not None:
             self.listed_words, self.listed_sets = rows_of(word_list.words), rows_of(word_list.sets)
-            self.set_of_listed = word_list.set_of_word.astype(np.intc)
+            # One spare entry, so that an empty list has an address too.
+            self.set_of_listed = np.append(word_list.set_of_word, 0).astype(np.intc)
 
     cdef void find_cues(self, const Sighting* seen, int hidden_tag, Cues* cues) noexcept nogil:
         """In training, `hidden_tag` is the answer, which the cues must not give away."""
@@ -179,6 +180,24 @@ cdef class Vocabulary:
             size = length - last_joint - 1
             known = find(self.words.table, folded_fingerprint(characters + last_joint + 1, size))
             add(cues, LAST_PART, start, size, tag_in(known))
+
+    cdef uint64_t ask_ahead(self, const Sighting* seen) noexcept nogil:
+        """Ask for the first memory that `find_cues` reads. Return the word's fingerprint."""
+        cdef uint64_t fingerprint = empty_fingerprint()
+        cdef int index, length = seen.token.length
+        for index in range(length):
+            fingerprint = extended(fingerprint, folded(seen.characters[index]))
+            if index + 1 >= max(length - LONGEST_ENDING, <int>SHORTEST_STEM):
+                prefetch(home(self.words.table, fingerprint))
+        if self.listed_words.starts:
+            prefetch(self.listed_words.starts + (fingerprint >> 48))
+        return fingerprint
+
+    cdef void ask_for_listing(self, uint64_t word) noexcept nogil:
+        """And a little later, for the memory that that leads to."""
+        if self.listed_words.starts:
+            prefetch(self.listed_words.labels + self.listed_words.starts[word >> 48])
+            prefetch(&self.set_of_listed[0] + self.listed_words.starts[word >> 48])
 
     cdef int listed_set(self, uint64_t word) noexcept nogil:
         cdef int entry = entry_of(self.listed_words, word >> 48, word >> 32 & 0xFFFF)

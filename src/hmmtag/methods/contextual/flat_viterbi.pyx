@@ -25,6 +25,7 @@ from hmmtag.words.batch cimport BatchScorer, Token
 
 cdef enum:
     GROUP_TOKENS = 400  # looked up together, so that their waits for memory overlap
+    MOST_ASKED = 64  # of those, the unknown words whose cues are asked for ahead
     AHEAD = 8  # words between asking for memory and reading it. A longer burst gets dropped.
 
 cdef double TINY = 2.0**-128
@@ -132,7 +133,8 @@ cdef class FlatDecoder:
         cdef Py_ssize_t index, guessed = 0
         cdef Choice* choice
         cdef Candidate* spare
-        cdef int span
+        cdef int span, asked = 0
+        cdef uint64_t unknown[MOST_ASKED]
         for index in range(count):
             choice = self.choices + index
             span = self.words[index].case
@@ -140,6 +142,11 @@ cdef class FlatDecoder:
             choice.candidates = self.tables.known.candidates + (span >> COUNT_BITS)
             choice.count = span & ((1 << COUNT_BITS) - 1)
             prefetch(choice.candidates)
+            if choice.count == 0 and asked < MOST_ASKED:
+                unknown[asked] = self.tables.known.weigher.vocabulary.ask_ahead(self.words + index)
+                asked += 1
+        for index in range(asked):
+            self.tables.known.weigher.vocabulary.ask_for_listing(unknown[index])
         for index in range(count):
             choice = self.choices + index
             if choice.count == 0:

@@ -4,9 +4,13 @@ Each distribution is a chain: a level gives one of its own outcomes, or passes t
 """
 
 cimport cython
+from cpython.list cimport PyList_GET_ITEM
+from libc.stdint cimport uint64_t
 
 from hmmtag.methods.contextual.edges cimport EdgeTables
-from hmmtag.structures.search cimport entry_of
+from hmmtag.structures.memory cimport prefetch
+from hmmtag.structures.search cimport Rows, entry_of
+from hmmtag.words.pairing cimport new_pair
 
 import numpy as np
 
@@ -14,6 +18,7 @@ from hmmtag.structures.arrays import row_starts
 
 cdef enum:
     KEPT_NUMBERS = 1 << 21
+    LANES = 64
 
 
 cdef struct Ball:
@@ -53,16 +58,49 @@ cdef class Urns:
                     guide += 1
                 self.balls[first + entry].guide = guide
 
-    cdef int draw(self, int urn, random) except -2:
-        """An outcome, or -1 to pass."""
-        if urn < 0 or self.starts[urn] == self.starts[urn + 1]:
-            return -1
-        cdef Py_ssize_t first = self.starts[urn], end = self.starts[urn + 1]
-        cdef double point = random()
-        cdef Py_ssize_t entry = self.balls[first + <Py_ssize_t>(point * (end - first))].guide
-        while entry < end and self.balls[entry].below <= point:
-            entry += 1
-        return self.balls[entry].outcome if entry < end else -1
+    cdef void draw(self, const int* urns, int count, uint64_t* state, int* drawn) noexcept nogil:
+        """For each lane that has drawn nothing yet (-1): an outcome, or -1 to pass."""
+        cdef int lanes[LANES]
+        cdef int places[LANES]
+        cdef double points[LANES]
+        cdef int lane, index, first, size, entry, end, asked = 0
+        for lane in range(count):
+            if drawn[lane] < 0 and urns[lane] >= 0:
+                prefetch(&self.starts[urns[lane]])
+        for lane in range(count):
+            if drawn[lane] < 0 and urns[lane] >= 0:
+                first = self.starts[urns[lane]]
+                if size := self.starts[urns[lane] + 1] - first:
+                    lanes[asked], points[asked] = lane, uniform(state)
+                    places[asked] = first + <int>(points[asked] * size)
+                    prefetch(&self.balls[places[asked]])
+                    asked += 1
+        for index in range(asked):
+            places[index] = self.balls[places[index]].guide
+            prefetch(&self.balls[0] + places[index])
+        for index in range(asked):
+            entry, end = places[index], self.starts[urns[lanes[index]] + 1]
+            while entry < end and self.balls[entry].below <= points[index]:
+                entry += 1
+            if entry < end:
+                drawn[lanes[index]] = self.balls[entry].outcome
+
+
+cdef inline double uniform(uint64_t* state) noexcept nogil:
+    """Steele, Lea and Flood's SplitMix64, from 0 up to 1."""
+    state[0] += 0x9E3779B97F4A7C15ULL
+    cdef uint64_t mixed = (state[0] ^ state[0] >> 30) * 0xBF58476D1CE4E5B9ULL
+    mixed = (mixed ^ mixed >> 27) * 0x94D049BB133111EBULL
+    return ((mixed ^ mixed >> 31) >> 12) / 4503599627370496.0
+
+
+cdef struct Lanes:  # the sentences that have not ended
+    int count
+    int sentence[LANES]
+    int before[LANES]
+    int previous[LANES]
+    int use[LANES]  # of the last word
+    int tag[LANES]  # of the next
 
 
 cdef Urns urns_of(rows, count, rest):
@@ -104,28 +142,51 @@ cdef class ContextSampler:
         )
 
     def __call__(self, random, Py_ssize_t max_length):
-        cdef int tag, use = -1, before = self.tables.tag_count, previous = before
-        cdef list sentence = []
-        while len(sentence) < max_length:
-            tag = self.draw_tag(random, before, previous, use)
-            if tag == self.tables.tag_count:
-                break
-            use = self.draw_use(random, previous, tag, use)
-            if use < 0:  # a tag without words, which no training leaves
-                break
-            sentence.append((self.forms[self.forms_by_use.draw(use, random)], self.tags[tag]))
-            before, previous = previous, tag
-        return sentence
+        """Several sentences. They grow side by side, so that their waits for memory overlap."""
+        cdef uint64_t state = int(random() * 2**53)
+        cdef Lanes lanes
+        cdef int lane, end = self.tables.tag_count
+        cdef int forms[LANES]
+        cdef list sentences = [[] for _ in range(LANES)]
+        lanes.count = LANES
+        for lane in range(LANES):
+            lanes.sentence[lane], lanes.use[lane] = lane, -1
+            lanes.before[lane] = lanes.previous[lane] = end
+        while max_length and lanes.count:
+            self.draw_tags(&lanes, &state)
+            keep_going(&lanes, end)
+            self.draw_uses(&lanes, &state)
+            for lane in range(lanes.count):
+                forms[lane] = -1
+            self.forms_by_use.draw(lanes.use, lanes.count, &state, forms)
+            for lane in range(lanes.count):
+                prefetch(PyList_GET_ITEM(self.forms, max(forms[lane], 0)))
+            for lane in range(lanes.count):
+                if forms[lane] >= 0:  # else it is a tag without words, which no training leaves
+                    (<list>sentences[lanes.sentence[lane]]).append(
+                        new_pair(self.forms[forms[lane]], self.tags[lanes.tag[lane]])
+                    )
+                lanes.before[lane], lanes.previous[lane] = lanes.previous[lane], lanes.tag[lane]
+            max_length -= 1
+        return sentences
 
-    cdef int draw_tag(self, random, int before, int previous, int use) except -1:
-        cdef int history = entry_of(self.tables.histories, use, before)
-        cdef int tag = self.tags_by_history.draw(history, random)
-        if tag < 0:
-            tag = self.tags_by_word.draw(use, random)
-        if tag >= 0:
-            return tag
+    cdef void draw_tags(self, Lanes* lanes, uint64_t* state) noexcept:
+        cdef int histories[LANES]
+        cdef int lane
+        entries_of(self.tables.histories, lanes.use, lanes.before, lanes.count, histories)
+        for lane in range(lanes.count):
+            lanes.tag[lane] = -1
+        self.tags_by_history.draw(histories, lanes.count, state, lanes.tag)
+        self.tags_by_word.draw(lanes.use, lanes.count, state, lanes.tag)
+        for lane in range(lanes.count):
+            if lanes.tag[lane] < 0:
+                lanes.tag[lane] = self.tag_at(
+                    uniform(state), lanes.before[lane], lanes.previous[lane], lanes.use[lane]
+                )
+
+    cdef int tag_at(self, double point, int before, int previous, int use) noexcept:
         cdef const double* totals = self.tag_totals(before, previous)
-        cdef double point = random()
+        cdef int tag
         for tag in range(self.tables.tag_count):
             if point < totals[tag]:
                 return tag
@@ -143,9 +204,33 @@ cdef class ContextSampler:
                 self.rows[row, tag] = total
         return &self.rows[row, 0]
 
-    cdef int draw_use(self, random, int previous, int tag, int previous_use) except -2:
-        cdef int step = entry_of(self.tables.after, previous_use, tag)
-        cdef int use = self.uses_by_word.draw(step, random)
-        if use < 0:
-            use = self.uses_by_tags.draw(entry_of(self.tables.tag_pair_rows, previous, tag), random)
-        return use if use >= 0 else self.uses_by_tag.draw(tag, random)
+    cdef void draw_uses(self, Lanes* lanes, uint64_t* state) noexcept:
+        cdef int steps[LANES]
+        cdef int pairs[LANES]
+        cdef int lane
+        entries_of(self.tables.after, lanes.use, lanes.tag, lanes.count, steps)
+        entries_of(self.tables.tag_pair_rows, lanes.previous, lanes.tag, lanes.count, pairs)
+        for lane in range(lanes.count):
+            lanes.use[lane] = -1
+        self.uses_by_word.draw(steps, lanes.count, state, lanes.use)
+        self.uses_by_tags.draw(pairs, lanes.count, state, lanes.use)
+        self.uses_by_tag.draw(lanes.tag, lanes.count, state, lanes.use)
+
+
+cdef void entries_of(Rows rows, const int* row, const int* label, int count, int* found) noexcept:
+    cdef int lane
+    for lane in range(count):
+        prefetch(rows.labels + rows.starts[max(row[lane], 0)])
+    for lane in range(count):
+        found[lane] = entry_of(rows, row[lane], label[lane])
+
+
+cdef void keep_going(Lanes* lanes, int end) noexcept:
+    """Drop the lanes whose sentence has just ended."""
+    cdef int lane, kept = 0
+    for lane in range(lanes.count):
+        lanes.sentence[kept], lanes.tag[kept] = lanes.sentence[lane], lanes.tag[lane]
+        lanes.before[kept], lanes.previous[kept] = lanes.before[lane], lanes.previous[lane]
+        lanes.use[kept] = lanes.use[lane]
+        kept += lanes.tag[lane] != end
+    lanes.count = kept

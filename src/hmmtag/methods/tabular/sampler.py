@@ -30,7 +30,7 @@ class TableSampler:
         row = self._transitions.row(previous, before)
         return list(accumulate((row if self._transitions.has_end else row[:-1]).tolist()))
 
-    def __call__(self, random: Callable[[], float], max_length: int) -> TaggedSentence:
+    def __call__(self, random: Callable[[], float], max_length: int) -> list[TaggedSentence]:
         sentence: TaggedSentence = []
         before = previous = boundary = len(self._tags)
         while len(sentence) < max_length:
@@ -46,4 +46,4 @@ class TableSampler:
             word = self._words[tag][bisect(totals, random() * totals[-1], 0, len(totals) - 1)]
             sentence.append((word, self._tags[tag]))
             before, previous = previous, tag
-        return sentence
+        return [sentence]

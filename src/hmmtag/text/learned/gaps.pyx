@@ -59,12 +59,15 @@ cdef struct Open:  # the word and the sentence that a gap may end
 cdef class Gaps:
     cdef Piece* pieces  # [-REACH .. count + REACH)
     cdef Py_ssize_t count
+    cdef bint by_line, cuts_plain_gaps
     cdef const uint32_t* source
     cdef uint32_t* letters  # the text with each gap's white space as one space, padded likewise
     cdef uint32_t* classes
     cdef Buffer source_buffer, plain_buffer, piece_buffer, letter_buffer
 
-    def __init__(self, str text not None):
+    def __init__(self, str text not None, bint by_line=False, bint cuts_plain_gaps=False):
+        """`by_line`: no sentence ends. `cuts_plain_gaps` spares the classifier most of its work."""
+        self.by_line, self.cuts_plain_gaps = by_line, cuts_plain_gaps
         cdef Py_ssize_t size = append_text(&self.source_buffer, 0, text)
         self.source = <uint32_t*>self.source_buffer.data
         with nogil:
@@ -141,6 +144,17 @@ cdef class Gaps:
             starts[index - 1] = self.pieces[index].start
         return np.asarray(starts)
 
+    def are_plain(self):
+        """Whether each gap is a space between two lower-case letters."""
+        cdef unsigned char[::1] plain = np.empty(max(self.count - 1, 0), dtype=np.uint8)
+        cdef Py_ssize_t index
+        for index in range(1, self.count):
+            plain[index - 1] = self.is_plain_gap(self.pieces + index)
+        return np.asarray(plain).view(np.bool_)
+
+    cdef inline bint is_plain_gap(self, const Piece* piece) noexcept nogil:
+        return piece.gap != GLUED and self.classes[piece.at] == self.classes[piece.at - 2] == c"x"
+
     def cue_table(self, const int64_t[::1] verdicts):
         """(starts, keys) of the cues of every gap, given the right verdict on each."""
         cdef int64_t[::1] starts = np.zeros(len(verdicts) + 1, dtype=np.int64)
@@ -161,7 +175,7 @@ cdef class Gaps:
 
     def cut(
         self, Logistic classifier not None, Py_ssize_t begin, bint final, int64_t offset,
-        int64_t line, bint paragraph_start, bint by_line, Passage passage not None,
+        int64_t line, bint paragraph_start, Passage passage not None,
     ):
         """Add the sentences that are certain, from character `begin` on, which is on `line`.
 
@@ -176,7 +190,7 @@ cdef class Gaps:
         with nogil:
             for index in range(first + 1, last + 1):
                 self.take(self.pieces + index - 1, &so_far)
-                verdicts[index] = self.judge(classifier, first, index, &so_far, by_line)
+                verdicts[index] = self.judge(classifier, first, index, &so_far)
                 close(&so_far, verdicts[index])
                 if verdicts[index] == END:
                     while counted < self.pieces[first].start:
@@ -190,8 +204,7 @@ cdef class Gaps:
         return self.pieces[first].start, self.pieces[max(first - REACH, 0)].start
 
     cdef int judge(
-        self, Logistic classifier, Py_ssize_t first, Py_ssize_t index, const Open* so_far,
-        bint by_line,
+        self, Logistic classifier, Py_ssize_t first, Py_ssize_t index, const Open* so_far
     ) noexcept nogil:
         cdef const Piece* piece = self.pieces + index
         cdef float found[3]
@@ -203,7 +216,11 @@ cdef class Gaps:
         ):
             return END
         if piece.role != NO_MARKUP or (piece - 1).role != NO_MARKUP:
-            return END if not by_line and self.ends_at_markup(self.pieces + first, piece) else CUT
+            if self.by_line or not self.ends_at_markup(self.pieces + first, piece):
+                return CUT
+            return END
+        if self.cuts_plain_gaps and self.is_plain_gap(piece):
+            return CUT
         if so_far.pieces < LONGEST_WORD and self.is_inside_foreign_word(classifier, piece):
             return JOIN
         self.find_cues(piece, so_far, &cues)
@@ -213,7 +230,7 @@ cdef class Gaps:
             shares[classifier.class_tags[answer]] = found[answer]
         if shares[<int>JOIN] > 0.5 and piece.gap != APART and so_far.pieces < LONGEST_WORD:
             return JOIN
-        return END if shares[<int>END] > shares[<int>CUT] and not by_line else CUT
+        return END if shares[<int>END] > shares[<int>CUT] and not self.by_line else CUT
 
     cdef bint ends_at_markup(self, const Piece* first, const Piece* piece) noexcept nogil:
         cdef const Piece* before = piece - 1

@@ -18,6 +18,7 @@ from hmmtag.words.passage import Passage
 Tokens = Sequence[tuple[str, bool]]  # a sentence: each token, and whether a space follows it
 
 _PENALTY = 0.03
+_RARE_EXCEPTIONS = 0.0005
 _MOST_TOKENS = 300_000  # more teach little, and take gigabytes
 _BLOCK_CHARACTERS = 1 << 15
 _LINE_END = r"(?:\r\n|\r(?!\n)|[\n\x85\u2028])"
@@ -33,6 +34,7 @@ _OPEN_MARKUP = re.compile(r"(<[^<>\n]{0,502}|&#?\w{0,10})\Z")
 class Tokeniser:
     classifier: Classifier
     joins_at_spaces: bool  # its treebank has words with spaces in them
+    cuts_plain_gaps: bool  # there, a space between lower-case letters just about always parts words
 
     @classmethod
     def learn(cls, sentences: Sequence[Tokens], on_epoch: Callable[[], None]) -> "Tokeniser":
@@ -57,31 +59,38 @@ class Tokeniser:
         values, repeats = np.ones(len(keys), dtype=np.float32), np.ones_like(answers)
         lessons = Lessons(first_cues, keys, values, answers, repeats)
         joins = any(len(token.split()) > 1 for tokens in kept for token, _ in tokens)
-        return cls(Classifier.fit(lessons, on_epoch, penalty=_PENALTY), joins)
+        plain = answers[gaps.are_plain()]
+        cuts = bool((plain != Verdict.CUT).sum() <= _RARE_EXCEPTIONS * len(plain))
+        return cls(Classifier.fit(lessons, on_epoch, penalty=_PENALTY), joins, cuts)
 
     @cached_property
     def _logistic(self) -> Logistic:
         return self.classifier.compile()
 
     def splitter(self, by_line: bool) -> "LearnedSplitter":
-        return LearnedSplitter(self._logistic, by_line)
+        return LearnedSplitter(self._logistic, by_line, self.cuts_plain_gaps)
 
     def store(self, record: ModelRecord) -> None:
         self.classifier.store(record, "gaps")
         record.put_integers("joins_at_spaces", [self.joins_at_spaces])
+        record.put_integers("cuts_plain_gaps", [self.cuts_plain_gaps])
 
     @classmethod
     def restore(cls, record: ModelRecord) -> "Tokeniser":
         classifier = Classifier.restore(record, "gaps", len(Verdict))
         require(len(classifier.class_tags) <= len(Verdict), "its tokeniser has too many answers")
-        return cls(classifier, bool(record.integers("joins_at_spaces", length=1)[0]))
+        joins, cuts = (
+            record.integers(name, length=1)[0] for name in ("joins_at_spaces", "cuts_plain_gaps")
+        )
+        return cls(classifier, bool(joins), bool(cuts))
 
 
 class LearnedSplitter:
     """Splits a stream in bounded memory. Where the chunks are cut never changes the result."""
 
-    def __init__(self, classifier: Logistic, by_line: bool) -> None:
+    def __init__(self, classifier: Logistic, by_line: bool, cuts_plain_gaps: bool) -> None:
         self._classifier, self._by_line = classifier, by_line
+        self._cuts_plain_gaps = cuts_plain_gaps
         self._text, self._offset = "", 0  # the open sentence, after a little of the one before
         self._begin, self.line = 0, 1  # of the open sentence
         self._paragraph_start = True
@@ -111,9 +120,9 @@ class LearnedSplitter:
             )
         unfinished = None if final else _OPEN_MARKUP.search(text, max(len(text) - 503, self._begin))
         end = unfinished.start() if unfinished else len(text)
-        places = Gaps(text[:end]).cut(
+        places = Gaps(text[:end], self._by_line, self._cuts_plain_gaps).cut(
             self._classifier, self._begin, final, self._offset, self.line, self._paragraph_start,
-            self._by_line, passage,
+            passage,
         )  # fmt: skip
         if places is None and not final and not self._paragraph_start:
             return  # white space, which may yet become a blank line
