@@ -107,3 +107,12 @@ def test_spacy_gets_lemmas_and_features():
     geese = nlp("The geese flew.")[1]
     assert (geese.lemma_, geese.pos_, geese.tag_) == ("goose", "NOUN", "NNS")
     assert str(geese.morph) == "Number=Plur"
+
+
+def test_an_abbreviation_seen_once_ends_no_sentence(treebank, tmp_path):
+    words = ["Sra.", "Chat", "dort", "EE. UU.", "dort", "."]
+    rows = "".join(f"{n}\t{word}\t_\tX\t_\t_\t_\t_\t_\t_\n" for n, word in enumerate(words, 1))
+    (tmp_path / "more.conllu").write_text(rows + "\n", "utf-8")
+    tagger = hmmtag.train_treebank([treebank, tmp_path / "more.conllu"])
+    first, _ = tagger.tag_text("Le chat Sra. Le chat EE. UU. Le chat dort. Le chat dort.")
+    assert first[2].text == "Sra."

@@ -8,7 +8,7 @@ import time
 
 from hmmtag.cleanup import clean_up_now
 
-_SECONDS_TO_UNWIND = 0.5
+_SECONDS_TO_UNWIND = 0.3
 
 
 def stop_on_signals() -> None:

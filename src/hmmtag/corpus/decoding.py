@@ -119,8 +119,8 @@ def _undecodable(
         return NotTextError("this is not text, or it needs --encoding (utf-16?).", source)
     line += _plain_lines(data[: error.start].decode(encoding, "replace"), False).count("\n")
     if encoding == "utf-8" and _is_cut_utf8(data, error.start, is_first):
-        cause = "this is UTF-8 that was cut in the middle of a character. Copy the file again."
-        return DataError(cause, source, line)
+        cause = f"this is UTF-8, but at byte 0x{data[error.start]:02X} it is damaged, or was cut"
+        return DataError(f"{cause} in the middle of a character. Mend that line.", source, line)
     guess = _guess_encoding(data)
     before = re.split(rb"[^A-Za-z]", data[: error.start][-20:])[-1]
     word = before + re.split(rb"[^A-Za-z\x80-\xff]", data[error.start :][:20])[0]

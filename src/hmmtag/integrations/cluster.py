@@ -117,6 +117,8 @@ def connect(scheduler: str, most_local_workers: int, local_workers: int | None) 
     with contextlib.ExitStack() as stack:
         address: Any = scheduler
         if scheduler == "local":
+            # If we must stop outright, Python's helper process tidies up, and need not say so.
+            os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker")
             scratch = tempfile.mkdtemp(prefix="hmmtag-")
             stack.enter_context(cleaning_up(partial(shutil.rmtree, scratch, ignore_errors=True)))
             stack.enter_context(dask.config.set(temporary_directory=scratch))

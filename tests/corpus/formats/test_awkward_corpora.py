@@ -106,6 +106,7 @@ def test_tag_passes_markup_and_extra_columns_through(cli):
     )
 
 
+@pytest.mark.filterwarnings("ignore:.*no blank lines")
 @pytest.mark.parametrize("separator", ["\t", " ", ",", "/"])
 @pytest.mark.parametrize("bad", ["fox", "fox is what it was"])
 @pytest.mark.parametrize("size", [3, 8])

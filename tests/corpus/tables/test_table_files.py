@@ -59,6 +59,7 @@ FILES = {
     "empty columns": as_csv([[*row, "", ""] for row in [NAMES, *ROWS]]).encode(),
     "compressed": gzip.compress(as_csv([NAMES, *ROWS]).encode()),
     "JSON Lines": "\n".join(map(json.dumps, OBJECTS)).encode(),
+    "JSON Lines from an old Mac": "\r".join(map(json.dumps, OBJECTS)).encode(),
     "a JSON array": json.dumps(OBJECTS, indent=1).encode(),
     "Parquet": as_parquet(pa.Table.from_pylist(OBJECTS)),
 }

@@ -53,8 +53,9 @@ def resembles(reading: Reading) -> Verdict:
     layout, rows = _head_layout(reading)
     rows = [row for row in rows if not _is_comment(row, layout)]
     full = [row for row in rows if len(row) == layout.width]
+    is_only_a_header = not rows and (reading.tagged or layout.delimiter != " ")
     # A line of prose can hold "word" and "tag" too, but not above rows as wide as itself.
-    if layout.header and (2 * len(full) > len(rows) or (reading.tagged and not rows)):
+    if layout.header and (2 * len(full) > len(rows) or is_only_a_header):
         return Verdict.TAGS
     if not full or len(full) < (0.5 if layout.delimiter == "\t" else 0.65) * len(rows):
         return Verdict.WORDS

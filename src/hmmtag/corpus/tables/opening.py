@@ -29,6 +29,8 @@ def open_tables(
         elif not reading.head:
             yield TextTable(file, "jsonl", None, list, lambda take, on_pause: None)
         elif options.format == "jsonl" or (options.format != "columns" and _is_json(reading.head)):
+            # JSON has no line ends inside its texts to keep.
+            chunks = (chunk.replace("\r\n", "\n").replace("\r", "\n") for chunk in chunks)
             yield json_rows.open_table(
                 file, chunks, reading, name, options.encoding, needs_names(file)
             )
@@ -37,7 +39,7 @@ def open_tables(
 
 
 def _is_json(head: str) -> bool:
-    lines = [line for line in map(str.strip, head.split("\n")) if line]
+    lines = [line for line in map(str.strip, head.splitlines()) if line]
     return (
         lines[0] in ("{}", "[]") or json_values.resembles(lines) or json_values.resembles(lines[:1])
     )

@@ -7,6 +7,7 @@ tag touches only the contexts within reach of it, so only those are counted agai
 """
 
 cimport cython
+from cpython.exc cimport PyErr_CheckSignals
 from libc.stdint cimport int64_t, uint64_t
 
 from hmmtag.structures.fingerprint cimport empty_fingerprint, extended
@@ -80,6 +81,7 @@ cdef class Learner:
         self.contexts = Index.__new__(Index)
         self.fix_count = 1
         for position in range(self.gold.shape[0]):
+            PyErr_CheckSignals()
             self.count(position, 1)
 
     def __dealloc__(self):

@@ -10,7 +10,7 @@ from libc.stdint cimport int64_t, uint32_t, uint64_t
 
 from hmmtag.estimation.logistic cimport Cue, Cues, Logistic, add_cue
 from hmmtag.structures.fingerprint cimport empty_fingerprint, extended, fingerprint_of, is_letter
-from hmmtag.structures.index cimport find
+from hmmtag.structures.index cimport Index, find
 from hmmtag.structures.memory cimport Buffer, release, reserve
 from hmmtag.text.english.characters cimport (
     CASED, DIGIT, LETTER, MARK, SPACE, UPPER, Characters, spell_plainly,
@@ -56,18 +56,40 @@ cdef struct Open:  # the word and the sentence that a gap may end
 
 
 @cython.final
+cdef class Judge:
+    """What a treebank taught. `cuts_plain_gaps` spares the classifier most of its work."""
+
+    cdef Logistic classifier
+    cdef Index abbreviations  # by the key that `Open.word` has after their last piece
+    cdef bint cuts_plain_gaps
+
+    def __init__(self, Logistic classifier not None, abbreviations, bint cuts_plain_gaps):
+        cdef Gaps gaps
+        cdef Open so_far
+        cdef Py_ssize_t index
+        self.classifier, self.cuts_plain_gaps = classifier, cuts_plain_gaps
+        self.abbreviations = Index.__new__(Index)
+        for abbreviation in abbreviations:
+            gaps, so_far = Gaps(abbreviation), Open(0, 0, 0, 0, 0, 0)
+            for index in range(gaps.count):
+                gaps.take(gaps.pieces + index, &so_far)
+            self.abbreviations.claim(so_far.word)
+
+    cdef inline bint is_abbreviation(self, uint64_t word) noexcept nogil:
+        return find(self.abbreviations.table, word).first >= 0
+
+
+@cython.final
 cdef class Gaps:
     cdef Piece* pieces  # [-REACH .. count + REACH)
     cdef Py_ssize_t count
-    cdef bint by_line, cuts_plain_gaps
+    cdef bint by_line  # then no sentence ends
     cdef const uint32_t* source
     cdef uint32_t* letters  # the text with each gap's white space as one space, padded likewise
     cdef uint32_t* classes
     cdef Buffer source_buffer, plain_buffer, piece_buffer, letter_buffer
 
-    def __init__(self, str text not None, bint by_line=False, bint cuts_plain_gaps=False):
-        """`by_line`: no sentence ends. `cuts_plain_gaps` spares the classifier most of its work."""
-        self.by_line, self.cuts_plain_gaps = by_line, cuts_plain_gaps
+    def __init__(self, str text not None):
         cdef Py_ssize_t size = append_text(&self.source_buffer, 0, text)
         self.source = <uint32_t*>self.source_buffer.data
         with nogil:
@@ -174,8 +196,8 @@ cdef class Gaps:
         return np.asarray(starts), np.asarray(keys)[: starts[len(verdicts)]]
 
     def cut(
-        self, Logistic classifier not None, Py_ssize_t begin, bint final, int64_t offset,
-        int64_t line, bint paragraph_start, Passage passage not None,
+        self, Judge judge not None, Py_ssize_t begin, bint final, int64_t offset,
+        int64_t line, bint paragraph_start, bint by_line, Passage passage not None,
     ):
         """Add the sentences that are certain, from character `begin` on, which is on `line`.
 
@@ -185,12 +207,13 @@ cdef class Gaps:
         cdef unsigned char[::1] verdicts = np.empty(self.count + 1, dtype=np.uint8)
         cdef Open so_far = Open(0, 0, 0, 0, 0, 0)
         cdef Py_ssize_t last = self.count if final else self.count - REACH - 1
+        self.by_line = by_line
         while first < self.count and self.pieces[first].start < begin:
             first += 1
         with nogil:
             for index in range(first + 1, last + 1):
                 self.take(self.pieces + index - 1, &so_far)
-                verdicts[index] = self.judge(classifier, first, index, &so_far)
+                verdicts[index] = self.verdict_at(judge, first, index, &so_far)
                 close(&so_far, verdicts[index])
                 if verdicts[index] == END:
                     while counted < self.pieces[first].start:
@@ -203,8 +226,8 @@ cdef class Gaps:
             return None
         return self.pieces[first].start, self.pieces[max(first - REACH, 0)].start
 
-    cdef int judge(
-        self, Logistic classifier, Py_ssize_t first, Py_ssize_t index, const Open* so_far
+    cdef int verdict_at(
+        self, Judge judge, Py_ssize_t first, Py_ssize_t index, const Open* so_far
     ) noexcept nogil:
         cdef const Piece* piece = self.pieces + index
         cdef float found[3]
@@ -219,18 +242,22 @@ cdef class Gaps:
             if self.by_line or not self.ends_at_markup(self.pieces + first, piece):
                 return CUT
             return END
-        if self.cuts_plain_gaps and self.is_plain_gap(piece):
+        if judge.cuts_plain_gaps and self.is_plain_gap(piece):
             return CUT
-        if so_far.pieces < LONGEST_WORD and self.is_inside_foreign_word(classifier, piece):
+        if piece.gap == GLUED and judge.is_abbreviation(extended(so_far.word, piece.key)):
+            return JOIN
+        if so_far.pieces < LONGEST_WORD and self.is_inside_foreign_word(judge.classifier, piece):
             return JOIN
         self.find_cues(piece, so_far, &cues)
-        classifier.predict(&cues, found)
+        judge.classifier.predict(&cues, found)
         shares[:] = [0, 0, 0]
-        for answer in range(classifier.class_count):
-            shares[classifier.class_tags[answer]] = found[answer]
+        for answer in range(judge.classifier.class_count):
+            shares[judge.classifier.class_tags[answer]] = found[answer]
         if shares[<int>JOIN] > 0.5 and piece.gap != APART and so_far.pieces < LONGEST_WORD:
             return JOIN
-        return END if shares[<int>END] > shares[<int>CUT] and not self.by_line else CUT
+        if self.by_line or judge.is_abbreviation(so_far.word):
+            return CUT
+        return END if shares[<int>END] > shares[<int>CUT] else CUT
 
     cdef bint ends_at_markup(self, const Piece* first, const Piece* piece) noexcept nogil:
         cdef const Piece* before = piece - 1

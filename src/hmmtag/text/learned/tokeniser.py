@@ -10,9 +10,9 @@ import numpy as np
 from hmmtag.archive import ModelRecord, require
 from hmmtag.errors import DataError
 from hmmtag.estimation.classifier import Classifier, Lessons
-from hmmtag.estimation.logistic import Logistic
 from hmmtag.limits import MAX_TOKEN_CHARACTERS
-from hmmtag.text.learned.gaps import Gaps, Verdict
+from hmmtag.text.learned.abbreviations import abbreviations_in
+from hmmtag.text.learned.gaps import Gaps, Judge, Verdict
 from hmmtag.words.passage import Passage
 
 Tokens = Sequence[tuple[str, bool]]  # a sentence: each token, and whether a space follows it
@@ -35,6 +35,7 @@ class Tokeniser:
     classifier: Classifier
     joins_at_spaces: bool  # its treebank has words with spaces in them
     cuts_plain_gaps: bool  # there, a space between lower-case letters just about always parts words
+    abbreviations: list[str]
 
     @classmethod
     def learn(cls, sentences: Sequence[Tokens], on_epoch: Callable[[], None]) -> "Tokeniser":
@@ -61,19 +62,21 @@ class Tokeniser:
         joins = any(len(token.split()) > 1 for tokens in kept for token, _ in tokens)
         plain = answers[gaps.are_plain()]
         cuts = bool((plain != Verdict.CUT).sum() <= _RARE_EXCEPTIONS * len(plain))
-        return cls(Classifier.fit(lessons, on_epoch, penalty=_PENALTY), joins, cuts)
+        abbreviations = abbreviations_in([token for token, _ in tokens] for tokens in sentences)
+        return cls(Classifier.fit(lessons, on_epoch, penalty=_PENALTY), joins, cuts, abbreviations)
 
     @cached_property
-    def _logistic(self) -> Logistic:
-        return self.classifier.compile()
+    def _judge(self) -> Judge:
+        return Judge(self.classifier.compile(), self.abbreviations, self.cuts_plain_gaps)
 
     def splitter(self, by_line: bool) -> "LearnedSplitter":
-        return LearnedSplitter(self._logistic, by_line, self.cuts_plain_gaps)
+        return LearnedSplitter(self._judge, by_line)
 
     def store(self, record: ModelRecord) -> None:
         self.classifier.store(record, "gaps")
         record.put_integers("joins_at_spaces", [self.joins_at_spaces])
         record.put_integers("cuts_plain_gaps", [self.cuts_plain_gaps])
+        record.put_strings("abbreviations", self.abbreviations)
 
     @classmethod
     def restore(cls, record: ModelRecord) -> "Tokeniser":
@@ -82,15 +85,14 @@ class Tokeniser:
         joins, cuts = (
             record.integers(name, length=1)[0] for name in ("joins_at_spaces", "cuts_plain_gaps")
         )
-        return cls(classifier, bool(joins), bool(cuts))
+        return cls(classifier, bool(joins), bool(cuts), record.strings("abbreviations"))
 
 
 class LearnedSplitter:
     """Splits a stream in bounded memory. Where the chunks are cut never changes the result."""
 
-    def __init__(self, classifier: Logistic, by_line: bool, cuts_plain_gaps: bool) -> None:
-        self._classifier, self._by_line = classifier, by_line
-        self._cuts_plain_gaps = cuts_plain_gaps
+    def __init__(self, judge: Judge, by_line: bool) -> None:
+        self._judge, self._by_line = judge, by_line
         self._text, self._offset = "", 0  # the open sentence, after a little of the one before
         self._begin, self.line = 0, 1  # of the open sentence
         self._paragraph_start = True
@@ -120,9 +122,9 @@ class LearnedSplitter:
             )
         unfinished = None if final else _OPEN_MARKUP.search(text, max(len(text) - 503, self._begin))
         end = unfinished.start() if unfinished else len(text)
-        places = Gaps(text[:end], self._by_line, self._cuts_plain_gaps).cut(
-            self._classifier, self._begin, final, self._offset, self.line, self._paragraph_start,
-            passage,
+        places = Gaps(text[:end]).cut(
+            self._judge, self._begin, final, self._offset, self.line, self._paragraph_start,
+            self._by_line, passage,
         )  # fmt: skip
         if places is None and not final and not self._paragraph_start:
             return  # white space, which may yet become a blank line
