@@ -58,7 +58,11 @@ def library(asked: argparse.Namespace) -> None:
 def on_a_part(text: list[list[str]], spacy_model: str | None) -> None:
     """The slower rivals get less text."""
     tagger, tokens = hmmtag.load("en-penn"), sum(map(len, text))
-    rivals = {"NLTK's TnT": peers.train_nltk_tnt(corpora.load("ewt-xpos")[0])}
+    train = corpora.load("ewt-xpos")[0]
+    rivals = {
+        "NLTK's TnT": peers.train_nltk_tnt(train),
+        "NLTK's perceptron": peers.train_nltk_perceptron(train),
+    }
     if spacy_model:
         rivals["spaCy's small model, tagger only"] = english.spacy_labeller(spacy_model)
     for name, rival in rivals.items():

@@ -137,7 +137,10 @@ def test_tables_go_a_file_a_task(cli, on_cluster, tmp_path):
 
 def test_a_worker_without_hmmtag_is_named_and_nothing_stays_behind(client, on_cluster, tmp_path):
     def hide_hmmtag():
-        sys.modules["hmmtag"] = None
+        sys.modules["hidden"], sys.modules["hmmtag"] = __import__("hmmtag"), None
+
+    def show_hmmtag():
+        sys.modules["hmmtag"] = sys.modules.pop("hidden")
 
     def state(dask_scheduler):
         return [*dask_scheduler.worker_plugins], len(dask_scheduler.tasks)
@@ -147,27 +150,33 @@ def test_a_worker_without_hmmtag_is_named_and_nothing_stays_behind(client, on_cl
     worker, plugins = next(iter(client.nthreads())), client.run_on_scheduler(state)[0]
     client.run(hide_hmmtag, workers=[worker])
     done = on_cluster("tag", "in", "-o", "out/")
+    client.run(show_hmmtag, workers=[worker])
     assert (done.returncode, f"missing on the workers '{worker}'" in done.stderr) == (1, True)
+    for _ in range(100):  # the scheduler hears a little later that the command has gone
+        if client.run_on_scheduler(state) == (plugins, 0):
+            break
+        time.sleep(0.1)
     assert client.run_on_scheduler(state) == (plugins, 0)
-    client.restart()
 
 
 def test_output_that_the_client_cannot_see_is_an_error(client, on_cluster, tmp_path):
     def write_elsewhere(folder):
         from hmmtag.integrations import dask
 
-        own = dask._tag_file
-
         def elsewhere(job, route):
-            dask._tag_file = own
-            return own(job, route._replace(output=f"{folder}/only-on-the-worker"))
+            return elsewhere.own(job, route._replace(output=f"{folder}/only-on-the-worker"))
 
-        dask._tag_file = elsewhere
+        elsewhere.own, dask._tag_file = dask._tag_file, elsewhere
 
-    write_shards(tmp_path / "in", repeats=200)
+    def write_as_before():
+        from hmmtag.integrations import dask
+
+        dask._tag_file = dask._tag_file.own
+
+    write_shards(tmp_path / "in")
     client.run(write_elsewhere, tmp_path)
     done = on_cluster("tag", "in", "-o", "out/")
-    client.restart()
+    client.run(write_as_before)
     assert (done.returncode, "must share the output folder" in done.stderr) == (1, True)
 
 

@@ -5,10 +5,11 @@ import tracemalloc
 import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
+from splitting import split_text
 
 from hmmtag.errors import DataError
 from hmmtag.limits import MAX_TOKEN_CHARACTERS
-from hmmtag.text import Splitter, split_text
+from hmmtag.text.splitter import Splitter
 
 # Fragments that trigger rules, so that random text exercises them together.
 FRAGMENTS = [

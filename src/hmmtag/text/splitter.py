@@ -7,7 +7,7 @@ from typing import Protocol
 from hmmtag.limits import MAX_TOKEN_CHARACTERS
 from hmmtag.text.english.sentences import SentenceReader
 from hmmtag.text.spaced import cut_in_place
-from hmmtag.words.passage import Passage, TextSentence
+from hmmtag.words.passage import Passage
 
 _BLOCK_CHARACTERS = 1 << 14  # small enough for the scanner's arrays to stay in the CPU's cache
 _THROUGH_LAST_SPACE = re.compile(r".*\s", re.DOTALL)
@@ -83,7 +83,3 @@ class SymbolSplitter:
         passage = cut_in_place(text, self.line, self._offset)
         self.line, self._offset = self.line + text.count("\n"), self._offset + len(text)
         return passage
-
-
-def split_text(text: str) -> list[TextSentence]:
-    return list(Splitter().feed(text, final=True))

@@ -119,6 +119,11 @@ def test_one_malformed_row_is_named(cli, file, separator, bad, size):
     assert "data, line 2: " in cli("convert", path, "--output-format", "slash").stderr
 
 
+def test_prose_about_x_is_not_a_corpus_with_a_bad_row(cli, file):
+    path = file("Let X be small\nThen X must rise\nand so the whole of it falls again.\n")
+    assert cli("tag", path).stdout.startswith("Let/VB X/")
+
+
 @pytest.mark.parametrize("library", [bz2, lzma])
 def test_every_stream_of_a_compressed_file_is_read_or_refused(file, library):
     first, second = (library.compress(f"{line}\n".encode()) for line in TWO)

@@ -1,8 +1,7 @@
 import textwrap
 
 import pytest
-
-from hmmtag.text import split_text
+from splitting import split_text
 
 PROSE = [
     ["It rained.", "Did it?", "Yes!", "Really?!", "ok."],

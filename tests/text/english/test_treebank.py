@@ -2,7 +2,7 @@
 
 import gzip
 
-from hmmtag.text import split_text
+from splitting import split_text
 
 
 def read_paragraphs(path):

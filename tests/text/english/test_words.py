@@ -1,8 +1,7 @@
 import unicodedata
 
 import pytest
-
-from hmmtag.text import split_text
+from splitting import split_text
 
 # A bar marks a cut where the text has no space.
 ENGLISH = [

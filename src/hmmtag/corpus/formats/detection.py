@@ -9,7 +9,8 @@ PENN_TAG = (
 )
 UNIVERSAL_TAG = r"AD[JPV]|AUX|[CS]CONJ|DET|INTJ|NOUN|NUM|PART|PRON|PROPN|PUNCT|SYM|VERB|X"
 _FAMILIAR = re.compile(rf"({PENN_TAG}|{UNIVERSAL_TAG})(\|.*)?")
-FAMILIAR_TAG = re.compile(rf"(?<=\S[\s/_,;|])({PENN_TAG}|{UNIVERSAL_TAG})(?![^\s,;|])")  # in a line
+# In a line. X is left out, because prose has it too.
+FAMILIAR_TAG = re.compile(rf"(?<=\S[\s/_,;|])(?!X\b)({PENN_TAG}|{UNIVERSAL_TAG})(?![^\s,;|])")
 # The Brown Corpus has lower-case tags. These few are common and are not words.
 _BROWN = re.compile(r"(nn|np|jj|vb|rb|pp)[a-z$]?(-[a-z]{2})*")
 _CAPITALS = re.compile(r"[A-Z$-][A-Z\d$*+()-]*([|:_].*)?|[^\w\s]{1,2}|\$[.,(]")

@@ -9,7 +9,9 @@ def abbreviations_in(sentences: Iterable[Sequence[str]]) -> list[str]:
     inside: set[str] = set()
     doubted: set[str] = set()
     for tokens in sentences:
-        words = [part for token in tokens for part in token.lower().split()]
-        inside.update(word for word in words[:-1] if word.endswith(".") and word[0].isalpha())
-        doubted.update(words[-1:], (f"{word}." for word, stop in pairwise(words) if stop == "."))
+        whole = [token.lower() for token in tokens]
+        # "EE. UU." counts both whole and in parts, since a sentence may end at neither period.
+        for words in (whole, [part for token in whole for part in token.split()]):
+            inside.update(word for word in words[:-1] if word.endswith(".") and word[0].isalpha())
+            doubted.update(words[-1:], (f"{one}." for one, stop in pairwise(words) if stop == "."))
     return sorted(inside - doubted)

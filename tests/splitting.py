@@ -1,0 +1,5 @@
+from hmmtag.text.splitter import Splitter
+
+
+def split_text(text):
+    return list(Splitter().feed(text, final=True))
