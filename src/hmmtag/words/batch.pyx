@@ -3,12 +3,13 @@
 cimport cython
 from cpython.ref cimport Py_INCREF
 from cpython.list cimport PyList_New, PyList_SET_ITEM
+from cpython.sequence cimport PySequence_Fast_GET_SIZE, PySequence_Fast_ITEMS
 from cpython.unicode cimport (
     PyUnicode_DATA, PyUnicode_GET_LENGTH, PyUnicode_KIND, PyUnicode_READ,
 )
 
 from hmmtag.structures.fingerprint cimport empty_fingerprint, extended, folded, is_lower, is_upper
-from hmmtag.structures.memory cimport release, reserve
+from hmmtag.structures.memory cimport prefetch, release, reserve
 from hmmtag.words.pairing cimport Pairs, new_pair
 
 import numpy as np
@@ -27,6 +28,8 @@ cdef extern from "Python.h":
 cdef enum:
     RESPELL = 16  # beside the casing flags
     CLASSIFIED = 32
+    STRING_HEADER = 48  # about where a short string's characters start
+    PAIRS_AHEAD = 1024  # bytes. New pairs mostly follow each other in memory.
 
 cdef Pairs pairs = Pairs()
 cdef unsigned char character_flags[0x10000]  # filled as characters are met
@@ -53,6 +56,17 @@ cdef inline tuple as_tuple(sentence):
     if len(words) > max_tokens:
         raise DataError(f"a sentence of {len(words):,} tokens is over the limit of {max_tokens:,}")
     return words
+
+
+cdef inline void ask_for_words(list sentences, Py_ssize_t index) noexcept:
+    """A large text's strings are not in the cache."""
+    cdef const char** words
+    cdef Py_ssize_t position
+    if index < len(sentences) and type(sentence := sentences[index]) in (list, tuple):
+        words = <const char**>PySequence_Fast_ITEMS(sentence)
+        for position in range(min(PySequence_Fast_GET_SIZE(sentence), 100)):
+            prefetch(words[position])
+            prefetch(words[position] + <int>STRING_HEADER + 4)
 
 
 cdef inline Py_ssize_t checked_length(word) except -1:
@@ -127,13 +141,16 @@ cdef class Batch:
 
     def __init__(self, sentences, spelling):
         cdef Py_ssize_t index, count, total = 0
-        self.sentences = [as_tuple(sentence) for sentence in sentences]
+        self.sentences = list(sentences)
         count = len(self.sentences)
         for index in range(count):
+            ask_for_words(self.sentences, index + 2)
+            self.sentences[index] = as_tuple(self.sentences[index])
             total += len(<tuple>self.sentences[index])
         self.make_room(count, total)
         self.characters = <uint32_t*>reserve(&self.character_buffer, 4 * total * sizeof(uint32_t))
         for index in range(count):
+            ask_for_words(self.sentences, index + 1)
             self.starts[index + 1] = self.starts[index] + len(<tuple>self.sentences[index])
             self.encode_sentence(self.sentences[index], self.tokens + self.starts[index], spelling)
 
@@ -231,6 +248,8 @@ cdef class BatchScorer(Scorer):
         cdef bint was_collecting = PyGC_Disable()
         try:
             for index in range(self.sentence_count):
+                if as_pairs:
+                    ask_for_words(self.batch.sentences, index + 1)
                 row = self.row(index, tags, as_pairs, False)
                 PyObject_GC_UnTrack(<void*>row)
                 rows.append(row)
@@ -260,6 +279,7 @@ cdef class BatchScorer(Scorer):
                 item = pairs.pair(words[position], item, key)
             elif as_pairs:
                 item = new_pair(words[position], item)
+                prefetch(<char*><void*>item + <int>PAIRS_AHEAD)
             Py_INCREF(item)
             PyList_SET_ITEM(row, position, item)
         return row

@@ -74,6 +74,15 @@ def test_tag_explain_and_nbest_agree(model):
         )
 
 
+def test_a_kept_guess_serves_only_the_same_place_and_direction():
+    text = [["glorp"], ["the", "glorp"], ["a", "big", "glorp"], ["Glorp", "it"], ["See", "Glorp"]]
+    text += [["“", "Glorp", "”"], ["”", "Glorp", "“"], ['"', "Glorp", '"']]
+    used = hmmtag.load()
+    used.tag_sents(text)
+    for words in text:
+        assert used.posteriors(words) == hmmtag.load().posteriors(words)
+
+
 def test_the_largest_flat_tagset_with_crowded_buckets():
     draw = random.Random(0)
     corpus = [

@@ -53,7 +53,7 @@ def resembles(reading: Reading) -> Verdict:
     layout, rows = _head_layout(reading)
     rows = [row for row in rows if not _is_comment(row, layout)]
     full = [row for row in rows if len(row) == layout.width]
-    is_only_a_header = not rows and (reading.tagged or layout.delimiter != " ")
+    is_only_a_header = not rows and (reading.tagged or " " not in reading.head)
     # A line of prose can hold "word" and "tag" too, but not above rows as wide as itself.
     if layout.header and (2 * len(full) > len(rows) or is_only_a_header):
         return Verdict.TAGS

@@ -18,9 +18,11 @@ cdef class CandidateTable:
     cdef const int[::1] entries
     cdef int* spans  # [a Sighting's case] first candidate << COUNT_BITS | how many; 0 until met
     cdef Candidate* candidates
-    cdef int used, room
+    cdef int used, room, unknown_used, unknown_room
     cdef object keep_alive
 
     cdef const Candidate* candidates_of(
         self, const Sighting* seen, double* scores, Candidate* spare, int* count
     ) noexcept nogil
+    cdef int span_of_unknown(self, const Sighting* seen) noexcept nogil
+    cdef void keep(self, const Sighting* seen, const Candidate* found, int count) noexcept nogil

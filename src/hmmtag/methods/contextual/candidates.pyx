@@ -1,16 +1,18 @@
-"""The candidates of known words under one beam, each worked out when it is first met.
+"""The candidates of words under one beam, each worked out when it is first met.
 
 Working them all out ahead would take longer than loading the rest of the model. Threads fill the
 table without a lock: two that meet a word at once store the same candidates twice.
 """
 
 cimport cython
+from libc.stdint cimport uint64_t
 from libc.stdlib cimport calloc, free
 from libc.string cimport memcpy
 
 from hmmtag.methods.contextual.cues cimport CASELESS, INSIDE, Place, Vocabulary, case_of
 from hmmtag.methods.contextual.edges cimport EdgeTables
 from hmmtag.structures.atomics cimport fetch_add, load, store
+from hmmtag.structures.fingerprint cimport extended
 from hmmtag.structures.search cimport entry_of
 from hmmtag.trellis.scorer cimport pruning_for, select
 
@@ -21,6 +23,8 @@ from hmmtag.structures.aligned import table_memory
 cdef enum:
     ROOM_A_CASE = 6  # candidates, on average. Once the table is full, it takes no more.
     MOST_ROOM = 1 << 23
+    MOST_UNKNOWN_ROOM = 1 << 18  # apart, so that unknown words cannot crowd out the known
+    UNKNOWN_SPANS = 1 << 16
 
 
 @cython.final
@@ -33,10 +37,12 @@ cdef class CandidateTable:
         self.entries = entries
         self.weigher, self.beam, self.pruning = weigher, beam, pruning_for(beam)
         self.room = min(<Py_ssize_t>ROOM_A_CASE * weigher.case_count, <Py_ssize_t>MOST_ROOM)
+        self.unknown_room = min(self.room, <int>MOST_UNKNOWN_ROOM)
+        self.room += self.unknown_room
         cdef unsigned char[::1] memory = table_memory(self.room * sizeof(Candidate))
         self.keep_alive, self.uses = (memory, tables), tables.uses
         self.candidates = <Candidate*>&memory[0]
-        self.spans = <int*>calloc(weigher.case_count, sizeof(int))
+        self.spans = <int*>calloc(weigher.case_count + UNKNOWN_SPANS, sizeof(int))
         if self.spans == NULL:
             raise MemoryError
 
@@ -47,7 +53,9 @@ cdef class CandidateTable:
         self, const Sighting* seen, double* scores, Candidate* spare, int* count
     ) noexcept nogil:
         """`scores` and `spare` are scratch space, a place a tag. The result may be `spare`."""
-        cdef int index, first, span = load(self.spans + seen.case) if seen.case >= 0 else 0
+        cdef int index, span = load(self.spans + seen.case) if seen.case >= 0 else 0
+        if seen.case < 0:
+            span = self.span_of_unknown(seen)
         if span:
             count[0] = span & ((1 << COUNT_BITS) - 1)
             return self.candidates + (span >> COUNT_BITS)
@@ -57,12 +65,32 @@ cdef class CandidateTable:
         )
         for index in range(count[0] if self.entries is not None else 0):
             spare[index].entry = self.entries[entry_of(self.uses, seen.word, spare[index].tag) + 1]
-        if seen.case >= 0 and count[0] < 1 << COUNT_BITS and load(&self.used) < self.room:
-            first = fetch_add(&self.used, count[0])
-            if first + count[0] <= self.room:
-                memcpy(self.candidates + first, spare, count[0] * sizeof(Candidate))
-                store(self.spans + seen.case, first << COUNT_BITS | count[0])
+        if count[0] < 1 << COUNT_BITS and load(&self.used) < self.room:
+            self.keep(seen, spare, count[0])
         return spare
+
+    cdef int span_of_unknown(self, const Sighting* seen) noexcept nogil:
+        """Unknown words share their spans, so each one's key stands before its candidates."""
+        cdef uint64_t kept, key = key_of(seen)
+        cdef int span = load(self.spans + self.weigher.case_count + key % UNKNOWN_SPANS)
+        if span:
+            memcpy(&kept, self.candidates + (span >> COUNT_BITS) - 1, sizeof(key))
+        return span if span and kept == key else 0
+
+    cdef void keep(self, const Sighting* seen, const Candidate* found, int count) noexcept nogil:
+        cdef uint64_t key = key_of(seen)
+        cdef int first, case = seen.case, is_unknown = seen.case < 0
+        if is_unknown:
+            if load(&self.unknown_used) >= self.unknown_room:
+                return
+            fetch_add(&self.unknown_used, count + 1)
+            case = self.weigher.case_count + key % UNKNOWN_SPANS
+        first = fetch_add(&self.used, count + is_unknown) + is_unknown
+        if first + count <= self.room:
+            if is_unknown:
+                memcpy(self.candidates + first - 1, &key, sizeof(key))
+            memcpy(self.candidates + first, found, count * sizeof(Candidate))
+            store(self.spans + case, first << COUNT_BITS | count)
 
     def fill(self, double least_count):
         """Work out now the forms and words that training saw at least so often."""
@@ -81,3 +109,10 @@ cdef class CandidateTable:
                     seen.form, seen.word, seen.is_alone = form, vocabulary.word_of_form[form], False
                     seen.case = case_of(&seen, vocabulary.form_count, vocabulary.word_count)
                     self.candidates_of(&seen, &scores[0], <Candidate*>&spare[0], &count)
+
+
+cdef inline uint64_t key_of(const Sighting* seen) noexcept nogil:
+    """All that the scores of a sighting without a case depend on."""
+    return extended(
+        extended(seen.token.fingerprint, seen.token.direction), 2 * seen.place + seen.is_alone
+    )

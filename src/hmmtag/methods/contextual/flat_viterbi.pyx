@@ -24,9 +24,12 @@ from hmmtag.trellis.viterbi cimport Trellis
 from hmmtag.words.batch cimport BatchScorer, Token
 
 cdef enum:
-    GROUP_TOKENS = 400  # looked up together, so that their waits for memory overlap
-    MOST_ASKED = 64  # of those, the unknown words whose cues are asked for ahead
-    AHEAD = 8  # words between asking for memory and reading it. A longer burst gets dropped.
+    GROUP_TOKENS = 1600  # looked up together, so that their waits for memory overlap
+    MOST_ASKED = 256  # of those, the unknown words whose cues are asked for ahead
+    AHEAD = 8  # words between asking for memory and reading it
+    FAR_AHEAD = 64  # the same, in a pass that does little else
+    LANES = 8
+    PADDING = AHEAD + 2  # choices past the last, for asking ahead
 
 cdef double TINY = 2.0**-128
 
@@ -47,6 +50,14 @@ cdef struct Cell:  # a state of the trellis
     int previous_tag
     int history  # the place of the row's History for `previous_tag`
     int by_tags  # the place of P(next tag | both tags)
+
+
+cdef struct Lane:  # a run of sentences. Lanes take turns, and each one's memory comes meanwhile.
+    Py_ssize_t sentence, end_sentence
+    const Choice* choice  # the next word's
+    const Choice* end  # of the sentence
+    Py_ssize_t first, count  # the last column, among the cells
+    Buffer cells
 
 
 def decode(FlatTables tables not None, BatchScorer general not None):
@@ -70,7 +81,8 @@ cdef class FlatDecoder:
     cdef Trellis trellis
     cdef Sighting* words  # [the group's tokens]
     cdef Choice* choices
-    cdef Buffer word_buffer, guess_buffer, cell_buffer
+    cdef Buffer word_buffer, guess_buffer
+    cdef Lane lanes[LANES]
 
     def __cinit__(self, FlatTables tables, BatchScorer general):
         if general.boundary != tables.width - 1:
@@ -82,22 +94,41 @@ cdef class FlatDecoder:
     def __dealloc__(self):
         release(&self.word_buffer)
         release(&self.guess_buffer)
-        release(&self.cell_buffer)
+        for index in range(LANES):
+            release(&self.lanes[index].cells)
 
     cdef int decode_group(self, Py_ssize_t first, Py_ssize_t last) except -1 nogil:
         cdef const Py_ssize_t* starts = self.general.sentence_starts
-        cdef Py_ssize_t sentence, start
+        cdef Lane* lanes = self.lanes
+        cdef int index, ahead, active
         self.look_up(first, last)
         self.choose(starts[last] - starts[first])
-        for sentence in range(first, last):
-            start = starts[sentence]
-            if not self.find_path(
-                self.choices + (start - starts[first]), starts[sentence + 1] - start,
-                self.general.labels + start,
-            ):
-                self.trellis.require_path(sentence)
-                self.trellis.backtrace(self.trellis.end, 0, self.general.labels + start)
+        active = self.fill_lanes(first, last)
+        while active:
+            index, ahead = 0, 2 if active > 2 else AHEAD
+            while index < active:
+                ask_for_rows(self.tables, lanes[index].choice + ahead)
+                ask_for_edges(self.tables, lanes + (index + active // 2) % active)
+                if not self.advance(lanes + index):
+                    active -= 1
+                    lanes[index], lanes[active] = lanes[active], lanes[index]
+                index += 1
         return 0
+
+    cdef int fill_lanes(self, Py_ssize_t first, Py_ssize_t last) except -1 nogil:
+        """Give each about as many words, and return how many lanes have any."""
+        cdef const Py_ssize_t* starts = self.general.sentence_starts
+        cdef Py_ssize_t sentence = first, limit
+        cdef Lane* lane = self.lanes
+        cdef int index
+        for index in range(LANES):
+            limit = starts[first] + (starts[last] - starts[first]) * (index + 1) // <int>LANES
+            lane.sentence, lane.choice = sentence, self.choices + (starts[sentence] - starts[first])
+            while sentence < last and starts[sentence] <= limit:
+                sentence += 1
+            lane.end_sentence = sentence
+            lane += self.begin_sentence(lane)
+        return lane - self.lanes
 
     cdef int look_up(self, Py_ssize_t first, Py_ssize_t last) except -1 nogil:
         """Here and in `choose`, each pass asks ahead for the memory that the next will read."""
@@ -105,15 +136,16 @@ cdef class FlatDecoder:
         cdef const Token* tokens = self.general.batch.tokens
         cdef Slots forms = self.tables.known.weigher.vocabulary.forms.table
         cdef Py_ssize_t sentence, index, count = starts[last] - starts[first]
-        cdef Py_ssize_t sentences = self.general.sentence_count
+        cdef Py_ssize_t asked = starts[first]
         cdef int previous_word
         self.words = <Sighting*>reserve(
-            &self.word_buffer, (count + AHEAD) * (sizeof(Sighting) + sizeof(Choice))
+            &self.word_buffer, (count + PADDING) * (sizeof(Sighting) + sizeof(Choice))
         )
         self.choices = <Choice*>(self.words + count)
         for sentence in range(first, last):
-            for index in range(starts[sentence + 1], starts[min(sentence + 2, sentences)]):
-                prefetch(home(forms, tokens[index].fingerprint))
+            while asked < min(starts[sentence + 1] + FAR_AHEAD, starts[last]):
+                prefetch(home(forms, tokens[asked].fingerprint))
+                asked += 1
             self.tables.known.weigher.sight(
                 self.general.batch.characters, tokens + starts[sentence],
                 starts[sentence + 1] - starts[sentence],
@@ -121,7 +153,6 @@ cdef class FlatDecoder:
             )
         previous_word = -1
         for index in range(count):
-            prefetch(self.tables.known.spans + max(self.words[index].case, 0))
             self.choices[index].pair_mask = ~((previous_word | self.words[index].word) >> 31)
             self.choices[index].bucket = bucket_number(
                 previous_word, self.words[index].word, self.tables.bucket_mask
@@ -137,11 +168,15 @@ cdef class FlatDecoder:
         cdef uint64_t unknown[MOST_ASKED]
         for index in range(count):
             choice = self.choices + index
+            span = self.words[min(index + FAR_AHEAD, count - 1)].case
+            prefetch(self.tables.known.spans + max(span, 0))
             span = self.words[index].case
-            span = load(self.tables.known.spans + span) if span >= 0 else 0
+            if span >= 0:
+                span = load(self.tables.known.spans + span)
+            else:
+                span = self.tables.known.span_of_unknown(self.words + index)
             choice.candidates = self.tables.known.candidates + (span >> COUNT_BITS)
             choice.count = span & ((1 << COUNT_BITS) - 1)
-            prefetch(choice.candidates)
             if choice.count == 0 and asked < MOST_ASKED:
                 unknown[asked] = self.tables.known.weigher.vocabulary.ask_ahead(self.words + index)
                 asked += 1
@@ -163,62 +198,104 @@ cdef class FlatDecoder:
             choice = self.choices + index
             if choice.candidates == NULL:
                 choice.candidates = <Candidate*>self.guess_buffer.data + choice.guessed
-        for index in range(count, count + AHEAD if count else 0):
+        for index in range(count, count + PADDING if count else 0):
             self.choices[index] = self.choices[count - 1]
         for index in range(min(count, <Py_ssize_t>AHEAD)):
-            ask_for(self.tables, self.choices + index)
+            ask_for_rows(self.tables, self.choices + index)
         return 0
 
-    cdef int find_path(self, const Choice* choices, Py_ssize_t length, int* labels) except -1 nogil:
-        """Return whether it was found."""
-        cdef int boundary = self.tables.width - 1, most = self.tables.known.pruning.max_states
-        cdef double top, state_floor = self.tables.known.pruning.state_floor
-        cdef Py_ssize_t position, first = 0, count = 1, state, made
-        cdef const Choice* choice
-        cdef Cell* cells = <Cell*>reserve(&self.cell_buffer, sizeof(Cell))
-        cells[0] = Cell(1, boundary, EMPTY_ROW, 0, boundary, 0, 0)
-        make_ready(self.tables, cells)
-        for position in range(length):
-            choice = choices + position
-            ask_for(self.tables, choice + <int>AHEAD)
-            cells = <Cell*>reserve(
-                &self.cell_buffer, (first + count * (choice.count + 1) + 1) * sizeof(Cell)
+    cdef int begin_sentence(self, Lane* lane) except -1 nogil:
+        """Return whether the lane has one left with words."""
+        cdef const Py_ssize_t* starts = self.general.sentence_starts
+        cdef int boundary = self.tables.width - 1
+        cdef Cell* cells
+        while lane.sentence < lane.end_sentence:
+            lane.end = lane.choice + (starts[lane.sentence + 1] - starts[lane.sentence])
+            if lane.end > lane.choice:
+                cells = <Cell*>reserve(&lane.cells, sizeof(Cell))
+                cells[0] = Cell(1, boundary, EMPTY_ROW, 0, boundary, 0, 0)
+                lane.first, lane.count = 0, 1
+                make_ready(self.tables, cells)
+                return True
+            lane.sentence += 1
+        return False
+
+    cdef inline int advance(self, Lane* lane) except -1 nogil:
+        """Add a word's column. Return whether the lane has more words."""
+        cdef const Choice* choice = lane.choice
+        cdef Py_ssize_t first = lane.first, count = lane.count, made
+        cdef double top
+        cdef Cell* cells = <Cell*>reserve(
+            &lane.cells, (first + count * (choice.count + 1) + 1) * sizeof(Cell)
+        )
+        lane.choice, lane.first = choice + 1, first + count
+        if count * choice.count == 1:  # every path takes this edge
+            cells[first + 1] = Cell(
+                1, choice.candidates.tag, choice.candidates.entry, first, cells[first].tag, 0, 0
             )
-            if count * choice.count == 1:  # every path takes this edge
-                cells[first + 1] = Cell(
-                    1, choice.candidates.tag, choice.candidates.entry, first, cells[first].tag, 0, 0
-                )
-                first += 1
-                make_ready(self.tables, cells + first)
-                continue
+            make_ready(self.tables, cells + first + 1)
+        else:
             made = extend(self.tables, cells, first, count, choice, &top)
-            first += count
-            count = prune(self.tables, cells + first, made, top, state_floor)
-            if not 0 < count <= most or first > 1 << 30:
-                return False
-        state = first
-        if count > 1:
-            state = best_ending(self.tables, cells, first, count)
-        for position in range(length - 1, -1, -1):
-            labels[position], state = cells[state].tag, cells[state].back
+            lane.count = prune(
+                self.tables, cells + lane.first, made, top, self.tables.known.pruning.state_floor
+            )
+            if not 0 < lane.count <= self.tables.known.pruning.max_states or first > 1 << 30:
+                return self.end_sentence(lane, False)
+        if lane.choice == lane.end:
+            return self.end_sentence(lane, True)
         return True
 
+    cdef int end_sentence(self, Lane* lane, bint is_found) except -1 nogil:
+        cdef const Py_ssize_t* starts = self.general.sentence_starts + lane.sentence
+        cdef int* labels = self.general.labels + starts[0]
+        cdef const Cell* cells = <const Cell*>lane.cells.data
+        cdef Py_ssize_t position, state = lane.first
+        if is_found:
+            if lane.count > 1:
+                state = best_ending(self.tables, cells, lane.first, lane.count)
+            for position in range(starts[1] - starts[0] - 1, -1, -1):
+                labels[position], state = cells[state].tag, cells[state].back
+        else:
+            self.trellis.require_path(lane.sentence)
+            self.trellis.backtrace(self.trellis.end, 0, labels)
+        lane.sentence, lane.choice = lane.sentence + 1, lane.end
+        return self.begin_sentence(lane)
 
-cdef inline void ask_for(FlatTables tables, const Choice* choice) noexcept nogil:
-    """A rare word's row is all in its first lines, and a common word's is in the cache."""
-    cdef const char* row
+
+cdef inline void ask_for_rows(FlatTables tables, const Choice* choice) noexcept nogil:
+    """Those of a word's first four candidates: a loop of a fixed length costs no wrong guess."""
+    cdef const float* row
     cdef int index
     prefetch(tables.buckets + choice.bucket)
-    for index in range(2):
-        row = <const char*>(tables.cells + choice.candidates[min(index, choice.count - 1)].entry)
+    prefetch(choice[2].candidates)
+    for index in range(4):
+        row = tables.cells + choice.candidates[min(index, choice.count - 1)].entry
         prefetch(row)
-        prefetch(row + 64)
+        prefetch(row + <int>ROW_CELLS + 2)
+
+
+cdef inline void ask_for_edges(FlatTables tables, const Lane* lane) noexcept nogil:
+    """The numbers that `extend` will read for the first and last edge of the lane's next word."""
+    cdef const float* cells = tables.cells
+    cdef const Candidate* candidate
+    cdef const Cell* state
+    cdef const Row* row
+    cdef const History* history
+    cdef int last
+    for last in range(2):
+        state = <const Cell*>lane.cells.data + lane.first + last * (lane.count - 1)
+        candidate = lane.choice.candidates + last * (lane.choice.count - 1)
+        row, history = <const Row*>(cells + state.row), <const History*>(cells + state.history)
+        prefetch(cells + place_of(row.next_tags, candidate.tag, row.steps, 2))
+        prefetch(cells + history.adds)
+        prefetch(tables.by_tags + state.by_tags + candidate.tag)
 
 
 cdef inline void make_ready(FlatTables tables, Cell* state) noexcept nogil:
     """Find what all of a state's edges share."""
     cdef const Row* row = <const Row*>(tables.cells + state.row)
     state.history = place_of(row.history_tags, state.previous_tag, row.histories, 4)
+    prefetch(tables.cells + state.history)
     state.by_tags = (state.tag * tables.width + state.previous_tag) * tables.width
 
 
