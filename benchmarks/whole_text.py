@@ -1,10 +1,7 @@
-"""Whole-text models from raw text: CoNLL 2018 F1 on the test splits, and speed against UDPipe 1.
+"""Whole-text models from raw text: CoNLL 2018 F1 on the test splits, and speed against UDPipe 1."""
 
-With a French UDPipe model as its argument, it also times that (pip install ufal.udpipe).
-"""
-
+import argparse
 import os
-import sys
 import tempfile
 from functools import partial
 from pathlib import Path
@@ -46,6 +43,8 @@ def print_speed(tagger, udpipe_path):
             from ufal.udpipe import Model, Pipeline
 
             model = Model.load(udpipe_path)
+            if model is None:  # UDPipe would crash on it
+                raise SystemExit(f"{udpipe_path} is not a UDPipe model")
             pipeline = Pipeline(model, "tokenize", Pipeline.DEFAULT, Pipeline.NONE, "conllu")
             makers.append(again(pipeline.process, text))
         ours, *theirs = median_times(*makers, rounds=9)
@@ -58,7 +57,10 @@ def print_speed(tagger, udpipe_path):
 
 
 if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("udpipe", nargs="?", help="a French UDPipe model, to time beside ours")
+    arguments = parser.parse_args()
     taggers = {name: hmmtag.train_treebank(path_of(name, on)) for name, on in TRAINED_ON.items()}
     for name, tagger in (taggers | {"en_ewt": hmmtag.load("en")}).items():
         print_scores(name, tagger)
-    print_speed(taggers["fr_sequoia"], sys.argv[1] if sys.argv[1:] else None)
+    print_speed(taggers["fr_sequoia"], arguments.udpipe)
