@@ -265,7 +265,7 @@ def warn_if_texts(tagger: Tagger, tagged: TaggedSentence) -> TaggedSentence:
     if tagged and (
         " " in tagged[0][0] or " " in tagged[-1][0] or " " in tagged[len(tagged) // 2][0]
     ):
-        long = [word for word, _ in tagged[:100] if word.count(" ") > 1 and word[0] != "<"]
+        long = [word for word, _ in tagged[:100] if len(word.split()) > 2 and word[0] != "<"]
         if 2 * sum(not tagger.knows(word) for word in long) > len(tagged[:100]):
             notice(
                 f"tag takes the words of one sentence, and {shown(long[0])} looks like a whole "

@@ -126,3 +126,4 @@ def test_tag_warns_of_whole_texts():
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         load("en-penn").tag(["New York City", "is", "big"])
+        load("en-penn").tag([" tea ", " or ", "   "])
