@@ -2,6 +2,7 @@ cimport cython
 
 from hmmtag.methods.contextual.cues cimport Sighting
 from hmmtag.methods.contextual.weighing cimport Weigher
+from hmmtag.structures.atomics cimport load
 from hmmtag.structures.search cimport Rows
 from hmmtag.trellis.scorer cimport Candidate, Pruning
 
@@ -24,5 +25,8 @@ cdef class CandidateTable:
     cdef const Candidate* candidates_of(
         self, const Sighting* seen, double* scores, Candidate* spare, int* count
     ) noexcept nogil
+    cdef inline int span_of(self, const Sighting* seen) noexcept nogil:
+        return load(self.spans + seen.case) if seen.case >= 0 else self.span_of_unknown(seen)
+
     cdef int span_of_unknown(self, const Sighting* seen) noexcept nogil
     cdef void keep(self, const Sighting* seen, const Candidate* found, int count) noexcept nogil

@@ -53,9 +53,7 @@ cdef class CandidateTable:
         self, const Sighting* seen, double* scores, Candidate* spare, int* count
     ) noexcept nogil:
         """`scores` and `spare` are scratch space, a place a tag. The result may be `spare`."""
-        cdef int index, span = load(self.spans + seen.case) if seen.case >= 0 else 0
-        if seen.case < 0:
-            span = self.span_of_unknown(seen)
+        cdef int index, span = self.span_of(seen)
         if span:
             count[0] = span & ((1 << COUNT_BITS) - 1)
             return self.candidates + (span >> COUNT_BITS)

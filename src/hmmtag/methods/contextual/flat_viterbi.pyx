@@ -5,41 +5,27 @@ same path. A sentence that needs more than that, a narrowed beam, is handed over
 """
 
 cimport cython
-from libc.stdint cimport uint32_t, uint64_t
+from libc.stdint cimport uint32_t
 from libc.string cimport memcpy
 
-from hmmtag.methods.contextual.candidates cimport COUNT_BITS
-from hmmtag.methods.contextual.cues cimport Sighting
 from hmmtag.methods.contextual.edges cimport Mix, emission_ratio, transition
+from hmmtag.methods.contextual.flat_choices cimport AHEAD, Choice, Chooser
 from hmmtag.methods.contextual.flat_tables cimport (
-    EMPTY_ROW, ROW_CELLS, SPILL_MARKS, Bucket, FlatTables, History, Row, bucket_number, pair_key,
-    place_of, spill_key, spill_mark,
+    EMPTY_ROW, ROW_CELLS, SPILL_MARKS, Bucket, FlatTables, History, Row, pair_key, place_of,
+    spill_key, spill_mark,
 )
-from hmmtag.structures.atomics cimport load
 from hmmtag.structures.bits cimport among_eight
-from hmmtag.structures.index cimport Slots, find, home
+from hmmtag.structures.index cimport find
 from hmmtag.structures.memory cimport Buffer, prefetch, release, reserve
 from hmmtag.trellis.scorer cimport Candidate
 from hmmtag.trellis.viterbi cimport Trellis
-from hmmtag.words.batch cimport BatchScorer, Token
+from hmmtag.words.batch cimport BatchScorer
 
 cdef enum:
     GROUP_TOKENS = 1600  # looked up together, so that their waits for memory overlap
-    MOST_ASKED = 256  # of those, the unknown words whose cues are asked for ahead
-    AHEAD = 8  # words between asking for memory and reading it
-    FAR_AHEAD = 64  # the same, in a pass that does little else
     LANES = 8
-    PADDING = AHEAD + 2  # choices past the last, for asking ahead
 
 cdef double TINY = 2.0**-128
-
-
-cdef struct Choice:  # a word's candidates
-    const Candidate* candidates
-    Py_ssize_t guessed  # where they start among the guesses, if `candidates` is NULL
-    int count
-    uint64_t bucket  # of the pair that it forms with the word before
-    uint32_t pair_mask  # 0 if either word is unknown
 
 
 cdef struct Cell:  # a state of the trellis
@@ -79,21 +65,18 @@ cdef class FlatDecoder:
     cdef FlatTables tables
     cdef BatchScorer general
     cdef Trellis trellis
-    cdef Sighting* words  # [the group's tokens]
-    cdef Choice* choices
-    cdef Buffer word_buffer, guess_buffer
+    cdef Chooser chooser
     cdef Lane lanes[LANES]
 
     def __cinit__(self, FlatTables tables, BatchScorer general):
         if general.boundary != tables.width - 1:
             raise ValueError("the scorer is another model's")
         self.tables, self.general = tables, general
+        self.chooser = Chooser.__new__(Chooser, tables, general)
         self.trellis = Trellis.__new__(Trellis, general)
         self.trellis.tags_only = True
 
     def __dealloc__(self):
-        release(&self.word_buffer)
-        release(&self.guess_buffer)
         for index in range(LANES):
             release(&self.lanes[index].cells)
 
@@ -101,9 +84,10 @@ cdef class FlatDecoder:
         cdef const Py_ssize_t* starts = self.general.sentence_starts
         cdef Lane* lanes = self.lanes
         cdef int index, ahead, active
-        self.look_up(first, last)
-        self.choose(starts[last] - starts[first])
-        active = self.fill_lanes(first, last)
+        cdef const Choice* choices = self.chooser.choose(first, last)
+        for index in range(min(starts[last] - starts[first], <Py_ssize_t>AHEAD)):
+            ask_for_rows(self.tables, choices + index)
+        active = self.fill_lanes(choices, first, last)
         while active:
             index, ahead = 0, 2 if active > 2 else AHEAD
             while index < active:
@@ -115,7 +99,9 @@ cdef class FlatDecoder:
                 index += 1
         return 0
 
-    cdef int fill_lanes(self, Py_ssize_t first, Py_ssize_t last) except -1 nogil:
+    cdef int fill_lanes(
+        self, const Choice* choices, Py_ssize_t first, Py_ssize_t last
+    ) except -1 nogil:
         """Give each about as many words, and return how many lanes have any."""
         cdef const Py_ssize_t* starts = self.general.sentence_starts
         cdef Py_ssize_t sentence = first, limit
@@ -123,86 +109,12 @@ cdef class FlatDecoder:
         cdef int index
         for index in range(LANES):
             limit = starts[first] + (starts[last] - starts[first]) * (index + 1) // <int>LANES
-            lane.sentence, lane.choice = sentence, self.choices + (starts[sentence] - starts[first])
+            lane.sentence, lane.choice = sentence, choices + (starts[sentence] - starts[first])
             while sentence < last and starts[sentence] <= limit:
                 sentence += 1
             lane.end_sentence = sentence
             lane += self.begin_sentence(lane)
         return lane - self.lanes
-
-    cdef int look_up(self, Py_ssize_t first, Py_ssize_t last) except -1 nogil:
-        """Here and in `choose`, each pass asks ahead for the memory that the next will read."""
-        cdef const Py_ssize_t* starts = self.general.sentence_starts
-        cdef const Token* tokens = self.general.batch.tokens
-        cdef Slots forms = self.tables.known.weigher.vocabulary.forms.table
-        cdef Py_ssize_t sentence, index, count = starts[last] - starts[first]
-        cdef Py_ssize_t asked = starts[first]
-        cdef int previous_word
-        self.words = <Sighting*>reserve(
-            &self.word_buffer, (count + PADDING) * (sizeof(Sighting) + sizeof(Choice))
-        )
-        self.choices = <Choice*>(self.words + count)
-        for sentence in range(first, last):
-            while asked < min(starts[sentence + 1] + FAR_AHEAD, starts[last]):
-                prefetch(home(forms, tokens[asked].fingerprint))
-                asked += 1
-            self.tables.known.weigher.sight(
-                self.general.batch.characters, tokens + starts[sentence],
-                starts[sentence + 1] - starts[sentence],
-                self.words + (starts[sentence] - starts[first]),
-            )
-        previous_word = -1
-        for index in range(count):
-            self.choices[index].pair_mask = ~((previous_word | self.words[index].word) >> 31)
-            self.choices[index].bucket = bucket_number(
-                previous_word, self.words[index].word, self.tables.bucket_mask
-            )
-            previous_word = self.words[index].word
-        return 0
-
-    cdef int choose(self, Py_ssize_t count) except -1 nogil:
-        cdef Py_ssize_t index, guessed = 0
-        cdef Choice* choice
-        cdef Candidate* spare
-        cdef int span, asked = 0
-        cdef uint64_t unknown[MOST_ASKED]
-        for index in range(count):
-            choice = self.choices + index
-            span = self.words[min(index + FAR_AHEAD, count - 1)].case
-            prefetch(self.tables.known.spans + max(span, 0))
-            span = self.words[index].case
-            if span >= 0:
-                span = load(self.tables.known.spans + span)
-            else:
-                span = self.tables.known.span_of_unknown(self.words + index)
-            choice.candidates = self.tables.known.candidates + (span >> COUNT_BITS)
-            choice.count = span & ((1 << COUNT_BITS) - 1)
-            if choice.count == 0 and asked < MOST_ASKED:
-                unknown[asked] = self.tables.known.weigher.vocabulary.ask_ahead(self.words + index)
-                asked += 1
-        for index in range(asked):
-            self.tables.known.weigher.vocabulary.ask_for_listing(unknown[index])
-        for index in range(count):
-            choice = self.choices + index
-            if choice.count == 0:
-                spare = <Candidate*>reserve(
-                    &self.guess_buffer, (guessed + self.tables.width) * sizeof(Candidate)
-                ) + guessed
-                choice.candidates = self.tables.known.candidates_of(
-                    self.words + index, self.general.scores, spare, &choice.count
-                )
-                if choice.candidates == spare:  # which may yet move
-                    choice.candidates, choice.guessed = NULL, guessed
-                    guessed += choice.count
-        for index in range(count):
-            choice = self.choices + index
-            if choice.candidates == NULL:
-                choice.candidates = <Candidate*>self.guess_buffer.data + choice.guessed
-        for index in range(count, count + PADDING if count else 0):
-            self.choices[index] = self.choices[count - 1]
-        for index in range(min(count, <Py_ssize_t>AHEAD)):
-            ask_for_rows(self.tables, self.choices + index)
-        return 0
 
     cdef int begin_sentence(self, Lane* lane) except -1 nogil:
         """Return whether the lane has one left with words."""
