@@ -11,6 +11,10 @@ cdef extern from "Python.h":
     bint is_digit "Py_UNICODE_ISDIGIT"(uint32_t character) noexcept nogil
 
 
+cdef inline bint is_no_break_space(uint32_t character) noexcept nogil:
+    return character in (0xA0, 0x2007, 0x202F)
+
+
 # Strings are known by 64-bit fingerprints. Model files store some, so these three never change.
 cdef inline uint64_t empty_fingerprint() noexcept nogil:
     return 0x243F6A8885A308D3ULL

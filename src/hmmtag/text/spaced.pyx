@@ -2,7 +2,7 @@
 
 from libc.stdint cimport int64_t, uint32_t
 
-from hmmtag.structures.fingerprint cimport is_decimal, is_space
+from hmmtag.structures.fingerprint cimport is_decimal, is_no_break_space, is_space
 from hmmtag.structures.memory cimport Buffer, release, reserve
 from hmmtag.words.passage cimport Passage, add_word, append_text
 
@@ -80,4 +80,4 @@ cdef Py_ssize_t add_line(Passage passage, uint32_t* text, int* ends, int64_t lin
 
 cdef inline bint groups_digits(const uint32_t* space, uint32_t before) noexcept nogil:
     """A no-break space between digits groups thousands."""
-    return space[0] in (0xA0, 0x2007, 0x202F) and is_decimal(before) and is_decimal(space[1])
+    return is_no_break_space(space[0]) and is_decimal(before) and is_decimal(space[1])

@@ -9,13 +9,12 @@ from itertools import pairwise
 from hmmtag.corpus.formats import tokens
 from hmmtag.corpus.formats.detection import familiar_share
 from hmmtag.corpus.formats.markup import is_markup
-from hmmtag.corpus.formats.records import read_records, unguarded
+from hmmtag.corpus.formats.records import TITLE_ROWS, read_records, unguarded
 from hmmtag.corpus.source import NAMED_COLUMNS, trimmed
 from hmmtag.errors import DataError, listed
 
 QUOTED = re.compile(r'"((?:[^"]|"")+)"')
 WORD_COLUMNS = ["sentence", "word", "tag", "start", "end"]  # of the tables that we write
-_TITLE_ROWS = 10
 # Header cells, in lower case and with only their letters.
 _WORD_NAME = re.compile(r"(word|token|form|wordform|wort|mot|palabra|parola)s?|text|orth")
 _TAG_NAME = re.compile(r"([uxc]?pos|gold)?(tag|label)s?|[uxc]?pos|partofspeech|wortart|etiqueta")
@@ -110,14 +109,14 @@ def work_out(lines: list[str], column: str | None) -> tuple[Layout, list[list[st
     """The layout, and the rows under its header. `lines` are not blank."""
     lines = [line for line in lines if not is_markup(line.strip()) and not starts_document(line)]
     layout = Layout(find_delimiter(lines))
-    layout.is_from_spreadsheet = any(is_header(line.split("\t")) for line in lines[:_TITLE_ROWS])
+    layout.is_from_spreadsheet = any(is_header(line.split("\t")) for line in lines[:TITLE_ROWS])
     whole = [cells for _, _, cells in layout.rows(enumerate(lines)) if cells]
     rows = [filled(cells) for cells in whole]
     layout.width = _usual_width(rows)
     layout.most_cells = _usual_width(whole)
     first_full = next((row for row in rows if len(row) >= layout.width), [])
     layout.quoted = len(first_full) > 1 and all(map(QUOTED.fullmatch, first_full))
-    for above, row in enumerate(rows[:_TITLE_ROWS]):
+    for above, row in enumerate(rows[:TITLE_ROWS]):
         below = rows[above + 1 :]
         is_foreign = row is first_full and _differs_in_kind(row, below, layout.delimiter)
         if len(row) > 1 and (is_header(row) or is_foreign or _names_column(row, below, column)):

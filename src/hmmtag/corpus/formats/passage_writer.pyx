@@ -9,7 +9,7 @@ from cpython.bytes cimport PyBytes_FromStringAndSize
 from libc.stdint cimport int64_t, uint32_t
 from libc.string cimport memcpy
 
-from hmmtag.structures.fingerprint cimport is_space
+from hmmtag.structures.fingerprint cimport is_no_break_space, is_space
 from hmmtag.structures.index cimport Index, find
 from hmmtag.structures.memory cimport Buffer, release, reserve
 from hmmtag.structures.utf8 cimport put_character
@@ -228,7 +228,7 @@ cdef char* put_spelled(char* out, const Tagged* sentence) noexcept nogil:
     for index in range(sentence.length):
         if index and (gap := words[index].start - words[index - 1].end):
             space = sentence.characters[words[index - 1].end]
-            out = put_character(out, space if gap == 1 and space in (0xA0, 0x2007, 0x202F) else 32)
+            out = put_character(out, space if gap == 1 and is_no_break_space(space) else 32)
         if (out := put_word(out, sentence.characters, words[index])) == NULL:
             break
     return out

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from hmmtag.limits import MAX_LINE_CHARACTERS
 
+TITLE_ROWS = 10  # a spreadsheet's header is among its first so many
 _OPENING = re.compile(r' *"')
 _INSIDE_QUOTES = re.compile(r'[^"]*(?:""[^"]*)*')
 _NEEDS_QUOTES = re.compile(r'[",\r\n]')

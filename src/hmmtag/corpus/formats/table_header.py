@@ -8,12 +8,11 @@ from typing import NamedTuple
 
 from hmmtag.corpus.decoding import lines_with_ends
 from hmmtag.corpus.files import InputFile, is_rereadable
-from hmmtag.corpus.formats.records import read_records
+from hmmtag.corpus.formats.records import TITLE_ROWS, read_records
 from hmmtag.corpus.source import Reading
 from hmmtag.errors import DataError, listed, shown
 
 NO_DELIMITER = "\0"  # of a table with one column
-_TITLE_ROWS = 10
 _SAMPLE_ROWS = 100
 _HINT = re.compile(r"sep=([,;|\t])\s")  # Excel's own
 _NAME = re.compile(r"[^\W\d]([\w#/()%:.-]*[\w#)%?])?( [\w#/()%:-]+){0,2}")
@@ -94,7 +93,7 @@ def _candidates(reading: Reading) -> Iterator[Header]:
         records = read_records(lines_with_ends([reading.head], reading), delimiter)
         rows = [record for record in records if record.first_line.strip(f" {delimiter}")]
         rows = rows[bool(hint) and len(rows) > 1 : _SAMPLE_ROWS]
-        for place, row in enumerate(rows[:_TITLE_ROWS]):
+        for place, row in enumerate(rows[:TITLE_ROWS]):
             if len(row.cells) > 1 or delimiter == NO_DELIMITER or hint:
                 below = [other.cells for other in rows[place + 1 :] if not other.is_unclosed]
                 yield Header(delimiter, row.line, row.cells, below)

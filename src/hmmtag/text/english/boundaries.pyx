@@ -4,6 +4,7 @@ Each rule judges the gap before one piece. It may look back to the open sentence
 and a few pieces ahead.
 """
 
+from hmmtag.text.english.characters cimport ELLIPSIS_MARK
 from hmmtag.text.english.markup cimport BLOCK_END, BLOCK_START, LINE_BREAK
 from hmmtag.text.english.pieces cimport *
 
@@ -13,7 +14,6 @@ cdef enum:
     OPENING_GUILLEMET = 0xAB
     ROUND_BULLET = 0x2022
     LONGEST_FOOTNOTE = 8  # pieces
-    ELLIPSIS_MARK = 0x2026
     WIDE_PERIOD = 0xFF0E
 
 cdef Piece nothing  # what lies past the paragraph's end

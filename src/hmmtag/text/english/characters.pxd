@@ -16,6 +16,7 @@ cdef enum:  # what a character is, as bits
 
 cdef enum:
     PLAIN_MARK = 0x2D1  # stands for every MARK; it is in no word list
+    ELLIPSIS_MARK = 0x2026
 
 
 cdef struct Characters:

@@ -7,7 +7,9 @@ test holds the two together; these functions exist because they need no GIL.
 from libc.stdint cimport uint32_t
 
 from hmmtag.structures.memory cimport Buffer, release
-from hmmtag.text.english.characters cimport DIGIT, IN_WORD, PLAIN_MARK, SPACE, spell_plainly
+from hmmtag.text.english.characters cimport (
+    DIGIT, ELLIPSIS_MARK, IN_WORD, PLAIN_MARK, SPACE, spell_plainly,
+)
 from hmmtag.text.english.markup cimport entity_end
 from hmmtag.text.english.matching cimport (
     NO_LETTER_OR_DIGIT, NO_WORD_OR_APOSTROPHE, among, any_of, digits, ended, fields, in_word,
@@ -29,7 +31,6 @@ cdef const char* SENTENCE_STARTERS = b"the i this we they he she you but and"
 cdef enum:
     ANY_NUMBER = -1
     LONGEST_LABEL = 64  # of an address or a file name
-    ELLIPSIS_MARK = 0x2026
 
 
 cdef Match shape_at(Characters text, Py_ssize_t start) noexcept nogil:

@@ -9,7 +9,9 @@ cimport cython
 from libc.stdint cimport int64_t, uint32_t, uint64_t
 
 from hmmtag.estimation.logistic cimport Cue, Cues, Logistic, add_cue
-from hmmtag.structures.fingerprint cimport empty_fingerprint, extended, fingerprint_of, is_letter
+from hmmtag.structures.fingerprint cimport (
+    empty_fingerprint, extended, fingerprint_of, is_letter, is_no_break_space,
+)
 from hmmtag.structures.index cimport Index, find
 from hmmtag.structures.memory cimport Buffer, release, reserve
 from hmmtag.text.english.characters cimport (
@@ -113,7 +115,7 @@ cdef class Gaps:
         self.classes = self.letters + room
         while start < size:
             if text.kinds[start] & SPACE:
-                is_blank = self.source[start] in (32, 0xA0, 0x2007, 0x202F)
+                is_blank = self.source[start] == c" " or is_no_break_space(self.source[start])
                 gap, start = SPACED if is_blank and not gap else APART, start + 1
                 continue
             if gap and self.count:
