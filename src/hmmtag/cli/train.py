@@ -79,31 +79,29 @@ def command(
     if "word_list" in options:
         options["word_list"] = read_dictionary(options["word_list"], inputs.options.encoding)
 
-    treebanks: list[bool] = []
-
-    def prepared(files: list[InputFile], name: str) -> tuple[Prepared, str | None]:
+    def prepared(files: list[InputFile], name: str) -> tuple[Prepared, str | None, bool]:
+        """The data, its column, and whether it is known to be a treebank."""
         if scheduler is None:
             corpus = Corpus(files, inputs.options, name)
             sentences = bar.counting("Reading", mapping.apply(corpus) if mapping else corpus)
             data = prepare(sentences, method)
-            treebanks.append(corpus.is_treebank)
-            return data, corpus.column
+            return data, corpus.column, corpus.is_treebank
         from hmmtag.integrations.dask import count_files
 
         counts, column = count_files(files, inputs.options, scheduler, bar)
         if mapping:
             counts = merge_counts([replace(counts, tags=mapping.rename(counts.tags))])
-        return counts, column
+        return counts, column, False
 
     with progress() as bar:
-        data, column = prepared(files, str(inputs))
+        data, column, is_treebank = prepared(files, str(inputs))
         for path, own, weight in others:
             more = prepared(own, path)[0]
             assert isinstance(data, Counts) and isinstance(more, Counts)
             data = merge_counts([data, more.times(weight)])
         tagger = train_prepared(data, method, str(inputs), bar, options)
     with_column(tagger, column).save(output)
-    if any(treebanks[:1]) and not is_lemma:
+    if is_treebank and not is_lemma:
         click.echo(f"hmmtag: trained on {column} alone. {_ADVICE}", err=True)
 
 

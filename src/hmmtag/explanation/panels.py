@@ -72,8 +72,8 @@ class _Layout:
     def __init__(self, trace: Trace, write: Write) -> None:
         self._trace, self._write, self._is_small = trace, write, is_small(trace)
         self._length, self._backward = len(trace.words), trace.algorithm == "backward"
-        self._shown = wording.shown_columns(trace, self._length)
-        self._fixed = wording.fixed_rows(trace, self._length)
+        self._shown = wording.shown_columns(trace)
+        self._fixed = wording.fixed_rows(trace)
         if (
             3 * sum(len(each.cells) for each in trace.columns[1:-1])
             < 2 * len(self._fixed) * self._length

@@ -43,9 +43,9 @@ def explanation_blocks(
 def _grids(trace: Trace, width: int) -> Iterator[RenderableType]:
     """As many columns side by side as fit, and then the next lot below."""
     length = len(trace.words)
-    rows, write = wording.fixed_rows(trace, length), one_format(trace)
+    rows, write = wording.fixed_rows(trace), one_format(trace)
     lot: list[list[str]] = []
-    for index in wording.shown_columns(trace, length)[trace.algorithm != "backward" :]:
+    for index in wording.shown_columns(trace)[trace.algorithm != "backward" :]:
         column, is_word = trace.columns[index], 0 < index <= length
         lines = [f"  {index}: {name(column.word)}" if is_word else f"  {column.word}"]
         lines += _column_lines(column, rows if is_word else {}, write)

@@ -56,14 +56,14 @@ def heading(trace: Trace) -> str:
     return f"{algorithm.title()} trellis. A cell's {SYMBOLS[algorithm]} is {_MEANINGS[algorithm]}."
 
 
-def shown_columns(trace: Trace, length: int) -> range:
+def shown_columns(trace: Trace) -> range:
     """Without an end state, the last column only gathers the paths, and is not drawn."""
-    return range(min(len(trace.columns), length + 1 + trace.has_end_state))
+    return range(min(len(trace.columns), len(trace.words) + 1 + trace.has_end_state))
 
 
-def fixed_rows(trace: Trace, length: int) -> dict[tuple[str, ...], int]:
+def fixed_rows(trace: Trace) -> dict[tuple[str, ...], int]:
     """A row for each state, as in a textbook; empty if most of that grid would be blank."""
-    columns = trace.columns[1 : length + 1]
+    columns = trace.columns[1 : len(trace.words) + 1]
     states = sorted({cell.state for column in columns for cell in column.cells})
     tallest = max(len(column.cells) for column in columns)
     if len(states) > min(_MOST_FIXED_ROWS, 2 * tallest) or any(len(state) > 1 for state in states):

@@ -1,6 +1,6 @@
 """From a treebank to a whole-text model."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import count, islice
 from typing import NamedTuple
 
@@ -22,9 +22,7 @@ from hmmtag.whole_text.columns import Column
 from hmmtag.whole_text.lemmatiser import Analysis, Lemmatiser
 from hmmtag.whole_text.multiwords import Expander
 from hmmtag.whole_text.tagger import Parts, WholeTextTagger
-from hmmtag.words.counts import Counts, count_corpus
-
-TrainHmm = Callable[[Counts], ContextualModel]
+from hmmtag.words.counts import count_corpus
 
 
 class Row(NamedTuple):
@@ -58,10 +56,8 @@ def train_on_sentences(
     sentences: Iterable[Sentence],
     source: str,
     progress: Progress | None,
-    train_hmm: TrainHmm | None = None,
 ) -> Tagger:
     report = progress or (lambda stage, done, total: None)
-    train_hmm = train_hmm or (lambda counts: estimate_model(counts, DEFAULT_BEAM))
     rows, spaced, splits = _read(sentences)
     words = [row for sentence in rows for row in sentence]
     if 2 * sum(row.form != "_" for row in words) <= len(words):
@@ -74,7 +70,7 @@ def train_on_sentences(
     def model_of(column: str, step: int) -> ContextualModel:
         report("Training the taggers", step, 3)
         tagged = ([(row.form, getattr(row, column)) for row in sentence] for sentence in rows)
-        return train_hmm(count_corpus(tagged).respelled())
+        return estimate_model(count_corpus(tagged).respelled(), DEFAULT_BEAM)
 
     upos = model_of("upos", 0)
     xpos = model_of("xpos", 1) if any(row.xpos != "_" for row in words) else None
@@ -106,7 +102,9 @@ def _read(
     sentences: Iterable[Sentence],
 ) -> tuple[list[list[Row]], list[Tokens], list[tuple[str, Sequence[str]]]]:
     """The words' rows; each sentence's tokens; and every token with its words."""
-    rows, spaced, splits = [], [], []
+    rows: list[list[Row]] = []
+    spaced: list[Tokens] = []
+    splits: list[tuple[str, Sequence[str]]] = []
     shared: dict[Row, Row] = {}  # most rows repeat, and a large treebank then fits in memory
     for sentence in sentences:
         rows.append([shared.setdefault(row, row) for row in rows_of(sentence)])
@@ -115,7 +113,7 @@ def _read(
         splits += [
             (token.form, tuple(islice(forms, token.words))) for token in surface_tokens(sentence)
         ]
-    return rows, [*spaced], [*splits]
+    return rows, spaced, splits
 
 
 def columns_of(
