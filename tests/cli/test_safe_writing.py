@@ -7,6 +7,7 @@ from pathlib import Path
 
 import conllu
 import pytest
+from flat_trees import with_flat_trees
 
 from hmmtag.cli import files
 from hmmtag.cli.main import COMMANDS, program
@@ -82,15 +83,9 @@ def test_a_model_that_cannot_be_written_is_refused_before_reading(cli, command, 
 
 
 def validate(text, tmp_path):
-    """UD's validator wants a tree, so each word is hung on the first."""
     from udtools import Validator
 
-    lines = []
-    for cells in (line.split("\t") for line in text.split("\n")):
-        if cells[0].isdecimal():
-            cells[6:8] = ["0", "root"] if cells[0] == "1" else ["1", "dep"]
-        lines.append("\t".join(cells))
-    (tmp_path / "whole.conllu").write_text("\n".join(lines), "utf-8")
+    (tmp_path / "whole.conllu").write_text(with_flat_trees(text), "utf-8")
     state = Validator(lang="ud", level=2, output=sys.stderr).validate_files(
         [str(tmp_path / "whole.conllu")]
     )

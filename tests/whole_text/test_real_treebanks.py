@@ -5,6 +5,7 @@ import subprocess
 import sys
 
 import pytest
+from flat_trees import with_flat_trees
 from udtools import udeval
 
 import hmmtag
@@ -36,14 +37,6 @@ def test_scores_from_raw_text(corpora, name):
     scores = score_whole_text(trained(corpora, name), gold, from_text=True)
     for metric, floor in zip(METRICS, FLOORS[name], strict=False):
         assert 100 * scores[metric].f1 >= floor, metric
-
-
-def with_flat_trees(conllu):
-    rows = [line.split("\t") for line in conllu.split("\n")]
-    for row in rows:
-        if row[0].isdecimal():
-            row[6:8] = ("0", "root") if row[0] == "1" else ("1", "dep")
-    return "\n".join(map("\t".join, rows))
 
 
 @pytest.mark.parametrize("name", ["fr_sequoia", "tr_imst"])
