@@ -2,8 +2,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 CYTHON_SOURCES := $(shell find src -name '*.pyx' -o -name '*.pxd')
-CHECKED_TESTS := tests/trellis tests/methods tests/text tests/streaming tests/test_model_file.py \
-	tests/test_tagger_interface.py tests/whole_text tests/corpus/tables/test_python_tables.py
+CHECKED_TESTS := tests/trellis tests/models tests/tokenize tests/pipeline tests/test_model_file.py \
+	tests/test_tagger_interface.py tests/io/formats tests/io/tables/test_python_tables.py
 # Python is not built with the sanitizer, so that must be loaded first, and Python's leaks ignored.
 CHECKED = PYTHONPATH=$(CURDIR)/build/checked/site PYTHONMALLOC=malloc HMMTAG_CORPORA= \
 	LD_PRELOAD="$(shell $(CC) -print-file-name=libasan.so) $(shell $(CC) -print-file-name=libstdc++.so)" \

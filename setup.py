@@ -30,6 +30,8 @@ FLAGS = (
 )
 if sys.platform == "linux" and platform.machine() == "x86_64":
     FLAGS.append("-mpopcnt")  # an instruction since 2008, which the flat tables lean on
+RUNTIME = "hmmtag.core._cython_runtime"  # Cython's support code, compiled once for all modules
+CORES = os.cpu_count() or 1
 SANITIZERS = ["-O1", "-g1", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"] * CHECKED
 
 
@@ -41,15 +43,20 @@ def compiled_modules(sources: list[Path]) -> list[Extension]:
             extra_compile_args=FLAGS + SANITIZERS,
             extra_link_args=SANITIZERS,
         )
-        for source in sources
+        for source in [Path("src", *RUNTIME.split(".")).with_suffix(".c"), *sources]
     ]
     return cythonize(
-        modules, compiler_directives=DIRECTIVES, include_path=["src"], build_dir=f"{BUILD}/cython"
+        modules,
+        compiler_directives=DIRECTIVES,
+        include_path=["src"],
+        build_dir=f"{BUILD}/cython",
+        shared_utility_qualified_name=RUNTIME,
+        nthreads=CORES,
     )
 
 
 if __name__ == "__main__":
     setup(
         ext_modules=compiled_modules(sorted(Path("src").rglob("*.pyx"))),
-        options={"build": {"build_base": BUILD}, "build_ext": {"parallel": 2}},
+        options={"build": {"build_base": BUILD}, "build_ext": {"parallel": CORES}},
     )

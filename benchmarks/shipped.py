@@ -4,8 +4,8 @@ import corpora
 from measuring import print_header, print_row
 
 import hmmtag
-from hmmtag.corpus import read_sentences
 from hmmtag.evaluation.raw import evaluate_raw
+from hmmtag.io.reading import read_sentences
 
 
 def figures(model: str) -> dict[str, str]:

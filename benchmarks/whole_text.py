@@ -9,9 +9,9 @@ from pathlib import Path
 from measuring import again, median_times, on_one_core
 
 import hmmtag
-from hmmtag.corpus import read_sentences
 from hmmtag.evaluation.conll2018 import score_whole_text
 from hmmtag.evaluation.raw import text_of
+from hmmtag.io.reading import read_sentences
 
 CORPORA = Path(os.environ["HMMTAG_CORPORA"])
 METRICS = "Words", "Sentences", "UPOS", "UFeats", "Lemmas"

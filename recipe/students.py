@@ -6,12 +6,12 @@ from dataclasses import replace
 from pathlib import Path
 
 import hmmtag
-from hmmtag.methods.contextual.tagger import DEFAULT_BEAM, ContextualTagger
-from hmmtag.methods.contextual.training import estimate_model
-from hmmtag.methods.contextual.tuning import Tuning
-from hmmtag.tagger import with_column
+from hmmtag.core.counts import Counts, count_corpus, merge_counts
+from hmmtag.models.contextual.tagger import DEFAULT_BEAM, ContextualTagger
+from hmmtag.models.contextual.training import estimate_model
+from hmmtag.models.contextual.tuning import Tuning
+from hmmtag.pipeline.tagger import with_column
 from hmmtag.types import TaggedSentence
-from hmmtag.words.counts import Counts, count_corpus, merge_counts
 from recipe import wordnet
 
 GOLD_WEIGHT = 3

@@ -5,16 +5,16 @@ from dataclasses import replace
 from pathlib import Path
 
 import hmmtag
-from hmmtag.archive import decode_record, encode_record
-from hmmtag.corpus import read_sentences
-from hmmtag.markov.tagger import as_hmm, decoder_of
-from hmmtag.methods.contextual.tagger import DEFAULT_BEAM
-from hmmtag.methods.contextual.training import estimate_model
-from hmmtag.tagger import model_bytes
-from hmmtag.whole_text.lemmatiser import Lemmatiser
-from hmmtag.whole_text.tagger import Parts, WholeTextTagger
-from hmmtag.whole_text.training import Row, columns_of, lemma_pairs, rows_of
-from hmmtag.words.counts import count_corpus, merge_counts
+from hmmtag.core.archive import decode_record, encode_record
+from hmmtag.core.counts import count_corpus, merge_counts
+from hmmtag.io.reading import read_sentences
+from hmmtag.models.contextual.tagger import DEFAULT_BEAM
+from hmmtag.models.contextual.training import estimate_model
+from hmmtag.models.markov.tagger import as_hmm, decoder_of
+from hmmtag.models.whole_text.lemmatiser import Lemmatiser
+from hmmtag.models.whole_text.tagger import Parts, WholeTextTagger
+from hmmtag.models.whole_text.training import Row, columns_of, lemma_pairs, rows_of
+from hmmtag.pipeline.tagger import model_bytes
 from recipe import students, wordnet
 
 # With upos and xpos given, little is left to decide, and everyday sentences teach it best.

@@ -1,4 +1,4 @@
-from hmmtag.text.splitter import Splitter
+from hmmtag.tokenize.splitter import Splitter
 
 
 def split_text(text):

@@ -47,7 +47,7 @@ def upward_imports(imports, container, layers):
 
 def test_every_import_points_down(imports):
     settings = pytest.importorskip("tomllib").loads((ROOT / "pyproject.toml").read_text("utf-8"))
-    assert "hmmtag.structures.memory" in imports["hmmtag.trellis.viterbi"]  # a cimport
+    assert "hmmtag.core.memory" in imports["hmmtag.trellis.viterbi"]  # a cimport
     for contract in settings["tool"]["importlinter"]["contracts"]:
         assert upward_imports(imports, *contract["containers"], contract["layers"]) == []
 

@@ -15,9 +15,9 @@ from toy_models import CORPUS
 
 import hmmtag
 from hmmtag import archive
-from hmmtag.loading import decode_model
-from hmmtag.methods.registry import METHODS
-from hmmtag.tagger import model_bytes
+from hmmtag.models.loading import decode_model
+from hmmtag.models.registry import METHODS
+from hmmtag.pipeline.tagger import model_bytes
 
 ROOT = Path(__file__).parents[1]
 FROZEN = Path(__file__).parent / "frozen"

@@ -9,7 +9,7 @@ import pytest
 from toy_models import CORPUS
 
 import hmmtag
-from hmmtag.methods.registry import TRAINABLE
+from hmmtag.models.registry import TRAINABLE
 
 FROZEN = Path(__file__).parent / "frozen"
 # Those that fall back on the default integer, and the place of their dtype argument.

@@ -11,17 +11,17 @@ from hmmtag.pickles import alias_moved_modules as _alias_moved_modules
 from hmmtag.types import TagPath, Token, Word
 
 if TYPE_CHECKING:
-    from hmmtag.corpus import read_corpus
-    from hmmtag.corpus.statistics import corpus_stats
     from hmmtag.evaluation.comparison import compare
     from hmmtag.evaluation.metrics import evaluate
+    from hmmtag.evaluation.statistics import corpus_stats
     from hmmtag.integrations.pos_tag import pos_tag, pos_tag_sents
-    from hmmtag.loading import load
-    from hmmtag.methods.baum_welch.training import baum_welch
-    from hmmtag.methods.registry import train
-    from hmmtag.methods.tabular.handwritten import HMM
-    from hmmtag.tagger import Tagger
-    from hmmtag.whole_text.training import train_treebank
+    from hmmtag.io.reading import read_corpus
+    from hmmtag.models.baum_welch.training import baum_welch
+    from hmmtag.models.loading import load
+    from hmmtag.models.registry import train
+    from hmmtag.models.tabular.handwritten import HMM
+    from hmmtag.models.whole_text.training import train_treebank
+    from hmmtag.pipeline.tagger import Tagger
 
 __version__ = "0.1.0"
 __all__ = [
@@ -46,18 +46,18 @@ __all__ = [
 
 # Imported on first use, so that a command loads only what it runs.
 _HOMES = {
-    "HMM": "methods.tabular.handwritten",
-    "Tagger": "tagger",
-    "baum_welch": "methods.baum_welch.training",
+    "HMM": "models.tabular.handwritten",
+    "Tagger": "pipeline.tagger",
+    "baum_welch": "models.baum_welch.training",
     "compare": "evaluation.comparison",
-    "corpus_stats": "corpus.statistics",
+    "corpus_stats": "evaluation.statistics",
     "evaluate": "evaluation.metrics",
-    "load": "loading",
+    "load": "models.loading",
     "pos_tag": "integrations.pos_tag",
     "pos_tag_sents": "integrations.pos_tag",
-    "read_corpus": "corpus",
-    "train": "methods.registry",
-    "train_treebank": "whole_text.training",
+    "read_corpus": "io.reading",
+    "train": "models.registry",
+    "train_treebank": "models.whole_text.training",
 }
 
 _alias_moved_modules()

@@ -1,6 +1,9 @@
 """Every error and warning that hmmtag raises on purpose."""
 
-from collections.abc import Sequence
+import contextlib
+import warnings
+from collections.abc import Iterator, Sequence
+from contextvars import ContextVar
 
 _LONGEST_MESSAGE = 600
 
@@ -72,3 +75,26 @@ class MissingExtraError(HmmtagError, ImportError):
 
 class HmmtagWarning(UserWarning):
     """A notice about the input that does not stop the work."""
+
+
+_collected: ContextVar[list[str] | None] = ContextVar("notices", default=None)
+
+
+def notice(message: str) -> None:
+    collected = _collected.get()
+    if collected is None:
+        warnings.warn(abridged(message), HmmtagWarning, stacklevel=3)
+    else:
+        collected.append(message)
+
+
+@contextlib.contextmanager
+def collect_notices() -> Iterator[list[str]]:
+    """Keep this thread's notices for someone elsewhere. `warnings.catch_warnings` would take those
+    of other threads too."""
+    collected: list[str] = []
+    token = _collected.set(collected)
+    try:
+        yield collected
+    finally:
+        _collected.reset(token)

@@ -11,27 +11,27 @@ from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from hmmtag.tagger import Tagger
+    from hmmtag.pipeline.tagger import Tagger
 
 _MOVED = {
     "model": None,
-    "model.file": "archive",
+    "model.file": "core.archive",
     "taggers": None,
-    "taggers.baum_welch": "methods.baum_welch.training",
-    "taggers.brill": "methods.rules.brill",
-    "taggers.contextual": "methods.contextual.tagger",
-    "taggers.learned": "methods.baum_welch.tagger",
-    "taggers.ngram": "methods.baseline.ngram",
-    "taggers.perceptron": "methods.perceptron.tagger",
-    "taggers.rules": "methods.rules.tagger",
-    "taggers.tables": "methods.tabular.handwritten",
-    "taggers.textbook": "methods.tabular.textbook",
-    "taggers.unigram": "methods.baseline.unigram",
+    "taggers.baum_welch": "models.baum_welch.training",
+    "taggers.brill": "models.rules.brill",
+    "taggers.contextual": "models.contextual.tagger",
+    "taggers.learned": "models.baum_welch.tagger",
+    "taggers.ngram": "models.baseline.ngram",
+    "taggers.perceptron": "models.perceptron.tagger",
+    "taggers.rules": "models.rules.tagger",
+    "taggers.tables": "models.tabular.handwritten",
+    "taggers.textbook": "models.tabular.textbook",
+    "taggers.unigram": "models.baseline.unigram",
 }
 
 
 def read_tagger(data: bytes) -> "Tagger":
-    from hmmtag.loading import decode_model
+    from hmmtag.models.loading import decode_model
 
     return decode_model(data, "the pickle")
 

@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from hmmtag.methods.registry import TRAINABLE
+from hmmtag.models.registry import TRAINABLE
 
 CORPUS = Path(__file__).parents[2] / "examples" / "tiny.conllu"
 

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 from rich.cells import cell_len
 
-from hmmtag.loading import EXAMPLE_MODELS, read_model
+from hmmtag.models.loading import EXAMPLE_MODELS, read_model
 
 ROOT = Path(__file__).parents[2]
 EXAMPLES = ROOT / "examples"

@@ -18,7 +18,7 @@ MANY_TAGS = [[(f"w{n}", f"T{n}"), ("x", "T0")] for n in range(300)]
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_work_that_never_looks_for_a_signal_is_stopped_and_tidied_up(tmp_path, number):
     code = (
-        "import hashlib; from hmmtag.atomic import write_atomically\n"
+        "import hashlib; from hmmtag.io.atomic import write_atomically\n"
         "from hmmtag.cli.signals import stop_on_signals; stop_on_signals()\n"
         "with write_atomically('out'):\n"
         "    print(flush=True); hashlib.pbkdf2_hmac('sha256', b'', b'', 2**31 - 1)"

@@ -3,9 +3,9 @@
 import pytest
 
 import hmmtag
-from hmmtag.corpus import read_sentences
 from hmmtag.evaluation.raw import evaluate_raw
 from hmmtag.evaluation.scores import Scores
+from hmmtag.io.reading import read_sentences
 
 
 @pytest.fixture

@@ -5,7 +5,6 @@ from typing import Any
 
 import click
 
-from hmmtag.atomic import write_atomically
 from hmmtag.cli.files import READ, WRITTEN, FileCommand
 from hmmtag.cli.gold import read_pairs
 from hmmtag.cli.inputs import Inputs, input_options
@@ -13,9 +12,10 @@ from hmmtag.cli.map_tags import mapping_option
 from hmmtag.cli.method_options import method_options
 from hmmtag.cli.options import json_option, print_json
 from hmmtag.cli.progress import progress
-from hmmtag.corpus.mapping import TagMapping
 from hmmtag.evaluation.comparison import compare
-from hmmtag.methods.registry import TRAINABLE
+from hmmtag.io.atomic import write_atomically
+from hmmtag.io.mapping import TagMapping
+from hmmtag.models.registry import TRAINABLE
 
 
 @click.command("compare", cls=FileCommand)
@@ -71,8 +71,8 @@ def command(
             progress=bar,
             **options,
         )
-    from hmmtag.drawing.terminal import show
-    from hmmtag.render.comparison import comparison_blocks, learning_curve_plot
+    from hmmtag.report.comparison import comparison_blocks, learning_curve_plot
+    from hmmtag.report.drawing.terminal import show
 
     if as_json:
         print_json(comparison.to_dict())

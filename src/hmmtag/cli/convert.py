@@ -6,9 +6,9 @@ from hmmtag.cli.files import FileCommand, check_routes
 from hmmtag.cli.inputs import Inputs, input_options
 from hmmtag.cli.map_tags import mapping_option
 from hmmtag.cli.options import output_options, progress_beside
-from hmmtag.corpus import OUTPUT_FORMATS
-from hmmtag.corpus.mapping import TagMapping
-from hmmtag.streaming import plan_job
+from hmmtag.io.mapping import TagMapping
+from hmmtag.io.writing import OUTPUT_FORMATS
+from hmmtag.pipeline.job import plan_job
 
 
 @click.command("convert", cls=FileCommand)

@@ -6,7 +6,6 @@ from pathlib import Path
 import click
 from click.core import ParameterSource
 
-from hmmtag.atomic import write_atomically
 from hmmtag.cli.files import READ, WRITTEN, FileCommand
 from hmmtag.cli.gold import read_tagged
 from hmmtag.cli.inputs import Inputs, input_options
@@ -14,14 +13,15 @@ from hmmtag.cli.map_tags import mapping_option
 from hmmtag.cli.mismatch import report_mismatch
 from hmmtag.cli.options import json_option, model_option, print_json
 from hmmtag.cli.progress import progress
-from hmmtag.corpus import name_paths
-from hmmtag.corpus.mapping import TagMapping
 from hmmtag.evaluation.agreement import score_predicted
 from hmmtag.evaluation.conll2018 import score_whole_text
 from hmmtag.evaluation.metrics import mismatch_of, score_tagger
 from hmmtag.evaluation.raw import evaluate_raw
-from hmmtag.loading import open_model
-from hmmtag.tagger import parts_of
+from hmmtag.io.atomic import write_atomically
+from hmmtag.io.mapping import TagMapping
+from hmmtag.io.reading import name_paths
+from hmmtag.models.loading import open_model
+from hmmtag.pipeline.tagger import parts_of
 
 
 @click.command("eval", cls=FileCommand)
@@ -85,7 +85,7 @@ def command(
     if predicted is None and parts_of(tagger) and is_upos and all(each.rows for each in gold):
         shared_task = score_whole_text(tagger, gold, raw)
     if html is not None:
-        from hmmtag.render.evaluation_page import evaluation_page
+        from hmmtag.report.evaluation_page import evaluation_page
 
         names = [Path(path).name or path for path in (predicted or model, *inputs.paths)]
         page = evaluation_page(result, from_text, names[0], name_paths(names[1:]))
@@ -97,8 +97,8 @@ def command(
             figures["conll2018"] = {name: scores.to_dict() for name, scores in shared_task.items()}
         print_json(figures)
     else:
-        from hmmtag.drawing.terminal import show
-        from hmmtag.render.evaluation_tables import conll_table, evaluation_blocks, raw_blocks
+        from hmmtag.report.drawing.terminal import show
+        from hmmtag.report.evaluation_tables import conll_table, evaluation_blocks, raw_blocks
 
         blocks = raw_blocks(from_text, result) if from_text else evaluation_blocks(result)
         if shared_task:

@@ -7,16 +7,15 @@ from pathlib import Path
 
 import click
 
-from hmmtag.atomic import write_atomically
 from hmmtag.cli.files import WRITTEN, FileCommand
 from hmmtag.cli.lexicon import lexicon_option, restricted
 from hmmtag.cli.options import model_option
-from hmmtag.errors import NoPathError, OptionError
-from hmmtag.explanation.records import ALGORITHMS
-from hmmtag.loading import open_model
-from hmmtag.markov.tagger import as_hmm, decoder_of
-from hmmtag.notices import notice
-from hmmtag.tagger import Tagger, cut_raw_text, reads_symbols
+from hmmtag.errors import NoPathError, OptionError, notice
+from hmmtag.io.atomic import write_atomically
+from hmmtag.models.loading import open_model
+from hmmtag.models.markov.tagger import as_hmm, decoder_of
+from hmmtag.models.markov.trace import ALGORITHMS
+from hmmtag.pipeline.tagger import Tagger, cut_raw_text, reads_symbols
 
 
 @click.command("explain", cls=FileCommand)
@@ -73,12 +72,12 @@ def command(
       hmmtag explain "She promised to back the bill" --why-not back=NN
       hmmtag explain "silver wheels turn" -m silver-wheels --steps
     """
-    from hmmtag.drawing.terminal import show
-    from hmmtag.explanation.page import trellis_drawing, trellis_page
-    from hmmtag.explanation.sections import sections
-    from hmmtag.explanation.terminal import explanation_blocks
-    from hmmtag.markov.explaining import trace_of
-    from hmmtag.markov.other_paths import best_rival, enumerate_paths
+    from hmmtag.models.markov.explaining import trace_of
+    from hmmtag.models.markov.other_paths import best_rival, enumerate_paths
+    from hmmtag.report.drawing.terminal import show
+    from hmmtag.report.explanation.page import trellis_drawing, trellis_page
+    from hmmtag.report.explanation.sections import sections
+    from hmmtag.report.explanation.terminal import explanation_blocks
 
     if len(text) > 1 and text[-1].endswith((".json", ".hmmtag")) and Path(text[-1]).is_file():
         raise OptionError(f"{text[-1]} looks like a model. Name it with -m.")

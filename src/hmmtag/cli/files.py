@@ -10,11 +10,10 @@ from typing import Any
 
 import click
 
-from hmmtag.atomic import check_writable, descriptor_of, identity
-from hmmtag.corpus.files import find_files
-from hmmtag.errors import HmmtagError, OptionError
-from hmmtag.notices import collect_notices
-from hmmtag.streaming.routes import Route
+from hmmtag.errors import HmmtagError, OptionError, collect_notices
+from hmmtag.io.atomic import check_writable, descriptor_of, identity
+from hmmtag.io.files import find_files
+from hmmtag.pipeline.routes import Route
 
 READ, MODEL, WRITTEN, STREAMED = (click.Path(readable=False, allow_dash=True) for _ in range(4))
 # MODEL may also be a model's name. STREAMED is a file or folder that is opened before the work.
@@ -57,7 +56,7 @@ def _files_read(context: click.Context, leave_out: str = "") -> list[str]:
         with contextlib.suppress(HmmtagError), collect_notices():
             files += [file.path for file in find_files(path)]
     for name in _paths(context, MODEL):
-        from hmmtag.loading import model_path
+        from hmmtag.models.loading import model_path
 
         with contextlib.suppress(HmmtagError, OSError, ValueError):
             files.append(str(model_path(name)))

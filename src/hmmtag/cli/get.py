@@ -5,9 +5,9 @@ import os
 import click
 
 from hmmtag.cli.progress import progress
-from hmmtag.drawing.terminal import show, table
 from hmmtag.errors import HmmtagError
-from hmmtag.treebanks.catalogue import RELEASE, find_treebank, named, treebanks
+from hmmtag.models.treebanks.catalogue import RELEASE, find_treebank, named, treebanks
+from hmmtag.report.drawing.terminal import show, table
 
 
 @click.command("get")
@@ -45,10 +45,10 @@ def _list(name: str | None) -> None:
 
 def _get(name: str, mirror: str | None) -> None:
     from hmmtag.evaluation.conll2018 import score_whole_text
-    from hmmtag.loading import SHIPPED_MODELS
-    from hmmtag.render.evaluation_tables import conll_table
-    from hmmtag.treebanks.download import download, sentences_of
-    from hmmtag.whole_text.training import train_on_sentences
+    from hmmtag.models.loading import SHIPPED_MODELS
+    from hmmtag.models.treebanks.download import download, sentences_of
+    from hmmtag.models.whole_text.training import train_on_sentences
+    from hmmtag.report.evaluation_tables import conll_table
 
     treebank = find_treebank(name)
     path = treebank.model_path

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from hmmtag.cli.inputs import Inputs
 from hmmtag.cli.progress import Bar
-from hmmtag.corpus.mapping import TagMapping
+from hmmtag.core.sentence import Sentence
 from hmmtag.errors import DataError
-from hmmtag.sentence import Sentence
+from hmmtag.io.mapping import TagMapping
 from hmmtag.types import TaggedSentence
 
 

@@ -7,15 +7,15 @@ from typing import Any
 
 import click
 
-from hmmtag.atomic import write_atomically
 from hmmtag.cli.files import MODEL, WRITTEN, FileCommand
 from hmmtag.cli.options import json_option, print_json
 from hmmtag.errors import OptionError
-from hmmtag.markov.tagger import as_hmm, decoder_of
-from hmmtag.methods.rules.tagger import RulesTagger
-from hmmtag.methods.tabular.tagger import TabularTagger
-from hmmtag.summary import load_with_summary
-from hmmtag.tagger import Tagger
+from hmmtag.io.atomic import write_atomically
+from hmmtag.models.markov.tagger import as_hmm, decoder_of
+from hmmtag.models.rules.tagger import RulesTagger
+from hmmtag.models.summary import load_with_summary
+from hmmtag.models.tabular.tagger import TabularTagger
+from hmmtag.pipeline.tagger import Tagger
 
 _DOT_SUFFIXES = (".dot", ".gv")
 
@@ -75,8 +75,8 @@ def command(
     elif rules and isinstance(tagger, RulesTagger):
         click.echo(tagger.rules, nl=not tagger.rules.endswith("\n"))
     elif tables or (graph is None and export is None):
-        from hmmtag.drawing.terminal import show
-        from hmmtag.render.model_tables import probability_blocks, summary_blocks
+        from hmmtag.report.drawing.terminal import show
+        from hmmtag.report.model_tables import probability_blocks, summary_blocks
 
         show(probability_blocks(probabilities) if tables else summary_blocks(summary))
 
@@ -91,8 +91,8 @@ def _tables(tagger: Tagger, kind: str) -> dict[str, Any]:
 
 
 def _drawing(tagger: Tagger, as_dot: bool) -> str:
-    from hmmtag.markov.automaton import automaton_of
-    from hmmtag.render.automaton import automaton_dot, automaton_drawing
+    from hmmtag.models.markov.automaton import automaton_of
+    from hmmtag.report.automaton import automaton_dot, automaton_drawing
 
     automaton = automaton_of(decoder_of(as_hmm(tagger, "--graph")).model)
     return (automaton_dot if as_dot else automaton_drawing)(automaton)

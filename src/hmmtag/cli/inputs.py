@@ -8,13 +8,12 @@ from typing import Any
 import click
 
 from hmmtag.cli.files import READ
-from hmmtag.corpus import Corpus, name_paths, read_sentences
-from hmmtag.corpus.files import find_files
-from hmmtag.corpus.formats.conllu import conllu_column
-from hmmtag.corpus.formats.registry import FORMATS
-from hmmtag.corpus.reading import ReadOptions, column_name
-from hmmtag.sentence import Sentence
-from hmmtag.tagger import Tagger, new_splitter, reads_symbols
+from hmmtag.core.sentence import Sentence
+from hmmtag.io.files import find_files
+from hmmtag.io.formats.conllu import conllu_column
+from hmmtag.io.formats.registry import FORMATS
+from hmmtag.io.reading import Corpus, ReadOptions, column_name, name_paths, read_sentences
+from hmmtag.pipeline.tagger import Tagger, new_splitter, reads_symbols
 
 
 @dataclass(frozen=True)

@@ -6,20 +6,20 @@ from typing import Any
 
 import click
 
-from hmmtag.atomic import write_atomically
 from hmmtag.cli.files import MODEL, READ, WRITTEN, FileCommand
 from hmmtag.cli.inputs import Inputs, input_options
 from hmmtag.cli.options import json_option, model_output_option, print_json
 from hmmtag.cli.progress import progress
-from hmmtag.corpus.dictionary import read_dictionary
-from hmmtag.drawing.terminal import show
 from hmmtag.errors import DataError, NoPathError, OptionError
 from hmmtag.evaluation.outcomes import read_once
-from hmmtag.loading import open_model
-from hmmtag.markov.tagger import as_hmm
-from hmmtag.methods.baum_welch.training import baum_welch, check_states
-from hmmtag.render.learning import learning_plot, learning_report
-from hmmtag.tagger import with_column
+from hmmtag.io.atomic import write_atomically
+from hmmtag.io.dictionary import read_dictionary
+from hmmtag.models.baum_welch.training import baum_welch, check_states
+from hmmtag.models.loading import open_model
+from hmmtag.models.markov.tagger import as_hmm
+from hmmtag.pipeline.tagger import with_column
+from hmmtag.report.drawing.terminal import show
+from hmmtag.report.learning import learning_plot, learning_report
 
 
 @click.command("learn", cls=FileCommand)

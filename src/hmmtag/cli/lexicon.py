@@ -3,9 +3,9 @@
 import click
 
 from hmmtag.cli.files import READ
-from hmmtag.corpus.dictionary import read_dictionary
 from hmmtag.errors import DataError
-from hmmtag.tagger import SomeTagger
+from hmmtag.io.dictionary import read_dictionary
+from hmmtag.pipeline.tagger import SomeTagger
 
 lexicon_option = click.option(
     "--lexicon",

@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from hmmtag.cli.files import READ
-from hmmtag.corpus.mapping import load_mapping
+from hmmtag.io.mapping import load_mapping
 
 
 def mapping_option(function: Callable[..., None]) -> Callable[..., None]:

@@ -3,13 +3,12 @@
 from collections import Counter
 from collections.abc import Collection
 
-from hmmtag.corpus.formats.conllu import UPOS, XPOS
-from hmmtag.corpus.formats.conllu_plus import FIELDS
-from hmmtag.corpus.tagsets import TAGSETS, find_tag
-from hmmtag.errors import DataError
+from hmmtag.core.sentence import Sentence
+from hmmtag.errors import DataError, notice
 from hmmtag.evaluation.overlap import Mismatch
-from hmmtag.notices import notice
-from hmmtag.sentence import Sentence
+from hmmtag.io.formats.conllu import UPOS, XPOS
+from hmmtag.io.formats.conllu_plus import FIELDS
+from hmmtag.io.tagsets import TAGSETS, find_tag
 
 _FITS = 0.9  # of tokens, for a tagset or a column to be the one meant
 _SAMPLE_SENTENCES = 200

@@ -6,7 +6,7 @@ import time
 from collections.abc import Iterable, Iterator, Sized
 from typing import TYPE_CHECKING, TypeVar
 
-from hmmtag.cleanup import cleaning_up
+from hmmtag.io.atomic import cleaning_up
 
 if TYPE_CHECKING:
     import rich.progress

@@ -8,15 +8,14 @@ import click
 
 from hmmtag.cli.files import FileCommand
 from hmmtag.cli.options import model_option, output_options
-from hmmtag.corpus import OUTPUT_FORMATS
-from hmmtag.corpus.writing import format_of_path
-from hmmtag.loading import open_model
-from hmmtag.markov.tagger import as_hmm, decoder_of
-from hmmtag.sentence import Sentence
-from hmmtag.streaming.annotation import Annotator
-from hmmtag.streaming.output import Heading, Output
-from hmmtag.streaming.tasks import SentenceTask, Target, Tools
-from hmmtag.text.splitter import Splitter
+from hmmtag.core.sentence import Sentence
+from hmmtag.io.writing import OUTPUT_FORMATS, format_of_path
+from hmmtag.models.loading import open_model
+from hmmtag.models.markov.tagger import as_hmm, decoder_of
+from hmmtag.pipeline.annotation import Annotator
+from hmmtag.pipeline.output import Heading, Output
+from hmmtag.pipeline.tasks import SentenceTask, Target, Tools
+from hmmtag.tokenize.splitter import Splitter
 
 _BATCH_TOKENS = 12_800  # at most, so that they are written while still in the processor's cache
 _WORD, _TAG = itemgetter(0), itemgetter(1)

@@ -8,14 +8,13 @@ import click
 from hmmtag.cli.files import FileCommand
 from hmmtag.cli.inputs import Inputs, input_options
 from hmmtag.cli.options import json_option, model_option
-from hmmtag.drawing.lettering import counted, visible
-from hmmtag.errors import DataError, NoPathError
+from hmmtag.core.sentence import Sentence
+from hmmtag.errors import DataError, NoPathError, notice
 from hmmtag.evaluation.likelihood import Likelihood
-from hmmtag.loading import open_model
-from hmmtag.markov.tagger import as_hmm
-from hmmtag.notices import notice
-from hmmtag.sentence import Sentence
-from hmmtag.tagger import Tagger
+from hmmtag.models.loading import open_model
+from hmmtag.models.markov.tagger import as_hmm
+from hmmtag.pipeline.tagger import Tagger
+from hmmtag.report.drawing.lettering import counted, visible
 
 
 @click.command("score", cls=FileCommand)

@@ -6,7 +6,7 @@ import sys
 import threading
 import time
 
-from hmmtag.cleanup import clean_up_now
+from hmmtag.io.atomic import clean_up_now
 
 _SECONDS_TO_UNWIND = 0.3
 

@@ -11,9 +11,8 @@ from hmmtag.cli.inputs import Inputs, input_options
 from hmmtag.cli.map_tags import mapping_option
 from hmmtag.cli.options import json_option, print_json
 from hmmtag.cli.progress import progress
-from hmmtag.corpus.mapping import TagMapping
-from hmmtag.corpus.statistics import corpus_stats
-from hmmtag.corpus.tag_counts import TagCounts, counting
+from hmmtag.evaluation.statistics import TagCounts, corpus_stats, counting
+from hmmtag.io.mapping import TagMapping
 
 
 @click.command("stats", cls=FileCommand)
@@ -70,8 +69,8 @@ def command(
             data["unknown"] = {"in_corpus": asdict(unknown[0]), "in_other": asdict(unknown[1])}
         print_json(data)
     else:
-        from hmmtag.drawing.terminal import show
-        from hmmtag.render.corpus_tables import ratio_blocks, stats_blocks, word_blocks
+        from hmmtag.report.corpus_tables import ratio_blocks, stats_blocks, word_blocks
+        from hmmtag.report.drawing.terminal import show
 
         chosen = [*word_blocks(tags_by_word), *ratio_blocks(by_tag)]
         show(chosen or stats_blocks(stats, unknown))

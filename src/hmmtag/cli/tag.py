@@ -9,13 +9,13 @@ from hmmtag.cli.files import FileCommand, check_routes
 from hmmtag.cli.inputs import Inputs, input_options
 from hmmtag.cli.lexicon import lexicon_option, restricted
 from hmmtag.cli.options import model_option, output_options, progress_beside, scheduler_option
-from hmmtag.corpus import OUTPUT_FORMATS
+from hmmtag.core.limits import MAX_BEST_PATHS
 from hmmtag.errors import OptionError
-from hmmtag.limits import MAX_BEST_PATHS
-from hmmtag.loading import open_model
-from hmmtag.markov.tagger import DECODERS
-from hmmtag.streaming import plan_job
-from hmmtag.streaming.annotation import Annotator
+from hmmtag.io.writing import OUTPUT_FORMATS
+from hmmtag.models.loading import open_model
+from hmmtag.models.markov.tagger import DECODERS
+from hmmtag.pipeline.annotation import Annotator
+from hmmtag.pipeline.job import plan_job
 
 _FOR_TABLES = ("columns", "jsonl", "text", "lines")  # what the table is, or its texts
 

@@ -5,7 +5,7 @@ from dataclasses import asdict
 import click
 
 from hmmtag.cli.options import json_option, print_json
-from hmmtag.corpus.tagsets import TAGSETS, describe
+from hmmtag.io.tagsets import TAGSETS, describe
 
 
 # Unknown options are let through because -LRB- is a tag.
@@ -30,7 +30,7 @@ def command(names: tuple[str, ...], as_json: bool) -> None:
     if as_json:
         print_json([asdict(entry) for entries in found.values() for entry in entries])
     else:
-        from hmmtag.drawing.terminal import show
-        from hmmtag.render.corpus_tables import tag_blocks
+        from hmmtag.report.corpus_tables import tag_blocks
+        from hmmtag.report.drawing.terminal import show
 
         show(block for name in found for block in tag_blocks(name, found[name]))

@@ -11,12 +11,13 @@ from hmmtag.cli.map_tags import mapping_option
 from hmmtag.cli.method_options import method_options
 from hmmtag.cli.options import model_output_option, scheduler_option
 from hmmtag.cli.progress import progress
-from hmmtag.corpus import Corpus
-from hmmtag.corpus.dictionary import read_dictionary
-from hmmtag.corpus.files import InputFile, find_files
-from hmmtag.corpus.mapping import TagMapping
-from hmmtag.errors import OptionError
-from hmmtag.methods.registry import (
+from hmmtag.core.counts import Counts, merge_counts
+from hmmtag.errors import OptionError, notice
+from hmmtag.io.dictionary import read_dictionary
+from hmmtag.io.files import InputFile, find_files
+from hmmtag.io.mapping import TagMapping
+from hmmtag.io.reading import Corpus
+from hmmtag.models.registry import (
     METHODS,
     TRAINABLE,
     Prepared,
@@ -25,9 +26,7 @@ from hmmtag.methods.registry import (
     prepare,
     train_prepared,
 )
-from hmmtag.notices import notice
-from hmmtag.tagger import with_column
-from hmmtag.words.counts import Counts, merge_counts
+from hmmtag.pipeline.tagger import with_column
 
 _ADVICE = "For lemmas, features and a tokeniser too, use --column all."
 
@@ -106,7 +105,7 @@ def command(
 
 
 def _train_whole_text(inputs: Inputs, output: str) -> None:
-    from hmmtag.whole_text.training import train_on_sentences
+    from hmmtag.models.whole_text.training import train_on_sentences
 
     sentences = replace(inputs, options=replace(inputs.options, column=None)).sentences(tagged=True)
     with progress() as bar:

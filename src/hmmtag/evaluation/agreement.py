@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from itertools import islice
 
-from hmmtag.corpus.mapping import TagMapping
+from hmmtag.core.sentence import Sentence
 from hmmtag.errors import DataError, shown
 from hmmtag.evaluation.metrics import Evaluation
-from hmmtag.sentence import Sentence
+from hmmtag.io.mapping import TagMapping
 
 _ADVICE = "Both files must hold the same tokens in the same order."
 

@@ -6,9 +6,9 @@ A word's place is that of its token, counted in characters that are not white sp
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from hmmtag.corpus.treebank import surface_tokens
+from hmmtag.core.sentence import Sentence
 from hmmtag.evaluation.scores import Scores
-from hmmtag.sentence import Sentence
+from hmmtag.io.treebank import surface_tokens
 
 
 class Placed(NamedTuple):

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hmmtag.core.arrays import Floats
 from hmmtag.evaluation.outcomes import Mask
-from hmmtag.structures.arrays import Floats
 
 _BINS = 10
 _COVERAGES = (50, 60, 70, 80, 85, 90, 95, 98, 100)  # per cent

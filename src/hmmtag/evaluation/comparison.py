@@ -8,15 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from hmmtag.checks import flag, whole_number
+from hmmtag.core.arrays import Ints
+from hmmtag.core.checks import flag, whole_number
 from hmmtag.errors import DataError, OptionError
 from hmmtag.evaluation.metrics import Evaluation, outcomes_of, warn_of_untagged
 from hmmtag.evaluation.outcomes import Pairs, label_all, read_once, unzipped
 from hmmtag.evaluation.overlap import find_mismatch
 from hmmtag.evaluation.scores import share
 from hmmtag.evaluation.significance import paired_p_value
-from hmmtag.methods.registry import TRAINABLE, option_names, train
-from hmmtag.structures.arrays import Ints
+from hmmtag.models.registry import TRAINABLE, option_names, train
 from hmmtag.types import Progress, TaggedSentence
 
 Split = tuple[list[TaggedSentence], list[TaggedSentence]]  # to train on, to test on

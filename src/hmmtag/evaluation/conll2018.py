@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from hmmtag.corpus.treebank import read_all_columns
+from hmmtag.core.sentence import Sentence
 from hmmtag.evaluation.alignment import Alignment, Placed
 from hmmtag.evaluation.raw import text_of
 from hmmtag.evaluation.scores import Scores
-from hmmtag.sentence import Sentence
-from hmmtag.tagger import Tagger, parts_of, tag_raw_text
+from hmmtag.io.treebank import read_all_columns
+from hmmtag.pipeline.tagger import Tagger, parts_of, tag_raw_text
 
 # UFeats counts these alone.
 _UNIVERSAL_FEATURES = frozenset(

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from hmmtag.errors import notice
 from hmmtag.evaluation.calibration import Calibration, calibrate
 from hmmtag.evaluation.confusions import Confusion, list_confusions
 from hmmtag.evaluation.outcomes import (
@@ -23,10 +24,9 @@ from hmmtag.evaluation.overlap import Mismatch, find_mismatch
 from hmmtag.evaluation.scores import Scores, share
 from hmmtag.evaluation.significance import bootstrap_interval
 from hmmtag.evaluation.spans import Spans, score_spans
-from hmmtag.markov.tagger import MarkovTagger
-from hmmtag.methods.baseline.unigram import UnigramTagger
-from hmmtag.notices import notice
-from hmmtag.tagger import Tagger, lexicon_of
+from hmmtag.models.baseline.unigram import UnigramTagger
+from hmmtag.models.markov.tagger import MarkovTagger
+from hmmtag.pipeline.tagger import Tagger, lexicon_of
 
 _ACCURACIES = (
     *("accuracy", "sentence_accuracy"),

@@ -9,13 +9,13 @@ from itertools import chain
 import numpy as np
 from numpy.typing import NDArray
 
-from hmmtag.corpus import Corpus
+from hmmtag.core.arrays import Ints
+from hmmtag.core.counts import checked_sentences
 from hmmtag.errors import DataError, NoPathError
 from hmmtag.evaluation.scores import Scores
-from hmmtag.structures.arrays import Ints
-from hmmtag.tagger import Tagger
+from hmmtag.io.reading import Corpus
+from hmmtag.pipeline.tagger import Tagger
 from hmmtag.types import TaggedSentence
-from hmmtag.words.counts import checked_sentences
 
 Mask = NDArray[np.bool_]
 Rows = Sequence[Sequence[str]]  # the words, or the tags, of each sentence

@@ -4,12 +4,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from hmmtag.corpus.treebank import surface_tokens
+from hmmtag.core.sentence import Sentence
+from hmmtag.errors import notice
 from hmmtag.evaluation.alignment import Alignment, squeezed
 from hmmtag.evaluation.scores import Scores
-from hmmtag.notices import notice
-from hmmtag.sentence import Sentence
-from hmmtag.tagger import Tagger, tag_raw_text
+from hmmtag.io.treebank import surface_tokens
+from hmmtag.pipeline.tagger import Tagger, tag_raw_text
 
 
 @dataclass(frozen=True)

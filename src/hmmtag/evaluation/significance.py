@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hmmtag.structures.arrays import Ints
+from hmmtag.core.arrays import Ints
 
 _RESAMPLES = 2000
 

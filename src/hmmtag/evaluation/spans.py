@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hmmtag.core.arrays import Ints
 from hmmtag.evaluation.outcomes import NO_TAG, Outcomes
 from hmmtag.evaluation.scores import Scores
-from hmmtag.structures.arrays import Ints
 
 # Begin, inside, end (or last), and single (or unit), each with or without a type.
 _INSIDE_A_SPAN = re.compile(r"[BIELSU](?:[-_].+)?", re.DOTALL)

@@ -18,9 +18,8 @@ from functools import partial
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
-from hmmtag.cleanup import cleaning_up
-from hmmtag.errors import HmmtagError, MissingExtraError, listed
-from hmmtag.notices import collect_notices, notice
+from hmmtag.errors import HmmtagError, MissingExtraError, collect_notices, listed, notice
+from hmmtag.io.atomic import cleaning_up
 
 try:
     import dask.config

@@ -8,18 +8,15 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from hmmtag.atomic import remove_leftovers
-from hmmtag.cleanup import cleaning_up
-from hmmtag.corpus import Corpus
-from hmmtag.corpus.files import InputFile
-from hmmtag.corpus.reading import ReadOptions
-from hmmtag.errors import DataError, OptionError
+from hmmtag.core.counts import Counts, count_corpus, merge_counts
+from hmmtag.errors import DataError, OptionError, notice
 from hmmtag.integrations.cluster import Outcome, connect, run_tasks
-from hmmtag.notices import notice
-from hmmtag.streaming import Job
-from hmmtag.streaming.routes import Route
+from hmmtag.io.atomic import cleaning_up, remove_leftovers
+from hmmtag.io.files import InputFile
+from hmmtag.io.reading import Corpus, ReadOptions
+from hmmtag.pipeline.job import Job
+from hmmtag.pipeline.routes import Route
 from hmmtag.types import Progress
-from hmmtag.words.counts import Counts, count_corpus, merge_counts
 
 _SECONDS_TO_APPEAR = 3.0  # a network file system shows a new file a little late
 

@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Sequence
 
 from hmmtag.errors import MissingExtraError
-from hmmtag.loading import load
-from hmmtag.tagger import Tagger
+from hmmtag.models.loading import load
+from hmmtag.pipeline.tagger import Tagger
 from hmmtag.types import StrPath, TaggedSentence
 
 try:

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from functools import cache
 
 from hmmtag.errors import OptionError
-from hmmtag.loading import load
-from hmmtag.tagger import warn_if_texts
+from hmmtag.models.loading import load
+from hmmtag.pipeline.tagger import warn_if_texts
 from hmmtag.types import TaggedSentence
 
 _english = cache(load)

@@ -18,7 +18,7 @@ except ImportError as error:
     raise MissingExtraError.of("spacy") from error
 
 if TYPE_CHECKING:
-    from hmmtag.tagger import Tagger
+    from hmmtag.pipeline.tagger import Tagger
 
 _MODEL_FILE = "model.hmmtag"
 
@@ -47,7 +47,7 @@ class Component:
     @cached_property
     def tagger(self) -> "Tagger":
         """Loaded on first use: a saved pipeline brings its own copy, and the path may be gone."""
-        from hmmtag.loading import load
+        from hmmtag.models.loading import load
 
         return load(self._model)
 
@@ -74,7 +74,7 @@ class Component:
 
     def score(self, examples: Iterable[Example], **_: Any) -> dict[str, Any]:
         """The accuracy of each attribute that the component sets, under spaCy's names."""
-        from hmmtag.tagger import further_columns
+        from hmmtag.pipeline.tagger import further_columns
 
         columns, examples = further_columns(self.tagger), list(examples)
         sets = {
@@ -96,12 +96,12 @@ class Component:
         self._error_handler = handler
 
     def to_bytes(self, **_: Any) -> bytes:
-        from hmmtag.tagger import model_bytes
+        from hmmtag.pipeline.tagger import model_bytes
 
         return model_bytes(self.tagger)
 
     def from_bytes(self, data: bytes, **_: Any) -> "Component":
-        from hmmtag.loading import decode_model
+        from hmmtag.models.loading import decode_model
 
         self.tagger = decode_model(data, "the spaCy pipeline")
         return self
@@ -111,7 +111,7 @@ class Component:
         self.tagger.save(Path(path) / _MODEL_FILE)
 
     def from_disk(self, path: str | Path, **_: Any) -> "Component":
-        from hmmtag.loading import load
+        from hmmtag.models.loading import load
 
         self.tagger = load(Path(path) / _MODEL_FILE)
         return self
@@ -146,8 +146,8 @@ class Component:
                     setattr(token, field, space)
 
     def _add_other_columns(self, sentences: list[list[Token]], labels: list[list[str]]) -> None:
-        from hmmtag.sentence import Sentence
-        from hmmtag.tagger import parts_of
+        from hmmtag.core.sentence import Sentence
+        from hmmtag.pipeline.tagger import parts_of
 
         if (parts := parts_of(self.tagger)) is None:
             return
@@ -168,7 +168,7 @@ class Component:
 
 def _sentences(doc: Doc, tagger: "Tagger") -> list[list[Token]]:
     """spaCy's own sentences if it has any, and otherwise ours; without white-space tokens."""
-    from hmmtag.tagger import new_splitter
+    from hmmtag.pipeline.tagger import new_splitter
 
     if doc.has_annotation("SENT_START"):
         starts = {sentence.start_char for sentence in doc.sents}

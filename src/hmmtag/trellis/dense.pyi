@@ -1,4 +1,4 @@
-from hmmtag.structures.arrays import Floats, Ints
+from hmmtag.core.arrays import Floats, Ints
 
 def expected_counts(
     table: Floats, emissions: Floats, tokens: Ints, lengths: Ints

@@ -8,7 +8,7 @@ no transition is near 0: a state that falls behind is fed again at the next word
 from libc.math cimport log
 from libc.stdint cimport int64_t
 
-from hmmtag.structures.signals cimport count_steps
+from hmmtag.core.memory cimport count_steps
 
 import numpy as np
 

@@ -1,5 +1,5 @@
-from hmmtag.structures.memory cimport Buffer
-from hmmtag.structures.search cimport Rows
+from hmmtag.core.memory cimport Buffer
+from hmmtag.core.search cimport Rows
 from hmmtag.trellis.wide cimport Wide
 
 

@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from hmmtag.structures.rows import SparseRows
+from hmmtag.core.arrays import SparseRows
 
 class Scorer:
     def restrict(self, allowed: Sequence[Collection[int] | None]) -> None: ...

@@ -5,8 +5,8 @@ from array import array
 from libc.limits cimport INT_MAX
 from libc.math cimport exp
 
-from hmmtag.structures.memory cimport release, reserve
-from hmmtag.structures.search cimport entry_of, rows_of
+from hmmtag.core.memory cimport release, reserve
+from hmmtag.core.search cimport entry_of, rows_of
 
 # The score of tags that the user insists on and the model holds impossible.
 cdef double INSISTED_SCORE = 1e-9

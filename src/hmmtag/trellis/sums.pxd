@@ -1,4 +1,4 @@
-from hmmtag.structures.memory cimport Buffer
+from hmmtag.core.memory cimport Buffer
 from hmmtag.trellis.viterbi cimport Trellis
 from hmmtag.trellis.wide cimport Wide
 

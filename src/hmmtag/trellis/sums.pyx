@@ -1,6 +1,6 @@
 """The forward and backward algorithms, and the posteriors that they give."""
 
-from hmmtag.structures.memory cimport release, reserve
+from hmmtag.core.memory cimport release, reserve
 from hmmtag.trellis.scorer cimport Candidate, Edge, Pruning, Scorer, State
 from hmmtag.trellis.viterbi cimport Column
 from hmmtag.trellis.wide cimport logarithm, plus, product, ratio, settled, times, wide

@@ -2,13 +2,13 @@
 
 cimport cython
 
-from hmmtag.structures.memory cimport release, reserve
-from hmmtag.structures.signals cimport count_steps
+from hmmtag.core.memory cimport release, reserve
+from hmmtag.core.memory cimport count_steps
 from hmmtag.trellis.scorer cimport Candidate, Pruning, pruning_for
 from hmmtag.trellis.wide cimport exceeds, is_roomy, larger, logarithm, product, settled, times, wide
 
 from hmmtag.errors import OptionError
-from hmmtag.limits import MAX_EDGES_A_WORD
+from hmmtag.core.limits import MAX_EDGES_A_WORD
 
 cdef Py_ssize_t max_edges = MAX_EDGES_A_WORD
 # Past this many, a sentence's edges are scored again when needed instead of being kept.

@@ -1,0 +1,124 @@
+"""Logistic regression over features that are known by fingerprints: fitting it, and storing it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hmmtag.core.archive import ModelRecord, require
+from hmmtag.core.arrays import Floats, Ints, group, row_starts
+from hmmtag.core.logistic import CLASS_LIMIT, Logistic, descend
+
+EPOCHS = 8
+_RATE = 0.3
+_FIRST_SQUARE = 0.1  # damps AdaGrad's first steps
+_STEPS = 32  # weights are stored as whole multiples of 1 / this
+_SMALLEST_ROW = 0.15  # a feature with no weight this large only slows the look-up of the others
+_COMMON = 4  # occurrences, and at least half as many as there are classes
+
+
+class TrainingSet(NamedTuple):
+    starts: Ints  # [examples + 1] into the next two
+    keys: NDArray[np.uint64]
+    values: NDArray[np.float32]
+    answers: Ints  # [examples] of which at most CLASS_LIMIT are distinct
+    repeats: Ints  # [examples] in each epoch
+
+
+@dataclass(frozen=True)
+class Classifier:
+    """Sparse rows of weights, one row a feature."""
+
+    class_tags: Ints  # the answers that it can give
+    keys: NDArray[np.uint64]
+    sizes: Ints  # [rows]
+    weight_classes: Ints  # [weights]
+    weights: Ints  # in steps
+    steps: int  # to a weight of 1
+
+    @classmethod
+    def fit(
+        cls,
+        examples: TrainingSet,
+        on_epoch: Callable[[], None],
+        *,
+        penalty: float,
+        least_examples: int = 1,
+        sharpness: float = 1,
+    ) -> "Classifier":
+        """`penalty` is L2's. A feature with fewer than `least_examples` is dropped."""
+        starts, feature_keys, values, answers, repeats = examples
+        class_tags, labels = np.unique(answers, return_inverse=True)
+        class_count = len(class_tags)
+        keys, features, occurrences = np.unique(
+            feature_keys, return_inverse=True, return_counts=True
+        )
+        enough = occurrences >= least_examples
+        is_kept, keys, occurrences = enough[features], keys[enough], occurrences[enough]
+        starts, values = np.append(0, np.cumsum(is_kept, dtype=np.int64))[starts], values[is_kept]
+        features = (np.cumsum(enough, dtype=np.int64) - 1)[features[is_kept]]
+
+        # A common feature weighs every class; a rare one only those that it was seen with.
+        common = np.flatnonzero(occurrences >= max(_COMMON, class_count // 2))
+        rows, classes = group(
+            np.concatenate([features, np.repeat(common, class_count)]),
+            np.concatenate(
+                [
+                    np.repeat(labels, np.diff(starts)),
+                    np.tile(np.arange(class_count, dtype=np.int64), len(common)),
+                ]
+            ),
+        ).keys
+        weights = np.zeros(len(rows), dtype=np.float32)
+        squares = np.full(len(rows), _FIRST_SQUARE, dtype=np.float32)
+        first_weights = row_starts(rows, len(keys))
+        decay = (penalty / occurrences).astype(np.float32)
+        shuffler = np.random.RandomState(0)  # the legacy generator, whose stream is frozen
+        lessons = np.repeat(np.arange(len(labels), dtype=np.int64), repeats)
+        for epoch in range(EPOCHS):
+            order = shuffler.permutation(lessons)
+            descend(
+                order, labels, starts, features, values, first_weights, classes.astype(np.uint16),
+                decay, class_count, _RATE * (1 - epoch / EPOCHS), weights, squares,
+            )  # fmt: skip
+            on_epoch()
+        steps = np.rint(sharpness * weights * _STEPS).astype(np.int64)
+        sizes = np.diff(first_weights)
+        matters = np.maximum.reduceat(np.abs(weights), first_weights[:-1]) >= _SMALLEST_ROW
+        kept = np.repeat(matters, sizes)
+        return cls(class_tags, keys[matters], sizes[matters], classes[kept], steps[kept], _STEPS)
+
+    def weights_of(self, key: int, answer_count: int) -> Floats:
+        """A feature's weight for every answer."""
+        weights = np.zeros(answer_count)
+        for row in np.flatnonzero(self.keys == np.uint64(key)):
+            first = self.sizes[:row].sum()
+            entries = slice(first, first + self.sizes[row])
+            weights[self.class_tags[self.weight_classes[entries]]] = self.weights[entries]
+        return weights / self.steps
+
+    def compile(self) -> Logistic:
+        weights = self.weights / self.steps
+        return Logistic(self.keys, self.sizes, self.weight_classes, weights, self.class_tags)
+
+    def store(self, record: ModelRecord, prefix: str) -> None:
+        record.arrays[f"{prefix}.keys"] = self.keys
+        record.put_integers(f"{prefix}.steps", [self.steps])
+        for name in ("class_tags", "sizes", "weight_classes", "weights"):
+            record.put_integers(f"{prefix}.{name}", getattr(self, name))
+
+    @classmethod
+    def restore(cls, record: ModelRecord, prefix: str, tag_count: int) -> "Classifier":
+        class_tags = record.integers(f"{prefix}.class_tags", below=tag_count)
+        require(0 < len(class_tags) <= CLASS_LIMIT, "its classifier has too few or too many tags")
+        keys = record.array(f"{prefix}.keys", "u").astype(np.uint64)
+        sizes = record.integers(f"{prefix}.sizes", length=len(keys), below=len(class_tags) + 1)
+        total = int(sizes.sum())
+        classes = record.integers(f"{prefix}.weight_classes", length=total, below=len(class_tags))
+        weights = record.integers(f"{prefix}.weights", length=total, low=-(2**20), below=2**20)
+        steps = 256
+        if record.version > 1:
+            steps = int(record.integers(f"{prefix}.steps", length=1, low=1)[0])
+        return cls(class_tags, keys, sizes, classes, weights, steps)

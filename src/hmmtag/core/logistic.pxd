@@ -1,0 +1,37 @@
+from libc.stdint cimport int64_t, uint16_t, uint64_t
+
+from hmmtag.core.index cimport Index
+
+cdef enum:
+    MAX_CLASSES = 512
+    MAX_FEATURES = 96
+
+
+cdef struct Feature:
+    uint64_t key
+    float value
+    int kind  # the rest is for showing the feature to people
+    int size
+    int tag
+
+
+cdef struct Features:
+    int count
+    Feature items[MAX_FEATURES]
+
+
+cdef inline void add_feature(Features* features, Feature feature) noexcept nogil:
+    """A feature that does not fit is dropped, in training and in tagging alike."""
+    if features.count < MAX_FEATURES:
+        features.items[features.count] = feature
+        features.count += 1
+
+
+cdef class Logistic:
+    cdef Index rows  # a feature's key -> (its first weight, its number of weights)
+    cdef const float[::1] weights
+    cdef const uint16_t[::1] weight_classes
+    cdef const int64_t[::1] class_tags
+    cdef int class_count
+
+    cdef void predict(self, const Features* features, float* probabilities) noexcept nogil

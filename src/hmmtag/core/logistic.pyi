@@ -1,0 +1,33 @@
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hmmtag.core.arrays import Ints
+
+CLASS_LIMIT: int
+
+class Logistic:
+    def __init__(
+        self,
+        keys: NDArray[np.uint64],
+        sizes: Ints,
+        weight_classes: Ints,
+        weights: NDArray[np.floating[Any]],
+        class_tags: Ints,
+    ) -> None: ...
+
+def descend(
+    order: Ints,
+    labels: Ints,
+    example_starts: Ints,
+    features: Ints,
+    values: NDArray[np.float32],
+    row_starts: Ints,
+    weight_classes: NDArray[np.uint16],
+    decay: NDArray[np.float32],
+    class_count: int,
+    rate: float,
+    weights: NDArray[np.float32],
+    squares: NDArray[np.float32],
+) -> None: ...

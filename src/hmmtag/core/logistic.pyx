@@ -1,0 +1,151 @@
+"""Multinomial logistic regression whose features each weigh some classes, or all of them."""
+
+cimport cython
+from libc.math cimport sqrtf
+from libc.stdint cimport int32_t
+from libc.string cimport memcpy, memset
+
+from hmmtag.core.index cimport Slot, find, home
+from hmmtag.core.memory cimport prefetch
+
+import numpy as np
+
+from hmmtag.core.arrays import table_memory
+
+CLASS_LIMIT = MAX_CLASSES
+
+
+cdef inline void add_row(
+    float* scores, int class_count, const float* weights, const uint16_t* classes, int size,
+    float value,
+) noexcept nogil:
+    cdef int index
+    if size == class_count:
+        for index in range(size):
+            scores[index] += value * weights[index]
+    else:
+        for index in range(size):
+            scores[classes[index]] += value * weights[index]
+
+
+cdef inline void softmax(float* scores, int count) noexcept nogil:
+    """With an exponential of our own: it vectorises, and is the same on every platform."""
+    cdef float top = scores[0], total = 0, power, rest, scale
+    cdef int32_t whole, bits
+    cdef int index
+    for index in range(count):
+        top = max(top, scores[index])
+    for index in range(count):
+        scores[index] = max(scores[index], top - <float>30)
+    for index in range(count):
+        power = (scores[index] - top) * <float>1.442695  # e^x = 2^whole * 2^rest
+        whole = <int32_t>(power - <float>0.5)
+        rest = power - whole
+        bits = (whole + 127) << 23
+        memcpy(&scale, &bits, sizeof(float))
+        scores[index] = scale * (<float>1 + rest * (<float>0.6931472 + rest * (
+            <float>0.2402265 + rest * (<float>0.0555041 + rest * (
+                <float>0.0096181 + rest * <float>0.0013334
+            ))
+        )))
+    for index in range(count):
+        total += scores[index]
+    scale = <float>1 / total
+    for index in range(count):
+        scores[index] *= scale
+
+
+@cython.final
+cdef class Logistic:
+    """Row i has `sizes[i]` weights. A row with one for every class lists them in order."""
+
+    def __init__(self, keys, sizes, weight_classes, weights, class_tags):
+        self.rows = Index(keys, np.cumsum(sizes) - sizes, sizes)
+        # One spare entry, so that an empty model has an address too.
+        count = len(weights) + 1
+        memory = table_memory(6 * count)
+        own_weights = memory[: 4 * count].view(np.float32)
+        own_classes = memory[4 * count :].view(np.uint16)
+        own_weights[: count - 1], own_classes[: count - 1] = weights, weight_classes
+        self.weights, self.weight_classes = own_weights, own_classes
+        self.class_tags, self.class_count = class_tags, len(class_tags)
+        if not 0 < self.class_count <= MAX_CLASSES:
+            raise ValueError("too few or too many classes")
+
+    cdef void predict(self, const Features* features, float* probabilities) noexcept nogil:
+        cdef const Slot* rows[MAX_FEATURES]
+        cdef const float* weights = &self.weights[0]
+        cdef const uint16_t* classes = &self.weight_classes[0]
+        cdef int index, first, known = 0
+        cdef float values[MAX_FEATURES]
+        for index in range(features.count):
+            prefetch(home(self.rows.table, features.items[index].key))
+        for index in range(features.count):
+            rows[known] = find(self.rows.table, features.items[index].key)
+            values[known] = features.items[index].value
+            prefetch(weights + rows[known].first)
+            prefetch(classes + rows[known].first)
+            known += rows[known].first >= 0
+        memset(probabilities, 0, self.class_count * sizeof(float))
+        for index in range(known):
+            first = rows[index].first
+            add_row(
+                probabilities, self.class_count, weights + first, classes + first,
+                rows[index].second, values[index],
+            )
+        softmax(probabilities, self.class_count)
+
+
+def descend(
+    const int64_t[::1] order, const int64_t[::1] labels, const int64_t[::1] example_starts,
+    const int64_t[::1] features, const float[::1] values, const int64_t[::1] row_starts,
+    const uint16_t[::1] weight_classes, const float[::1] decay, int class_count, float rate,
+    float[::1] weights, float[::1] squares,
+):
+    """One AdaGrad pass over the examples in `order`, changing `weights` and `squares` in place.
+
+    `decay` is each feature's share of the L2 penalty for one of its occurrences, and `squares`
+    each weight's sum of squared gradients.
+    """
+    cdef float errors[MAX_CLASSES]
+    cdef float gathered[MAX_CLASSES]
+    cdef Py_ssize_t step, example, entry, first
+    cdef int index, size
+    if class_count > MAX_CLASSES:
+        raise ValueError("too many classes")
+    with nogil:
+        for step in range(order.shape[0]):
+            example = order[step]
+            memset(errors, 0, class_count * sizeof(float))
+            for entry in range(example_starts[example], example_starts[example + 1]):
+                first = row_starts[features[entry]]
+                size = row_starts[features[entry] + 1] - first
+                add_row(
+                    errors, class_count, &weights[first], &weight_classes[first], size,
+                    values[entry],
+                )
+            softmax(errors, class_count)
+            errors[labels[example]] -= 1
+            for entry in range(example_starts[example], example_starts[example + 1]):
+                first = row_starts[features[entry]]
+                size = row_starts[features[entry] + 1] - first
+                if size < class_count:
+                    for index in range(size):
+                        gathered[index] = errors[weight_classes[first + index]]
+                update_row(
+                    &weights[first], &squares[first],
+                    &gathered[0] if size < class_count else &errors[0], size, values[entry],
+                    decay[features[entry]], rate,
+                )
+
+
+cdef inline void update_row(
+    float* weights, float* squares, const float* errors, int size, float value, float decay,
+    float rate,
+) noexcept nogil:
+    cdef int index
+    cdef float gradient
+    for index in range(size):
+        gradient = errors[index] * value + decay * weights[index]
+        squares[index] += gradient * gradient
+        weights[index] -= rate * gradient / sqrtf(squares[index])

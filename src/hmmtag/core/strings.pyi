@@ -1,0 +1,3 @@
+from hmmtag.core.arrays import Ints
+
+def split_by_lengths(text: str, lengths: Ints) -> list[str]: ...

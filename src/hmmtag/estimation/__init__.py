@@ -1,1 +1,0 @@
-"""Turning counts and examples into probabilities."""

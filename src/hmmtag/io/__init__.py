@@ -1,0 +1,1 @@
+"""Reading and writing text, corpora and tables: one module a file format."""

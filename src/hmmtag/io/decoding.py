@@ -1,0 +1,196 @@
+"""From blocks of bytes to chunks of text, and from chunks to numbered lines.
+
+In chunks, every line ends in a line feed alone, unless line ends are kept for the sake of a table's
+cells. An empty chunk is a pause in live input.
+"""
+
+import codecs
+import re
+from collections.abc import Iterable, Iterator
+from itertools import chain
+
+from hmmtag.core.limits import MAX_LINE_CHARACTERS
+from hmmtag.errors import DataError, OptionError
+from hmmtag.io.source import Reading
+
+# UTF-32 comes first because its little-endian mark begins with UTF-16's.
+_MARKED = ("utf-32-le", "utf-32-be", "utf-8", "utf-16-le", "utf-16-be")
+# CR CR LF is what a second conversion to Windows line ends leaves.
+_LINE_END = re.compile(r"\r(?:\r?\n)?")
+_LINE = re.compile(r"[^\r\n]*(?:\r{0,2}\n|\r)|[^\r\n]+")
+_PARQUET = re.compile(rb"PAR1[\x00-\x08\x15-\x19\x26]")
+_EBCDIC = ["cp037", "cp273", "cp424", "cp500", "cp875", "cp1026", "cp1140"]
+_CUT_AT_END = (
+    "the file ends in the middle of a character. If it was cut short, copy it again; "
+    "if not, name its encoding with --encoding."
+)
+_DOCUMENTS = {
+    b"PK\x03\x04": "a zip archive or an office document. Unzip it, or save it as text or CSV.",
+    b"\xd0\xcf\x11\xe0": "an office document. Save it as text or CSV.",
+    b"%PDF-": "a PDF. Extract its text first.",
+}
+
+
+class NotTextError(DataError):
+    """A file that is not text in any encoding."""
+
+
+def is_parquet(start: bytes) -> bool:
+    return bool(_PARQUET.match(start))
+
+
+def check_encoding(encoding: str) -> None:
+    try:
+        "a".encode(encoding)
+    except (LookupError, ValueError):
+        raise OptionError(
+            f"unknown encoding {encoding!r}. Try a name such as utf-8, utf-16 or cp1252."
+        ) from None
+
+
+def decode(
+    blocks: Iterator[bytes], source: str, encoding: str | None, keep_line_ends: bool = False
+) -> Iterator[str]:
+    start = b""
+    for block in blocks:
+        start += block
+        if len(start) >= 4 or b"\n" in start:
+            break
+    for signature, kind in _DOCUMENTS.items():
+        if start.startswith(signature):
+            raise NotTextError(f"this is {kind}", source)
+    encoding = _choose_encoding(start, encoding)
+    decoder = codecs.getincrementaldecoder(encoding)()
+    line, held, at_line_start = 1, "", True
+    for piece in chain([start] if start else [], blocks, [None]):
+        if piece == b"":
+            yield ""
+            continue
+        try:
+            text = held + decoder.decode(piece or b"", final=piece is None)
+        except UnicodeError as error:
+            if piece is None:
+                raise DataError(_CUT_AT_END, source, line + held.count("\r")) from None
+            raise _undecodable(error, encoding, source, line, is_first=piece is start) from None
+        # A carriage return at the end may turn out to be part of one line break.
+        kept = len(text) if piece is None else max(len(text.rstrip("\r")), len(text) - 2)
+        text, held = text[:kept], text[kept:]
+        if not keep_line_ends:
+            text = _plain_lines(text, at_line_start)
+        elif line == 1 and at_line_start:
+            text = text.removeprefix("\ufeff")
+        if "\0" in text:
+            cause = "a NUL character: this is not text, or it needs --encoding (utf-16?)."
+            raise NotTextError(cause, source, line + text.count("\n", 0, text.index("\0")))
+        if text:
+            line += text.count("\n")
+            at_line_start = text.endswith("\n")
+            yield text
+
+
+def _plain_lines(text: str, at_line_start: bool) -> str:
+    if "\r" in text:
+        text = _LINE_END.sub("\n", text)
+    # Joining files with `cat` leaves byte-order marks at the start of later lines too.
+    text = text.replace("\n\ufeff", "\n")
+    return text.removeprefix("\ufeff") if at_line_start else text
+
+
+def _choose_encoding(start: bytes, named: str | None) -> str:
+    for encoding in _MARKED:
+        if start.startswith("\ufeff".encode(encoding)):
+            return encoding
+    if named and codecs.lookup(named).name != "utf-16":
+        return named
+    # Without a mark, UTF-16 shows in the zero half of its spaces, digits and Latin letters.
+    even, odd = start[0:4096:2].count(0), start[1:4096:2].count(0)
+    if named or (max(even, odd) > max(4 * min(even, odd), min(len(start), 4096) // 40, 1)):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return "utf-8"
+
+
+def _undecodable(
+    error: UnicodeError, encoding: str, source: str, line: int, is_first: bool
+) -> DataError:
+    if not isinstance(error, UnicodeDecodeError):
+        return DataError(f"not valid {encoding}. Name the encoding with --encoding.", source, line)
+    data = bytes(error.object)
+    if encoding == "utf-8" and b"\0" in data:
+        return NotTextError("this is not text, or it needs --encoding (utf-16?).", source)
+    line += _plain_lines(data[: error.start].decode(encoding, "replace"), False).count("\n")
+    if encoding == "utf-8" and _is_cut_utf8(data, error.start, is_first):
+        cause = f"this is UTF-8, but at byte 0x{data[error.start]:02X} it is damaged, or was cut"
+        return DataError(f"{cause} in the middle of a character. Mend that line.", source, line)
+    guess = _guess_encoding(data)
+    before = re.split(rb"[^A-Za-z]", data[: error.start][-20:])[-1]
+    word = before + re.split(rb"[^A-Za-z\x80-\xff]", data[error.start :][:20])[0]
+    return DataError(
+        f"byte 0x{data[error.start]:02X} is not valid {encoding.upper()}. "
+        f"Name the file's encoding, perhaps --encoding {guess}, "
+        f"if that word is {word.decode(guess, 'replace')!r}.",
+        source,
+        line,
+    )
+
+
+def _is_cut_utf8(data: bytes, place: int, is_first: bool) -> bool:
+    """A code page's accents hardly ever make valid UTF-8, so whole characters rule one out."""
+    text = data.decode("utf-8", "replace")
+    faults = len(re.findall("\ufffd+", text.rstrip("\ufffd")))
+    whole = sum(character > "\x7f" for character in text) - text.count("\ufffd")
+    starts_inside = is_first and place == 0 and data[0] < 0xC0
+    return whole >= 3 * faults > 0 or (starts_inside and faults <= 1 <= whole)
+
+
+def _guess_encoding(data: bytes) -> str:
+    """Only ever a suggestion: code pages cannot be told apart reliably."""
+    from charset_normalizer import from_bytes
+
+    text = data.decode("cp1252", "replace")
+    if text.count("ý") > 2 and "þ" in text and not set("áéíóú") & set(text):
+        return "cp1254"  # Turkish ı and ş, with none of Icelandic's accents
+    if "\ufffd" not in text and len(text.encode("ascii", "ignore")) > 0.94 * len(text):
+        return "cp1252"  # a few accents or curly quotes, too few for statistics
+    best = from_bytes(data, cp_exclusion=_EBCDIC).best()
+    return best.encoding if best else "cp1252"
+
+
+def numbered_lines(chunks: Iterable[str], reading: Reading) -> Iterator[tuple[int, str]]:
+    return enumerate(chain.from_iterable(lines_by_chunk(chunks, reading)), 1)
+
+
+def lines_by_chunk(chunks: Iterable[str], reading: Reading) -> Iterator[list[str]]:
+    # str.splitlines would also break at form feeds and other characters that a word may hold.
+    unfinished: list[str] = []
+    length, line = 0, 1
+    for chunk in chunks:
+        *lines, rest = chunk.split("\n")
+        if lines:
+            lines[0] = "".join([*unfinished, lines[0]])
+            unfinished, length, line = [], 0, line + len(lines)
+            yield lines
+        unfinished.append(rest)
+        length += len(rest)
+        if length > MAX_LINE_CHARACTERS:
+            cause = f"a line of more than {MAX_LINE_CHARACTERS:,} characters."
+            raise reading.error(f"{cause} If this is raw text, use --input-format text.", line)
+    if length:
+        yield ["".join(unfinished)]
+
+
+def lines_with_ends(chunks: Iterable[str], reading: Reading) -> Iterator[tuple[int, str]]:
+    """`numbered_lines`, for chunks whose line ends were kept."""
+    unfinished: list[str] = []
+    length, number = 0, 1
+    for chunk in chunks:
+        for line in _LINE.findall(chunk):
+            if line[-1] not in "\r\n":
+                unfinished.append(line)
+                length += len(line)
+                continue
+            yield number, "".join([*unfinished, line]) if unfinished else line
+            unfinished, length, number = [], 0, number + 1
+        if length > MAX_LINE_CHARACTERS:
+            raise reading.error(f"a line of more than {MAX_LINE_CHARACTERS:,} characters.", number)
+    if unfinished:
+        yield number, "".join(unfinished)

@@ -1,0 +1,261 @@
+"""A token a line: columns split by tabs or spaces, and CSV or TSV from a spreadsheet."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+
+from hmmtag.core.sentence import Sentence
+from hmmtag.errors import DataError, notice, shown
+from hmmtag.io.decoding import numbered_lines
+from hmmtag.io.formats.column_layout import (
+    QUOTED,
+    Layout,
+    choose_tag_column,
+    filled,
+    find_delimiter,
+    is_header,
+    starts_document,
+    work_out,
+)
+from hmmtag.io.formats.detection import Verdict, familiar_share, is_punctuation, judge
+from hmmtag.io.formats.markup import is_break, is_markup, marks_sentences
+from hmmtag.io.formats.sentence_ends import SentenceEnds, has_breaks
+from hmmtag.io.formats.table_header import words_in
+from hmmtag.io.source import Reading, cannot_hold, fits_cell
+
+Rows = list[tuple[int, list[str]]]  # each row's line number and cells
+_SUSPICIOUS_LENGTH = 1000
+
+
+@dataclass
+class _Block:
+    """The lines of one sentence."""
+
+    rows: Rows = field(default_factory=list)
+    markup: dict[int, list[str]] = field(default_factory=dict)
+
+    def keep(self, markup: str) -> None:
+        self.markup.setdefault(len(self.rows), []).append(markup)
+
+
+def _head_layout(reading: Reading) -> tuple[Layout, list[list[str]]]:
+    return work_out([line for line in reading.head.split("\n") if line.strip()], reading.column)
+
+
+def has_texts_for_words(reading: Reading) -> bool:
+    """Most have spaces. Even in Vietnamese, most words have none."""
+    layout, rows = _head_layout(reading)
+    words = [row[layout.word] for row in rows if len(row) > layout.word and row[layout.word]]
+    return layout.width > 1 and 3 * sum(words_in([word]) > 1 for word in words) > 2 * len(words) > 2
+
+
+def resembles(reading: Reading) -> Verdict:
+    layout, rows = _head_layout(reading)
+    rows = [row for row in rows if not _is_comment(row, layout)]
+    full = [row for row in rows if len(row) == layout.width]
+    is_only_a_header = not rows and (reading.tagged or " " not in reading.head)
+    # A line of prose can hold "word" and "tag" too, but not above rows as wide as itself.
+    if layout.header and (2 * len(full) > len(rows) or is_only_a_header):
+        return Verdict.TAGS
+    if not full or len(full) < (0.5 if layout.delimiter == "\t" else 0.65) * len(rows):
+        return Verdict.WORDS
+    has_sentence_markup = any(marks_sentences(line.strip()) for line in reading.head.split("\n"))
+    if layout.tag is None:
+        stops = has_sentence_markup or any(is_punctuation(row[0]) for row in full)
+        listed = len(full) == len(rows) > 2 and stops and layout.width == 1
+        return Verdict.TAGS if listed and not reading.tagged else Verdict.WORDS
+    pairs = [(row[layout.word], row[layout.tag]) for row in full]
+    if 10 * sum(" " in tag for _, tag in pairs) > len(pairs):
+        return Verdict.WORDS
+    if has_sentence_markup and layout.delimiter == "\t":
+        return Verdict.TAGS
+    if reading.tagged and (layout.delimiter == "\t" or (reading.column or "").isdecimal()):
+        return Verdict.TAGS
+    if reading.tagged:
+        return judge(pairs)
+    # Any list of short lines has a second column, and reading it as tags would lose words.
+    if layout.delimiter != "\t" and len(set(pairs)) < 3:
+        return Verdict.WORDS
+    if familiar_share([tag for _, tag in pairs]) >= 0.5 or any(is_punctuation(w) for w, _ in pairs):
+        return judge(pairs)
+    is_in_sentences = "\n\n" in reading.head.strip() and not any(" " in word for word, _ in pairs)
+    if layout.delimiter == "\t" and is_in_sentences and judge(pairs) is Verdict.TAGS:
+        return Verdict.TAGS
+    unsure = layout.delimiter == "\t" and judge(pairs) is not Verdict.WORDS
+    return Verdict.UNSURE if unsure else Verdict.WORDS
+
+
+def read(chunks: Iterable[str], reading: Reading) -> Iterator[Sentence]:
+    layout, sample = _head_layout(reading)
+    if sample:
+        choose_tag_column(layout, reading.column, reading.source)
+    warned = False
+    for block in _blocks(chunks, layout, reading, _sentence_ends(layout, sample, reading)):
+        rows = block.rows
+        if not rows:
+            yield Sentence([], None, reading.source, markup=block.markup)
+            continue
+        try:
+            sentence = _parse(rows, layout, reading)
+        except DataError as error:
+            reading.reject(error)
+            continue
+        reading.check_words(sentence.words, sentence.line)
+        if len(rows) > _SUSPICIOUS_LENGTH and not warned:
+            warned = True
+            notice(
+                f"{reading.source}, line {sentence.line}: a sentence of {len(rows):,} tokens. "
+                "Sentences need an empty row between them, or a sentence-id column."
+            )
+        sentence.markup = block.markup or None
+        yield sentence
+
+
+def _is_comment(cells: list[str], layout: Layout) -> bool:
+    """`#` and `#tag` are words when the rest of their row is there."""
+    if not cells[0].startswith("#") or (layout.width == 1 and " " not in cells[0]):
+        return cells[0] == "#" and len(cells) > 1
+    if layout.delimiter == " ":
+        return len(cells) != layout.width or cells[1] in ("newpar", "newdoc") or "=" in cells[2:3]
+    return len(cells) == 1
+
+
+def _sentence_ends(
+    layout: Layout, sample: list[list[str]], reading: Reading
+) -> SentenceEnds | None:
+    """None where the text itself says where they are."""
+    rows = layout.rows(enumerate(reading.head.strip().split("\n")))
+    below_header = [(line, cells) for _, line, cells in rows][layout.title_rows :]
+    has_empty_row = any(not cells and not is_markup(line.strip()) for line, cells in below_header)
+    is_numbered = layout.sentence is not None or layout.position is not None
+    if is_numbered or has_empty_row or has_breaks(reading.head):
+        return None
+    return SentenceEnds([_word_and_tag(row, layout) for row in sample], reading)
+
+
+def _blocks(
+    chunks: Iterable[str], layout: Layout, reading: Reading, stops: SentenceEnds | None
+) -> Iterator[_Block]:
+    block, titles = _Block(), layout.title_rows
+    keys = () if layout.sentence is None else (*layout.document, layout.sentence)
+    ids = [""] * len(keys)
+    for number, line, cells in layout.rows(numbered_lines(chunks, reading)):
+        markup = "" if cells else line.strip() if is_markup(line.strip()) else ""
+        if markup:
+            ends, is_token = is_break(markup), False
+            if markup.startswith("</") or not ends:  # these go with the words before them
+                block.keep(markup)
+                markup = ""
+        elif not cells or starts_document(line):
+            ends, is_token = not keys or bool(cells), False
+        elif titles:
+            titles -= 1
+            continue
+        elif layout.header and filled(cells) == layout.header:  # also where files were joined
+            ends, is_token = not keys or layout.offset is not None, False
+        elif cells[0].startswith("#") and _is_comment(filled(cells), layout):
+            continue
+        elif layout.offset is not None:
+            ends, is_token = _starts_our_sentence(cells, block.rows, keys, layout.offset), True
+        elif keys:
+            # An empty id cell continues the sentence above, and so does a blank row.
+            named = [_cell(cells, key) or above for key, above in zip(keys, ids, strict=True)]
+            ends, ids = named != ids, named
+            is_token = any(cell for index, cell in enumerate(cells) if index not in keys)
+        elif stops:
+            ends, is_token = stops.ends_before(*_word_and_tag(cells, layout)), True
+        else:
+            ends, is_token = _numbers_afresh(cells, block.rows, layout.position), True
+        if ends and block.rows:
+            yield block
+            block = _Block()
+        if markup:
+            block.keep(markup)
+        if is_token:
+            block.rows.append((number, cells))
+            reading.check_length(len(block.rows), block.rows[0][0])
+    if block.rows or (block.markup and reading.keeps_markup):
+        yield block
+
+
+def _starts_our_sentence(cells: list[str], rows: Rows, keys: Iterable[int], offset: int) -> bool:
+    """Each text numbers its sentences from 0, and two texts may have the same other cells."""
+    above = rows[-1][1] if rows else cells
+    here, there = (_cell(row, offset).zfill(20) for row in (cells, above))
+    return here < there or any(_cell(cells, key) != _cell(above, key) for key in keys)
+
+
+def _word_and_tag(cells: list[str], layout: Layout) -> tuple[str, str]:
+    return _cell(cells, layout.word), "" if layout.tag is None else _cell(cells, layout.tag).strip()
+
+
+def _cell(cells: list[str], index: int) -> str:
+    return cells[index] if index < len(cells) else ""
+
+
+def _numbers_afresh(cells: list[str], rows: Rows, position: int | None) -> bool:
+    if position is None or not rows:
+        return False
+    return _cell(cells, position) == _cell(rows[0][1], position)
+
+
+def _is_shifted(cells: list[str], word: str, layout: Layout) -> bool:
+    """A delimiter inside a word, or a missing cell, moves every later cell."""
+    if layout.delimiter == " ":
+        return len(cells) != layout.width
+    cut_in_quotes = word.startswith('"') and len(word) > 1
+    is_long = len(cells) > layout.most_cells and len(filled(cells)) > layout.width
+    if layout.header:
+        is_long = len(filled(cells)) > max(layout.width, layout.most_cells)
+    return is_long and (layout.delimiter != "\t" or cut_in_quotes)
+
+
+def _parse(rows: Rows, layout: Layout, reading: Reading) -> Sentence:
+    words, tags = [], []
+    needs_tags = reading.tagged or (reading.keeps_tags and layout.tag is not None)
+    for number, cells in rows:
+        word, tag = _word_and_tag(cells, layout)
+        if _is_shifted(cells, word, layout):
+            cause = f"{len(cells)} columns, where other rows have {layout.width}. Mend the row."
+            raise reading.error(cause, number)
+        if not word:
+            raise reading.error(f"no word in column {layout.word + 1}.", number)
+        if "\n" in word or "\n" in tag:
+            raise reading.error("a quote opens here and closes on a later line.", number)
+        if not tag and needs_tags:
+            raise reading.error(f"{shown(word)} has no tag beside it.", number)
+        words.append(word)
+        tags.append(tag)
+    lines = [number for number, _ in rows]
+    return Sentence(words, tags if all(tags) else None, reading.source, lines[0], lines=lines)
+
+
+def write(sentence: Sentence, column: str | None) -> str:
+    markup = sentence.markup or {}
+    table = [sentence.words, sentence.tags] if sentence.tags else [sentence.words]
+    if sentence.lemmas:
+        table.append(sentence.lemmas)
+    if sentence.confidences:
+        table.append([f"{confidence:.4f}" for confidence in sentence.confidences])
+    if len(table) == 1 and sentence.words and find_delimiter(sentence.words) != " ":
+        raise cannot_hold(sentence, 0, "columns")
+    lines: list[str] = []
+    for index, cells in enumerate(zip(*table, strict=True)):
+        line = "\t".join(cells)
+        if not all(map(fits_cell, cells)) or _is_misread(cells, line, index):
+            raise cannot_hold(sentence, index, "columns")
+        lines += markup.get(index, ())
+        lines.append("\t".join(map(_quote, cells)) if '"' in line and len(cells) > 1 else line)
+    lines += (closing := markup.get(len(sentence.words), []))
+    is_closed = not sentence.words or any(map(marks_sentences, closing))
+    return "\n".join(lines) + ("\n" if is_closed else "\n\n")
+
+
+def _is_misread(cells: tuple[str, ...], line: str, index: int) -> bool:
+    """Whether the row would be taken for a break, a header, a comment or several cells."""
+    if len(cells) == 1 and (" " in line or not line.isprintable()):
+        return True
+    return is_markup(line) or starts_document(line) or (index == 0 and is_header(list(cells)))
+
+
+def _quote(cell: str) -> str:
+    return '"' + cell.replace('"', '""') + '"' if QUOTED.fullmatch(cell) else cell

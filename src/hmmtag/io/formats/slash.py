@@ -1,0 +1,216 @@
+"""`word/TAG`, `word_TAG` and the like: a sentence a line, or spread over lines."""
+
+import re
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
+from typing import NamedTuple
+
+from hmmtag.core.sentence import Sentence
+from hmmtag.errors import DataError, listed, shown
+from hmmtag.io.decoding import numbered_lines
+from hmmtag.io.formats import tokens
+from hmmtag.io.formats.detection import PENN_TAG, Verdict, familiar_share, judge
+from hmmtag.io.formats.markup import closed_up, is_break, marks_sentences, without_markup
+from hmmtag.io.formats.sentence_ends import SentenceEnds, is_stop
+from hmmtag.io.formats.slash_writer import join_slashed
+from hmmtag.io.source import Reading, cannot_hold
+
+# Only Penn tags are alternatives: elsewhere a bar joins the parts of one tag, as in NN|UTR|SIN.
+_ALTERNATIVES = re.compile(rf"({PENN_TAG})(\|({PENN_TAG}))+")
+_RULE = re.compile(r"={4,}|\*x\*.*\*x\*")  # between paragraphs; around Penn's copyright notice
+_ADDRESS = re.compile(r"\w+:/|www\.|[.~]*/\w")
+_USUAL, _SEPARATORS = "/_", "/_|\\^#-"
+_BRACKET_TAG = re.compile(r"(.+)-(-[A-Z]{3,4}-|-)")
+_Group = tuple[list[str], int, list[int] | None]  # tokens, their first line, and each one's line
+_HOW_TO_GET_TAGS = "Run hmmtag tag, or use --output-format tokens."
+_CHUNK_BRACKETS = ("[", "]")
+_CLOSING_TAGS = ("''", ")", "-RRB-")
+
+
+def _tokens_in(lines: list[str]) -> list[str]:
+    """The tokens that ought to have a tag."""
+    kept = (without_markup(line) for line in lines if not _RULE.fullmatch(line))
+    found = (token for line in kept for token in tokens.split(line))
+    return [token for token in found if token not in _CHUNK_BRACKETS]
+
+
+class _Dialect(NamedTuple):
+    separator: str
+    has_lemmas: bool = False  # word/TAG/lemma
+
+    def parts(self, token: str) -> tuple[str, str]:
+        """Split at the last separator, as a word may hold others."""
+        if self.has_lemmas:
+            cells = token.split(self.separator)
+            middle = len(cells) // 2  # the lemma has the separators that the word has
+            return self.separator.join(cells[:middle]), cells[middle]
+        word, _, tag = token.rpartition(self.separator)
+        if self.separator == "-" and (bracket := _BRACKET_TAG.fullmatch(token)):
+            return bracket[1], bracket[2]
+        return word, tag
+
+
+def _dialect_of(sample: list[str]) -> _Dialect:
+    uses = {mark: sum(mark in token[1:-1] for token in sample) for mark in _SEPARATORS}
+    # The usual two win if nearly every token has them, since words and tags hold the others.
+    separator = max(uses, key=lambda mark: uses[mark] * (1.2 if mark in _USUAL else 1))
+    triples = [cells for token in sample if len(cells := token.split(separator)) == 3]
+    if len(triples) <= 0.8 * len(sample) or sum(cells[0].isalpha() for cells in triples) < 2:
+        return _Dialect(separator)
+    words, tags, lemmas = map(list, zip(*triples, strict=True))
+    alike = sum(
+        word[:1].lower() == end[:1].lower() for word, end in zip(words, lemmas, strict=True)
+    )
+    return _Dialect(separator, 2 * alike > len(triples) or familiar_share(tags) > 0.5)
+
+
+def resembles(lines: list[str], tagged: bool) -> Verdict:
+    sample = _tokens_in(lines)
+    dialect = _dialect_of(sample)
+    pairs = [pair for pair in map(dialect.parts, sample) if all(pair)]
+    addresses = sum(bool(_ADDRESS.match(word)) for word, _ in pairs)
+    if len(pairs) <= 0.6 * len(sample) or 2 * addresses > len(pairs):
+        return Verdict.WORDS
+    verdict = judge(pairs)
+    if dialect.separator not in _USUAL:
+        # With a token a line, word|TAG is a table. Hyphens are common in lists of names and codes.
+        is_table = dialect.separator == "|" and len(sample) == len(lines)
+        is_familiar = len(pairs) > 2 and familiar_share([tag for _, tag in pairs]) >= 0.5
+        is_sure = verdict is Verdict.TAGS and (tagged or is_familiar) and not is_table
+        return Verdict.TAGS if is_sure else Verdict.WORDS
+    if len(pairs) < 0.9 * len(sample) and verdict is not Verdict.TAGS:
+        return Verdict.WORDS
+    return Verdict.UNSURE if tagged and verdict is Verdict.WORDS else verdict
+
+
+def read(chunks: Iterable[str], reading: Reading) -> Iterator[Sentence]:
+    head = [line.strip() for line in reading.head.strip().split("\n")]
+    sample = _tokens_in(head)
+    dialect = _dialect_of(sample)
+    lines = numbered_lines(chunks, reading)
+    groups: Iterable[_Group]
+    if _spans_lines(head):
+        groups = _spanning_sentences(lines, dialect.separator, reading)
+    elif _is_unbroken(head, pairs := [*map(dialect.parts, sample)]):
+        ends = SentenceEnds(pairs, reading)
+        groups = _unbroken_sentences(lines, dialect, ends, reading)
+    else:
+        groups = ((tokens.split(without_markup(line)), number, None) for number, line in lines)
+    for found, line, places in groups:
+        if not found:
+            continue
+        reading.check_words(found, line)
+        sentence = Sentence(found, None, reading.source, line, lines=places)
+        try:
+            _separate(sentence, dialect)
+        except DataError as error:
+            reading.reject(error)
+        else:
+            yield sentence
+
+
+def _spans_lines(head: list[str]) -> bool:
+    if any(_RULE.fullmatch(line) or (line[:2] == "[ " and " ]" in line) for line in head):
+        return True
+    # A token a line, with blank lines or markup between sentences.
+    is_parted = 0 < head.count("") < len(_tokens_in(head)) - 2 or any(map(marks_sentences, head))
+    return is_parted and _has_one_token_a_line(head)
+
+
+def _has_one_token_a_line(head: list[str]) -> bool:
+    """One row may be malformed."""
+    sizes = [size for line in head if (size := len(_tokens_in([line])))]
+    return sizes.count(1) >= len(sizes) - (len(sizes) > 5)
+
+
+def _is_unbroken(head: list[str], pairs: list[tuple[str, str]]) -> bool:
+    """A token a line and no breaks, as against a list of sentences that have one word each."""
+    has_stops = any(is_stop(word) for word, _ in pairs[1:])
+    return has_stops and len(pairs) > 2 and "" not in head and _has_one_token_a_line(head)
+
+
+def _unbroken_sentences(
+    lines: Iterator[tuple[int, str]], dialect: _Dialect, ends: SentenceEnds, reading: Reading
+) -> Iterator[_Group]:
+    found: list[str] = []
+    places: list[int] = []
+    for number, line in lines:
+        parts = tokens.split(without_markup(line))
+        is_gap = not line.strip() or is_break(line.strip())
+        if (ends.ends_before(*dialect.parts(parts[0])) if parts else is_gap) and found:
+            yield found, places[0], places
+            found, places = [], []
+        found += parts
+        places += [number] * len(parts)
+        reading.check_length(len(found), number)
+    if found:
+        yield found, places[0], places
+
+
+def _spanning_sentences(
+    lines: Iterator[tuple[int, str]], separator: str, reading: Reading
+) -> Iterator[_Group]:
+    found: list[str] = []
+    places: list[int] = []
+    closers = tuple(separator + tag for tag in _CLOSING_TAGS)
+    blank = ruled = stopped = after_chunk = False
+    for number, line in lines:
+        parts = tokens.split(without_markup(line))
+        if (
+            not line.strip()
+            or _RULE.fullmatch(line.strip())
+            or (not parts and is_break(line.strip()))
+        ):
+            blank, ruled = True, ruled or bool(line.strip())
+            continue
+        if not parts:
+            continue
+        # Penn leaves a blank line between two chunks, and often before a closing quote.
+        goes_on = parts[0].endswith(closers) or (not stopped and after_chunk and parts[0] == "[")
+        if found and (ruled or ((blank or stopped) and not goes_on)):
+            yield found, places[0], places
+            found, places, stopped = [], [], False
+        blank, ruled, after_chunk = False, False, parts[-1] == "]"
+        for token in parts:
+            if token not in _CHUNK_BRACKETS:
+                found.append(token)
+                places.append(number)
+                stopped = token.endswith(separator + ".") or (stopped and token.endswith(closers))
+        reading.check_length(len(found), number)
+    if found:
+        yield found, places[0], places
+
+
+def _separate(sentence: Sentence, dialect: _Dialect) -> None:
+    parts = [*map(dialect.parts, sentence.words)]
+    words, tags = [part[0] for part in parts], [part[1] for part in parts]
+    if "" in words or "" in tags:
+        index = next(index for index, part in enumerate(parts) if "" in part)
+        shape = dialect.separator.join(["word", "TAG", "lemma"][: 2 + dialect.has_lemmas])
+        raise sentence.error(index, f"{shown(sentence.words[index])} is not {shape}.")
+    if "|" in "".join(tags):
+        tags = [tag.partition("|")[0] if _ALTERNATIVES.fullmatch(tag) else tag for tag in tags]
+    sentence.words, sentence.tags = words, tags
+
+
+@lru_cache(maxsize=1 << 15)
+def _fits_tag(tag: str) -> bool:
+    return tokens.fits(tag) and "/" not in tag and not _ALTERNATIVES.fullmatch(tag)
+
+
+def write(sentence: Sentence, column: str | None) -> str:
+    words, tags = sentence.words, sentence.tags
+    if tags is None:
+        lists = [key for key, value in (sentence.fields or {}).items() if isinstance(value, list)]
+        step = f"Choose them with --column: {listed(lists)}." if lists else _HOW_TO_GET_TAGS
+        raise sentence.error(0, f"no tags to write. {step}")
+    line, plain = join_slashed(words, tags)
+    if not plain:
+        words = [*map(closed_up, words)]
+        line = join_slashed(words, tags)[0]
+        for index, (word, tag) in enumerate(zip(words, tags, strict=True)):
+            if not (tokens.fits(word) and _fits_tag(tag)):
+                raise cannot_hold(sentence, index, "slash", "conllu or jsonl")
+    if line.startswith("*x*") and _RULE.fullmatch(line[:-1]):
+        raise cannot_hold(sentence, 0, "slash")
+    return line

@@ -1,0 +1,294 @@
+"""Reading files of any format as sentences."""
+
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import chain
+from operator import attrgetter
+from typing import Any, NamedTuple, TypeVar
+
+from hmmtag.core.passage import Passage
+from hmmtag.core.sentence import Sentence
+from hmmtag.errors import DataError, OptionError, notice
+from hmmtag.io.decoding import NotTextError, check_encoding, decode, is_parquet
+from hmmtag.io.files import InputFile, Paths, as_paths, find_files, is_rereadable, read_blocks
+from hmmtag.io.formats import tokens
+from hmmtag.io.formats.registry import FORMATS, detect
+from hmmtag.io.formats.table_header import TableOfTextsError, likely_parquet_column
+from hmmtag.io.source import NAMED_COLUMNS, Reading, Skipped
+from hmmtag.tokenize.splitter import NewSplitter, Splitter
+from hmmtag.types import Progress, TaggedSentence
+
+HEAD_CHARACTERS = 1 << 14
+Item = TypeVar("Item")
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    format: str | None = None
+    column: str | None = None
+    encoding: str | None = None
+    skip_bad: bool = False
+    conllu_column: str | None = None  # replaces `column` in CoNLL-U
+    symbols: bool = False  # plain text is symbols between spaces, and is not tokenised
+    splitter: NewSplitter = Splitter  # for raw text
+    text_column: str | None = None  # the files are tables, with texts in this column
+
+    def __post_init__(self) -> None:
+        if self.format is not None and self.format not in FORMATS:
+            raise OptionError(f"unknown format {self.format!r}. Use one of {', '.join(FORMATS)}.")
+        if self.encoding is not None:
+            check_encoding(self.encoding)
+
+
+def column_name(column: str | int | None) -> str | None:
+    if column is None:
+        return None
+    if isinstance(column, bool) or not isinstance(column, str | int):
+        raise TypeError(f"column must be a name or a number, not {type(column).__name__}")
+    name = str(column).strip()
+    if not name or (name.removeprefix("-").isdecimal() and not (len(name) < 9 and int(name) > 0)):
+        raise OptionError(f"no column {column!r}. Use upos, xpos, morph, a header or 1, 2, ...")
+    return name.lower() if name.lower() in NAMED_COLUMNS else name
+
+
+@dataclass(frozen=True)
+class Document:
+    """A file whose format is known, and of which no sentence has yet been read."""
+
+    file: InputFile
+    format: str
+    chunks: Iterable[str]
+    reading: Reading
+
+    def read_with(self, **changes: Any) -> "Document":
+        return replace(self, reading=replace(self.reading, **changes))
+
+    def __iter__(self) -> Iterator[Sentence]:
+        return self._sentences(self.chunks)
+
+    def read_in_batches(
+        self, take: Callable[[list[Sentence]], None], on_pause: Callable[[], None]
+    ) -> None:
+        in_step(self.chunks, self._sentences, take, on_pause)
+
+    def read_in_passages(
+        self, take: Callable[[Passage], None], on_pause: Callable[[], None]
+    ) -> None:
+        """The same, for a format that can be cut into passages."""
+
+        def chunks() -> Iterator[str]:
+            for chunk in self.chunks:
+                yield chunk
+                if not chunk:
+                    on_pause()
+
+        cut = FORMATS[self.format].cut
+        assert cut is not None
+        for number, passage in enumerate(filter(None, cut(chunks(), self.reading))):
+            if number == 0:
+                passage.start_paragraph()
+            take(passage)
+
+    def _sentences(self, chunks: Iterable[str]) -> Iterator[Sentence]:
+        sentences = FORMATS[self.format].read(chunks, self.reading)
+        for first in sentences:
+            first.paragraph_start = True
+            return chain([first], sentences)
+        return sentences
+
+
+def in_step(
+    chunks: Iterable[str],
+    read: Callable[[Iterable[str]], Iterable[Item]],
+    take: Callable[[list[Item]], None],
+    on_pause: Callable[[], None],
+) -> None:
+    """Hand over what has been read before each further chunk, which may wait for a person."""
+    batch: list[Item] = []
+
+    def flush() -> None:
+        if batch:
+            take(batch.copy())
+            batch.clear()
+
+    def paced() -> Iterator[str]:
+        for chunk in chunks:
+            yield chunk
+            flush()
+            if not chunk:
+                on_pause()
+
+    for item in read(paced()):
+        batch.append(item)  # one at a time, as `paced` empties the batch between them
+    flush()
+
+
+class Opened(NamedTuple):
+    file: InputFile
+    blocks: Iterator[bytes]  # unread, if the file is Parquet
+    chunks: Iterable[str]
+    reading: Reading | None  # None for Parquet
+    reached: Callable[[int], None]  # to be told how far into the file the reading is
+
+
+def open_files(
+    files: list[InputFile], options: ReadOptions, tagged: bool, progress: Progress | None
+) -> Iterator[Opened]:
+    """Open each file in turn, and at the end tell of the sentences that were skipped."""
+    skipped = Skipped() if options.skip_bad else None
+    done, total = 0, sum(file.size for file in files)
+
+    def reached(before: int, position: int) -> None:
+        if progress:
+            progress("Kilobytes read", min(before + position, total) // 1000, total // 1000)
+
+    for file in files:
+        tell, done = partial(reached, done), done + file.size
+        may_skip = options.skip_bad and (file.folder or len(files) > 1) and is_rereadable(file)
+        try:
+            blocks = read_blocks(file, tell)
+            first = next(blocks, b"")
+            blocks = chain([first] if first else [], blocks)
+            if may_skip and not is_parquet(first):  # before any of it is used
+                deque(decode(read_blocks(file), file.name, options.encoding), maxlen=0)
+            chunks = decode(blocks, file.name, options.encoding, options.text_column is not None)
+            start = [] if is_parquet(first) else _first_chunks(chunks)
+        except DataError as error:
+            if isinstance(error, NotTextError) and file.folder:
+                notice(f"{file.name}: skipped: not a text file")
+            elif may_skip:
+                notice(f"skipped {error}")
+            else:
+                raise
+            continue
+        head = _head("".join(start), keeps_blank_lines=options.text_column is not None)
+        reading = Reading(file.name, head, tagged, options.column, skipped, options.splitter)
+        yield Opened(
+            file, blocks, chain(start, chunks), None if is_parquet(first) else reading, tell
+        )
+    if skipped and skipped.count:
+        notice(str(skipped))
+
+
+def open_documents(
+    files: list[InputFile], options: ReadOptions, *, tagged: bool, progress: Progress | None = None
+) -> Iterator[Document]:
+    for file, _, chunks, reading, _ in open_files(files, options, tagged, progress):
+        try:
+            if reading is None:
+                raise TableOfTextsError.of(file.name, likely_parquet_column(file), escape=False)
+            format, reading = (options.format, reading) if options.format else detect(reading)
+        except TableOfTextsError:
+            if not (tagged and file.folder):
+                raise
+            notice(f"{file.name}: skipped: a table of texts with no tags")
+            continue
+        if format == "text" and options.symbols and not options.format:
+            format = "tokens"
+            if tokens.looks_like_prose(reading.head):
+                notice(
+                    f"{file.name}: read as symbols between spaces, a sequence a line. "
+                    "If it is prose, add --input-format text."
+                )
+        if format == "conllu" and options.conllu_column:
+            reading = replace(reading, column=options.conllu_column)
+        if tagged and not FORMATS[format].has_tags:
+            if not reading.head:
+                continue
+            if file.folder is None or options.format:
+                raise DataError(
+                    "found no tags: this looks like plain text. If it is a tagged corpus, "
+                    "name its format with --input-format.",
+                    file.name,
+                )
+            notice(f"{file.name}: skipped: plain text with no tags")
+            continue
+        yield Document(file, format, chunks, reading)
+
+
+def _first_chunks(chunks: Iterator[str]) -> list[str]:
+    """Enough to tell the format by, or all that has come when live input pauses."""
+    start, length = [], 0
+    for chunk in chunks:
+        start.append(chunk)
+        length += len(chunk if length else chunk.lstrip())
+        if length > HEAD_CHARACTERS or (length and not chunk):
+            break
+    return start
+
+
+def _head(text: str, keeps_blank_lines: bool) -> str:
+    """The same whole lines however the bytes arrived, so that a pipe reads as its file does."""
+    if not text.strip():
+        return ""
+    if not keeps_blank_lines:
+        text = text[text.rfind("\n", 0, len(text) - len(text.lstrip())) + 1 :]
+    if len(text) <= HEAD_CHARACTERS:
+        return text
+    head = text[:HEAD_CHARACTERS]
+    return head.rpartition("\n")[0] or head
+
+
+def read_sentences(
+    paths: Paths, *, tagged: bool, column: str | int | None = None, **options: Any
+) -> Iterator[Sentence]:
+    """Yield every sentence. Unless `tagged`, tags are optional and raw text is welcome."""
+    checked = ReadOptions(column=column_name(column), **options)
+    return chain.from_iterable(open_documents(find_files(paths), checked, tagged=tagged))
+
+
+class Corpus(Iterator[TaggedSentence]):
+    """Tagged sentences, read as they are asked for.
+
+    `column` is the tag column: the one asked for, or "upos" once a CoNLL-U file has been read.
+    """
+
+    def __init__(self, files: list[InputFile], options: ReadOptions, name: str) -> None:
+        self.column = options.column
+        self.is_treebank = False  # a CoNLL-U file has been read
+        self._name = name
+        self._sentences = self._read(files, options)
+
+    def _read(self, files: list[InputFile], options: ReadOptions) -> Iterator[TaggedSentence]:
+        for document in open_documents(files, options, tagged=True):
+            if document.format == "conllu":
+                self.column, self.is_treebank = self.column or "upos", True
+            for sentence in filter(attrgetter("words"), document):
+                yield list(zip(sentence.words, sentence.tags or (), strict=True))
+
+    def __next__(self) -> TaggedSentence:
+        return next(self._sentences)
+
+    def __str__(self) -> str:
+        """The paths, for a message."""
+        return self._name
+
+
+def name_paths(paths: Paths) -> str:
+    """The paths as a message names them."""
+    names = [InputFile(path).name for path in as_paths(paths)]
+    return ", ".join(names[:3]) + (f" and {len(names) - 3} more" if len(names) > 3 else "")
+
+
+def read_corpus(
+    paths: Paths,
+    *,
+    format: str | None = None,
+    column: str | int | None = None,
+    encoding: str | None = None,
+    skip_bad: bool = False,
+) -> Corpus:
+    """Read a tagged corpus lazily, as sentences of (word, tag) pairs.
+
+    Args:
+        paths: A file or a folder, or several. Compressed files are unpacked.
+        format: "conllu", "slash", "columns", "brackets" or "jsonl". Detected unless given.
+        column: Where the tags are: "upos" (the default for CoNLL-U), "xpos", "morph" (UPOS and
+            FEATS joined), a number counted from 1, or a name in the header row.
+        encoding: Needed only for a file that is neither UTF-8 nor UTF-16.
+        skip_bad: Pass over malformed sentences, with a warning, where they would be an error.
+    """
+    paths, options = as_paths(paths), ReadOptions(format, column_name(column), encoding, skip_bad)
+    return Corpus(find_files(paths), options, name_paths(paths))

@@ -1,6 +1,0 @@
-from hmmtag.methods.contextual.edges import EdgeTables
-from hmmtag.methods.contextual.weighing import Weigher
-
-class CandidateTable:
-    def __init__(self, weigher: Weigher, tables: EdgeTables, beam: float) -> None: ...
-    def fill(self, least_count: float) -> None: ...

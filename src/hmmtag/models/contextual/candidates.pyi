@@ -1,0 +1,6 @@
+from hmmtag.models.contextual.edges import EdgeTables
+from hmmtag.models.contextual.emissions import EmissionModel
+
+class CandidateTable:
+    def __init__(self, emission_model: EmissionModel, tables: EdgeTables, beam: float) -> None: ...
+    def fill(self, least_count: float) -> None: ...

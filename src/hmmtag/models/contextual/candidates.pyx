@@ -1,0 +1,116 @@
+"""The candidates of words under one beam, each worked out when it is first met.
+
+Working them all out ahead would take longer than loading the rest of the model. Threads fill the
+table without a lock: two that meet a word at once store the same candidates twice.
+"""
+
+cimport cython
+from libc.stdint cimport uint64_t
+from libc.stdlib cimport calloc, free
+from libc.string cimport memcpy
+
+from hmmtag.models.contextual.features cimport CASELESS, INSIDE, Place, Vocabulary, case_of
+from hmmtag.models.contextual.edges cimport EdgeTables
+from hmmtag.core.memory cimport fetch_add, load, store
+from hmmtag.core.fingerprint cimport extended
+from hmmtag.core.search cimport entry_of
+from hmmtag.trellis.scorer cimport pruning_for, select
+
+import numpy as np
+
+from hmmtag.core.arrays import table_memory
+
+cdef enum:
+    ROOM_A_CASE = 6  # candidates, on average. Once the table is full, it takes no more.
+    MOST_ROOM = 1 << 23
+    MOST_UNKNOWN_ROOM = 1 << 18  # apart, so that unknown words cannot crowd out the known
+    UNKNOWN_SPANS = 1 << 16
+
+
+@cython.final
+cdef class CandidateTable:
+    def __init__(
+        self, EmissionModel emission_model not None, EdgeTables tables not None, double beam,
+        const int[::1] entries=None,
+    ):
+        """`entries` gives what to put in a candidate for each use, after one for no use."""
+        self.entries = entries
+        self.emission_model, self.beam, self.pruning = emission_model, beam, pruning_for(beam)
+        self.room = min(<Py_ssize_t>ROOM_A_CASE * emission_model.case_count, <Py_ssize_t>MOST_ROOM)
+        self.unknown_room = min(self.room, <int>MOST_UNKNOWN_ROOM)
+        self.room += self.unknown_room
+        cdef unsigned char[::1] memory = table_memory(self.room * sizeof(Candidate))
+        self.keep_alive, self.uses = (memory, tables), tables.uses
+        self.candidates = <Candidate*>&memory[0]
+        self.spans = <int*>calloc(emission_model.case_count + UNKNOWN_SPANS, sizeof(int))
+        if self.spans == NULL:
+            raise MemoryError
+
+    def __dealloc__(self):
+        free(self.spans)
+
+    cdef const Candidate* candidates_of(
+        self, const Observation* seen, double* scores, Candidate* spare, int* count
+    ) noexcept nogil:
+        """`scores` and `spare` are scratch space, a place a tag. The result may be `spare`."""
+        cdef int index, span = self.span_of(seen)
+        if span:
+            count[0] = span & ((1 << COUNT_BITS) - 1)
+            return self.candidates + (span >> COUNT_BITS)
+        self.emission_model.weigh(seen, scores)
+        count[0] = select(
+            scores, &self.emission_model.tag_factors[0], self.emission_model.tag_count, self.pruning, spare
+        )
+        for index in range(count[0] if self.entries is not None else 0):
+            spare[index].entry = self.entries[entry_of(self.uses, seen.word, spare[index].tag) + 1]
+        if count[0] < 1 << COUNT_BITS and load(&self.used) < self.room:
+            self.keep(seen, spare, count[0])
+        return spare
+
+    cdef int span_of_unknown(self, const Observation* seen) noexcept nogil:
+        """Unknown words share their spans, so each one's key stands before its candidates."""
+        cdef uint64_t kept, key = key_of(seen)
+        cdef int span = load(self.spans + self.emission_model.case_count + key % UNKNOWN_SPANS)
+        if span:
+            memcpy(&kept, self.candidates + (span >> COUNT_BITS) - 1, sizeof(key))
+        return span if span and kept == key else 0
+
+    cdef void keep(self, const Observation* seen, const Candidate* found, int count) noexcept nogil:
+        cdef uint64_t key = key_of(seen)
+        cdef int first, case = seen.case, is_unknown = seen.case < 0
+        if is_unknown:
+            if load(&self.unknown_used) >= self.unknown_room:
+                return
+            fetch_add(&self.unknown_used, count + 1)
+            case = self.emission_model.case_count + key % UNKNOWN_SPANS
+        first = fetch_add(&self.used, count + is_unknown) + is_unknown
+        if first + count <= self.room:
+            if is_unknown:
+                memcpy(self.candidates + first - 1, &key, sizeof(key))
+            memcpy(self.candidates + first, found, count * sizeof(Candidate))
+            store(self.spans + case, first << COUNT_BITS | count)
+
+    def fill(self, double least_count):
+        """Work out now the forms and words that training saw at least so often."""
+        cdef Vocabulary vocabulary = self.emission_model.vocabulary
+        cdef double[::1] scores = np.empty(self.emission_model.tag_count)
+        cdef unsigned char[::1] spare = table_memory((len(scores) + 1) * sizeof(Candidate))
+        cdef Observation seen
+        cdef int form, count
+        cdef Place place
+        for place in (INSIDE, CASELESS):
+            for form in range(vocabulary.form_count):
+                # Few words stand where capitals say nothing.
+                if vocabulary.form_rows.total[form] >= least_count * (1 if place == INSIDE else 4):
+                    seen.token, seen.place = vocabulary.batch.tokens + form, place
+                    seen.characters = vocabulary.batch.characters + seen.token.start
+                    seen.form, seen.word, seen.is_alone = form, vocabulary.word_of_form[form], False
+                    seen.case = case_of(&seen, vocabulary.form_count, vocabulary.word_count)
+                    self.candidates_of(&seen, &scores[0], <Candidate*>&spare[0], &count)
+
+
+cdef inline uint64_t key_of(const Observation* seen) noexcept nogil:
+    """All that the scores of a sighting without a case depend on."""
+    return extended(
+        extended(seen.token.fingerprint, seen.token.direction), 2 * seen.place + seen.is_alone
+    )

@@ -1,0 +1,29 @@
+cimport cython
+from libc.stdint cimport uint32_t
+
+from hmmtag.core.logistic cimport Features, Logistic
+from hmmtag.models.contextual.features cimport Observation, Vocabulary
+from hmmtag.core.block cimport Token
+
+
+@cython.final
+cdef class EmissionModel:
+    cdef Vocabulary vocabulary
+    cdef Logistic cased_guesser, caseless_guesser
+    cdef int tag_count, case_count
+    cdef const double[::1] tag_factors  # [tags]
+    cdef double guess_weight, guess_growth
+    cdef bint doubts_capitals  # false for a model from format 1
+    cdef bint stresses_casing
+    cdef int opening_quote, closing_quote  # tags; -1 unless the tagset has both
+    cdef int possessive  # a tag, or -1
+    cdef const double[::1] inside_count  # [entries of the forms] as evidence inside a sentence
+    cdef const double[::1] lower_case_factors  # [tags] on a guess in a sentence without capitals
+
+    cdef void sight(
+        self, const uint32_t* characters, const Token* tokens, Py_ssize_t length, Observation* out
+    ) noexcept nogil
+    cdef void weigh(self, const Observation* seen, double* scores) noexcept nogil
+    cdef inline bint suits_quote(self, int tag, const Observation* seen) noexcept nogil
+    cdef void add_counts(self, const Observation* seen, double* scores) noexcept nogil
+    cdef void guess(self, const Observation* seen, Features* features, double* scores) noexcept nogil

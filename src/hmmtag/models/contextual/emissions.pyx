@@ -1,0 +1,162 @@
+"""How well a word fits each tag, before any context. docs/models.md has the formulas."""
+
+cimport cython
+from libc.math cimport sqrt
+from libc.stdint cimport int64_t
+
+from hmmtag.core.logistic cimport MAX_CLASSES
+from hmmtag.models.contextual.features cimport (
+    CASELESS, FIRST, INSIDE, LOWER_CASE, Counted, Place, case_of, is_handle,
+)
+from hmmtag.core.fingerprint cimport folded_fingerprint, is_upper
+from hmmtag.core.index cimport Slot, find
+from hmmtag.core.block cimport HAS_LOWER, OPENS, STARTS_LOWER, STARTS_UPPER
+from hmmtag.core.casing cimport ALL_LOWER, ORDINARY, Style, style_of
+
+from hmmtag.models.contextual.evidence import TYPED_LOWER
+
+cdef double typed_lower = TYPED_LOWER
+# Models rely on these, so they never change.
+cdef double OPENING_DOUBT = 0.9  # of a form's sightings as a first word, the share that is ignored
+cdef double CASING_PRIOR = 2  # sightings, which keep a rare casing from being trusted too far
+
+
+@cython.final
+cdef class EmissionModel:
+    def __init__(self, Vocabulary vocabulary not None, evidence, lexicon):
+        self.vocabulary, self.tag_count = vocabulary, len(lexicon.tags)
+        self.case_count = 3 * vocabulary.form_count + 2 * vocabulary.word_count
+        self.cased_guesser = evidence.cased.compile()
+        self.caseless_guesser = evidence.caseless.compile()
+        self.guess_weight, self.guess_growth = evidence.guess_weight, evidence.guess_growth
+        self.tag_factors, self.inside_count = evidence.tag_factors, lexicon.count
+        self.opening_quote = self.closing_quote = -1
+        if {"``", "''"} <= set(lexicon.tags):
+            self.opening_quote, self.closing_quote = lexicon.tag_ids["``"], lexicon.tag_ids["''"]
+        self.possessive = lexicon.tag_ids.get("POS", -1)
+        if capitals := evidence.capitals:
+            self.doubts_capitals, self.stresses_casing = True, capitals.is_stressed
+            self.inside_count = lexicon.count - OPENING_DOUBT * capitals.opening_count
+            self.lower_case_factors = capitals.lower_case_factors
+
+    cdef void sight(
+        self, const uint32_t* characters, const Token* tokens, Py_ssize_t length, Observation* out
+    ) noexcept nogil:
+        """Look up the words of a sentence, and decide how to read their capitals."""
+        cdef Style style = style_of(tokens, length)
+        cdef Place place = LOWER_CASE if style == ALL_LOWER and self.doubts_capitals else CASELESS
+        cdef Py_ssize_t position
+        cdef int forms = self.vocabulary.form_count, words = self.vocabulary.word_count
+        cdef const Slot* slot
+        cdef Observation* seen
+        cdef bint opens = True  # a capital here would only mark the start of a sentence or a quote
+        for position in range(length):
+            seen = out + position
+            seen.token, seen.characters = tokens + position, characters + tokens[position].start
+            slot = find(self.vocabulary.forms.table, seen.token.fingerprint)
+            seen.form, seen.word = slot.first, slot.second
+            if slot.first < 0:
+                seen.word = find(
+                    self.vocabulary.words.table,
+                    folded_fingerprint(seen.characters, seen.token.length),
+                ).first
+            if style == ORDINARY:
+                place = FIRST if position == 0 else INSIDE
+                if opens and self.doubts_capitals and has_one_capital(seen):
+                    place = CASELESS
+                opens = not seen.token.casing and (opens or is_quote_or_colon(seen))
+            seen.place, seen.is_alone = place, False
+            seen.case = case_of(seen, forms, words)
+            if seen.token.direction and self.opening_quote >= 0:
+                seen.case = -1
+        if length == 1 and self.doubts_capitals and tokens.casing == HAS_LOWER | STARTS_LOWER:
+            out.place, out.is_alone, out.case = INSIDE, True, -1
+
+    cdef void weigh(self, const Observation* seen, double* scores) noexcept nogil:
+        """score(t) = P(t | form) * c(w) / c(t), of which 1 / c(t) is left to `tag_factors`."""
+        cdef Features features
+        cdef double total = 0
+        cdef int tag
+        self.guess(seen, &features, scores)
+        if seen.word >= 0:
+            self.add_counts(seen, scores)
+        if seen.token.direction and self.opening_quote >= 0:
+            # All quotes share one form, but this one says which way it faces.
+            for tag in range(self.tag_count):
+                if not self.suits_quote(tag, seen):
+                    scores[tag] = 1e-15
+        if seen.is_alone:
+            # A corpus's one-word sentences are names and greetings, and people's are any word. So
+            # the word's own evidence counts three times.
+            for tag in range(self.tag_count):
+                total += scores[tag]
+            for tag in range(self.tag_count):
+                scores[tag] *= (scores[tag] / total) * (scores[tag] / total)
+
+    cdef inline bint suits_quote(self, int tag, const Observation* seen) noexcept nogil:
+        if seen.token.direction == OPENS:
+            return tag == self.opening_quote
+        return tag == self.closing_quote or tag == self.possessive and seen.characters[0] == c"'"
+
+    cdef void add_counts(self, const Observation* seen, double* scores) noexcept nogil:
+        """P(t | form) = (count(t) + weight * g(t)) / (total + weight)
+
+        The counts are the form's own, the whole word's, or a mixture.
+        """
+        cdef Counted forms = self.vocabulary.form_rows, words = self.vocabulary.word_rows
+        cdef const double* own = &self.inside_count[0] if seen.place == INSIDE else forms.count
+        cdef int64_t entry, first = 0, end = 0
+        cdef double of_word = 1 if seen.place == CASELESS else typed_lower * (seen.place > FIRST)
+        cdef double word_total = words.total[seen.word], total = of_word * word_total, weight
+        cdef int tag
+        if seen.form >= 0 and of_word < 1:
+            first, end = forms.starts[seen.form], forms.starts[seen.form + 1]
+        for entry in range(first, end):
+            total += (1 - of_word) * own[entry]
+        weight = self.guess_weight + self.guess_growth * sqrt(total)
+        for entry in range(first, end):
+            scores[forms.tag[entry]] += (1 - of_word) * own[entry] / weight
+        for entry in range(words.starts[seen.word], words.starts[seen.word + 1]):
+            tag = words.tag[entry]
+            scores[tag] += of_word * words.count[entry] / weight
+            if self.stresses_casing and of_word < 1:
+                # Contexts see the word without its case, and would drown what the casing says.
+                scores[tag] *= sqrt(sqrt(
+                    (scores[tag] * weight + CASING_PRIOR) / (total + CASING_PRIOR)
+                    * (word_total + CASING_PRIOR) / (words.count[entry] + CASING_PRIOR)
+                ))
+        weight *= word_total / (total + weight)
+        for tag in range(self.tag_count):
+            scores[tag] *= weight
+
+    cdef void guess(self, const Observation* seen, Features* features, double* scores) noexcept nogil:
+        """Fill `scores` with g(t), and `features` with its grounds."""
+        cdef float probabilities[MAX_CLASSES]
+        cdef int index
+        cdef bint cased = seen.place <= FIRST or (
+            self.doubts_capitals and is_handle(seen.characters, seen.token.length)
+        )
+        # A pointer, as an object would need the GIL.
+        cdef void* guesser = <void*>self.cased_guesser if cased else <void*>self.caseless_guesser
+        self.vocabulary.find_features(seen, -1, features)
+        (<Logistic>guesser).predict(features, probabilities)
+        for index in range(self.tag_count):
+            scores[index] = 1e-15  # a tag that no rare word had is all but impossible
+        for index in range((<Logistic>guesser).class_count):
+            scores[(<Logistic>guesser).class_tags[index]] = probabilities[index]
+        if seen.place == LOWER_CASE and not cased:
+            for index in range(self.tag_count):
+                scores[index] *= self.lower_case_factors[index]
+
+
+cdef inline bint has_one_capital(const Observation* seen) noexcept nogil:
+    """Its first letter. US and iPhone say something wherever they stand."""
+    cdef int index
+    for index in range(1, seen.token.length):
+        if is_upper(seen.characters[index]):
+            return False
+    return seen.token.casing & STARTS_UPPER
+
+
+cdef inline bint is_quote_or_colon(const Observation* seen) noexcept nogil:
+    return seen.token.length == 1 and seen.characters[0] in b'":'

@@ -1,0 +1,291 @@
+"""What a word's spelling says about its tag: the features of the guesser.
+
+A *form* is a word as it is written, and its *word* is the same without case. A feature is known by a
+fingerprint of its kind and content. Model files store these, so a kind's number never changes.
+"""
+
+cimport cython
+
+from hmmtag.core.logistic cimport MAX_FEATURES, Feature, add_feature
+from hmmtag.core.fingerprint cimport (
+    empty_fingerprint, extended, folded, folded_fingerprint, is_digit, is_upper,
+)
+from hmmtag.core.index cimport Slot, find, home
+from hmmtag.core.memory cimport prefetch
+from hmmtag.core.search cimport entry_of, rows_of
+from hmmtag.core.block cimport STARTS_UPPER
+
+import numpy as np
+
+cpdef enum Kind:
+    BIAS = 0
+    SUFFIX = 1
+    PREFIX = 2
+    CASED_SUFFIX = 3
+    SHAPE = 4
+    LENGTH = 5
+    CAPITAL_AND_PLACE = 6
+    OTHER_CASING = 7  # a tag of the same word in other casings, valued by its share
+    STEM = 8  # the commonest tag of the word less its last letters
+    STEM_AND_ENDING = 9
+    FIRST_PART = 10  # the commonest tag of what stands before the first hyphen, space or the like
+    LAST_PART = 11
+    HANDLE = 12
+    LISTED_SET = 13  # all of the word's classes in the word list, or that it is not listed
+    LISTED_CLASS = 14
+    OWN_TAG = 15  # a tag that the word was seen with
+    USUAL_TAG = 16  # the commonest of them, alone and with its classes in the word list
+
+cdef enum:
+    LONGEST_SUFFIX = 5
+    LONGEST_PREFIX = 5
+    LONGEST_CASED_SUFFIX = 3
+    LONGEST_ENDING = 4  # removed to find a stem
+    SHORTEST_STEM = 2
+    MAX_OTHER_TAGS = 16  # a tag with a smaller share than one in so many is no feature
+
+cpdef enum:
+    LONGEST_LENGTH = 12
+    RARE = 10  # a word seen at most this often is guessed from its spelling alone
+
+cdef enum:  # the letters of a shape
+    UPPER = 88  # X
+    LOWER = 120  # x
+    DIGIT = 100  # d
+
+
+cdef inline void add(
+    Features* features, Kind kind, uint64_t content, int size=0, int tag=-1, float value=1
+) noexcept nogil:
+    add_feature(features, Feature(extended(extended(content, kind), tag + 1), value, kind, size, tag))
+
+
+cdef inline int tag_in(const Slot* word) noexcept nogil:
+    return -1 if word.first < 0 else word.second
+
+
+cdef inline uint32_t shape_of(uint32_t character, bint cased) noexcept nogil:
+    if character < 128 and 97 <= character <= 122:
+        return LOWER
+    if is_letter(character):
+        return UPPER if cased and is_upper(character) else LOWER
+    return DIGIT if is_digit(character) else character if cased else folded(character)
+
+
+def shape(str word not None, bint cased):
+    """The shape that the SHAPE feature stands for: Xx-d for Covid-19."""
+    classes = [chr(shape_of(ord(character), cased)) for character in word]
+    return "".join([now for before, now in zip([None, *classes], classes) if now != before])
+
+
+cdef Counted counts_of(lexicon, list keep_alive) except *:
+    cdef const int64_t[::1] starts = lexicon.starts, tag = lexicon.tag
+    cdef const double[::1] count = lexicon.count, total = lexicon.form_totals
+    keep_alive += [starts, tag, count, total]
+    return Counted(&starts[0], &tag[0], &count[0], &total[0])
+
+
+@cython.final
+cdef class Vocabulary:
+    """The known forms and their `Words`."""
+
+    def __init__(self, forms, words, word_list, bint knows_handles):
+        cdef const int64_t[::1] commonest_tags = words.lexicon.commonest_tags
+        cdef uint64_t[::1] keys = np.empty(len(commonest_tags), dtype=np.uint64)
+        cdef const Token* token
+        cdef int word
+        self.batch, self.form_count = Batch.of_words(forms.forms), len(forms.forms)
+        self.word_of_form, self.form_of_word = words.of_form, words.a_form
+        self.word_count = len(keys)
+        for word in range(self.word_count):
+            token = self.batch.tokens + self.form_of_word[word]
+            keys[word] = folded_fingerprint(self.batch.characters + token.start, token.length)
+        self.forms = Index(
+            self.batch.fingerprints(), np.arange(self.form_count, dtype=np.int64), words.of_form
+        )
+        self.words = Index(keys, np.arange(self.word_count, dtype=np.int64), commonest_tags)
+        self.arrays, self.knows_handles = [word_list], knows_handles
+        self.form_rows = counts_of(forms, self.arrays)
+        self.word_rows = counts_of(words.lexicon, self.arrays)
+        if word_list is not None:
+            self.listed_words, self.listed_sets = rows_of(word_list.words), rows_of(word_list.sets)
+            # One spare entry, so that an empty list has an address too.
+            self.set_of_listed = np.append(word_list.set_of_word, 0).astype(np.intc)
+
+    cdef void find_features(self, const Observation* seen, int hidden_tag, Features* features) noexcept nogil:
+        """In training, `hidden_tag` is the answer, which the features must not give away."""
+        cdef const uint32_t* characters = seen.characters
+        cdef uint64_t start = empty_fingerprint(), fingerprint = start, outline = start
+        cdef uint64_t setting = start
+        cdef uint64_t suffixes[LONGEST_SUFFIX + 1]
+        cdef uint64_t stems[LONGEST_ENDING + 1]  # by the number of letters removed
+        cdef int index, size, length = seen.token.length, first_joint = 0, last_joint = 0, listed
+        cdef bint cased = seen.place <= FIRST
+        cdef bint capital = cased and seen.token.casing & STARTS_UPPER
+        cdef uint32_t letter_class, previous_class = 0
+        cdef const Slot* known
+
+        features.count = 0
+        if self.knows_handles and is_handle(characters, length):
+            add_handle(features)
+            return
+        for index in range(length):
+            fingerprint = extended(fingerprint, folded(characters[index]))
+            stems[min(length - 1 - index, <int>LONGEST_ENDING)] = fingerprint
+            if index < LONGEST_PREFIX:
+                add(features, PREFIX, fingerprint, index + 1)
+            letter_class = shape_of(characters[index], cased)
+            if letter_class != previous_class:
+                outline, previous_class = extended(outline, letter_class), letter_class
+                if letter_class not in (LOWER, UPPER, DIGIT) and 0 < index < length - 1:
+                    first_joint, last_joint = first_joint or index, index
+        if self.listed_words.starts:
+            prefetch(self.listed_words.starts + (fingerprint >> 48))
+        for size in range(1, min(length - SHORTEST_STEM, <int>LONGEST_ENDING) + 1):
+            prefetch(home(self.words.table, stems[size]))
+
+        suffixes[0] = start
+        for size in range(1, min(length, <int>LONGEST_SUFFIX) + 1):
+            suffixes[size] = extended(suffixes[size - 1], folded(characters[length - size]))
+            add(features, SUFFIX, suffixes[size], size)
+            if cased and size <= LONGEST_CASED_SUFFIX:
+                add(features, CASED_SUFFIX, extended(suffixes[size], capital), size)
+        add(features, BIAS, start)
+        add(features, SHAPE, outline)
+        size = min(length, <int>LONGEST_LENGTH)
+        add(features, LENGTH, extended(start, size), size)
+        if cased:
+            setting = extended(start, 2 * seen.place + capital)
+            add(features, CAPITAL_AND_PLACE, setting)
+            if seen.word >= 0:
+                add_other_casings(
+                    self.form_rows, self.word_rows, seen.form, seen.word, setting, features
+                )
+        if self.listed_words.starts:
+            listed = self.listed_set(fingerprint)
+            self.add_listed(listed, setting, features)
+            if cased and seen.form >= 0:
+                add_own_tags(self.form_rows, seen.form, hidden_tag, listed, features)
+            elif not cased and seen.word >= 0:
+                add_own_tags(self.word_rows, seen.word, hidden_tag, listed, features)
+
+        for size in range(1, min(length - SHORTEST_STEM, <int>LONGEST_ENDING) + 1):
+            known = find(self.words.table, stems[size])
+            if known.first >= 0:
+                add(features, STEM, start, size, known.second)
+                add(features, STEM_AND_ENDING, suffixes[size], size, known.second)
+        if first_joint:
+            known = find(self.words.table, folded_fingerprint(characters, first_joint))
+            add(features, FIRST_PART, start, first_joint, tag_in(known))
+            size = length - last_joint - 1
+            known = find(self.words.table, folded_fingerprint(characters + last_joint + 1, size))
+            add(features, LAST_PART, start, size, tag_in(known))
+
+    cdef uint64_t ask_ahead(self, const Observation* seen) noexcept nogil:
+        """Ask for the first memory that `find_features` reads. Return the word's fingerprint."""
+        cdef uint64_t fingerprint = empty_fingerprint()
+        cdef int index, length = seen.token.length
+        for index in range(length):
+            fingerprint = extended(fingerprint, folded(seen.characters[index]))
+            if index + 1 >= max(length - LONGEST_ENDING, <int>SHORTEST_STEM):
+                prefetch(home(self.words.table, fingerprint))
+        if self.listed_words.starts:
+            prefetch(self.listed_words.starts + (fingerprint >> 48))
+        return fingerprint
+
+    cdef void ask_for_listing(self, uint64_t word) noexcept nogil:
+        """And a little later, for the memory that that leads to."""
+        if self.listed_words.starts:
+            prefetch(self.listed_words.labels + self.listed_words.starts[word >> 48])
+            prefetch(&self.set_of_listed[0] + self.listed_words.starts[word >> 48])
+
+    cdef int listed_set(self, uint64_t word) noexcept nogil:
+        cdef int entry = entry_of(self.listed_words, word >> 48, word >> 32 & 0xFFFF)
+        return -1 if entry < 0 else self.set_of_listed[entry]
+
+    cdef void add_listed(self, int found, uint64_t setting, Features* features) noexcept nogil:
+        cdef int entry, label
+        add(features, LISTED_SET, extended(setting, found + 1), found)
+        if found >= 0:
+            for entry in range(self.listed_sets.starts[found], self.listed_sets.starts[found + 1]):
+                label = self.listed_sets.labels[entry]
+                add(features, LISTED_CLASS, extended(empty_fingerprint(), label), label)
+
+    def feature_table(
+        self, const int64_t[::1] items, const int64_t[::1] places, const int64_t[::1] tags
+    ):
+        """The features of known forms (or words, where caseless), as (starts, keys, values)."""
+        cdef Py_ssize_t example, total = 0
+        cdef int64_t[::1] starts = np.zeros(items.shape[0] + 1, dtype=np.int64)
+        cdef uint64_t[::1] keys = np.empty(items.shape[0] * MAX_FEATURES, dtype=np.uint64)
+        cdef float[::1] values = np.empty(items.shape[0] * MAX_FEATURES, dtype=np.float32)
+        cdef Features features
+        cdef const Token* token
+        cdef int index, item
+        cdef Observation seen
+        cdef Place place
+        for example in range(items.shape[0]):
+            item, place = items[example], <Place>places[example]
+            token = self.batch.tokens + (self.form_of_word[item] if place == CASELESS else item)
+            seen = Observation(self.batch.characters + token.start, token, item, item, place, 0, -1)
+            if place != CASELESS:
+                seen.word = self.word_of_form[item]
+            self.find_features(&seen, tags[example], &features)
+            for index in range(features.count):
+                keys[total], values[total] = features.items[index].key, features.items[index].value
+                total += 1
+            starts[example + 1] = total
+        return np.asarray(starts), np.asarray(keys)[:total], np.asarray(values)[:total]
+
+
+def listed_class_key(int label):
+    cdef Features features
+    features.count = 0
+    add(&features, LISTED_CLASS, extended(empty_fingerprint(), label))
+    return features.items[0].key
+
+
+cdef inline void add_handle(Features* features) noexcept nogil:
+    """An @name's letters say nothing. It counts as a capitalised word inside a sentence, unless
+    the corpus has enough of them to teach otherwise."""
+    add(features, BIAS, empty_fingerprint())
+    add(features, SHAPE, extended(extended(empty_fingerprint(), UPPER), LOWER))
+    add(features, CAPITAL_AND_PLACE, extended(empty_fingerprint(), 2 * <int>INSIDE + 1))
+    add(features, HANDLE, empty_fingerprint())
+
+
+cdef inline void add_own_tags(
+    Counted rows, int row, int hidden_tag, int listed, Features* features
+) noexcept nogil:
+    """These tell which further tags a word may have: a verb seen as VB can also be VBP."""
+    cdef int64_t entry, best = -1
+    if rows.total[row] <= <int>RARE:
+        return
+    for entry in range(rows.starts[row], rows.starts[row + 1]):
+        if rows.tag[entry] != hidden_tag and (best < 0 or rows.count[entry] > rows.count[best]):
+            best = entry
+    if best < 0:
+        return
+    add(features, USUAL_TAG, empty_fingerprint(), 0, rows.tag[best])
+    add(features, USUAL_TAG, extended(empty_fingerprint(), listed + 2), 0, rows.tag[best])
+    for entry in range(rows.starts[row], rows.starts[row + 1]):
+        if rows.tag[entry] != hidden_tag and rows.count[entry] * MAX_OTHER_TAGS >= rows.count[best]:
+            add(features, OWN_TAG, empty_fingerprint(), 0, rows.tag[entry])
+
+
+cdef inline void add_other_casings(
+    Counted forms, Counted words, int form, int word, uint64_t setting, Features* features
+) noexcept nogil:
+    """The word's tag counts less the form's own, so that training sees what tagging will."""
+    cdef int64_t entry, own = 0, own_end = 0
+    cdef double times, total = words.total[word]
+    if form >= 0:
+        own, own_end, total = forms.starts[form], forms.starts[form + 1], total - forms.total[form]
+    for entry in range(words.starts[word], words.starts[word + 1]):
+        times = words.count[entry]
+        if own < own_end and forms.tag[own] == words.tag[entry]:
+            times -= forms.count[own]
+            own += 1
+        if total > 0 and times * MAX_OTHER_TAGS >= total:
+            add(features, OTHER_CASING, empty_fingerprint(), 0, words.tag[entry], times / total)
+            add(features, OTHER_CASING, setting, 0, words.tag[entry], times / total)

@@ -1,0 +1,137 @@
+"""The default model: its counts and guessers, and the tables made from them."""
+
+import copy
+from functools import cached_property, partial
+
+from hmmtag.core import checks
+from hmmtag.core.archive import ModelRecord
+from hmmtag.core.block import Batch, BatchScorer, fold
+from hmmtag.core.lexicon import Lexicon
+from hmmtag.core.limits import MAX_EDGES_A_WORD
+from hmmtag.errors import OptionError
+from hmmtag.models.contextual import flat_viterbi
+from hmmtag.models.contextual.candidates import CandidateTable
+from hmmtag.models.contextual.contexts import Contexts
+from hmmtag.models.contextual.edges import EdgeTables
+from hmmtag.models.contextual.emissions import EmissionModel
+from hmmtag.models.contextual.evidence import Evidence
+from hmmtag.models.contextual.features import Place, Vocabulary
+from hmmtag.models.contextual.flat_tables import FlatTables
+from hmmtag.models.contextual.scorer import ContextScorer
+from hmmtag.models.contextual.words import Words
+from hmmtag.models.markov.model import Guessing, MarkovModel, Sampler
+from hmmtag.trellis import viterbi
+
+_TOKENS_BEFORE_FLAT = 5_000
+_WARM_TOKENS = 3_000_000
+_WIDEST_FLAT_BEAM = 20
+
+
+def check_beam(beam: float, tag_count: int) -> None:
+    """Without pruning, every word may take every tag, after every pair of tags."""
+    if beam == 0 and tag_count**3 > MAX_EDGES_A_WORD:
+        raise OptionError(
+            f"--beam 0 with {tag_count:,} tags makes {tag_count**3:,} edges a word, and the limit "
+            f"is {MAX_EDGES_A_WORD:,}. A wide beam, such as --beam 20, is nearly exact."
+        )
+
+
+class ContextualModel(MarkovModel):
+    sees_words = True
+    order = 2
+    has_end_state = True
+
+    def __init__(
+        self, lexicon: Lexicon, words: Words, contexts: Contexts, evidence: Evidence, beam: float
+    ) -> None:
+        self.lexicon, self.words, self.beam = lexicon, words, beam
+        self.emissions, self.trigrams = lexicon.emissions, contexts.trigrams
+        self.contexts, self.evidence = contexts, evidence
+        self.edges = EdgeTables(contexts, words.lexicon)
+        knows_handles = evidence.capitals is not None
+        vocabulary = Vocabulary(lexicon, words, evidence.word_list, knows_handles)
+        self.emission_model = EmissionModel(vocabulary, evidence, lexicon)
+        self.candidates = CandidateTable(self.emission_model, self.edges, beam)
+        self._tokens_seen = 0
+
+    def tuned_for(self, beam: float) -> "ContextualModel":
+        check_beam(beam, len(self.lexicon.tags))
+        twin = copy.copy(self)
+        twin.beam, twin.candidates = beam, CandidateTable(self.emission_model, self.edges, beam)
+        vars(twin).pop("flat_tables", None)
+        return twin
+
+    def scorer(self, batch: Batch, beam: float) -> ContextScorer:
+        return ContextScorer(self.edges, self.candidates, batch, beam)
+
+    def guess(self, batch: Batch, position: int, word: str) -> Guessing | None:
+        from hmmtag.models.contextual.clues import weighed_features
+
+        scores, place, features = self.scorer(batch, 0).explain_guess(position)
+        if place >= Place.CASELESS and fold(word) in self.words.lexicon.form_ids:
+            return None
+        clues = partial(
+            weighed_features, self.evidence, self.lexicon.tags, word, Place(place), features
+        )
+        return Guessing([score / sum(scores) for score in scores], clues, by_weights=True)
+
+    def caseless_words(self, batch: Batch) -> list[int]:
+        scorer, positions = self.scorer(batch, 0), range(batch.token_count)
+        return [at for at in positions if scorer.explain_guess(at)[1] >= Place.CASELESS]
+
+    @cached_property
+    def sampler(self) -> Sampler:
+        from hmmtag.models.contextual.sampler import ContextSampler
+
+        return ContextSampler(self.edges, self.contexts, self.lexicon, self.words)
+
+    def find_best_paths(self, scorer: BatchScorer) -> None:
+        # The flat tables give the same paths. A sentence or two are not worth their making.
+        if self._tokens_seen < _TOKENS_BEFORE_FLAT:
+            self._tokens_seen += scorer.batch.token_count
+        if self._tokens_seen >= _TOKENS_BEFORE_FLAT and self.flat_tables:
+            flat_viterbi.decode(self.flat_tables, scorer)
+        else:
+            viterbi.decode(scorer)
+
+    def warm_up(self) -> None:
+        if self.flat_tables:
+            self._tokens_seen = _TOKENS_BEFORE_FLAT
+            self.flat_tables.known.fill(self._least_common)
+
+    def fill_candidates(self) -> None:
+        """`warm_up`, for a model that only the general scorer will use."""
+        self.candidates.fill(self._least_common)
+
+    @property
+    def _least_common(self) -> float:
+        """The count of the rarest words that a text of a few million would meet."""
+        return float(self.lexicon.count.sum()) / _WARM_TOKENS
+
+    @cached_property
+    def flat_tables(self) -> FlatTables | None:
+        """None for a large tagset, or a search so wide that they would gain little."""
+        if not 0 < self.beam <= _WIDEST_FLAT_BEAM:
+            return None
+        try:
+            return FlatTables(self.edges, self.emission_model, self.beam)
+        except OverflowError:
+            return None
+
+    def store(self, record: ModelRecord) -> None:
+        for part in (self.words, self.contexts, self.evidence):
+            part.store(record)
+
+    @classmethod
+    def restore(cls, record: ModelRecord, lexicon: Lexicon) -> "ContextualModel":
+        words = Words.restore(record, lexicon)
+        if record.version == 1:
+            from hmmtag.models.contextual import migration
+
+            contexts = migration.contexts_of_format_1(record, words)
+            evidence = migration.evidence_of_format_1(record, lexicon)
+        else:
+            contexts = Contexts.restore(record, len(words.lexicon.tag), len(lexicon.tags))
+            evidence = Evidence.restore(record, lexicon)
+        beam = checks.number("beam", record.settings.get("beam"), 0)
+        return cls(lexicon, words, contexts, evidence, beam)

@@ -1,0 +1,54 @@
+"""The default method: a trigram HMM whose transitions and emissions also see the previous word."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from hmmtag.core import checks
+from hmmtag.core.archive import ModelRecord
+from hmmtag.core.counts import Counts
+from hmmtag.core.lexicon import Lexicon
+from hmmtag.models.contextual.model import ContextualModel, check_beam
+from hmmtag.models.contextual.word_list import Source
+from hmmtag.models.markov.tagger import MarkovTagger
+from hmmtag.types import Progress
+
+if TYPE_CHECKING:
+    from typing_extensions import Self
+
+DEFAULT_BEAM = 5.0
+
+
+class ContextualTagger(MarkovTagger):
+    _method = "hmm"
+    _temperature = 1.4
+    _model: ContextualModel
+
+    def __init__(self, model: ContextualModel) -> None:
+        super().__init__(model, {"beam": model.beam})
+
+    def _store(self, record: ModelRecord) -> None:
+        self._model.store(record)
+
+    @classmethod
+    def _restore(cls, record: ModelRecord, lexicon: Lexicon) -> "Self":
+        return cls(ContextualModel.restore(record, lexicon))
+
+
+def train_hmm(
+    counts: Counts,
+    *,
+    beam: float = DEFAULT_BEAM,
+    word_list: Source | None = None,
+    min_count: float = 0,
+    progress: Progress | None = None,
+) -> ContextualTagger:
+    from hmmtag.models.contextual.training import estimate_model
+    from hmmtag.models.contextual.tuning import Tuning
+
+    beam = checks.number("beam", beam, 0)
+    check_beam(beam, len(counts.tags))
+    min_count = checks.number("min_count", min_count, 0)
+    tuning = Tuning(min_count=min_count, least_cue_examples=max(1, min(int(min_count), 5)))
+    if word_list is not None:
+        tuning = replace(tuning, guess_weight=0.4, guess_growth=0.1)
+    return ContextualTagger(estimate_model(counts, beam, tuning, word_list, progress))

@@ -1,0 +1,73 @@
+"""An outside list of words and their possible classes, as evidence for the guesser.
+
+Words are kept as 32 bits of their fingerprints, without case: a list of 250,000 then takes half a
+megabyte and needs no table built. Another word passes for a listed one about once in 17,000 times.
+"""
+
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from hmmtag.core.archive import ModelRecord
+from hmmtag.core.arrays import Ints, SparseRows
+from hmmtag.core.block import Batch, as_words, fold
+from hmmtag.core.checks import OptionTypeError
+from hmmtag.core.lexicon import Lexicon
+from hmmtag.io.dictionary import read_dictionary
+from hmmtag.types import StrPath
+
+Source = StrPath | Mapping[str, str | Iterable[str]]
+_HALF = 1 << 16
+
+
+@dataclass(frozen=True)
+class WordList:
+    names: list[str]  # of the classes
+    words: SparseRows  # the high half of a word's 32 bits > the low half
+    set_of_word: Ints  # [entries of `words`]
+    sets: SparseRows  # a set of classes > a class
+
+    @classmethod
+    def of(cls, source: Source, lexicon: Lexicon) -> "WordList":
+        if isinstance(source, str | os.PathLike):
+            source = read_dictionary(source)
+        if not isinstance(source, Mapping):
+            raise OptionTypeError("word_list must be a path, or a mapping from words to classes")
+        words = [fold(lexicon.spell(word)) for key in source for word in as_words([key])]
+        keys = (Batch.of_words(words).fingerprints() >> np.uint64(32)).tolist()
+        listed: dict[int, set[str]] = {}
+        for key, classes in zip(keys, source.values(), strict=True):
+            own = as_words([classes] if isinstance(classes, str) else classes)
+            listed.setdefault(key, set()).update(own)
+        names = sorted(set().union(*listed.values()))
+        ids = {name: index for index, name in enumerate(names)}
+        rows = [tuple(sorted(ids[name] for name in listed[key])) for key in sorted(listed)]
+        sets = {row: index for index, row in enumerate(sorted(set(rows)))}
+        members = np.array([(sets[row], one) for row in sets for one in row], np.int64).ravel()
+        return cls(
+            names,
+            SparseRows.of(*np.divmod(np.array(sorted(listed), dtype=np.int64), _HALF), _HALF),
+            np.array([sets[row] for row in rows], dtype=np.int64),
+            SparseRows.of(members[0::2], members[1::2], len(sets)),
+        )
+
+    def classes_of(self, set_id: int) -> list[str]:
+        entries = slice(*self.sets.starts[set_id : set_id + 2])
+        return [self.names[index] for index in self.sets.labels[entries]]
+
+    def store(self, record: ModelRecord) -> None:
+        record.put_strings("listed.names", self.names)
+        record.put_rows("listed.words", self.words)
+        record.put_integers("listed.set", self.set_of_word)
+        record.put_rows("listed.sets", self.sets)
+
+    @classmethod
+    def restore(cls, record: ModelRecord) -> "WordList | None":
+        if "listed.set" not in record.arrays:
+            return None
+        names, words = record.strings("listed.names"), record.rows("listed.words", _HALF, _HALF)
+        sets = record.rows("listed.sets", None, len(names))
+        set_of_word = record.integers("listed.set", length=len(words), below=len(sets.sizes))
+        return cls(names, words, set_of_word, sets)

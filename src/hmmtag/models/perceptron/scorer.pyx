@@ -1,0 +1,199 @@
+"""The perceptron's scores for the trellis, and its learning rule (Collins 2002).
+
+A tagging's score is the sum, over its words, of
+    weight(previous tag, tag) + the weights (feature, tag) + TRUST * log(1 + posterior / DOUBT)
+The trellis multiplies, so it is given their exponentials.
+"""
+
+cimport cython
+from libc.math cimport exp, log
+from libc.stdint cimport int64_t, uint64_t
+
+from hmmtag.models.perceptron.features cimport (
+    HINTED_TAGS, MAX_FEATURES, REACH, Features, Hint, Word, case_varies, describe, find_features,
+    transition_key,
+)
+from hmmtag.models.perceptron.weights cimport Weight, Weights
+from hmmtag.core.fingerprint cimport empty_fingerprint, extended
+from hmmtag.core.index cimport Slot, find, home
+from hmmtag.core.memory cimport Buffer, prefetch, release, reserve
+from hmmtag.trellis.scorer cimport Candidate, Edge, State
+from hmmtag.trellis.viterbi cimport Trellis
+from hmmtag.core.block cimport Batch, BatchScorer, Token
+
+cdef double TRUST = 0.3, DOUBT = 0.01
+cdef double CERTAIN = 0.99  # a posterior from which the HMM's tag is taken as it is
+cdef double HOPELESS = -20  # behind a word's best tag: not worth an exponential
+cdef double EXTREME = 60  # keeps every edge a positive, finite number
+
+# Only for learning.
+cdef double NOTHING_TO_LEARN = 0.999  # above CERTAIN: easy words teach what hard ones need
+cdef double STEP = 0.05
+cdef double MARGIN = 2  # by which each right tag must win
+# Hiding some features, and some sentences' case, makes the others learn to do without them.
+cdef double HIDDEN_FEATURES = 0.1, HIDDEN_CASE = 0.15
+
+
+cdef inline bint by_chance(uint64_t seed, uint64_t event, double probability) noexcept nogil:
+    return extended(seed, event) & 0xFFFF < probability * 0x10000
+
+
+@cython.final
+@cython.no_gc
+cdef class PerceptronScorer(BatchScorer):
+    """Every tag id in `weights` and `hints` must be below `tag_count`."""
+
+    cdef Weights weights
+    cdef bytes hint_memory
+    cdef const Hint* hints  # [tokens]
+    cdef Word* words  # [-REACH .. length + REACH) of the open sentence
+    cdef Buffer word_buffer
+    cdef Features features
+    cdef const int64_t* gold  # [tokens] while learning, else NULL
+    cdef uint64_t seed  # decides what is hidden in the open sentence
+
+    def __init__(
+        self, Weights weights not None, Batch batch not None, bytes hints not None, int tag_count,
+        double beam,
+    ):
+        if <size_t>len(hints) != batch.starts[batch.sentence_count] * sizeof(Hint):
+            raise ValueError("one hint a token is needed")
+        self.weights, self.hint_memory, self.hints = weights, hints, <const Hint*><char*>hints
+        self.positive = True
+        self.attach(batch, 1, tag_count, beam)
+
+    def __dealloc__(self):
+        release(&self.word_buffer)
+
+    cdef int look_up(self) except -1 nogil:
+        cdef const Token* tokens = self.batch.tokens + self.first_token
+        cdef Py_ssize_t position, length = self.length
+        cdef bint cased = case_varies(tokens, length)
+        if self.gold and by_chance(self.seed, 0, HIDDEN_CASE):
+            cased = False
+        self.words = <Word*>reserve(&self.word_buffer, (length + 2 * REACH) * sizeof(Word)) + REACH
+        for position in range(REACH):
+            self.words[-1 - position] = self.words[length + position] = Word(0, 0, 0, 0, -1, -1, -2)
+        for position in range(length):
+            self.words[position] = describe(
+                self.batch.characters + tokens[position].start, tokens + position,
+                self.hints + self.first_token + position, cased,
+            )
+        return 0
+
+    cdef void gather(self, Py_ssize_t position) noexcept nogil:
+        """Fill `features` for a word of the open sentence."""
+        cdef const Token* token = self.batch.tokens + self.first_token + position
+        cdef uint64_t* keys = self.features.keys
+        cdef int index, kept = 0
+        find_features(
+            self.batch.characters + token.start, token.length, self.words + position,
+            self.hints + self.first_token + position, position == 0, &self.features,
+        )
+        if self.gold:
+            for index in range(self.features.count):
+                keys[kept] = keys[index]
+                kept += not by_chance(self.seed, keys[index], HIDDEN_FEATURES)
+            self.features.count = kept
+
+    cdef inline void add_row(self, const Slot* row) noexcept nogil:
+        cdef const Weight* weights = self.weights.weights + row.first
+        cdef double* scores = self.scores
+        cdef int entry
+        for entry in range(row.second):
+            scores[weights[entry].tag] += weights[entry].value
+
+    cdef void choose_freely(self, Py_ssize_t position) noexcept nogil:
+        """Most words are certain, and skipping their features halves the time."""
+        cdef Py_ssize_t token = self.first_token + position
+        cdef const Hint* hint = self.hints + token
+        cdef bint is_certain = hint.shares[0] >= CERTAIN
+        if self.gold:
+            is_certain = hint.shares[0] >= NOTHING_TO_LEARN and hint.tags[0] == self.gold[token]
+        if not is_certain:
+            BatchScorer.choose_freely(self, position)
+        else:
+            self.chosen[0] = Candidate(hint.tags[0], -1, 1)
+            self.candidates, self.candidate_count = self.chosen, 1
+
+    cdef void weigh(self, Py_ssize_t position) noexcept nogil:
+        cdef const Hint* hint = self.hints + self.first_token + position
+        cdef const Slot* rows[MAX_FEATURES]
+        cdef double* scores = self.scores
+        cdef double top
+        cdef int index, tag
+        self.gather(position)
+        for index in range(self.features.count):
+            prefetch(home(self.weights.rows.table, self.features.keys[index]))
+        for tag in range(self.boundary):
+            scores[tag] = 0
+        for index in range(HINTED_TAGS):
+            if hint.tags[index] >= 0:
+                scores[hint.tags[index]] = TRUST * log(1 + hint.shares[index] / DOUBT)
+        for index in range(self.features.count):
+            rows[index] = find(self.weights.rows.table, self.features.keys[index])
+            prefetch(self.weights.weights + rows[index].first)
+        for index in range(self.features.count):
+            self.add_row(rows[index])
+        if self.gold:
+            scores[self.gold[self.first_token + position]] -= MARGIN
+        top = scores[0]
+        for tag in range(self.boundary):
+            top = max(top, scores[tag])
+        for tag in range(self.boundary):
+            # A user's lexicon may leave only hopeless tags, and the best of them should still win.
+            if scores[tag] - top > HOPELESS or self.allowed_starts:
+                scores[tag] = exp(max(scores[tag] - top, -EXTREME))
+            else:
+                scores[tag] = 0
+
+    cdef void score(
+        self, Py_ssize_t position, const State* states, int state_count, Edge* edges
+    ) noexcept nogil:
+        """`scores` is free by now. The end is not scored: the last word's features see it."""
+        cdef int state, index, count = self.candidate_count
+        cdef double weight
+        for state in range(state_count):
+            if position == self.length:
+                edges[state] = Edge(1, 1)
+                continue
+            for index in range(count):
+                self.scores[self.candidates[index].tag] = 0
+            self.add_row(find(self.weights.rows.table, transition_key(states[state].tag)))
+            for index in range(count):
+                weight = max(-EXTREME, min(self.scores[self.candidates[index].tag], EXTREME))
+                edges[state * count + index] = Edge(exp(weight), self.candidates[index].score)
+
+    def learn(self, const int64_t[::1] gold, const int64_t[::1] sentences):
+        """Decode each of these sentences, and move the weights from its mistakes towards `gold`."""
+        cdef Trellis trellis = Trellis(self)
+        cdef Py_ssize_t index
+        if gold.shape[0] != self.sentence_starts[self.sentence_count]:
+            raise ValueError("one tag a token is needed")
+        trellis.tags_only, self.gold = True, &gold[0]
+        try:
+            for index in range(sentences.shape[0]):
+                self.seed = extended(empty_fingerprint(), <uint64_t>self.weights.time)
+                trellis.require_path(sentences[index])
+                trellis.backtrace(trellis.end, 0, self.labels + self.first_token)
+                self.correct()
+                self.weights.time += 1
+        finally:
+            self.gold = NULL
+
+    cdef int correct(self) except -1:
+        cdef int index, right, given, right_before = self.boundary, given_before = self.boundary
+        cdef Py_ssize_t position
+        for position in range(self.length):
+            right = self.gold[self.first_token + position]
+            given = self.labels[self.first_token + position]
+            if right != given:
+                self.gather(position)
+                for index in range(self.features.count):
+                    self.weights.change(self.features.keys[index], right, STEP)
+                    self.weights.change(self.features.keys[index], given, -STEP)
+            if right != given or right_before != given_before:
+                self.weights.change(transition_key(right_before), right, STEP)
+                self.weights.change(transition_key(given_before), given, -STEP)
+            right_before, given_before = right, given
+        return 0

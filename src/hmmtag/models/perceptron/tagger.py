@@ -1,0 +1,170 @@
+"""An averaged structured perceptron that also sees the default HMM's posteriors."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hmmtag.core import checks
+from hmmtag.core.archive import ModelRecord
+from hmmtag.core.arrays import Ints
+from hmmtag.core.block import Batch, finished
+from hmmtag.core.counts import count_corpus, merge_counts
+from hmmtag.core.lexicon import Lexicon
+from hmmtag.models.contextual.model import ContextualModel
+from hmmtag.models.contextual.training import estimate_model
+from hmmtag.models.perceptron.hints import Hinter
+from hmmtag.models.perceptron.scorer import PerceptronScorer
+from hmmtag.models.perceptron.weights import Weights
+from hmmtag.pipeline.tagger import Tagger
+from hmmtag.trellis import viterbi
+from hmmtag.types import Progress, TaggedSentence
+
+_FOLDS = 4
+_BEAM = 4.0
+_HMM_BEAM = 7.0  # wider than for tagging, so that a posterior near 1 can be relied on
+_LONGEST_LESSON = 200  # words between two changes of the weights
+WEIGHT_STEP = 1 / 256  # weights are stored as whole multiples of this
+_SMALLEST_WEIGHT = 4  # in steps; smaller ones add size and no accuracy
+_LARGEST_WEIGHT = 2**31
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Sparse rows of averaged weights, one row a feature."""
+
+    keys: NDArray[np.uint64]
+    sizes: Ints
+    tags: Ints  # [weights]
+    steps: Ints
+
+    @classmethod
+    def averaged(cls, weights: Weights) -> "Rows":
+        keys, tags, means = weights.averaged()
+        steps = np.rint(means / WEIGHT_STEP).astype(np.int64)
+        kept = np.flatnonzero(np.abs(steps) >= _SMALLEST_WEIGHT)
+        kept = kept[np.lexsort((tags[kept], keys[kept]))]
+        keys, sizes = np.unique(keys[kept], return_counts=True)
+        return cls(keys, sizes.astype(np.int64), tags[kept], steps[kept])
+
+    def store(self, record: ModelRecord) -> None:
+        record.arrays["perceptron.keys"] = self.keys
+        for name in ("sizes", "tags", "steps"):
+            record.put_integers(f"perceptron.{name}", getattr(self, name))
+
+    @classmethod
+    def restore(cls, record: ModelRecord, tag_count: int) -> "Rows":
+        keys = record.array("perceptron.keys", "u").astype(np.uint64)
+        sizes = record.integers("perceptron.sizes", length=len(keys), low=1, below=tag_count + 1)
+        tags = record.integers("perceptron.tags", length=int(sizes.sum()), below=tag_count)
+        steps = record.integers(
+            "perceptron.steps", length=len(tags), low=-_LARGEST_WEIGHT, below=_LARGEST_WEIGHT
+        )
+        return cls(keys, sizes, tags, steps)
+
+
+class PerceptronTagger(Tagger):
+    """Its lexicon is its HMM's, and its model file is that HMM's with the weights added."""
+
+    _method = "perceptron"
+
+    def __init__(self, hmm: ContextualModel, rows: Rows, epochs: int) -> None:
+        super().__init__(hmm.lexicon, {"beam": hmm.beam, "epochs": epochs})
+        self._hmm, self._rows, self._hinter = hmm, rows, _hinter(hmm, hmm.lexicon)
+        values = rows.steps.astype(np.float64) * WEIGHT_STEP
+        self._weights = Weights(rows.keys, rows.sizes, rows.tags, values)
+
+    def _scorer(self, sentences: Sequence[Iterable[str]], beam: float) -> PerceptronScorer:
+        hmm_scorer = self._hmm.scorer(Batch(sentences, self._lexicon.spelling), self._hmm.beam)
+        batch, limits = hmm_scorer.batch, None
+        if self._allowed:
+            limits = [
+                self._allowed.get(word)
+                for s in batch.sentences
+                for word in self._lexicon.spell_sentence(s)
+            ]
+            hmm_scorer.restrict(limits)
+        hints = self._hinter.hints(hmm_scorer)
+        scorer = PerceptronScorer(self._weights, batch, hints, len(self.tags), beam)
+        if limits:
+            scorer.restrict(limits)
+        return scorer
+
+    def _label_batch(self, sentences: Sequence[Iterable[str]]) -> list[list[str]]:
+        return self._decode(sentences, as_pairs=False)
+
+    def _pair_batch(self, sentences: Sequence[Iterable[str]]) -> list[TaggedSentence]:
+        return self._decode(sentences, as_pairs=True)
+
+    def _decode(self, sentences: Sequence[Iterable[str]], *, as_pairs: bool) -> list[list[Any]]:
+        scorer = self._scorer(sentences, _BEAM)
+        viterbi.decode(scorer)
+        return finished(scorer.results(self.tags, as_pairs))
+
+    def _store(self, record: ModelRecord) -> None:
+        self._hmm.store(record)
+        self._rows.store(record)
+
+    @classmethod
+    def _restore(cls, record: ModelRecord, lexicon: Lexicon) -> "PerceptronTagger":
+        return cls(
+            ContextualModel.restore(record, lexicon),
+            Rows.restore(record, len(lexicon.tags)),
+            checks.whole_number("epochs", record.settings.get("epochs"), 1),
+        )
+
+
+def train_perceptron(
+    sentences: list[TaggedSentence], *, epochs: int = 6, progress: Progress | None = None
+) -> PerceptronTagger:
+    epochs = checks.whole_number("epochs", epochs, 1)
+    report = progress or (lambda stage, done, total: None)
+    # A corpus without sentence breaks would otherwise give one lesson an epoch, and no folds.
+    lessons = [
+        sentence[start : start + _LONGEST_LESSON]
+        for sentence in sentences
+        for start in range(0, len(sentence), _LONGEST_LESSON)
+    ]
+    hmm = estimate_model(count_corpus(sentences), beam=_HMM_BEAM)
+    lexicon, hints = hmm.lexicon, b""
+    for done, (fold, teacher) in enumerate(_folds(lessons, hmm), 1):
+        unseen = Batch(_words(fold), teacher.lexicon.spelling)
+        hints += _hinter(teacher, lexicon).hints(teacher.scorer(unseen, teacher.beam))
+        report("Cross-validating the HMM", done, min(_FOLDS, len(lessons)))
+
+    weights, batch = Weights.empty(), Batch(_words(lessons), lexicon.spelling)
+    scorer = PerceptronScorer(weights, batch, hints, len(lexicon.tags), _BEAM)
+    gold = np.array([lexicon.tag_ids[tag] for lesson in lessons for _, tag in lesson], np.int64)
+    shuffler = np.random.RandomState(0)  # the legacy generator, whose stream is frozen
+    for epoch in range(1, epochs + 1):
+        scorer.learn(gold, shuffler.permutation(len(lessons)).astype(np.int64))
+        report("Training the perceptron", epoch, epochs)
+    return PerceptronTagger(hmm, Rows.averaged(weights), epochs)
+
+
+def _folds(
+    lessons: list[TaggedSentence], whole: ContextualModel
+) -> Iterator[tuple[list[TaggedSentence], ContextualModel]]:
+    """Each part of the corpus with an HMM trained on the rest, which errs there as on new text.
+
+    Parts are unbroken runs, so that a document's own words are as unknown as a new document's.
+    """
+    count = min(_FOLDS, len(lessons))
+    bounds = [len(lessons) * index // count for index in range(count + 1)]
+    folds = [lessons[start:end] for start, end in pairwise(bounds)]
+    counts = [count_corpus(fold) for fold in folds]
+    for index, fold in enumerate(folds):
+        rest = counts[:index] + counts[index + 1 :]
+        yield fold, estimate_model(merge_counts(rest), beam=_HMM_BEAM) if rest else whole
+
+
+def _hinter(hmm: ContextualModel, lexicon: Lexicon) -> Hinter:
+    tag_ids = np.array([lexicon.tag_ids[tag] for tag in hmm.lexicon.tags], dtype=np.int64)
+    return Hinter(hmm.words.lexicon, tag_ids)
+
+
+def _words(sentences: list[TaggedSentence]) -> list[list[str]]:
+    return [[word for word, _ in sentence] for sentence in sentences]

@@ -1,0 +1,243 @@
+"""HMMs whose tables are written by hand."""
+
+import json
+import math
+from collections.abc import Mapping
+from numbers import Real
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from hmmtag.core import checks
+from hmmtag.core.archive import ModelRecord
+from hmmtag.core.lexicon import Lexicon
+from hmmtag.core.limits import MAX_TAGS, SMALLEST_PROBABILITY
+from hmmtag.errors import ModelError, shown
+from hmmtag.models.markov.smoothing import Level
+from hmmtag.models.markov.transitions import Transitions
+from hmmtag.models.tabular.model import TabularModel
+from hmmtag.models.tabular.tagger import TabularTagger, restore_transitions
+
+if TYPE_CHECKING:
+    from typing_extensions import Self
+
+Row = Mapping[str, float]
+Rows = Mapping[str, Row]
+_KEYS = ("start", "transitions", "emissions", "end", "partial", "pair_transitions", "pair_end")
+_TOLERANCE = 1e-6
+
+
+class HMM(TabularTagger):
+    """A hidden Markov model from nested dicts of probabilities. A missing entry is 0.
+
+    `start[state]`, `transitions[state][next]`, `emissions[state][symbol]` and `end[state]`; states
+    and symbols are any strings. Without `end`, a sequence may stop anywhere. Without `emissions`,
+    each state emits its own name, which makes a plain Markov chain. `partial` accepts rows that sum
+    to less than 1, and leaves them as they are.
+
+    `pair_transitions[first][second][next]` and `pair_end[first][second]` make a trigram model:
+    after a listed pair of states they replace `transitions` and `end`.
+    """
+
+    _method = "tables"
+
+    def __init__(
+        self,
+        *,
+        start: Row,
+        transitions: Rows,
+        emissions: Rows | None = None,
+        end: Row | None = None,
+        partial: bool = False,
+        pair_transitions: Mapping[str, Rows] | None = None,
+        pair_end: Rows | None = None,
+    ) -> None:
+        if emissions is None:
+            names = [*_mapping("transitions", transitions), *_mapping("end", end or {})]
+            tables = _Tables(names, "transitions", checks.flag("partial", partial))
+            emissions = {state: {state: 1} for state in names}
+        else:
+            names = list(_mapping("emissions", emissions))
+            tables = _Tables(names, "emissions", checks.flag("partial", partial))
+        if pair_end is not None and (end is None or pair_transitions is None):
+            raise ModelError("pair_end needs both end and pair_transitions")
+        lexicon, boundary = tables.lexicon(emissions), len(tables.ids)
+
+        singles = tables.successors("", transitions, end, every_state=True)
+        singles[boundary] = {**tables.summed("start", tables.by_state("start", start)), boundary: 0}
+        pairs = {}
+        ends = tables.states_of("pair_end", pair_end or {})
+        for first, rows in tables.states_of("pair_transitions", pair_transitions or {}).items():
+            row_ends = None if end is None else ends.pop(first, {})
+            successors = tables.successors(tables.names[first], rows, row_ends, every_state=False)
+            pairs.update({(second, first): row for second, row in successors.items()})
+        if ends:
+            raise ModelError(
+                f"pair_end has {shown(tables.names[min(ends)])}, but pair_transitions not"
+            )
+        chain = Transitions(
+            np.zeros(boundary + 1),
+            _level({(state,): row for state, row in singles.items()}, 1),
+            _level(pairs, 2),
+            has_end=end is not None,
+        )
+        self._assemble(lexicon, chain, 0.0)
+
+    def _assemble(self, lexicon: Lexicon, chain: Transitions, beam: float) -> None:
+        settings = {"end_state": chain.has_end, "beam": beam}
+        super().__init__(TabularModel(lexicon, chain.order, chain, lexicon.count, None), settings)
+
+    @classmethod
+    def _restore(cls, record: ModelRecord, lexicon: Lexicon) -> "Self":
+        model = cls.__new__(cls)
+        cls._assemble(model, lexicon, *restore_transitions(record, lexicon))
+        return model
+
+
+class _Tables:
+    """Checks the user's rows, and numbers their states."""
+
+    def __init__(self, names: list[str], defined_in: str, partial: bool) -> None:
+        self.names = sorted(set(names))
+        self.ids = {name: index for index, name in enumerate(self.names)}
+        self._defined_in, self._partial = defined_in, partial
+        if not 0 < len(self.names) <= MAX_TAGS:
+            raise ModelError(f"{defined_in} must have a row for each of 1 to {MAX_TAGS:,} states")
+
+    def states_of(self, label: str, table: Any) -> dict[int, Any]:
+        for name in _mapping(label, table):
+            if name not in self.ids:
+                hint = ". Ending goes under `end`" if name.lower() in ("</s>", "end") else ""
+                raise ModelError(
+                    f"{label} names the unknown state {shown(name)}. "
+                    "The states are those with a row "
+                    f"in {self._defined_in}: {', '.join(self.names[:30])}{hint}"
+                )
+        return {self.ids[name]: value for name, value in table.items()}
+
+    def by_state(self, label: str, row: Any) -> dict[int, float]:
+        return {
+            state: _probability(f"{label}[{shown(self.names[state])}]", value)
+            for state, value in self.states_of(label, row).items()
+        }
+
+    def summed(self, label: str, row: dict[Any, float]) -> dict[Any, float]:
+        total = math.fsum(row.values())
+        if total > 1 + _TOLERANCE:
+            raise ModelError(f"{label} sums to {total:.10g}, more than 1")
+        if total < 1 - _TOLERANCE and not self._partial:
+            raise ModelError(
+                f"{label} sums to {total:.10g}, not 1. "
+                + ("Give more digits. " if total > 0.97 else "Is an entry, or `end`, missing? ")
+                + "For an excerpt of a larger table, set partial."
+            )
+        return row
+
+    def successors(
+        self, first: str, transitions: Any, end: Any, every_state: bool
+    ) -> dict[int, dict[int, float]]:
+        """Rows of transitions with the end as their last outcome; `first` is for pair tables."""
+        label, end_label = (
+            name if every_state else f"pair_{name}[{shown(first)}]"
+            for name in ("transitions", "end")
+        )
+        rows = self.states_of(label, transitions)
+        ends = {} if end is None else self.by_state(end_label, end)
+        result = {}
+        for state in range(len(self.names)) if every_state else rows.keys() | ends.keys():
+            index = f"[{shown(self.names[state])}]"
+            row = self.by_state(label + index, rows.get(state, {}))
+            row[len(self.names)] = ends.get(state, 0)
+            with_end = "" if end is None else f" with {end_label}{index}"
+            result[state] = self.summed(label + index + with_end, row)
+        return result
+
+    def lexicon(self, emissions: Any) -> Lexicon:
+        entries = []
+        for state, row in self.states_of("emissions", emissions).items():
+            label = f"emissions[{shown(self.names[state])}]"
+            checked = {
+                symbol: _probability(f"{label}[{shown(symbol)}]", value)
+                for symbol, value in _mapping(label, row).items()
+            }
+            self.summed(label, checked)
+            entries += [(symbol, state, value) for symbol, value in checked.items() if value]
+        if not entries:
+            raise ModelError("no state emits anything")
+        symbols, states, values = zip(*sorted(entries), strict=True)
+        ids = {symbol: index for index, symbol in enumerate(dict.fromkeys(symbols))}
+        form = np.array([ids[symbol] for symbol in symbols], dtype=np.int64)
+        return Lexicon(
+            list(ids),
+            tuple(self.names),
+            form,
+            np.array(states, dtype=np.int64),
+            np.array(values),
+            respells=False,
+        )
+
+
+def _mapping(label: str, table: Any) -> Mapping[str, Any]:
+    if not isinstance(table, Mapping):
+        raise TypeError(f"{label} must be a mapping from names, not {type(table).__name__}")
+    for name in table:
+        if not isinstance(name, str):
+            raise TypeError(
+                f"{label} has the key {shown(name)}; write it as a string, {shown(str(name))}"
+            )
+    return table
+
+
+def _probability(label: str, value: Any) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise TypeError(f"{label} must be a number, not {value!r:.40}")
+    if value < 0 or not value <= 1 + _TOLERANCE:
+        raise ModelError(f"{label} is {value}, and a probability lies between 0 and 1")
+    if value and value < SMALLEST_PROBABILITY:
+        raise ModelError(f"{label} is {value}, below the limit of {SMALLEST_PROBABILITY}. Use 0.")
+    return float(value)
+
+
+def _level(rows: Mapping[Any, dict[int, float]], context_length: int) -> Level:
+    """Rows that owe nothing to the level below."""
+    if not rows:
+        return Level.empty(context_length)
+    contexts = sorted(rows)
+    entries = [(i, *entry) for i, key in enumerate(contexts) for entry in sorted(rows[key].items())]
+    context, outcome = np.array([entry[:2] for entry in entries], np.int64).reshape(-1, 2).T.copy()
+    add = np.array([entry[2] for entry in entries], np.float64)
+    columns = [np.array(column, np.int64) for column in zip(*contexts, strict=True)]
+    return Level(columns, np.zeros(len(contexts)), context, outcome, add)
+
+
+def read_tables(data: bytes, source: str) -> HMM:
+    """From JSON whose keys are `HMM`'s keywords."""
+    if not data.lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"{"):
+        raise ModelError(f"{source}: neither a model file nor JSON tables, which start with {{")
+    try:
+        tables = json.loads(data, object_pairs_hook=_without_repeats)
+        for key in tables:
+            if key not in _KEYS:
+                raise ModelError(f"unknown key {key!r:.40}. The keys are: {', '.join(_KEYS)}")
+        for key in _KEYS[:2]:
+            if key not in tables:
+                raise ModelError(f"the key {shown(key)} is missing")
+        return HMM(**tables)
+    except json.JSONDecodeError as error:
+        hint = ". Write 0.8, not .8" if error.doc.startswith(".", error.pos) else ""
+        raise ModelError(
+            f"{source}, line {error.lineno}: not valid JSON: {error.msg}{hint}"
+        ) from error
+    except UnicodeDecodeError as error:
+        raise ModelError(f"{source}: JSON must be saved as UTF-8 or UTF-16") from error
+    except (ModelError, TypeError, ValueError, RecursionError) as error:
+        raise ModelError(f"{source}: {error}") from error
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    table: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in table:
+            raise ModelError(f"the key {key!r:.40} appears twice in one table")
+        table[key] = value
+    return table

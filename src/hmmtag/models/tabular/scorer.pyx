@@ -1,0 +1,136 @@
+"""Scores from plain tables: the textbook HMMs, hand-written ones, and those of Baum-Welch."""
+
+cimport cython
+from libc.stdint cimport int64_t, uint64_t
+
+from hmmtag.models.markov.chain cimport Contexts, contexts_of, refined
+from hmmtag.models.tabular.endings cimport LONGEST_SUFFIX, endings_of
+from hmmtag.core.index cimport Index, Slot, find
+from hmmtag.core.memory cimport Buffer, release, reserve
+from hmmtag.core.trie cimport Node, Trie
+from hmmtag.trellis.scorer cimport Candidate, Edge, State
+from hmmtag.core.block cimport Batch, BatchScorer, Token
+
+import numpy as np
+
+
+@cython.final
+cdef class TableModel:
+    """The read-only tables. `suffixes` is None where unknown words are impossible."""
+
+    cdef int order, tag_count
+    cdef bint has_end
+    cdef Trie transitions
+    cdef const double[::1] base  # [tags + 1]
+    cdef Index forms  # fingerprint -> (first entry, number of entries)
+    cdef Candidate* entries  # P(form | tag), by form and then by tag
+    cdef Buffer entry_buffer
+    cdef Index endings  # and the rest as in SuffixModel
+    cdef const double[::1] prior, ending_share, per_token
+    cdef const int64_t[::1] ending_tag
+    cdef double theta
+
+    def __init__(
+        self, int order, transitions, Index forms not None, const int64_t[::1] tag,
+        const double[::1] emission, tag_totals, suffixes,
+    ):
+        cdef Py_ssize_t entry
+        self.order, self.tag_count, self.has_end = order, transitions.boundary, transitions.has_end
+        self.transitions, self.base, self.forms = transitions.compile(), transitions.base, forms
+        self.entries = <Candidate*>reserve(&self.entry_buffer, tag.shape[0] * sizeof(Candidate))
+        for entry in range(tag.shape[0]):
+            self.entries[entry] = Candidate(tag[entry], -1, emission[entry])
+        if suffixes is not None:
+            self.endings, self.prior, self.theta = suffixes.endings, suffixes.prior, suffixes.theta
+            self.ending_tag, self.ending_share = suffixes.tag, suffixes.share
+            self.per_token = (tag_totals > 0) / np.maximum(tag_totals, 1)
+
+    def __dealloc__(self):
+        release(&self.entry_buffer)
+
+    def scorer(self, Batch batch not None, double beam):
+        cdef TableScorer scorer = TableScorer.__new__(TableScorer)
+        scorer.model = self
+        scorer.attach(batch, self.order, self.tag_count, beam)
+        return scorer
+
+
+@cython.final
+@cython.no_gc
+cdef class TableScorer(BatchScorer):
+    cdef TableModel model
+
+    cdef inline const Slot* form_at(self, Py_ssize_t position) noexcept nogil:
+        return find(self.model.forms.table, self.token_at(position).fingerprint)
+
+    cdef inline const Token* token_at(self, Py_ssize_t position) noexcept nogil:
+        return self.batch.tokens + self.first_token + position
+
+    cdef void choose_freely(self, Py_ssize_t position) noexcept nogil:
+        cdef const Slot* form = self.form_at(position)
+        if form.first < 0:
+            BatchScorer.choose_freely(self, position)
+        else:
+            self.candidates, self.candidate_count = self.model.entries + form.first, form.second
+
+    cdef void weigh(self, Py_ssize_t position) noexcept nogil:
+        cdef const Slot* form = self.form_at(position)
+        cdef int tag, entry
+        for tag in range(self.boundary):
+            self.scores[tag] = 0
+        for entry in range(form.first, form.first + form.second):
+            self.scores[self.model.entries[entry].tag] = self.model.entries[entry].score
+        self.tag_factors = NULL
+        if form.first < 0 and self.model.endings is not None:
+            # By Bayes's rule, as for a word seen once: P(word | tag) = g(tag) / count(tag).
+            self.guess(position, LONGEST_SUFFIX)
+            self.tag_factors = &self.model.per_token[0]
+
+    cdef int guess(self, Py_ssize_t position, int longest) noexcept nogil:
+        """Add g(tag) to `scores`, from endings up to a length. Return how many were used."""
+        cdef uint64_t endings[LONGEST_SUFFIX + 1]
+        cdef const Slot* known[LONGEST_SUFFIX + 1]
+        cdef int count = min(endings_of(self.batch, self.token_at(position), endings), longest + 1)
+        cdef int tag, entry, length, used = 0
+        cdef double theta = self.model.theta, weight = 1
+        while used < count:
+            known[used] = find(self.model.endings.table, endings[used])
+            if known[used].first < 0:
+                break
+            used += 1
+        for length in range(used - 1, -1, -1):  # the recursion, unrolled from the longest ending
+            for entry in range(known[length].first, known[length].first + known[length].second):
+                tag = self.model.ending_tag[entry]
+                self.scores[tag] += weight / (1 + theta) * self.model.ending_share[entry]
+            weight *= theta / (1 + theta)
+        for tag in range(self.boundary):
+            self.scores[tag] += weight * self.model.prior[tag]
+        return used
+
+    def explain_guess(self, Py_ssize_t position, int longest=LONGEST_SUFFIX):
+        """For a word of the first sentence: (g for every tag, the number of endings used)."""
+        cdef int tag
+        self.seek(0, position, False)
+        for tag in range(self.boundary):
+            self.scores[tag] = 0
+        used = 0 if self.model.endings is None else self.guess(position, longest)
+        return [self.scores[tag] for tag in range(self.boundary)], used
+
+    cdef void score(
+        self, Py_ssize_t position, const State* states, int state_count, Edge* edges
+    ) noexcept nogil:
+        cdef const Node* nodes = self.model.transitions.nodes
+        cdef const double* base = &self.model.base[0]
+        cdef const Candidate* candidates = self.candidates
+        cdef int state, index, tag, count = self.candidate_count
+        cdef int free_tag = -1 if self.model.has_end else self.boundary  # stopping costs nothing
+        cdef Contexts contexts
+        for state in range(state_count):
+            contexts = contexts_of(
+                nodes, states[state].previous_tag, states[state].tag, self.boundary
+            )
+            for index in range(count):
+                tag = candidates[index].tag
+                edges.transition = 1 if tag == free_tag else refined(contexts, tag, base[tag])
+                edges.emission = candidates[index].score
+                edges += 1

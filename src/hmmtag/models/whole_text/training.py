@@ -1,0 +1,140 @@
+"""From a treebank to a whole-text model."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import count, islice
+from typing import NamedTuple
+
+import numpy as np
+
+from hmmtag.core.classifier import EPOCHS
+from hmmtag.core.counts import count_corpus
+from hmmtag.core.sentence import Sentence
+from hmmtag.errors import DataError
+from hmmtag.io.files import Paths
+from hmmtag.io.reading import name_paths, read_sentences
+from hmmtag.io.treebank import read_all_columns, spaced_tokens, surface_tokens
+from hmmtag.models.contextual.model import ContextualModel
+from hmmtag.models.contextual.tagger import DEFAULT_BEAM
+from hmmtag.models.contextual.training import estimate_model
+from hmmtag.models.whole_text.columns import Column
+from hmmtag.models.whole_text.lemmatiser import Analysis, Lemmatiser
+from hmmtag.models.whole_text.multiwords import Expander
+from hmmtag.models.whole_text.tagger import Parts, WholeTextTagger
+from hmmtag.pipeline.tagger import Tagger
+from hmmtag.tokenize.learned.tokeniser import Tokeniser, Tokens
+from hmmtag.types import Progress
+
+
+class Row(NamedTuple):
+    form: str
+    upos: str
+    xpos: str
+    feats: str
+    lemma: str
+
+    @property
+    def morph(self) -> str:
+        return f"{self.upos}|{self.feats}"
+
+
+def train_treebank(
+    paths: Paths,
+    *,
+    encoding: str | None = None,
+    skip_bad: bool = False,
+    progress: Progress | None = None,
+) -> Tagger:
+    """Train a tokeniser, taggers and a lemmatiser on CoNLL-U files or folders.
+
+    Columns that the treebank lacks are left out. `tag` gives upos, and `annotate` everything.
+    """
+    sentences = read_sentences(paths, tagged=True, encoding=encoding, skip_bad=skip_bad)
+    return train_on_sentences(sentences, name_paths(paths), progress)
+
+
+def train_on_sentences(
+    sentences: Iterable[Sentence],
+    source: str,
+    progress: Progress | None,
+) -> Tagger:
+    report = progress or (lambda stage, done, total: None)
+    rows, spaced, splits = _read(sentences)
+    words = [row for sentence in rows for row in sentence]
+    if 2 * sum(row.form != "_" for row in words) <= len(words):
+        raise DataError("the treebank has no words: its text is missing, or withheld as _.", source)
+    epochs = count(1)
+    tokeniser = Tokeniser.learn(
+        spaced, lambda: report("Learning to cut text", next(epochs), EPOCHS)
+    )
+
+    def model_of(column: str, step: int) -> ContextualModel:
+        report("Training the taggers", step, 3)
+        tagged = ([(row.form, getattr(row, column)) for row in sentence] for sentence in rows)
+        return estimate_model(count_corpus(tagged).respelled(), DEFAULT_BEAM)
+
+    upos = model_of("upos", 0)
+    xpos = model_of("xpos", 1) if any(row.xpos != "_" for row in words) else None
+    feats = model_of("morph", 2) if any(row.feats != "_" for row in words) else None
+    report("Training the taggers", 3, 3)
+    parts = Parts(
+        upos,
+        tokeniser,
+        Expander.learn(splits),
+        *columns_of(set(words), upos, xpos, feats),
+        Lemmatiser.learn(lemma_pairs(words)) if any(row.lemma != "_" for row in words) else None,
+    )
+    parts.warm_up()
+    return WholeTextTagger(parts)
+
+
+def rows_of(sentence: Sentence) -> list[Row]:
+    read_all_columns(sentence)
+    if not (sentence.tags and sentence.xpos and sentence.feats and sentence.lemmas):
+        raise sentence.error(
+            0, "a whole-text model learns from CoNLL-U, and this is another format."
+        )
+    return list(
+        map(Row, sentence.words, sentence.tags, sentence.xpos, sentence.feats, sentence.lemmas)
+    )
+
+
+def _read(
+    sentences: Iterable[Sentence],
+) -> tuple[list[list[Row]], list[Tokens], list[tuple[str, Sequence[str]]]]:
+    """The words' rows; each sentence's tokens; and every token with its words."""
+    rows: list[list[Row]] = []
+    spaced: list[Tokens] = []
+    splits: list[tuple[str, Sequence[str]]] = []
+    shared: dict[Row, Row] = {}  # most rows repeat, and a large treebank then fits in memory
+    for sentence in sentences:
+        rows.append([shared.setdefault(row, row) for row in rows_of(sentence)])
+        spaced.append(spaced_tokens(sentence))
+        forms = (row.form for row in rows[-1])
+        splits += [
+            (token.form, tuple(islice(forms, token.words))) for token in surface_tokens(sentence)
+        ]
+    return rows, spaced, splits
+
+
+def columns_of(
+    rows: Iterable[Row],
+    upos: ContextualModel,
+    xpos: ContextualModel | None,
+    feats: ContextualModel | None,
+) -> tuple[Column | None, Column | None]:
+    """The xpos and feats columns, each limited to the tags that `rows` show together."""
+    seen = list({row._replace(form="", lemma="") for row in rows})
+
+    def ids(model: ContextualModel, column: str) -> np.ndarray:
+        return np.array([model.lexicon.tag_ids[getattr(row, column)] for row in seen], np.int64)
+
+    first, second = ids(upos, "upos"), ids(xpos, "xpos") if xpos else None
+    sizes = len(upos.lexicon.tags), len(xpos.lexicon.tags) if xpos else 0
+    return (
+        Column.of(xpos, first, None, ids(xpos, "xpos"), (sizes[0], 0)) if xpos else None,
+        Column.of(feats, first, second, ids(feats, "morph"), sizes) if feats else None,
+    )
+
+
+def lemma_pairs(rows: Iterable[Row]) -> Iterator[tuple[Analysis, str]]:
+    return ((row[:4], row.lemma) for row in rows if row.lemma != "_" or row.form == "_")

@@ -1,1 +1,0 @@
-"""Arrays, buffers, the hash table and the trie, which know nothing of language."""

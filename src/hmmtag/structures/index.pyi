@@ -1,7 +1,0 @@
-import numpy as np
-from numpy.typing import NDArray
-
-from hmmtag.structures.arrays import Ints
-
-class Index:
-    def __init__(self, keys: NDArray[np.uint64], first: Ints, second: Ints) -> None: ...

@@ -1,3 +1,0 @@
-from hmmtag.structures.arrays import Ints
-
-def split_by_lengths(text: str, lengths: Ints) -> list[str]: ...

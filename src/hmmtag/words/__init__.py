@@ -1,1 +1,0 @@
-"""Words as numbers: their spelling, batches of them, their counts, and the lexicon."""

@@ -1,0 +1,107 @@
+"""The flat tables and the table of candidates against the general scorer, which has neither."""
+
+import math
+import random
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import corpora as benchmark_corpora
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from toy_models import corpora as toy_corpora
+from toy_models import sentences
+
+import hmmtag
+from hmmtag.models.contextual import flat_viterbi
+from hmmtag.trellis import viterbi
+
+V1_MODEL = Path(__file__).parents[2] / "frozen" / "v1" / "hmm.hmmtag"
+
+
+def flat_labels(tagger, text):
+    scorer = tagger._decoder.scorer(text)
+    flat_viterbi.decode(tagger._model.flat_tables, scorer)
+    return scorer.results(tagger.tags, False)
+
+
+def general_labels(tagger, text):
+    # Only the model's own beam has its candidates kept.
+    scorer = tagger._decoder.scorer(text, math.nextafter(tagger._decoder.beam, 99))
+    viterbi.decode(scorer)
+    return scorer.results(tagger.tags, False)
+
+
+def jumbled(words, count, seed):
+    """Known and new words in every casing and place."""
+    draw = random.Random(seed)
+
+    def word():
+        new = "".join(draw.choices("aeiouıbdgς-1@", k=draw.randint(1, 7)))
+        return draw.choice(words) if draw.random() < 0.8 else new
+
+    styles = [str, str, str, str.lower, str.upper, str.title]
+    return [
+        [*map(draw.choice(styles), [word() for _ in range(draw.randrange(12))])]
+        for _ in range(count)
+    ]
+
+
+@given(
+    corpus=toy_corpora,
+    text=st.lists(sentences, max_size=6),
+    beam=st.sampled_from([0.1, 1.3, 5.1]),
+    min_count=st.sampled_from([0, 2]),
+)
+def test_small_models_with_many_ties(corpus, text, beam, min_count):
+    tagger = hmmtag.train(corpus, beam=beam, min_count=min_count)
+    assert flat_labels(tagger, text) == general_labels(tagger, text)
+
+
+@pytest.mark.parametrize("model", ["en-penn", "en-upos", V1_MODEL])
+def test_tag_explain_and_nbest_agree(model):
+    tagger = hmmtag.load(model)
+    words = (
+        random.Random(0).choices(tagger._lexicon.forms, k=500) + ["the", "to", '"', ":", "."] * 60
+    )
+    text = [*jumbled(words, 3000, 0), words * 3, ["qzx"] * 300]
+    labels = flat_labels(tagger, text)
+    assert labels == general_labels(tagger, text)
+    for sentence, tags in zip(text[:40], labels, strict=False):
+        assert (
+            not sentence
+            or tagger.nbest(sentence, 1)[0].tags == tagger.explain(sentence).tags == tags
+        )
+
+
+def test_a_kept_guess_serves_only_the_same_place_and_direction():
+    text = [["glorp"], ["the", "glorp"], ["a", "big", "glorp"], ["Glorp", "it"], ["See", "Glorp"]]
+    text += [["“", "Glorp", "”"], ["”", "Glorp", "“"], ['"', "Glorp", '"']]
+    used = hmmtag.load()
+    used.tag_sents(text)
+    for words in text:
+        assert used.posteriors(words) == hmmtag.load().posteriors(words)
+
+
+def test_the_largest_flat_tagset_with_crowded_buckets():
+    draw = random.Random(0)
+    corpus = [
+        [(draw.choice("abcde"), f"T{draw.randrange(63)}") for _ in range(9)] for _ in range(900)
+    ]
+    tagger, text = hmmtag.train(corpus, beam=1.1), jumbled("abcde", 500, 1)
+    assert flat_labels(tagger, text) == general_labels(tagger, text)
+    assert hmmtag.train([*corpus, [("a", "one more")]])._model.flat_tables is None
+
+
+def test_tags_depend_neither_on_earlier_input_nor_on_other_threads():
+    tagger = hmmtag.load()
+    text = jumbled(tagger._lexicon.forms[::20], 4000, 2)
+    with ThreadPoolExecutor(4) as pool:
+        at_once = list(pool.map(tagger.label_sents, [text] * 4))
+    assert at_once == [hmmtag.load().label_sents(text[::-1])[::-1]] * 4
+
+
+@pytest.mark.parametrize("model", ["en-penn", "en-upos"])
+def test_real_text(corpora, model):
+    tagger, text = hmmtag.load(model), benchmark_corpora.words_of(benchmark_corpora.load("wsj")[0])
+    assert flat_labels(tagger, text) == general_labels(tagger, text)

@@ -1,0 +1,107 @@
+import math
+import random
+from itertools import product
+
+import numpy as np
+import pytest
+
+import hmmtag
+from hmmtag.core.block import Batch
+from hmmtag.models.contextual.tagger import ContextualTagger
+from hmmtag.models.perceptron import tagger as perceptron
+from hmmtag.models.perceptron.scorer import PerceptronScorer
+from hmmtag.models.perceptron.weights import Weights
+from hmmtag.trellis import viterbi
+
+
+def accuracy(tagger, corpus, respell=str):
+    labels = tagger.label_sents([[respell(word) for word, _ in sentence] for sentence in corpus])
+    right = [
+        label == tag
+        for tags, sentence in zip(labels, corpus, strict=True)
+        for label, (_, tag) in zip(tags, sentence, strict=True)
+    ]
+    return sum(right) / len(right)
+
+
+def noisy_corpus(seed, count):
+    draw = random.Random(seed)
+    return [
+        [(draw.choice("abcd"), draw.choice("XYZ")) for _ in range(draw.randint(1, 5))]
+        for _ in range(count)
+    ]
+
+
+def test_decoding_finds_the_best_of_all_taggings():
+    tagger = hmmtag.train(noisy_corpus(0, 60), "perceptron")
+    for sentence in noisy_corpus(1, 30):
+        scorer = tagger._scorer([[word for word, _ in sentence]], 0)
+        scorer.restrict([range(3)] * len(sentence))  # so that no word is taken as certain
+        words = [scorer.weights(0, position) for position in range(len(sentence))]
+        after = [scorer.transitions(0, 0, 3, tag) for tag in range(4)]
+        scores = {
+            path: math.prod(
+                after[before][tag] * word[tag]
+                for before, tag, word in zip((3, *path), path, words, strict=False)
+            )
+            for path in product(range(3), repeat=len(sentence))
+        }
+        viterbi.decode(scorer)
+        assert scorer.results((0, 1, 2), False) == [list(max(scores, key=scores.get))]
+
+
+def test_weights_are_averaged_over_all_lessons():
+    hmm = hmmtag.train([[("a", "X")], [("a", "Y")]])
+    hints = perceptron._hinter(hmm._model, hmm._lexicon).hints(hmm._decoder.scorer([["a"], []]))
+
+    def means(lessons):
+        weights = Weights.empty()
+        scorer = PerceptronScorer(weights, Batch([["a"], []], None), hints, 2, 0)
+        scorer.learn(np.array([1], dtype=np.int64), np.array(lessons, dtype=np.int64))
+        _, tags, values = weights.averaged()
+        return values[tags == 1], values[tags == 0]
+
+    # The empty sentence teaches nothing, so one change is in force for all lessons, or a quarter.
+    (early, opposite), (late, _) = means([0, 1, 1, 1]), means([1, 1, 1, 0])
+    assert early.min() > 0
+    assert opposite == pytest.approx(-early)
+    assert late.max() == pytest.approx(early.max() / 4)
+
+
+def test_it_learns_what_the_hmm_cannot_see():
+    def corpus(seed):
+        draw = random.Random(seed)
+        return [
+            [(cue, "C"), *[(draw.choice("fgh"), "F") for _ in range(3)], ("w", cue.upper())]
+            for cue in draw.choices("pq", k=200)
+        ]
+
+    assert accuracy(hmmtag.train(corpus(0)), corpus(1)) < 0.95
+    assert accuracy(hmmtag.train(corpus(0), "perceptron"), corpus(1)) == 1
+
+
+def test_no_fold_is_hinted_by_an_hmm_that_saw_it():
+    lessons = [[(f"w{number}", f"T{number}")] for number in range(10)]
+    folds = list(perceptron._folds(lessons, None))
+    assert [lesson for fold, _ in folds for lesson in fold] == lessons
+    for fold, hmm in folds:
+        assert hmm.lexicon.forms == [lesson[0][0] for lesson in lessons if lesson not in fold]
+
+
+def test_epochs_and_progress():
+    calls = []
+    hmmtag.train(noisy_corpus(0, 9), "perceptron", epochs=2, progress=lambda *c: calls.append(c))
+    assert [call[1:] for call in calls if "perceptron" in call[0]] == [(1, 2), (2, 2)]
+    with pytest.raises(hmmtag.HmmtagError, match="epochs must be at least 1"):
+        hmmtag.train(noisy_corpus(0, 9), "perceptron", epochs=0)
+
+
+def test_it_beats_its_hmm_on_a_treebank(corpora):
+    train, dev = (
+        list(hmmtag.read_corpus(corpora / f"en_ewt-ud-{split}.conllu.gz"))
+        for split in ("train", "dev")
+    )
+    tagger = hmmtag.train(train, "perceptron")
+    assert accuracy(tagger, dev) > max(0.958, accuracy(ContextualTagger(tagger._hmm), dev))
+    for respell in (str.upper, str.lower, str.capitalize):
+        assert accuracy(tagger, dev, respell) > 0.943

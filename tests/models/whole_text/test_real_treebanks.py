@@ -1,0 +1,61 @@
+import gzip
+import io
+import json
+import subprocess
+import sys
+
+import pytest
+from flat_trees import with_flat_trees
+from udtools import udeval
+
+import hmmtag
+from hmmtag.evaluation.conll2018 import score_whole_text
+from hmmtag.evaluation.raw import text_of
+from hmmtag.io.reading import read_sentences
+
+METRICS = "Words", "Sentences", "UPOS", "UFeats", "Lemmas"
+FLOORS = {
+    "fr_sequoia": (99.1, 83, 96.8, 95.5, 97.3),
+    "hu_szeged": (99.8, 94.9, 93.5, 89.0, 92.0),
+    "tr_imst": (97.3, 97, 90.5, 83, 89),
+    "vi_vtb": (89, 97, 79.5),
+    "ja_gsd": (92,),
+    "en_ewt": (99.3, 87, 95.5, 95.0, 96.8),
+}
+
+
+def trained(corpora, name):
+    if name == "en_ewt":
+        return hmmtag.load("en")
+    split = "dev" if name == "ja_gsd" else "train"
+    return hmmtag.train_treebank(corpora / f"{name}-ud-{split}.conllu.gz")
+
+
+@pytest.mark.parametrize("name", FLOORS)
+def test_scores_from_raw_text(corpora, name):
+    gold = list(read_sentences(corpora / f"{name}-ud-test.conllu.gz", tagged=True))
+    scores = score_whole_text(trained(corpora, name), gold, from_text=True)
+    for metric, floor in zip(METRICS, FLOORS[name], strict=False):
+        assert 100 * scores[metric].f1 >= floor, metric
+
+
+@pytest.mark.parametrize("name", ["fr_sequoia", "tr_imst"])
+def test_udtools_accepts_our_output_and_gives_our_scores(corpora, cli, tmp_path, name):
+    dev = corpora / f"{name}-ud-dev.conllu.gz"
+    trained(corpora, name).save(tmp_path / "m")
+    text = text_of(list(read_sentences(dev, tagged=True)))
+    output = cli("tag", "-m", "m", "--input-format=text", "--output-format=conllu", stdin=text)
+    (path := tmp_path / "found.conllu").write_text(with_flat_trees(output.stdout), "utf-8")
+
+    texts = gzip.decompress(dev.read_bytes()).decode(), path.read_text("utf-8")
+    theirs = udeval.evaluate(*(udeval.load_conllu(io.StringIO(each), name, {}) for each in texts))
+    ours = json.loads(cli("eval", dev, "-m", "m", "--raw", "--json").stdout)["conll2018"]
+    for metric in (*METRICS, "Tokens", "XPOS", "AllTags"):
+        assert ours[metric]["f1"] == pytest.approx(theirs[metric].f1), metric
+
+    validate = "import sys; from udtools.cli import main; sys.exit(main())"
+    options = "--lang", name[:2], "--level", "2"
+    done = subprocess.run(
+        [sys.executable, "-c", validate, *options, path], capture_output=True, text=True
+    )
+    assert "PASSED" in done.stderr, done.stderr

@@ -1,0 +1,118 @@
+import json
+import pickle
+from pathlib import Path
+
+import invented_treebank as invented
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import hmmtag
+from hmmtag.models.whole_text.lemmatiser import Lemmatiser
+from hmmtag.pipeline.tagger import new_splitter
+
+FROZEN = Path(__file__).parents[2] / "frozen" / "whole-text-v2.hmmtag"
+
+
+@pytest.fixture(scope="module")
+def treebank(tmp_path_factory):
+    path = tmp_path_factory.mktemp("treebank") / "invented.conllu"
+    path.write_text("".join(invented.sentences()), "utf-8")
+    return path
+
+
+@pytest.fixture(scope="module")
+def tagger(treebank):
+    return hmmtag.train_treebank(treebank)
+
+
+def test_new_words_get_every_column(tagger):
+    first, _ = tagger.annotate(invented.TEXT)
+    assert [word.lemma for word in first] == invented.LEMMAS
+    assert [word.upos for word in first] == invented.UPOS
+    assert first[1] == hmmtag.Word("renards", "renard", "NOUN", "N", "Number=Plur", 4, 11)
+    assert [invented.TEXT[word.start : word.end] for word in first[3:5]] == ["du", "du"]
+
+
+def test_tag_text_keeps_a_multiword_token_whole(tagger):
+    assert tagger.tag_text(invented.TEXT)[0][3] == hmmtag.Token("du", "ADP", 21, 23)
+
+
+def test_saved_pickled_and_frozen_models_annotate_alike(tagger, tmp_path):
+    tagger.save(tmp_path / "m")
+    copies = hmmtag.load(tmp_path / "m"), pickle.loads(pickle.dumps(tagger)), hmmtag.load(FROZEN)
+    for copy in copies:
+        assert copy.annotate(invented.TEXT) == tagger.annotate(invented.TEXT)
+
+
+PIECES = ["Le", "chat", "du", ".", " ", " ", "\n", "\n\n", "\r\n", "\t", "é", "e\u0301", "猫", "😀"]
+texts = st.lists(st.sampled_from(PIECES), max_size=40).map("".join)
+
+
+@settings(max_examples=100)
+@given(text=texts, size=st.integers(1, 9))
+def test_cutting_loses_nothing_and_ignores_where_blocks_end(tagger, text, size):
+    def cuts(sentences):
+        return [(list(each.words), list(each.starts)) for each in sentences]
+
+    whole = cuts(new_splitter(tagger).feed(text, True))
+    splitter, streamed = new_splitter(tagger), []
+    for at in range(0, len(text), size):
+        streamed += cuts(splitter.feed(text[at : at + size], False))
+    assert streamed + cuts(splitter.feed("", True)) == whole
+    assert "".join(word for words, _ in whole for word in words) == "".join(text.split())
+
+
+def test_columns_that_the_treebank_lacks_are_left_out():
+    tiny = hmmtag.train_treebank(Path(__file__).parents[3] / "examples" / "tiny.conllu")
+    assert tiny.annotate("The dog barks.")[0][1][:5] == ("dog", None, "NOUN", "NN", None)
+
+
+def test_a_lemma_that_shares_nothing_with_its_form_teaches_no_edit():
+    lemmatiser = Lemmatiser.learn([(("-elle", "PRON", "_", "_"), "lui")])
+    found = lemmatiser.tables.of_words(["-elle", "-t-elle"], ["PRON", "PRON"], None, None)
+    assert found == ["lui", "-t-elle"]
+
+
+def test_english_knows_irregular_forms():
+    words = hmmtag.load("en").annotate("The geese flew over the wharves.")[0]
+    assert [word.lemma for word in words] == ["the", "goose", "fly", "over", "the", "wharf", "."]
+    assert (words[1].upos, words[1].xpos, words[1].feats) == ("NOUN", "NNS", "Number=Plur")
+
+
+def test_the_program_fills_each_format(cli, treebank):
+    assert cli("train", treebank, "--column", "all", "-o", "m").returncode == 0
+
+    def tagged(output, *more, text=invented.TEXT):
+        return cli("tag", "-m", "m", "--output-format", output, *more, stdin=text).stdout
+
+    conllu = tagged("conllu")
+    assert "2\trenards\trenard\tNOUN\tN\tNumber=Plur\t" in conllu
+    assert "\n4-5\tdu\t" in conllu
+    assert tagged("conllu", "--jobs", "2") == conllu
+    assert tagged("conllu", text=conllu.replace("\trenard\t", "\t_\t")) == conllu
+    assert tagged("columns").splitlines()[1] == "renards\tNOUN\trenard"
+    tokens = json.loads(tagged("jsonl").splitlines()[0])["tokens"]
+    assert [token["lemma"] for token in tokens] == invented.LEMMAS
+
+
+@pytest.mark.parametrize("column", ["upos", "lemma"])
+def test_training_on_one_column_mentions_them_all(cli, treebank, column):
+    assert "--column all" in cli("train", treebank, "--column", column, "-o", "m").stderr
+
+
+def test_spacy_gets_lemmas_and_features():
+    nlp = pytest.importorskip("spacy").blank("en")
+    nlp.add_pipe("hmmtag", config={"model": "en"})
+    geese = nlp("The geese flew.")[1]
+    assert (geese.lemma_, geese.pos_, geese.tag_) == ("goose", "NOUN", "NNS")
+    assert str(geese.morph) == "Number=Plur"
+
+
+def test_an_abbreviation_seen_once_ends_no_sentence(treebank, tmp_path):
+    words = ["Sra.", "Chat", "dort", "EE. UU.", "dort", "."]
+    rows = "".join(f"{n}\t{word}\t_\tX\t_\t_\t_\t_\t_\t_\n" for n, word in enumerate(words, 1))
+    (tmp_path / "more.conllu").write_text(rows + "\n", "utf-8")
+    tagger = hmmtag.train_treebank([treebank, tmp_path / "more.conllu"])
+    first, _ = tagger.tag_text("Le chat Sra. Le chat EE. UU. Le chat dort. Le chat dort.")
+    assert first[2].text == "Sra."
