@@ -37,10 +37,9 @@ def english_file(corpora: Path, labelled: dict[str, Path], folder: Path) -> byte
     tuning = replace(students.TUNINGS["upos"], favour={})
     feats = estimate_model(counts.respelled(), DEFAULT_BEAM, tuning)
     words = [row for rows in gold for row in rows]
-    parts = Parts(
-        upos, None, None, *columns_of(words, upos, xpos, feats), lemmatiser(corpora, words)
-    )
-    record = decode_record(model_bytes(WholeTextTagger(parts)), "en")
+    xpos_tagger, feats_tagger = columns_of(words, upos, xpos, feats)
+    parts = Parts.of(xpos=xpos_tagger, feats=feats_tagger, lemmatiser=lemmatiser(corpora, words))
+    record = decode_record(model_bytes(WholeTextTagger(upos, parts)), "en")
     own = ("xpos/tag_sets", "feats/", "lemmatiser/")
     record.arrays = {name: array for name, array in record.arrays.items() if name.startswith(own)}
     record.settings["shares_english"] = True

@@ -1,5 +1,10 @@
-from hmmtag.tokenize.splitter import Splitter
+from hmmtag.core.sentence import as_sentences
+from hmmtag.tokenize.english.sentences import EnglishSplitter
+
+
+def feed(splitter, chunk, final=False):
+    return as_sentences(splitter.feed(chunk, final))
 
 
 def split_text(text):
-    return list(Splitter().feed(text, final=True))
+    return feed(EnglishSplitter(), text, final=True)

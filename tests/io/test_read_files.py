@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 from hmmtag import HmmtagError, HmmtagWarning, read_corpus
 from hmmtag.io.decoding import decode
 from hmmtag.io.dictionary import read_dictionary
-from hmmtag.io.formats.registry import FORMATS
+from hmmtag.io.formats.registry import INPUT_FORMATS
 from hmmtag.io.reading import read_sentences
 
 WORDS = [["Café", "opens", "."], ["It", "shuts", "."]]
@@ -147,7 +147,7 @@ def damaged_samples(draw):
     return data[:start] + draw(NOISE)[:6] + data[start + draw(st.integers(0, 6)) :]
 
 
-@pytest.mark.parametrize("format", [None, *FORMATS])
+@pytest.mark.parametrize("format", [None, *INPUT_FORMATS])
 @given(
     data=st.binary(max_size=60) | NOISE | damaged_samples(),
     tagged=st.booleans(),

@@ -5,11 +5,11 @@ import tracemalloc
 import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
-from splitting import split_text
+from splitting import feed, split_text
 
 from hmmtag.core.limits import MAX_TOKEN_CHARACTERS
 from hmmtag.errors import DataError
-from hmmtag.tokenize.splitter import Splitter
+from hmmtag.tokenize.english.sentences import EnglishSplitter
 
 # Fragments that trigger rules, so that random text exercises them together.
 FRAGMENTS = [
@@ -27,13 +27,13 @@ texts = st.one_of(
 
 
 def split_in_chunks(text, sizes):
-    splitter, sentences, start = Splitter(), [], 0
+    splitter, sentences, start = EnglishSplitter(), [], 0
     sizes = itertools.cycle(sizes)
     while start < len(text):
         size = next(sizes)
-        sentences += splitter.feed(text[start : start + size])
+        sentences += feed(splitter, text[start : start + size])
         start += size
-    return sentences + list(splitter.feed("", final=True))
+    return sentences + feed(splitter, "", final=True)
 
 
 def visible(text):
@@ -112,11 +112,11 @@ def test_long_repetitions_finish(unit):
 @pytest.mark.parametrize("unit", ["word ", "x" * 30 + "-", " ", "\n", "\u200b"])
 def test_memory_is_bounded_without_sentence_ends(unit):
     def peak(chunks):
-        splitter = Splitter()
+        splitter = EnglishSplitter()
         tracemalloc.start()
-        splitter.feed("Start ")
+        feed(splitter, "Start ")
         for _ in range(chunks):
-            splitter.feed(unit * (50_000 // len(unit)))
+            feed(splitter, unit * (50_000 // len(unit)))
         most = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         return most
@@ -137,23 +137,23 @@ def test_the_longest_word_passes_and_a_longer_one_is_refused():
 
 def test_an_endless_word_is_refused_before_it_ends():
     with pytest.raises(DataError, match="characters long"):
-        Splitter().feed("a" * 3 * MAX_TOKEN_CHARACTERS)
+        feed(EnglishSplitter(), "a" * 3 * MAX_TOKEN_CHARACTERS)
 
 
 def test_sentences_come_as_soon_as_they_are_certain():
-    splitter = Splitter()
-    assert list(splitter.feed("One. ")) == []
-    assert [sentence.text for sentence in splitter.feed("Two ")] == ["One."]
-    assert [sentence.text for sentence in splitter.feed("\n\n")] == ["Two"]
+    splitter = EnglishSplitter()
+    assert feed(splitter, "One. ") == []
+    assert [sentence.text for sentence in feed(splitter, "Two ")] == ["One."]
+    assert [sentence.text for sentence in feed(splitter, "\n\n")] == ["Two"]
 
 
 def test_feeding_goes_on_after_a_flush():
-    splitter = Splitter()
-    splitter.feed("one two\n")
-    assert [sentence.words for sentence in list(splitter.feed("", final=True))] == [["one", "two"]]
-    assert list(splitter.feed("", final=True)) == []
-    splitter.feed("three")
-    (sentence,) = list(splitter.feed("", final=True))
+    splitter = EnglishSplitter()
+    feed(splitter, "one two\n")
+    assert [sentence.words for sentence in feed(splitter, "", final=True)] == [["one", "two"]]
+    assert feed(splitter, "", final=True) == []
+    feed(splitter, "three")
+    (sentence,) = feed(splitter, "", final=True)
     assert (list(sentence.starts), sentence.paragraph_start) == ([8], False)
 
 

@@ -6,8 +6,8 @@ from hmmtag.cli.files import FileCommand, check_routes
 from hmmtag.cli.inputs import Inputs, input_options
 from hmmtag.cli.map_tags import mapping_option
 from hmmtag.cli.options import output_options, progress_beside
+from hmmtag.io.formats.registry import OUTPUT_FORMATS
 from hmmtag.io.mapping import TagMapping
-from hmmtag.io.writing import OUTPUT_FORMATS
 from hmmtag.pipeline.job import plan_job
 
 
@@ -28,8 +28,8 @@ def command(
       hmmtag convert treebank.conllu --column xpos --output-format slash
       hmmtag convert brown/ -o brown.jsonl
     """
-    rename = mapping.rename if mapping else None
-    job, routes = plan_job(inputs.paths, output, inputs.options, output_format, rename_tags=rename)
+    rename = mapping.rename_one if mapping else None
+    job, routes = plan_job(inputs.paths, output, inputs.options, output_format, rename_tag=rename)
     check_routes(routes)
     with progress_beside(output) as bar:
         job.run(routes, progress=bar)

@@ -21,7 +21,7 @@ from hmmtag.io.atomic import write_atomically
 from hmmtag.io.mapping import TagMapping
 from hmmtag.io.reading import name_paths
 from hmmtag.models.loading import open_model
-from hmmtag.pipeline.tagger import parts_of
+from hmmtag.pipeline.tagger import further_columns
 
 
 @click.command("eval", cls=FileCommand)
@@ -82,7 +82,12 @@ def command(
     from_text = evaluate_raw(tagger, gold, renaming) if raw else None
     shared_task = None
     is_upos = mapping is None and inputs.column in (None, "upos")
-    if predicted is None and parts_of(tagger) and is_upos and all(each.rows for each in gold):
+    if (
+        predicted is None
+        and further_columns(tagger)
+        and is_upos
+        and all(each.rows for each in gold)
+    ):
         shared_task = score_whole_text(tagger, gold, raw)
     if html is not None:
         from hmmtag.report.evaluation_page import evaluation_page

@@ -11,7 +11,7 @@ from hmmtag.cli.files import READ
 from hmmtag.core.sentence import Sentence
 from hmmtag.io.files import find_files
 from hmmtag.io.formats.conllu import conllu_column
-from hmmtag.io.formats.registry import FORMATS
+from hmmtag.io.formats.registry import INPUT_FORMATS
 from hmmtag.io.reading import Corpus, ReadOptions, column_name, name_paths, read_sentences
 from hmmtag.pipeline.tagger import Tagger, new_splitter, reads_symbols
 
@@ -57,7 +57,7 @@ def input_options(function: Callable[..., None]) -> Callable[..., None]:
     """Add PATH... and the reading options to a command, which gets them as `inputs: Inputs`."""
 
     @click.argument("paths", nargs=-1, metavar="[PATH]...", type=READ)
-    @click.option("--input-format", type=click.Choice(list(FORMATS)), help="Detected unless given.")
+    @click.option("--input-format", type=click.Choice(INPUT_FORMATS), help="Detected unless given.")
     @click.option(
         "--column",
         metavar="COLUMN",

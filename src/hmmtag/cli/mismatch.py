@@ -9,6 +9,7 @@ from hmmtag.evaluation.overlap import Mismatch
 from hmmtag.io.formats.conllu import UPOS, XPOS
 from hmmtag.io.formats.conllu_plus import FIELDS
 from hmmtag.io.tagsets import TAGSETS, find_tag
+from hmmtag.io.treebank import word_cells
 
 _FITS = 0.9  # of tokens, for a tagset or a column to be the one meant
 _SAMPLE_SENTENCES = 200
@@ -49,12 +50,7 @@ def _tagset_of(counts: Counter[str]) -> str | None:
 
 
 def _fitting_column(gold: list[Sentence], tagset: Collection[str]) -> str | None:
-    rows = [
-        sentence.rows[line - sentence.line].split("\t")
-        for sentence in gold[:_SAMPLE_SENTENCES]
-        if sentence.rows
-        for line in sentence.lines or ()
-    ]
+    rows = [cells for sentence in gold[:_SAMPLE_SENTENCES] for cells in word_cells(sentence)]
     for field in (UPOS, XPOS):
         if sum(cells[field] in tagset for cells in rows) > _FITS * len(rows):
             return FIELDS[field]

@@ -1,23 +1,23 @@
 """`hmmtag sample`: sentences drawn from a model."""
 
 import gc
-from itertools import islice
+from itertools import chain, islice
 from operator import itemgetter
 
 import click
 
 from hmmtag.cli.files import FileCommand
 from hmmtag.cli.options import model_option, output_options
-from hmmtag.core.sentence import Sentence
-from hmmtag.io.writing import OUTPUT_FORMATS, format_of_path
+from hmmtag.core.block import Block
+from hmmtag.core.columns import Labels
+from hmmtag.io.formats.conllu import conllu_column
+from hmmtag.io.formats.registry import FORMATS, OUTPUT_FORMATS
+from hmmtag.io.output import Heading, Output, format_of_path
+from hmmtag.io.source import Target
 from hmmtag.models.loading import open_model
 from hmmtag.models.markov.tagger import as_hmm, decoder_of
-from hmmtag.pipeline.annotation import Annotator
-from hmmtag.pipeline.output import Heading, Output
-from hmmtag.pipeline.tasks import SentenceTask, Target, Tools
-from hmmtag.tokenize.splitter import Splitter
 
-_BATCH_TOKENS = 12_800  # at most, so that they are written while still in the processor's cache
+_BLOCK_WORDS = 12_800  # at most, so that they are written while still in the processor's cache
 _WORD, _TAG = itemgetter(0), itemgetter(1)
 
 
@@ -54,11 +54,14 @@ def command(
     format = output_format or format_of_path(output) or "slash"
     sentences = islice(decoder_of(tagger).draw(seed, max_length), count)
     gc.freeze()  # or the collector would walk the whole model again and again
-    target, done = Target(format, Annotator(tagger).column), 0
+    target, done = Target(format, conllu_column(tagger.column, tagger.tags)), 0
+    write = FORMATS[format].write
+    assert write is not None
     with Output() as written:
         written.open(output)
         written.start(format, Heading())
-        while batch := list(islice(sentences, max(1, _BATCH_TOKENS // max_length))):
-            drawn = [Sentence([*map(_WORD, pairs)], [*map(_TAG, pairs)]) for pairs in batch]
-            written.append(SentenceTask(target, drawn, done).run(Tools(None, Splitter)))
-            done += len(batch)
+        while drawn := list(islice(sentences, max(1, _BLOCK_WORDS // max_length))):
+            block = Block([map(_WORD, pairs) for pairs in drawn])
+            block.columns["tag"] = Labels.of(map(_TAG, chain.from_iterable(drawn)))
+            block.sentences_before, done = done, done + len(drawn)
+            written.append(write(block, target))

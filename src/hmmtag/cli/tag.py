@@ -11,11 +11,11 @@ from hmmtag.cli.lexicon import lexicon_option, restricted
 from hmmtag.cli.options import model_option, output_options, progress_beside, scheduler_option
 from hmmtag.core.limits import MAX_BEST_PATHS
 from hmmtag.errors import OptionError
-from hmmtag.io.writing import OUTPUT_FORMATS
+from hmmtag.io.formats.registry import OUTPUT_FORMATS
 from hmmtag.models.loading import open_model
-from hmmtag.models.markov.tagger import DECODERS
-from hmmtag.pipeline.annotation import Annotator
+from hmmtag.models.markov.tagger import DECODERS, as_hmm
 from hmmtag.pipeline.job import plan_job
+from hmmtag.pipeline.tagger import Request
 
 _FOR_TABLES = ("columns", "jsonl", "text", "lines")  # what the table is, or its texts
 
@@ -82,9 +82,14 @@ def command(
     if text_column is not None and inputs.options.format not in (None, *_FOR_TABLES):
         raise OptionError(f"with --text-column, --input-format is one of {', '.join(_FOR_TABLES)}")
     tagger = restricted(open_model(model, beam), lexicon, inputs.options.encoding)
-    annotator = Annotator(tagger, confidence, nbest, decode)
+    flags = {"--confidence": confidence, "--nbest": nbest, "--decode": decode != "viterbi"}
+    for flag in filter(flags.get, flags):
+        as_hmm(tagger, flag)
+    request = Request(("confidence",) * confidence, decode, nbest)
     options = replace(inputs.for_tagger(tagger).options, text_column=text_column)
-    job, routes = plan_job(inputs.paths, output, options, output_format, annotator=annotator)
+    job, routes = plan_job(
+        inputs.paths, output, options, output_format, tagger=tagger, request=request
+    )
     check_routes(routes)
     gc.freeze()  # or the collector would walk the whole model again and again
     with progress_beside(output) as bar:

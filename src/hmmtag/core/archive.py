@@ -1,12 +1,13 @@
 """The model file: a NumPy archive of plain arrays, with a JSON header and a checksum."""
 
+import contextlib
 import hashlib
 import io
 import json
 import re
 import zipfile
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import Any, TypeVar
 
@@ -14,10 +15,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hmmtag.core.arrays import Arena, Floats, Ints, SparseRows
+from hmmtag.core.columns import Strings
 from hmmtag.core.limits import MAX_UNPACKED_MODEL_BYTES
-from hmmtag.core.parallel import map_on_two_cores
-from hmmtag.core.strings import split_by_lengths
-from hmmtag.errors import ModelError
+from hmmtag.core.parallel import ordered_map
+from hmmtag.errors import ModelError, OptionError
 
 FORMAT_VERSION = 2
 MAGIC = b"PK"
@@ -44,6 +45,16 @@ def require(condition: object, problem: str) -> None:
         raise Damage(problem)
 
 
+@contextlib.contextmanager
+def reporting_damage(source: str) -> Iterator[None]:
+    try:
+        yield
+    except (Damage, OptionError) as damage:
+        raise ModelError(
+            f"{source}: the model file is damaged ({damage}). Copy or train it again."
+        ) from damage
+
+
 @dataclass
 class ModelRecord:
     """What a model file holds. Its readers check all that compiled code will later trust."""
@@ -53,6 +64,9 @@ class ModelRecord:
     settings: dict[str, Any]
     arrays: dict[str, NDArray[Any]] = field(default_factory=dict)
     version: int = 1  # of its format. Pickles of format 1 lack this field, and so get the default.
+    source: str = "the model"
+    # For a part whose other arrays are in another file: what reads that file, when it is needed.
+    elsewhere: dict[str, Callable[[], "ModelRecord"]] = field(default_factory=dict)
 
     @cached_property
     def _arena(self) -> Arena:
@@ -61,12 +75,13 @@ class ModelRecord:
     def put_part(self, name: str, part: "ModelRecord") -> None:
         self.arrays.update({f"{name}/{key}": array for key, array in part.arrays.items()})
 
-    def part(self, name: str) -> "ModelRecord | None":
-        """It shares the settings. None if the model lacks it."""
-        start = f"{name}/"
-        arrays = {k.removeprefix(start): v for k, v in self.arrays.items() if k.startswith(start)}
+    def part(self, name: str) -> "Callable[[], ModelRecord] | None":
+        """What gives the part, which shares the settings. None if the model lacks it."""
+        start, rest = f"{name}/", self.elsewhere.get(name)
+        own = {k.removeprefix(start): v for k, v in self.arrays.items() if k.startswith(start)}
+        part = ModelRecord(self.method, name, self.settings, own, self.version)
         return (
-            ModelRecord(self.method, name, self.settings, arrays, self.version) if arrays else None
+            (lambda: replace(part, arrays=own | (rest().arrays if rest else {}))) if own else None
         )
 
     def new_part(self) -> "ModelRecord":
@@ -177,7 +192,7 @@ class ModelRecord:
             raise Damage(f"{name} is not UTF-8") from None
         lengths = self.integers(f"{name}.lengths", below=len(text) + 1)
         require(lengths.sum() == len(text), f"{name} has the wrong length")
-        return split_by_lengths(text, lengths)
+        return Strings.of_lengths(text, lengths).tolist()
 
 
 def encode_record(record: ModelRecord) -> bytes:
@@ -227,21 +242,19 @@ def decode_record(data: bytes, source: str) -> ModelRecord:
         isinstance(method, str) and isinstance(column, str | None) and isinstance(settings, dict),
         "its header is malformed",
     )
-    return ModelRecord(method, column, settings, arrays, version)
+    return ModelRecord(method, column, settings, arrays, version, source)
 
 
 def _read_archive(data: bytes, source: str) -> dict[str, NDArray[Any]]:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        members = sorted(archive.infolist(), key=lambda member: member.file_size)
+        members = sorted(archive.infolist(), key=lambda member: -member.file_size)
         if sum(member.file_size for member in members) > MAX_UNPACKED_MODEL_BYTES:
             raise ModelError(
                 f"{source}: the model unpacks to more than the limit of "
                 f"{MAX_UNPACKED_MODEL_BYTES:,} bytes"
             )
-        if len(data) < _SHARED_BYTES:
-            arrays = [_read_member(archive, member) for member in members]
-        else:
-            arrays = map_on_two_cores(partial(_read_member, archive), members)
+        threads = 1 if len(data) < _SHARED_BYTES else 2
+        arrays = ordered_map(partial(_read_member, archive), members, threads)
     names = [member.filename.removesuffix(".npy") for member in members]
     return dict(zip(names, arrays, strict=True))
 

@@ -1,6 +1,6 @@
 """Grouping the rows of integer tables."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, TypeVar
 
@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
+Ids = NDArray[np.intc]
 
 
 class Groups(NamedTuple):
@@ -78,6 +79,12 @@ class SparseRows:
     def of(cls, rows: Ints, labels: Ints, row_count: int) -> "SparseRows":
         """From entries sorted by row and then by label."""
         return cls(row_starts(rows, row_count).astype(np.intc), labels.astype(np.intc))
+
+    @classmethod
+    def of_sets(cls, sets: Iterable[Iterable[int]]) -> "SparseRows":
+        rows = [sorted(set(labels)) for labels in sets]
+        labels = np.array([label for row in rows for label in row], np.intc)
+        return cls(np.cumsum([0, *map(len, rows)], dtype=np.intc), labels)
 
     @property
     def sizes(self) -> NDArray[np.intc]:

@@ -1,49 +1,76 @@
 cimport cython
-from libc.stdint cimport uint32_t, uint64_t
+from libc.stdint cimport int64_t, uint32_t
 
+from hmmtag.core.fingerprint cimport is_space
 from hmmtag.core.memory cimport Buffer
-from hmmtag.trellis.scorer cimport Scorer
-
-cdef enum:  # what a word holds
-    HAS_UPPER = 1
-    HAS_LOWER = 2
-    STARTS_UPPER = 4
-    STARTS_LOWER = 8
-
-cdef enum:
-    UNDIRECTED = 0
-    OPENS = 1
-    CLOSES = 2
+from hmmtag.core.text cimport CodePoints, Memo, Text
+from hmmtag.core.tokens cimport Token
 
 
-cdef struct Token:
-    uint64_t fingerprint
-    Py_ssize_t start  # in the batch's characters
-    int length
-    short casing
-    short direction  # of a quote mark, as it was written
+cdef struct Span:  # of a block's characters
+    int64_t start, end
 
 
-cdef int describe(const uint32_t* characters, Token* token) except -1 nogil
+cdef inline void trim(const uint32_t* characters, Span* span) noexcept nogil:
+    """Leave out the white space at either end."""
+    while span.start < span.end and is_space(characters[span.start]):
+        span.start += 1
+    while span.start < span.end and is_space(characters[span.end - 1]):
+        span.end -= 1
+
+
+cdef struct Word:
+    Span form  # as it is to be written
+    Span surface  # its slice of the text, which the words of a multiword token share
+    int64_t parts  # of a multiword token: its number of words at the first, and 0 at the others
+    int64_t line  # 0 where the line breaks of the text tell it
+
+
+cdef struct Sentence:
+    Span text
+    int64_t shift  # from a place in the block's characters to the offset in the whole input
+    int64_t line
+    int64_t row  # which of several texts it is in
+    int64_t paragraph_start
+    int64_t runs_on  # into the next sentence, without a space
+    int64_t is_located  # its words' `surface` is set; see `Block.locate`
+    int64_t is_cut  # from raw text, by us: its tokens may still be several words each
 
 
 @cython.final
-cdef class Batch:
-    cdef readonly list sentences  # the caller's own strings, as tuples; None for a passage
-    cdef Py_ssize_t sentence_count
-    cdef Py_ssize_t* starts  # [sentences + 1] into tokens
-    cdef Token* tokens
-    cdef uint32_t* characters  # of the respelled words, end to end
-    cdef Py_ssize_t character_count
-    cdef Buffer start_buffer, token_buffer, character_buffer
+cdef class Block:
+    cdef CodePoints characters
+    cdef readonly Py_ssize_t sentence_count, word_count
+    cdef Py_ssize_t* starts  # [sentences + 1] into the words
+    cdef Sentence* sentences
+    cdef Word* words
+    cdef Token* tokens  # [words], once `spell` has run
+    cdef Py_ssize_t spelled_count
+    cdef Buffer start_buffer, sentence_buffer, word_buffer, token_buffer
+    cdef str text_so_far
+    cdef list given  # the caller's own words, a tuple a sentence
+    cdef public dict columns
+    cdef public str source
+    cdef public object fields, markup, conllu, table, rows
+    cdef public Py_ssize_t sentences_before
+    cdef public bint row_goes_on
 
-    cdef int make_room(self, Py_ssize_t sentences, Py_ssize_t tokens) except -1 nogil
-    cdef int encode_sentence(self, tuple words, Token* tokens, spelling) except -1
-    cdef int encode(self, word, Token* token) except -1
+    cdef Sentence* open_sentence(self, Text text, Py_ssize_t most_words) except NULL nogil
+    cdef int make_room(self, Py_ssize_t more_words) except -1 nogil
+    cdef int copy_words(self, tuple words) except -1
+    cdef int make_tokens(self, Memo respell, bint directed_quotes) except -1 nogil
+
+    cdef inline Word* add_word(self, int64_t start, int64_t end) noexcept nogil:
+        """To the last sentence, by offsets in the input. There must be room."""
+        cdef int64_t shift = self.sentences[self.sentence_count - 1].shift
+        cdef Span span = Span(start - shift, end - shift)
+        self.words[self.word_count] = Word(span, span, 1, 0)
+        self.word_count += 1
+        self.starts[self.sentence_count] = self.word_count
+        return self.words + self.word_count - 1
+
+    cdef inline Text text_of(self, Span span) noexcept nogil:
+        return Text(self.characters.data + span.start, span.end - span.start)
 
 
-cdef class BatchScorer(Scorer):
-    cdef readonly Batch batch
-
-    cdef int attach(self, Batch batch, int order, int tag_count, double beam) except -1
-    cdef list row(self, Py_ssize_t sentence, tuple tags, bint as_pairs, bint shared)
+cdef void prefetch_words(list sentences, Py_ssize_t index) noexcept

@@ -1,39 +1,292 @@
-"""Between Python's strings and the kernels: words in as numbers, and tags out as lists."""
+"""The block: some thousands of words as columns. Readers fill it, stages add to it, and writers
+take it. Compiled code reads its arrays without the GIL; Python gets copies, as NumPy columns."""
 
 cimport cython
-from cpython.ref cimport Py_INCREF
-from cpython.list cimport PyList_New, PyList_SET_ITEM
 from cpython.sequence cimport PySequence_Fast_GET_SIZE, PySequence_Fast_ITEMS
-from cpython.unicode cimport (
-    PyUnicode_DATA, PyUnicode_GET_LENGTH, PyUnicode_KIND, PyUnicode_READ,
-)
+from cpython.unicode cimport PyUnicode_DATA, PyUnicode_GET_LENGTH, PyUnicode_KIND
+from libc.stdint cimport uint8_t, uint64_t
+from libc.string cimport memcmp
 
-from hmmtag.core.fingerprint cimport empty_fingerprint, extended, folded, is_lower, is_upper
+from hmmtag.core.fingerprint cimport fingerprint_of, is_space
+from hmmtag.core.index cimport Index, find
 from hmmtag.core.memory cimport prefetch, release, reserve
-from hmmtag.core.pairing cimport Pairs, new_pair
+from hmmtag.core.text cimport append, append_str, as_str, discard, room_for
+from hmmtag.core.tokens cimport direct_quotes, may_be_markup, spell_token
 
 import numpy as np
 
-from hmmtag.errors import DataError
+from hmmtag.core.columns import Strings
 from hmmtag.core.limits import MAX_SENTENCE_TOKENS, MAX_TOKEN_CHARACTERS
-from hmmtag.core.spelling import is_plain
-
-cdef extern from "Python.h":
-    int PyGC_Disable()
-    int PyGC_Enable()
-    bint PyObject_GC_IsTracked(object container)
-    void PyObject_GC_Track(void* container)
-    void PyObject_GC_UnTrack(void* container)
+from hmmtag.errors import DataError
 
 cdef enum:
-    RESPELL = 16  # beside the casing flags
-    CLASSIFIED = 32
     STRING_HEADER = 48  # about where a short string's characters start
-    PAIRS_AHEAD = 1024  # bytes. New pairs mostly follow each other in memory.
 
-cdef Pairs pairs = Pairs()
-cdef unsigned char character_flags[0x10000]  # filled as characters are met
 cdef Py_ssize_t max_tokens = MAX_SENTENCE_TOKENS, max_characters = MAX_TOKEN_CHARACTERS
+cdef uint32_t SPACE = c" "
+
+
+@cython.final
+@cython.no_gc
+cdef class Block:
+    """Empty, or made of lists of words, with their tokens in a model's `spelling`. block.pyi
+    describes what Python may ask of it."""
+
+    def __cinit__(self):
+        self.starts = <Py_ssize_t*>reserve(&self.start_buffer, sizeof(Py_ssize_t))
+        self.starts[0], self.columns, self.source = 0, {}, ""
+        room_for(&self.characters, 0)
+
+    def __init__(self, sentences=None, spelling=None):
+        cdef Py_ssize_t index
+        if sentences is not None:
+            self.given = list(sentences)
+            for index in range(len(self.given)):
+                prefetch_words(self.given, index + 2)
+                self.given[index] = as_tuple(self.given[index])
+                self.open_sentence(Text(&SPACE, 0), 0)
+                self.copy_words(self.given[index])
+            self.spell(spelling)
+
+    def __dealloc__(self):
+        discard(&self.characters)
+        release(&self.start_buffer)
+        release(&self.sentence_buffer)
+        release(&self.word_buffer)
+        release(&self.token_buffer)
+
+    @staticmethod
+    def of_words(words):
+        words = tuple(words)
+        return Block([words[at : at + max_tokens] for at in range(0, len(words), max_tokens)])
+
+    # Filling it.
+
+    cdef Sentence* open_sentence(self, Text text, Py_ssize_t most_words) except NULL nogil:
+        """Its words' offsets count from the start of `text`, unless the caller adds to `shift`."""
+        cdef Py_ssize_t start = self.characters.size, count = self.sentence_count + 1
+        self.starts = <Py_ssize_t*>reserve(&self.start_buffer, (count + 1) * sizeof(Py_ssize_t))
+        self.sentences = <Sentence*>reserve(&self.sentence_buffer, count * sizeof(Sentence))
+        self.make_room(most_words)
+        append(&self.characters, text)
+        self.sentences[count - 1] = Sentence(
+            Span(start, start + text.size), -start, 1, 0, False, False, False, False
+        )
+        self.sentence_count, self.starts[count] = count, self.word_count
+        return self.sentences + count - 1
+
+    cdef int make_room(self, Py_ssize_t more_words) except -1 nogil:
+        more_words += self.word_count
+        self.words = <Word*>reserve(&self.word_buffer, more_words * sizeof(Word))
+        return 0
+
+    cdef int copy_words(self, tuple words) except -1:
+        cdef Py_ssize_t index, start, length, shift = self.sentences[self.sentence_count - 1].shift
+        cdef const uint8_t* letters
+        cdef uint32_t* out
+        self.make_room(len(words))
+        for word in words:
+            start, length = self.characters.size, checked_length(word)
+            if PyUnicode_KIND(word) == 1:  # nearly always, and quicker here than by a call
+                letters, out = <uint8_t*>PyUnicode_DATA(word), room_for(&self.characters, length)
+                for index in range(length):
+                    out[index] = letters[index]
+                self.characters.size += length
+            else:
+                append_str(&self.characters, <str>word)
+            self.add_word(start + shift, start + length + shift)
+        return 0
+
+    def add_sentence(self, given):
+        cdef Py_ssize_t index, first = self.word_count
+        cdef Sentence* sentence = self.open_sentence(Text(&SPACE, 0), len(given.words))
+        append_str(&self.characters, given.text or "")
+        sentence.text.end, sentence.line = self.characters.size, given.line
+        sentence.paragraph_start, sentence.runs_on = given.paragraph_start, given.runs_on
+        sentence.is_cut, sentence.is_located = given.is_cut, bool(given.starts and given.text)
+        if sentence.is_located:
+            sentence.shift += given.starts[0]
+            for word, start in zip(given.words, given.starts, strict=True):
+                if start < given.starts[0] or start + len(word) > given.starts[0] + len(given.text):
+                    raise ValueError("a word lies outside its text")
+                self.add_word(start, start + len(word))
+        else:
+            self.copy_words(tuple(given.words))
+        for index, line in zip(range(first, self.word_count), given.lines or ()):
+            self.words[index].line = line
+
+    def start_paragraph(self):
+        if self.sentence_count:
+            self.sentences.paragraph_start = True
+
+    # Stages that need no model.
+
+    def spell(self, spelling):
+        cdef Memo respell = None if spelling is None else spelling.memos.own
+        cdef bint directed_quotes = spelling is not None and spelling.directed_quotes
+        if self.spelled_count < self.word_count:
+            with nogil:
+                self.make_tokens(respell, directed_quotes)
+
+    cdef int make_tokens(self, Memo respell, bint directed_quotes) except -1 nogil:
+        cdef Py_ssize_t index
+        self.tokens = <Token*>reserve(&self.token_buffer, self.word_count * sizeof(Token))
+        for index in range(self.word_count):
+            self.tokens[index].start = self.words[index].form.start
+            self.tokens[index].length = self.words[index].form.end - self.tokens[index].start
+            spell_token(&self.characters, respell, directed_quotes, self.tokens + index)
+        for index in range(self.sentence_count if directed_quotes else 0):
+            direct_quotes(
+                &self.characters, self.tokens + self.starts[index],
+                self.starts[index + 1] - self.starts[index],
+            )
+        self.spelled_count = self.word_count
+        return 0
+
+    def locate(self):
+        cdef Py_ssize_t index, count
+        cdef Sentence* sentence
+        cdef Word* words
+        with nogil:
+            for index in range(self.sentence_count):
+                sentence, words = self.sentences + index, self.words + self.starts[index]
+                count = self.starts[index + 1] - self.starts[index]
+                if not sentence.is_located:
+                    if not find_in_text(self, &sentence.text, words, count):
+                        join_with_spaces(self, &sentence.text, words, count)
+                    sentence.shift, sentence.is_located = -sentence.text.start, True
+
+    def find(self, Index index not None):
+        cdef int[::1] found = np.empty(self.spelled_count, np.intc)
+        cdef Py_ssize_t at
+        cdef uint64_t key
+        cdef Text form
+        with nogil:
+            for at in range(self.spelled_count):
+                key, form = self.tokens[at].fingerprint, self.text_of(self.words[at].form)
+                if may_be_markup(form):  # whose token may be a mark that only stands in for it
+                    key = fingerprint_of(form.data, form.size)
+                found[at] = find(index.table, key).first
+        return np.asarray(found)
+
+    # Python's view.
+
+    def __len__(self):
+        return self.sentence_count
+
+    @property
+    def text(self):
+        if self.text_so_far is None or len(self.text_so_far) != self.characters.size:
+            self.text_so_far = as_str(Text(self.characters.data, self.characters.size))
+        return self.text_so_far
+
+    @property
+    def first_words(self):
+        cdef int64_t[::1] first_words = np.empty(self.sentence_count + 1, np.int64)
+        cdef Py_ssize_t index
+        for index in range(self.sentence_count + 1):
+            first_words[index] = self.starts[index]
+        return np.asarray(first_words)
+
+    def of_each_word(self, name):
+        return gathered(<int64_t*>self.words, self.word_count, WORD_FIELDS, name)
+
+    def of_each_sentence(self, name):
+        return gathered(<int64_t*>self.sentences, self.sentence_count, SENTENCE_FIELDS, name)
+
+    @property
+    def forms(self):
+        return Strings(self.text, self.of_each_word("start"), self.of_each_word("end"))
+
+    @property
+    def surfaces(self):
+        starts, ends = self.of_each_word("surface_start"), self.of_each_word("surface_end")
+        return Strings(self.text, starts, ends)
+
+    @property
+    def texts(self):
+        return Strings(self.text, self.of_each_sentence("start"), self.of_each_sentence("end"))
+
+    @property
+    def sentence_of_word(self):
+        return np.repeat(np.arange(self.sentence_count, dtype=np.int64), np.diff(self.first_words))
+
+    def offsets(self):
+        self.locate()
+        shifts = np.repeat(self.of_each_sentence("shift"), np.diff(self.first_words))
+        starts, ends = self.of_each_word("surface_start"), self.of_each_word("surface_end")
+        return starts + shifts, ends + shifts
+
+    def fingerprints(self):
+        cdef uint64_t[::1] result = np.empty(self.spelled_count, dtype=np.uint64)
+        cdef Py_ssize_t index
+        for index in range(self.spelled_count):
+            result[index] = self.tokens[index].fingerprint
+        return np.asarray(result)
+
+    def by_sentence(self, list values not None):
+        cdef Py_ssize_t at
+        return [values[self.starts[at] : self.starts[at + 1]] for at in range(self.sentence_count)]
+
+    def word_lists(self):
+        return self.given or self.by_sentence(self.forms.tolist())
+
+    def error(self, Py_ssize_t word, cause):
+        if not 0 <= word < self.word_count:
+            raise IndexError(word)
+        cdef const Sentence* sentence = self.sentences + <Py_ssize_t>self.sentence_of_word[word]
+        if self.table is not None:
+            return self.table.error(sentence.row, cause)
+        line = self.words[word].line or sentence.line
+        if sentence.is_located and not self.words[word].line:
+            line += self.text.count("\n", sentence.text.start, self.words[word].surface.start)
+        return DataError(cause, self.source, line if self.source else None)
+
+
+# The fields of the structs, in order.
+WORD_FIELDS = ("start", "end", "surface_start", "surface_end", "parts", "line")
+SENTENCE_FIELDS = (
+    "start", "end", "shift", "line", "row", "paragraph_start", "runs_on", "is_located", "is_cut"
+)
+
+
+cdef gathered(const int64_t* structs, Py_ssize_t count, tuple fields, str name):
+    cdef int64_t[::1] column = np.empty(count, np.int64)
+    cdef Py_ssize_t index, field = fields.index(name), width = len(fields)
+    for index in range(count):
+        column[index] = structs[index * width + field]
+    return np.asarray(column)
+
+
+cdef bint find_in_text(Block block, Span* text, Word* words, Py_ssize_t count) noexcept nogil:
+    """Set each word's `surface`. False unless the text is just the words and white space."""
+    cdef const uint32_t* characters = block.characters.data
+    cdef Py_ssize_t index
+    cdef Text form
+    trim(characters, text)
+    cdef int64_t at = text.start
+    for index in range(count):
+        form = block.text_of(words[index].form)
+        while at + form.size > text.end or memcmp(characters + at, form.data, 4 * form.size):
+            if at == text.end or not is_space(characters[at]):
+                return False
+            at += 1
+        words[index].surface = Span(at, at + form.size)
+        at += form.size
+    return at == text.end
+
+
+cdef int join_with_spaces(Block block, Span* text, Word* words, Py_ssize_t count) except -1 nogil:
+    """Make a text of the words, and set each one's `surface`."""
+    cdef Py_ssize_t index, start = block.characters.size
+    for index in range(count):
+        room_for(&block.characters, words[index].form.end - words[index].form.start + 2)
+        append(&block.characters, Text(&SPACE, index > 0))
+        words[index].surface.start = block.characters.size
+        append(&block.characters, block.text_of(words[index].form))
+        words[index].surface.end = block.characters.size
+    text[0] = Span(start, block.characters.size)
+    return 0
 
 
 cpdef tuple as_words(sentence):
@@ -45,8 +298,6 @@ cpdef tuple as_words(sentence):
 
 
 cdef inline tuple as_tuple(sentence):
-    if type(sentence) is tuple and len(<tuple>sentence) <= max_tokens:
-        return sentence
     if type(sentence) is not list and isinstance(sentence, (str, bytes)):
         raise TypeError(
             "a sentence is a list of words, not a single string. "
@@ -56,17 +307,6 @@ cdef inline tuple as_tuple(sentence):
     if len(words) > max_tokens:
         raise DataError(f"a sentence of {len(words):,} tokens is over the limit of {max_tokens:,}")
     return words
-
-
-cdef inline void ask_for_words(list sentences, Py_ssize_t index) noexcept:
-    """A large text's strings are not in the cache."""
-    cdef const char** words
-    cdef Py_ssize_t position
-    if index < len(sentences) and type(sentence := sentences[index]) in (list, tuple):
-        words = <const char**>PySequence_Fast_ITEMS(sentence)
-        for position in range(min(PySequence_Fast_GET_SIZE(sentence), 100)):
-            prefetch(words[position])
-            prefetch(words[position] + <int>STRING_HEADER + 4)
 
 
 cdef inline Py_ssize_t checked_length(word) except -1:
@@ -81,213 +321,12 @@ def refuse(word):
     raise DataError(f"a token of {len(word):,} characters is over the limit of {max_characters:,}")
 
 
-cdef int classify(uint32_t character) except -1 with gil:
-    cdef int flags = CLASSIFIED | HAS_UPPER * is_upper(character) | HAS_LOWER * is_lower(character)
-    if not is_plain(chr(character)):
-        flags |= RESPELL
-    if character < 0x10000:
-        character_flags[character] = flags
-    return flags
-
-
-cdef inline int flags_of(uint32_t character) except -1 nogil:
-    if character < 0x10000 and character_flags[character]:
-        return character_flags[character]
-    return classify(character)
-
-
-for code_point in range(256):
-    classify(code_point)
-
-
-cdef int describe(const uint32_t* characters, Token* token) except -1 nogil:
-    """Fill in a token that has its start and length. Return whether it may need respelling."""
-    cdef uint64_t fingerprint = empty_fingerprint()
-    cdef int index, flags = 0
-    characters += token.start
-    for index in range(token.length):
-        fingerprint = extended(fingerprint, characters[index])
-        flags |= flags_of(characters[index])
-    token.fingerprint = fingerprint
-    return finish(characters, token, flags)
-
-
-cdef inline int finish(const uint32_t* characters, Token* token, int flags) except -1 nogil:
-    token.casing, token.direction = flags & (HAS_UPPER | HAS_LOWER), UNDIRECTED
-    if token.length == 0:
-        return False
-    token.casing |= (flags_of(characters[0]) & (HAS_UPPER | HAS_LOWER)) << 2  # the STARTS flags
-    if not (flags & RESPELL or may_be_escape(characters, token.length)):
-        return False
-    if token.length == 1 or token.length == 2 and characters[0] == characters[1]:
-        if <Py_UCS4>characters[0] in "“„‘`":
-            token.direction = OPENS
-        elif <Py_UCS4>characters[0] in "”’'":
-            token.direction = CLOSES
-    return True
-
-
-def fold(str word not None):
-    """A word without its case, as the compiled models see it."""
-    if word.isascii():
-        return word.lower()
-    return "".join([chr(folded(ord(character))) for character in word])
-
-
-@cython.final
-@cython.no_gc
-cdef class Batch:
-    """Sentences as code points and fingerprints, which can be read without the GIL."""
-
-    def __init__(self, sentences, spelling):
-        cdef Py_ssize_t index, count, total = 0
-        self.sentences = list(sentences)
-        count = len(self.sentences)
-        for index in range(count):
-            ask_for_words(self.sentences, index + 2)
-            self.sentences[index] = as_tuple(self.sentences[index])
-            total += len(<tuple>self.sentences[index])
-        self.make_room(count, total)
-        self.characters = <uint32_t*>reserve(&self.character_buffer, 4 * total * sizeof(uint32_t))
-        for index in range(count):
-            ask_for_words(self.sentences, index + 1)
-            self.starts[index + 1] = self.starts[index] + len(<tuple>self.sentences[index])
-            self.encode_sentence(self.sentences[index], self.tokens + self.starts[index], spelling)
-
-    def __dealloc__(self):
-        release(&self.start_buffer)
-        release(&self.token_buffer)
-        release(&self.character_buffer)
-
-    cdef int make_room(self, Py_ssize_t sentences, Py_ssize_t tokens) except -1 nogil:
-        self.starts = <Py_ssize_t*>reserve(&self.start_buffer, (sentences + 1) * sizeof(Py_ssize_t))
-        self.tokens = <Token*>reserve(&self.token_buffer, tokens * sizeof(Token))
-        self.starts[0], self.sentence_count = 0, sentences
-        return 0
-
-    cdef int encode_sentence(self, tuple words, Token* tokens, spelling) except -1:
-        cdef Py_ssize_t position
-        cdef short direction
-        for position in range(len(words)):
-            if self.encode(words[position], tokens + position) and spelling is not None:
-                if spelling.directed_quotes:  # a quote's spelling then depends on the others
-                    return self.encode_sentence(tuple(spelling.of_sentence(words)), tokens, None)
-                direction = tokens[position].direction
-                self.encode(spelling.of_word(words[position]), tokens + position)
-                tokens[position].direction = direction
-        return 0
-
-    cdef int encode(self, word, Token* token) except -1:
-        """Fill `token`, and return whether the word may have another spelling."""
-        cdef Py_ssize_t index, length = checked_length(word)
-        cdef int flags = 0, kind = PyUnicode_KIND(word)
-        cdef void* data = PyUnicode_DATA(word)
-        cdef uint64_t fingerprint = empty_fingerprint()
-        cdef uint32_t character
-        self.characters = <uint32_t*>reserve(
-            &self.character_buffer, (self.character_count + length) * sizeof(uint32_t)
-        )
-        cdef uint32_t* out = self.characters + self.character_count
-        token.start, token.length = self.character_count, length
-        self.character_count += length
-        if kind != 1:
-            for index in range(length):
-                out[index] = PyUnicode_READ(kind, data, index)
-            return describe(self.characters, token)
-        for index in range(length):  # nearly always; the flags of these are known from the start
-            out[index] = character = (<const unsigned char*>data)[index]
-            fingerprint = extended(fingerprint, character)
-            flags |= character_flags[character]
-        token.fingerprint = fingerprint
-        return finish(out, token, flags)
-
-    @staticmethod
-    def of_words(words):
-        """A token for each word, as it is spelled."""
-        words = tuple(words)
-        runs = [words[at : at + max_tokens] for at in range(0, len(words), max_tokens)]
-        return Batch(runs, None)
-
-    @property
-    def token_count(self):
-        return self.starts[self.sentence_count]
-
-    def fingerprints(self):
-        cdef Py_ssize_t index, total = self.starts[self.sentence_count]
-        cdef uint64_t[::1] result = np.empty(total, dtype=np.uint64)
-        for index in range(total):
-            result[index] = self.tokens[index].fingerprint
-        return np.asarray(result)
-
-
-cdef inline bint may_be_escape(const uint32_t* characters, int length) noexcept nogil:
-    """Whether a word may be '', end in an escape such as -RRB-, or be markup."""
-    cdef uint32_t last = characters[length - 1]
-    if last > c">":
-        return False
-    if last == c"'":
-        return length == 2
-    return last == c"-" and length >= 5 or last in b">;" and length >= 3
-
-
-@cython.no_gc
-cdef class BatchScorer(Scorer):
-    cdef int attach(self, Batch batch, int order, int tag_count, double beam) except -1:
-        self.batch = batch
-        return self.prepare(order, tag_count, beam, batch.sentence_count, batch.starts)
-
-    def results(self, tuple tags not None, bint as_pairs):
-        """After decoding: for each sentence, its tags or its (word, tag) pairs.
-
-        The lists are hidden from the cyclic collector until `finished` is called on them. It would
-        otherwise walk a growing result again and again, for a sixth of the time of tagging.
-        """
-        cdef Py_ssize_t index
-        cdef list row, rows = []
-        # Nothing made here can be garbage, and no other thread runs until the state is restored.
-        cdef bint was_collecting = PyGC_Disable()
-        try:
-            for index in range(self.sentence_count):
-                if as_pairs:
-                    ask_for_words(self.batch.sentences, index + 1)
-                row = self.row(index, tags, as_pairs, False)
-                PyObject_GC_UnTrack(<void*>row)
-                rows.append(row)
-        finally:
-            if was_collecting:
-                PyGC_Enable()
-        return rows
-
-    def only_result(self, tuple tags not None):
-        """The pairs of a batch of one sentence. Its list cannot be hidden, so they are shared."""
-        if self.sentence_count != 1:
-            raise ValueError("the batch must have one sentence")
-        return self.row(0, tags, True, True)
-
-    cdef list row(self, Py_ssize_t sentence, tuple tags, bint as_pairs, bint shared):
-        cdef tuple words = self.batch.sentences[sentence]
-        cdef const int* labels = self.labels + self.batch.starts[sentence]
-        cdef const Token* tokens = self.batch.tokens + self.batch.starts[sentence]
-        cdef Py_ssize_t position
-        if len(tags) != self.boundary:
-            raise ValueError("one name a tag is needed")
-        cdef list row = PyList_New(len(words))
-        for position in range(len(words)):
-            item = tags[labels[position]]
-            if shared:
-                key = tokens[position].fingerprint + labels[position]
-                item = pairs.pair(words[position], item, key)
-            elif as_pairs:
-                item = new_pair(words[position], item)
-                prefetch(<char*><void*>item + <int>PAIRS_AHEAD)
-            Py_INCREF(item)
-            PyList_SET_ITEM(row, position, item)
-        return row
-
-
-def finished(list rows not None):
-    """Make the lists from `BatchScorer.results` ordinary ones, and return them."""
-    for row in rows:
-        if type(row) is list and not PyObject_GC_IsTracked(row):
-            PyObject_GC_Track(<void*>row)
-    return rows
+cdef void prefetch_words(list sentences, Py_ssize_t index) noexcept:
+    """A large text's strings are not in the cache."""
+    cdef const char** words
+    cdef Py_ssize_t position
+    if index < len(sentences) and type(sentence := sentences[index]) in (list, tuple):
+        words = <const char**>PySequence_Fast_ITEMS(sentence)
+        for position in range(min(PySequence_Fast_GET_SIZE(sentence), 100)):
+            prefetch(words[position])
+            prefetch(words[position] + <int>STRING_HEADER + 4)

@@ -3,6 +3,8 @@ from libc.stdint cimport uint32_t, uint64_t
 cdef extern from "Python.h":
     # Look-ups in constant tables, which need no GIL.
     uint32_t to_lower "Py_UNICODE_TOLOWER"(uint32_t character) noexcept nogil
+    uint32_t to_upper "Py_UNICODE_TOUPPER"(uint32_t character) noexcept nogil
+    bint is_title "Py_UNICODE_ISTITLE"(uint32_t character) noexcept nogil
     bint is_upper "Py_UNICODE_ISUPPER"(uint32_t character) noexcept nogil
     bint is_lower "Py_UNICODE_ISLOWER"(uint32_t character) noexcept nogil
     bint is_letter "Py_UNICODE_ISALPHA"(uint32_t character) noexcept nogil

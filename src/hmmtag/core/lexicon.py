@@ -7,13 +7,22 @@ from functools import cached_property
 import numpy as np
 
 from hmmtag.core.archive import ModelRecord, require
-from hmmtag.core.arrays import Floats, Ints, group, row_starts, strictly_sorted, sums
-from hmmtag.core.block import Batch, as_words
+from hmmtag.core.arrays import Floats, Ints, SparseRows, group, row_starts, strictly_sorted, sums
+from hmmtag.core.block import Block, as_words
 from hmmtag.core.counts import Counts
 from hmmtag.core.index import Index
 from hmmtag.core.limits import MAX_TAGS
 from hmmtag.core.spelling import Spelling, TaggingSpelling
 from hmmtag.errors import DataError, shown
+
+Allowed = dict[str, tuple[int, ...]]  # a user's lexicon: respelled word -> its only tags' ids
+
+
+def as_overlay(allowed: Allowed) -> tuple[Index, SparseRows]:
+    """For compiled code: from a word's fingerprint to its row, and the rows of tags."""
+    rows = np.arange(len(allowed), dtype=np.int64)
+    index = Index(Block.of_words(allowed).fingerprints(), rows, rows)
+    return index, SparseRows.of_sets(allowed.values())
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +53,7 @@ class Lexicon:
 
     @cached_property
     def spelling(self) -> Spelling | None:
-        """For a `Batch`."""
+        """For a `Block`."""
         own = self._own_spelling
         return own and TaggingSpelling(own.directed_quotes, self.forms)
 
@@ -86,7 +95,7 @@ class Lexicon:
     def index(self) -> Index:
         """For compiled code: a form's fingerprint -> (its first entry, its number of entries)."""
         return Index(
-            Batch.of_words(self.forms).fingerprints(), self.starts[:-1], np.diff(self.starts)
+            Block.of_words(self.forms).fingerprints(), self.starts[:-1], np.diff(self.starts)
         )
 
     def entries_of(self, form: Ints, tag: Ints) -> Ints:

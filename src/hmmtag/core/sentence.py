@@ -1,13 +1,16 @@
-"""The sentence that every reader yields and every writer takes."""
+"""One sentence as Python's lists: what readers of rare formats yield, and what training and
+evaluation take. The two functions here lead to and from blocks."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import accumulate
-from operator import add
+from itertools import groupby
 from typing import Any
 
+import numpy as np
+
+from hmmtag.core.block import Block
+from hmmtag.core.columns import Labels
 from hmmtag.errors import DataError
-from hmmtag.types import TagPath
 
 
 @dataclass(slots=True)
@@ -20,58 +23,82 @@ class Sentence:
     paragraph_start: bool = False
     # Each word's offset in the raw text, of which `text` is the slice that begins at starts[0].
     starts: Sequence[int] | None = None
-    # Each word's line, where a format spreads a sentence over several. The last serves the rest.
-    lines: list[int] | None = None
-    # The CoNLL-U lines as they were read, the first of them from `line`.
-    rows: list[str] | None = None
+    lines: list[int] | None = None  # each word's, where a format spreads a sentence over several
     runs_on: bool = False  # into the next sentence, without a space
     is_cut: bool = False  # from raw text, by us: its tokens may still be several words each
-    # Multiword tokens, by their first word: (the token, its number of words). Set with `starts`.
+    # Multiword tokens that we split, by their first word: (the token, its number of words).
     fused: dict[int, tuple[str, int]] | None = None
-    # What tagging can add.
     lemmas: list[str] | None = None
     xpos: list[str] | None = None
     feats: list[str] | None = None
-    unknown: list[bool] | None = None
-    confidences: list[float] | None = None
-    nbest: list[TagPath] | None = None
-    cite_source: bool = False  # several files share the output, so offsets alone would not do
-    # What the input had besides, for an output that can hold it.
-    fields: dict[str, Any] | None = None  # a JSON object's other keys, or a row's other cells
+    # What the input had besides.
+    rows: str | None = None  # its lines of CoNLL-U, with the usual ten columns first
+    fields: dict[str, Any] | None = None  # a JSON object's other keys
     markup: dict[int, list[str]] | None = None  # lines, by the word that they stand before
-    columns: tuple[str, ...] | None = None  # of CoNLL-U Plus; `rows` have the usual ten first
 
     def line_of(self, index: int) -> int:
         """The end of the sentence, one past its last word, is on that word's line."""
         index = min(index, len(self.words) - 1)
         if self.lines:
-            return self.lines[min(index, len(self.lines) - 1)]
+            return self.lines[index]
         if self.starts and self.text:
             return self.line + self.text.count("\n", 0, self.starts[index] - self.starts[0])
         return self.line
 
-    def located(self) -> tuple[str, Sequence[int]]:
-        """The text and each word's offset; made from the words if they are not slices of one."""
-        if self.starts and self.text:
-            return self.text, self.starts
-        text, starts, end = (self.text or "").strip(), [], 0
-        for word in self.words:
-            start = text.find(word, end)
-            if start < 0 or text[end:start].strip():
-                break
-            starts.append(start)
-            end = start + len(word)
-        if len(starts) == len(self.words) and end == len(text):
-            return text, starts
-        return " ".join(self.words), [0, *accumulate(len(word) + 1 for word in self.words[:-1])]
-
-    def ends(self, starts: Sequence[int]) -> list[int]:
-        """Where each word's token ends, given where it starts."""
-        ends = list(map(add, starts, map(len, self.words)))
-        for first, (token, count) in (self.fused or {}).items():
-            ends[first : first + count] = [starts[first] + len(token)] * count
-        return ends
-
     def error(self, index: int, cause: str) -> DataError:
         """An error placed at a word, or nowhere if the sentence did not come from a file."""
         return DataError(cause, self.source, self.line_of(index) if self.source else None)
+
+
+def as_blocks(sentences: Iterable[Sentence]) -> Iterator[Block]:
+    """For sentences of one source: a block for each run of them with tags, or without."""
+    for has_tags, run in groupby(sentences, lambda sentence: sentence.tags is not None):
+        block, own = Block(), list(run)
+        for sentence in own:
+            block.add_sentence(sentence)
+        if has_tags:
+            block.columns["tag"] = Labels.of(tag for each in own for tag in each.tags or ())
+        if any(each.fields for each in own):
+            block.fields = [each.fields for each in own]
+        if any(each.markup for each in own):
+            block.markup = [each.markup for each in own]
+        block.source = own[0].source
+        yield block
+
+
+def as_sentences(block: Block) -> list[Sentence]:
+    sentences = [
+        Sentence(words, None, block.source) for words in block.by_sentence(block.forms.tolist())
+    ]
+
+    def fill(name: str, values: Iterable[object]) -> None:
+        for sentence, value in zip(sentences, values, strict=True):
+            setattr(sentence, name, value)
+
+    fill("text", [text or None for text in block.texts.tolist()])
+    fill("line", block.of_each_sentence("line").tolist())
+    for flag in ("paragraph_start", "runs_on", "is_cut"):
+        fill(flag, map(bool, block.of_each_sentence(flag).tolist()))
+    for name, column in {
+        "tags": "tag",
+        "lemmas": "lemma",
+        "xpos": "xpos",
+        "feats": "feats",
+    }.items():
+        if column in block.columns:
+            fill(name, block.by_sentence(block.columns[column].tolist()))
+    if block.conllu:
+        fill("rows", block.conllu.sentences.tolist())
+        fill("lines", block.by_sentence(block.of_each_word("line").tolist()))
+    elif block.of_each_sentence("is_located").all():
+        fill("starts", block.by_sentence(block.offsets()[0].tolist()))
+        _add_multiword_tokens(block, sentences)
+    return sentences
+
+
+def _add_multiword_tokens(block: Block, sentences: list[Sentence]) -> None:
+    parts, surfaces, first_words = block.of_each_word("parts"), block.surfaces, block.first_words
+    words = np.flatnonzero(parts > 1)
+    for word, number in zip(words.tolist(), block.sentence_of_word[words].tolist(), strict=True):
+        fused = sentences[number].fused = sentences[number].fused or {}
+        fused[word - int(first_words[number])] = surfaces[word], int(parts[word])

@@ -6,6 +6,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 
+from hmmtag.core.text import Memos
+
 _CHARACTERS = {
     **dict.fromkeys("‘’‚‛ʼ´`", "'"),
     **dict.fromkeys("“”„‟", '"'),
@@ -47,6 +49,11 @@ class Spelling:
     def of_model(cls, forms: Sequence[str]) -> "Spelling":
         """From forms that were already respelled."""
         return cls(_OPENING in forms)
+
+    @cached_property
+    def memos(self) -> Memos:
+        """`of_word`, for compiled code."""
+        return Memos(self.of_word)
 
     def of_word(self, word: str) -> str:
         if self.directed_quotes and word in _DIRECTED:

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from hmmtag.core.sentence import Sentence
+from hmmtag.core.sentence import Sentence, as_sentences
 from hmmtag.evaluation.alignment import Alignment, Placed
 from hmmtag.evaluation.raw import text_of
 from hmmtag.evaluation.scores import Scores
 from hmmtag.io.treebank import read_all_columns
-from hmmtag.pipeline.tagger import Tagger, parts_of, tag_raw_text
+from hmmtag.pipeline.tagger import Tagger, annotate_text, annotate_words, further_columns
 
 # UFeats counts these alone.
 _UNIVERSAL_FEATURES = frozenset(
@@ -22,15 +22,11 @@ def score_whole_text(
 ) -> dict[str, Scores]:
     """`gold` is CoNLL-U, read with upos as its tags. A column that the model lacks counts as _."""
     if from_text:
-        found = tag_raw_text(tagger, text_of(gold))
+        found = annotate_text(tagger, text_of(gold), further_columns(tagger))
     else:
-        labels = tagger.label_sents([sentence.words for sentence in gold])
-        found = [
-            replace(sentence, tags=tags, lemmas=None, xpos=None, feats=None)
-            for sentence, tags in zip(gold, labels, strict=True)
-        ]
-    if parts := parts_of(tagger):
-        parts.complete(found)
+        block = annotate_words(tagger, [sentence.words for sentence in gold])
+        pairs = zip(as_sentences(block), gold, strict=True)
+        found = [replace(sentence, rows=right.rows) for sentence, right in pairs]  # for its tokens
     alignment = Alignment(map(read_all_columns, gold), found)
     right = dict.fromkeys(("UPOS", "XPOS", "UFeats", "AllTags", "Lemmas"), 0)
     for pair in alignment.pairs:

@@ -9,7 +9,7 @@ from hmmtag.errors import notice
 from hmmtag.evaluation.alignment import Alignment, squeezed
 from hmmtag.evaluation.scores import Scores
 from hmmtag.io.treebank import surface_tokens
-from hmmtag.pipeline.tagger import Tagger, tag_raw_text
+from hmmtag.pipeline.tagger import Tagger, annotate_text
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class RawEvaluation:
 def evaluate_raw(
     tagger: Tagger, gold: Sequence[Sentence], renaming: Mapping[str, str] | None = None
 ) -> RawEvaluation:
-    alignment, names = Alignment(gold, tag_raw_text(tagger, text_of(gold))), renaming or {}
+    alignment, names = Alignment(gold, annotate_text(tagger, text_of(gold))), renaming or {}
     tags = [
         [(word.sentence.tags or [])[word.position] for word in pair] for pair in alignment.pairs
     ]

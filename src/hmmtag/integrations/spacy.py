@@ -131,39 +131,25 @@ class Component:
                 yield doc
 
     def _annotate(self, docs: list[Doc]) -> None:
+        from hmmtag.pipeline.tagger import annotate_words
+
         if self._attribute == "pos" and not self._fills_pos:
             raise OptionError("pos_ holds only Universal tags, and this model has others")
         field, space = ("pos_", "SPACE") if self._fills_pos else ("tag_", "_SP")
         sentences = [sentence for doc in docs for sentence in _sentences(doc, self.tagger)]
-        labels = self.tagger.label_sents([[token.text for token in words] for words in sentences])
-        for words, tags in zip(sentences, labels, strict=True):
-            for token, tag in zip(words, tags, strict=True):
-                setattr(token, field, tag)
-        self._add_other_columns(sentences, labels)
+        block = annotate_words(self.tagger, [[token.text for token in each] for each in sentences])
+        tokens = [token for sentence in sentences for token in sentence]
+        attributes = {"tag": field, "lemma": "lemma_", "feats": "morph"}
+        if self._attribute is None:
+            attributes["xpos"] = "tag_"
+        for name in filter(block.columns.__contains__, attributes):
+            for token, value in zip(tokens, block.columns[name].tolist(), strict=True):
+                own = MorphAnalysis(token.vocab, value) if name == "feats" else value
+                setattr(token, attributes[name], own)
         for doc in docs:
             for token in doc:
                 if token.is_space:
                     setattr(token, field, space)
-
-    def _add_other_columns(self, sentences: list[list[Token]], labels: list[list[str]]) -> None:
-        from hmmtag.core.sentence import Sentence
-        from hmmtag.pipeline.tagger import parts_of
-
-        if (parts := parts_of(self.tagger)) is None:
-            return
-        tagged = [
-            Sentence([token.text for token in words], tags)
-            for words, tags in zip(sentences, labels, strict=True)
-        ]
-        parts.complete(tagged)
-        for words, sentence in zip(sentences, tagged, strict=True):
-            for token, lemma in zip(words, sentence.lemmas or (), strict=False):
-                token.lemma_ = lemma
-            for token, feats in zip(words, sentence.feats or (), strict=False):
-                token.morph = MorphAnalysis(token.vocab, feats)
-            if self._attribute is None:
-                for token, xpos in zip(words, sentence.xpos or (), strict=False):
-                    token.tag_ = xpos
 
 
 def _sentences(doc: Doc, tagger: "Tagger") -> list[list[Token]]:
@@ -173,7 +159,8 @@ def _sentences(doc: Doc, tagger: "Tagger") -> list[list[Token]]:
     if doc.has_annotation("SENT_START"):
         starts = {sentence.start_char for sentence in doc.sents}
     else:
-        starts = {sentence.starts[0] for sentence in new_splitter(tagger).feed(doc.text, True)}
+        block = new_splitter(tagger).feed(doc.text, final=True)
+        starts = {*block.offsets()[0][block.first_words[:-1]].tolist()}
     sentences: list[list[Token]] = [[]]
     for token in doc:
         if token.idx in starts:

@@ -1,13 +1,17 @@
 """To and from Arrow's buffers. This needs the `arrow` extra."""
 
 from collections.abc import Iterable, Iterator
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
+from hmmtag.core.block import Block
+from hmmtag.core.columns import Labels, Strings
 from hmmtag.errors import MissingExtraError
-from hmmtag.io.texts import PackedTexts, checked_texts
-from hmmtag.io.word_table import WordTable
+from hmmtag.io.source import Target, word_table
+from hmmtag.io.template import as_utf8
+from hmmtag.tokenize.texts import in_batches
 
 try:
     import pyarrow as pa
@@ -16,6 +20,7 @@ except ImportError as error:
 
 __all__ = ["pa"]  # other modules take it from here, and so get the message that names the extra
 
+_BATCH_TEXTS = 1024
 _TAG = pa.dictionary(pa.int32(), pa.string())
 _TYPES = {
     **{"sentence": pa.int32(), "word": pa.string(), "tag": _TAG},
@@ -24,16 +29,8 @@ _TYPES = {
 }
 
 
-def packed_batches(texts: Any) -> Iterator[tuple[int, PackedTexts]]:
-    """From a list, a Series or an Arrow array; each with the number of its first text."""
-    done = 0
-    for packed in _packed_chunks(texts):
-        for first, batch in packed.batches():
-            yield done + first, batch
-        done += len(packed.offsets) - 1
-
-
-def _packed_chunks(texts: Any) -> Iterable[PackedTexts]:
+def text_batches(texts: Any) -> Iterator[Strings]:
+    """`in_batches`, without a Python string for each text where Arrow holds them."""
     column = texts
     if not hasattr(texts, "columns"):
         if hasattr(texts, "to_arrow"):  # Polars
@@ -41,8 +38,11 @@ def _packed_chunks(texts: Any) -> Iterable[PackedTexts]:
         elif hasattr(getattr(texts, "array", None), "__arrow_array__"):  # pandas
             column = pa.array(texts.array)
     if isinstance(column, pa.Array | pa.ChunkedArray) and len(column) and holds_texts(column.type):
-        return map(pack, column.chunks if isinstance(column, pa.ChunkedArray) else [column])
-    return [PackedTexts.of(checked_texts(texts))]
+        for chunk in column.chunks if isinstance(column, pa.ChunkedArray) else [column]:
+            for start in range(0, len(chunk), _BATCH_TEXTS):
+                yield as_strings(chunk.slice(start, _BATCH_TEXTS))
+    else:
+        yield from in_batches(texts)
 
 
 def holds_texts(kind: Any) -> bool:
@@ -50,51 +50,59 @@ def holds_texts(kind: Any) -> bool:
     return kind in (pa.string(), pa.large_string(), pa.string_view(), pa.null())
 
 
-def pack(array: Any) -> PackedTexts:
-    """The text itself is not copied, unless some is missing or the layout is another."""
+def as_strings(array: Any) -> Strings:
+    """A missing text is empty, and damage becomes U+FFFD."""
     if pa.types.is_dictionary(array.type):
-        array = array.dictionary.cast(pa.large_string()).take(array.indices)
+        is_view = array.type.value_type == pa.string_view()  # whose rows Arrow cannot yet take
+        values = array.dictionary.cast(pa.large_string()) if is_view else array.dictionary
+        array = values.take(array.indices)
     if array.type not in (pa.string(), pa.large_string()):
         array = array.cast(pa.large_string())
     if not len(array):
-        return PackedTexts.of([])
+        return Strings.of([])
     array = array.fill_null("") if array.null_count else array
-    _, offsets, data = array.buffers()
+    _, offset_buffer, data_buffer = array.buffers()
     width = np.int32 if array.type == pa.string() else np.int64
-    own = np.frombuffer(offsets, width, array.offset + len(array) + 1)[array.offset :]
-    return PackedTexts(np.frombuffer(data or b"", np.uint8), own.astype(np.int64))
+    offsets = np.frombuffer(offset_buffer, width, array.offset + len(array) + 1)[array.offset :]
+    data = memoryview(data_buffer or b"")
+    text = str(data[offsets[0] : offsets[-1]], "utf-8", "replace")
+    if text.isascii():
+        return Strings.of_lengths(text, np.diff(offsets).astype(np.int64))
+    return Strings.of([str(data[a:b], "utf-8", "replace") for a, b in pairwise(offsets.tolist())])
 
 
 def word_fields(names: Iterable[str]) -> list[Any]:
     return [pa.field(name, _TYPES[name]) for name in names]
 
 
-def word_arrays(table: WordTable) -> dict[str, Any]:
-    tag_names = strings(PackedTexts.of(table.tag_names))
-    return {
-        "sentence": numbers(table.sentence),
-        "word": strings(table.words),
-        "tag": pa.DictionaryArray.from_arrays(numbers(table.tag), tag_names, safe=False),
-        "start": numbers(table.start),
-        "end": numbers(table.end),
-        **{name: pa.array(values, _TYPES[name]) for name, values in table.further.items()},
-    }
+def record_batch(block: Block) -> Any:
+    """What `tag_table` gives for a block."""
+    rows = block.of_each_sentence("row")[block.sentence_of_word]
+    return pa.RecordBatch.from_pydict({"row": as_array(rows), **_word_arrays(block)})
 
 
-def strings(texts: PackedTexts) -> Any:
-    offsets = pa.py_buffer(texts.offsets.astype(np.int32, copy=False))
-    return pa.StringArray.from_buffers(len(texts.offsets) - 1, offsets, pa.py_buffer(texts.data))
+def parquet_arrays(block: Block, target: Target) -> list[Any]:
+    """A row a word, after the file's name and the other cells of its text's row."""
+    rows, arrays = block.of_each_sentence("row")[block.sentence_of_word], []
+    if target.source is not None:
+        arrays.append(as_array(Strings.of([target.source]).take(0 * rows)))
+    if block.table:
+        arrays += [array.take(as_array(rows)) for array in block.table.arrays()]
+    return [*arrays, *_word_arrays(block).values()]
 
 
-def numbers(values: Any) -> Any:
+def _word_arrays(block: Block) -> dict[str, Any]:
+    table = word_table(block)
+    table["sentence"] = table["sentence"].astype(np.int32)
+    return {name: as_array(column) for name, column in table.items()}
+
+
+def as_array(column: Any) -> Any:
     """`pa.array` would import pandas, if it is installed, to ask whether this is a Series."""
-    kind = pa.from_numpy_dtype(values.dtype)
-    return pa.Array.from_buffers(kind, len(values), [None, pa.py_buffer(values)])
-
-
-def as_batch(table: WordTable, first_row: int) -> Any:
-    return pa.RecordBatch.from_pydict({"row": numbers(table.row + first_row), **word_arrays(table)})
-
-
-def as_table(batches: Iterable[Any]) -> Any:
-    return pa.Table.from_batches(batches)
+    if isinstance(column, Labels):
+        names = as_array(Strings.of(column.names))
+        return pa.DictionaryArray.from_arrays(as_array(column.ids), names, safe=False)
+    if isinstance(column, Strings):
+        return pa.StringArray.from_buffers(len(column), *map(pa.py_buffer, as_utf8(column)))
+    kind = pa.from_numpy_dtype(column.dtype)
+    return pa.Array.from_buffers(kind, len(column), [None, pa.py_buffer(column)])

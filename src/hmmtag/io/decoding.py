@@ -156,26 +156,26 @@ def _guess_encoding(data: bytes) -> str:
 
 
 def numbered_lines(chunks: Iterable[str], reading: Reading) -> Iterator[tuple[int, str]]:
-    return enumerate(chain.from_iterable(lines_by_chunk(chunks, reading)), 1)
-
-
-def lines_by_chunk(chunks: Iterable[str], reading: Reading) -> Iterator[list[str]]:
     # str.splitlines would also break at form feeds and other characters that a word may hold.
+    lines = (text[:-1].split("\n") for text in whole_lines(chunks, reading))
+    return enumerate(chain.from_iterable(lines), 1)
+
+
+def whole_lines(chunks: Iterable[str], reading: Reading) -> Iterator[str]:
+    """The same text, in chunks that each end with a line feed."""
     unfinished: list[str] = []
     length, line = 0, 1
     for chunk in chunks:
-        *lines, rest = chunk.split("\n")
-        if lines:
-            lines[0] = "".join([*unfinished, lines[0]])
-            unfinished, length, line = [], 0, line + len(lines)
-            yield lines
-        unfinished.append(rest)
-        length += len(rest)
+        if end := chunk.rfind("\n") + 1:
+            yield "".join([*unfinished, chunk[:end]])
+            unfinished, length, line = [], 0, line + chunk.count("\n")
+        unfinished.append(chunk[end:])
+        length += len(chunk) - end
         if length > MAX_LINE_CHARACTERS:
             cause = f"a line of more than {MAX_LINE_CHARACTERS:,} characters."
             raise reading.error(f"{cause} If this is raw text, use --input-format text.", line)
     if length:
-        yield ["".join(unfinished)]
+        yield "".join([*unfinished, "\n"])
 
 
 def lines_with_ends(chunks: Iterable[str], reading: Reading) -> Iterator[tuple[int, str]]:

@@ -24,11 +24,14 @@ class TagMapping:
         self._met: dict[str, str] = {}
 
     def rename(self, tags: Iterable[str]) -> list[str]:
-        return [self._met.get(tag) or self._meet(tag) for tag in tags]
+        return [*map(self.rename_one, tags)]
+
+    def rename_one(self, tag: str) -> str:
+        return self._met.get(tag) or self._met.setdefault(tag, self._look_up(tag) or tag)
 
     def apply(self, sentences: Iterable[TaggedSentence]) -> Iterator[TaggedSentence]:
         for sentence in sentences:
-            yield [(word, self._met.get(tag) or self._meet(tag)) for word, tag in sentence]
+            yield [(word, self.rename_one(tag)) for word, tag in sentence]
 
     def renaming(self, tags: Collection[str]) -> dict[str, str] | None:
         """The new name of each of a tagger's tags; None if they need no mapping.
@@ -54,9 +57,6 @@ class TagMapping:
             notices.append(f"{self.name} is approximate: {LOSSES[self.name]}")
         for message in notices:
             notice(message)
-
-    def _meet(self, tag: str) -> str:
-        return self._met.setdefault(tag, self._look_up(tag) or tag)
 
 
 def load_mapping(name: str, encoding: str | None = None) -> TagMapping:

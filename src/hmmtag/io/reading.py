@@ -1,4 +1,4 @@
-"""Reading files of any format as sentences."""
+"""Reading files of any format, as blocks or as sentences."""
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -8,16 +8,16 @@ from itertools import chain
 from operator import attrgetter
 from typing import Any, NamedTuple, TypeVar
 
-from hmmtag.core.passage import Passage
-from hmmtag.core.sentence import Sentence
+from hmmtag.core.block import Block
+from hmmtag.core.sentence import Sentence, as_blocks, as_sentences
 from hmmtag.errors import DataError, OptionError, notice
 from hmmtag.io.decoding import NotTextError, check_encoding, decode, is_parquet
 from hmmtag.io.files import InputFile, Paths, as_paths, find_files, is_rereadable, read_blocks
 from hmmtag.io.formats import tokens
-from hmmtag.io.formats.registry import FORMATS, detect
+from hmmtag.io.formats.registry import FORMATS, INPUT_FORMATS, detect
 from hmmtag.io.formats.table_header import TableOfTextsError, likely_parquet_column
-from hmmtag.io.source import NAMED_COLUMNS, Reading, Skipped
-from hmmtag.tokenize.splitter import NewSplitter, Splitter
+from hmmtag.io.source import NAMED_COLUMNS, NewSplitter, Reading, Skipped
+from hmmtag.tokenize.english.sentences import EnglishSplitter
 from hmmtag.types import Progress, TaggedSentence
 
 HEAD_CHARACTERS = 1 << 14
@@ -32,12 +32,13 @@ class ReadOptions:
     skip_bad: bool = False
     conllu_column: str | None = None  # replaces `column` in CoNLL-U
     symbols: bool = False  # plain text is symbols between spaces, and is not tokenised
-    splitter: NewSplitter = Splitter  # for raw text
+    splitter: NewSplitter = EnglishSplitter  # for raw text
     text_column: str | None = None  # the files are tables, with texts in this column
 
     def __post_init__(self) -> None:
-        if self.format is not None and self.format not in FORMATS:
-            raise OptionError(f"unknown format {self.format!r}. Use one of {', '.join(FORMATS)}.")
+        if self.format is not None and self.format not in INPUT_FORMATS:
+            choices = ", ".join(INPUT_FORMATS)
+            raise OptionError(f"unknown format {self.format!r}. Use one of {choices}.")
         if self.encoding is not None:
             check_encoding(self.encoding)
 
@@ -66,37 +67,32 @@ class Document:
         return replace(self, reading=replace(self.reading, **changes))
 
     def __iter__(self) -> Iterator[Sentence]:
-        return self._sentences(self.chunks)
+        for item in self._read(self.chunks):
+            for sentence in as_sentences(item) if isinstance(item, Block) else [item]:
+                if sentence.rows and not self.reading.tagged and {*(sentence.tags or ())} == {"_"}:
+                    sentence.tags = None
+                yield sentence
 
-    def read_in_batches(
-        self, take: Callable[[list[Sentence]], None], on_pause: Callable[[], None]
-    ) -> None:
-        in_step(self.chunks, self._sentences, take, on_pause)
+    def read_blocks(self, take: Callable[[Block], None], on_pause: Callable[[], None]) -> None:
+        def take_all(items: list[Any]) -> None:
+            for block in items if isinstance(items[0], Block) else as_blocks(items):
+                take(block)
 
-    def read_in_passages(
-        self, take: Callable[[Passage], None], on_pause: Callable[[], None]
-    ) -> None:
-        """The same, for a format that can be cut into passages."""
+        in_step(self.chunks, self._read, take_all, on_pause)
 
-        def chunks() -> Iterator[str]:
-            for chunk in self.chunks:
-                yield chunk
-                if not chunk:
-                    on_pause()
-
-        cut = FORMATS[self.format].cut
-        assert cut is not None
-        for number, passage in enumerate(filter(None, cut(chunks(), self.reading))):
-            if number == 0:
-                passage.start_paragraph()
-            take(passage)
-
-    def _sentences(self, chunks: Iterable[str]) -> Iterator[Sentence]:
-        sentences = FORMATS[self.format].read(chunks, self.reading)
-        for first in sentences:
-            first.paragraph_start = True
-            return chain([first], sentences)
-        return sentences
+    def _read(self, chunks: Iterable[str]) -> Iterator[Block | Sentence]:
+        """The first sentence of a file starts a paragraph."""
+        read, is_first = FORMATS[self.format].read, True
+        assert read is not None
+        for item in filter(None, read(chunks, self.reading)):
+            if isinstance(item, Block):
+                item.source = self.reading.source
+                if is_first:
+                    item.start_paragraph()
+            elif is_first:
+                item.paragraph_start = True
+            is_first = False
+            yield item
 
 
 def in_step(

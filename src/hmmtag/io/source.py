@@ -1,17 +1,29 @@
-"""What every reader is told of its source, and the checks that readers and writers share."""
+"""What every reader and writer is told, and the checks that they share."""
 
+import contextlib
 import re
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
+import numpy as np
+
+from hmmtag.core.arrays import Ints
+from hmmtag.core.block import Block
+from hmmtag.core.columns import Labels
 from hmmtag.core.limits import MAX_SENTENCE_TOKENS, MAX_TOKEN_CHARACTERS
-from hmmtag.core.passage import TextSentence
-from hmmtag.core.sentence import Sentence
+from hmmtag.core.sentence import as_sentences
 from hmmtag.errors import DataError, shown
-from hmmtag.tokenize.splitter import NewSplitter, Splitter
+from hmmtag.io.template import Unfit
+from hmmtag.tokenize.english.sentences import EnglishSplitter
+from hmmtag.tokenize.splitter import Splitter
+
+NewSplitter = Callable[[bool], Splitter]  # given whether each line is one sentence
 
 NAMED_COLUMNS = ("upos", "xpos", "morph")
 PLACES_SHOWN = 5
-_GAP = re.compile(r"\s{2,}|[^\S \xa0\u2007\u202f]")
+WORD_COLUMNS = ["sentence", "word", "tag", "start", "end"]  # of the tables that we write
+FURTHER_COLUMNS = ("lemma", "upos", "xpos", "feats")  # of a whole-text model
 _BREAKS_CELL = re.compile(r"[\t\n\r\0]|^\ufeff")
 _NOT_TEXT = re.compile("[\0\ud800-\udfff]")
 
@@ -45,7 +57,7 @@ class Reading:
     tagged: bool = False
     column: str | None = None
     skipped: Skipped | None = None  # None: a malformed sentence is an error
-    splitter: NewSplitter = Splitter  # for raw text
+    splitter: NewSplitter = EnglishSplitter  # for raw text
     keeps_tags: bool = False  # where the text has tags, a word without one is an error
     keeps_markup: bool = False  # even in a sentence without words
 
@@ -74,12 +86,36 @@ class Reading:
                 f"a token of more than {MAX_TOKEN_CHARACTERS:,} characters. Is this text?", line
             )
 
+    def check_block(self, block: Block) -> None:
+        if len(block.text) > min(MAX_SENTENCE_TOKENS, MAX_TOKEN_CHARACTERS):
+            for sentence in as_sentences(block):
+                self.check_words(sentence.words, sentence.line)
 
-def as_sentence(cut: TextSentence, source: str, is_cut: bool = False) -> Sentence:
-    words, starts, text, paragraph_start, line, runs_on = cut
-    sentence = Sentence(words, None, source, line, text, paragraph_start, starts)
-    sentence.is_cut, sentence.runs_on = is_cut, runs_on
-    return sentence
+
+class Target(NamedTuple):
+    """What a writer is told."""
+
+    format: str
+    column: str | None = None  # of CoNLL-U, for the tags
+    source: str | None = None  # to be cited, as several files share the output
+
+
+def rows_within(block: Block) -> Ints:
+    """[sentences] each one's place among the block's own rows."""
+    return block.of_each_sentence("row") - (block.rows.start if block.rows else 0)
+
+
+def word_table(block: Block) -> dict[str, Any]:
+    """Our columns of a table with a row a word. Sentences count from 0 in each text or file."""
+    rows, (starts, ends) = block.of_each_sentence("row"), block.offsets()
+    numbers = (
+        np.arange(len(block), dtype=np.int64) - rows.searchsorted(rows) + block.sentences_before
+    )
+    known = block.columns
+    tags = known.get("tag", Labels(np.zeros(block.word_count, np.intc), ("",)))
+    own = numbers[block.sentence_of_word], block.forms, tags, starts, ends
+    further = {name: known[name] for name in (*FURTHER_COLUMNS, "confidence") if name in known}
+    return dict(zip(WORD_COLUMNS, own, strict=True)) | further
 
 
 def is_text(text: str) -> bool:
@@ -89,11 +125,6 @@ def is_text(text: str) -> bool:
 def as_text(text: str) -> str:
     """With U+FFFD for each NUL or half of an emoji, which keeps the offsets right."""
     return text if text.isascii() and "\0" not in text else _NOT_TEXT.sub("\ufffd", text)
-
-
-def one_line(text: str) -> str:
-    """`text` with each line break or run of white space as a single space."""
-    return _GAP.sub(" ", text)
 
 
 def trimmed(word: str) -> str:
@@ -106,10 +137,16 @@ def fits_cell(text: str) -> bool:
     return text == trimmed(text) != "" and (text.isprintable() or not _BREAKS_CELL.search(text))
 
 
-def cannot_hold(sentence: Sentence, index: int, format: str, instead: str = "jsonl") -> DataError:
-    tag = f" tagged {shown(sentence.tags[index])}" if sentence.tags else ""
-    return sentence.error(
-        index,
-        f"the {format} format cannot hold {shown(sentence.words[index])}{tag}. "
-        f"Use --output-format {instead}.",
-    )
+def cannot_hold(block: Block, word: int, format: str, instead: str = "jsonl") -> DataError:
+    tag = f" tagged {shown(block.columns['tag'][word])}" if "tag" in block.columns else ""
+    cause = f"the {format} format cannot hold {shown(block.forms[word])}{tag}."
+    return block.error(word, f"{cause} Use --output-format {instead}.")
+
+
+@contextlib.contextmanager
+def refusing(block: Block, format: str, instead: str = "jsonl") -> Iterator[None]:
+    """Put into words that a rule of the template refused one of the block's words."""
+    try:
+        yield
+    except Unfit as unfit:
+        raise cannot_hold(block, unfit.args[0], format, instead) from None

@@ -21,7 +21,7 @@ def surface_tokens(sentence: Sentence) -> list[SurfaceToken]:
         return whole
     tokens: list[SurfaceToken] = []
     fused, last = None, 0.0  # the row of the multiword token that is open, and its last word's ID
-    for cells in (row.split("\t") for row in sentence.rows if row[:1].isdecimal()):
+    for cells in _cells(sentence.rows):
         if "-" in cells[0]:
             fused, last = cells, float(cells[0].partition("-")[2])
         elif cells[0].isdecimal():
@@ -35,10 +35,18 @@ def surface_tokens(sentence: Sentence) -> list[SurfaceToken]:
     return tokens
 
 
+def _cells(rows: str) -> list[list[str]]:
+    return [row.split("\t") for row in rows.split("\n") if row[0] != "#"]
+
+
+def word_cells(sentence: Sentence) -> list[list[str]]:
+    """Each word's row, if the sentence was read from CoNLL-U."""
+    return [cells for cells in _cells(sentence.rows or "#") if cells[0].isdecimal()]
+
+
 def read_all_columns(sentence: Sentence) -> Sentence:
     """Fill in the lemmas, xpos and features from the sentence's rows."""
-    if sentence.rows and sentence.lines:
-        cells = [sentence.rows[line - sentence.line].split("\t") for line in sentence.lines]
+    if cells := word_cells(sentence):
         sentence.lemmas, sentence.xpos, sentence.feats = (
             [row[field].strip() or "_" for row in cells] for field in (LEMMA, XPOS, FEATS)
         )

@@ -1,14 +1,15 @@
 """Opening a model: a shipped one, a model file, or tables in JSON."""
 
 import os
+from functools import partial
 from pathlib import Path
 
-from hmmtag.core.archive import MAGIC, Damage, ModelRecord, decode_record
+from hmmtag.core.archive import MAGIC, ModelRecord, decode_record, reporting_damage
 from hmmtag.core.limits import MAX_UNPACKED_MODEL_BYTES
-from hmmtag.errors import ModelError, OptionError
-from hmmtag.models.markov.tagger import MarkovTagger, as_hmm, decoder_of, with_beam
+from hmmtag.errors import ModelError
+from hmmtag.models.markov.tagger import as_hmm, with_beam
 from hmmtag.models.registry import METHODS, WHOLE_TEXT, tagger_class
-from hmmtag.pipeline.tagger import Tagger, parts_of, restore_tagger
+from hmmtag.pipeline.tagger import Tagger, restore_tagger, warm_up
 from hmmtag.types import StrPath
 
 SHIPPED_MODELS = ("en", "en-penn", "en-upos")
@@ -23,10 +24,7 @@ def load(model: StrPath = "en-penn", *, beam: float | None = None) -> Tagger:
     if not isinstance(model, str | os.PathLike):
         raise TypeError(f"load takes a model's name or path, not {type(model).__name__}")
     tagger = open_model(model, beam)
-    if isinstance(tagger, MarkovTagger):
-        decoder_of(tagger).model.warm_up()
-    if parts := parts_of(tagger):
-        parts.warm_up()
+    warm_up(tagger)
     return tagger
 
 
@@ -41,7 +39,7 @@ def decode_model(data: bytes, source: str) -> Tagger:
         from hmmtag.models.tabular.handwritten import read_tables
 
         return read_tables(data, source)
-    try:
+    with reporting_damage(source):
         record = decode_record(data, source)
         if record.method == WHOLE_TEXT:
             from hmmtag.models.whole_text.tagger import WholeTextTagger
@@ -52,19 +50,18 @@ def decode_model(data: bytes, source: str) -> Tagger:
                 f"{source}: the method {record.method!r:.40} is newer than this hmmtag. Upgrade it."
             )
         return restore_tagger(tagger_class(record.method), record)
-    except (Damage, OptionError) as damage:
-        raise ModelError(
-            f"{source}: the model file is damaged ({damage}). Copy or train it again."
-        ) from damage
 
 
 def _with_shared_parts(record: ModelRecord) -> ModelRecord:
     """The file of `en` leaves out what en-upos and en-penn hold. A saved copy has it all."""
     if record.settings.get("shares_english"):
-        upos, xpos = (decode_record(read_model(name), name) for name in ("en-upos", "en-penn"))
-        record.arrays.update(upos.arrays)
-        record.put_part("xpos", xpos)
+        record.arrays.update(_shipped_record("en-upos").arrays)
+        record.elsewhere["xpos"] = partial(_shipped_record, "en-penn")
     return record
+
+
+def _shipped_record(name: str) -> ModelRecord:
+    return decode_record(read_model(name), name)
 
 
 def model_path(model: StrPath) -> Path:

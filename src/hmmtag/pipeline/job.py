@@ -1,60 +1,68 @@
-"""From files to files, a batch at a time: read, tag, write."""
+"""From files to files, a block at a time: read, annotate, write."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from hmmtag.core.sentence import Sentence
-from hmmtag.errors import listed, notice
+from hmmtag.core.block import Block
+from hmmtag.core.parallel import OrderedPool
+from hmmtag.errors import NoPathError, OptionError, listed, notice
 from hmmtag.io.files import InputFile, Paths, find_files
 from hmmtag.io.formats.conllu import conllu_column, first_tag_column
-from hmmtag.io.formats.registry import FORMATS
-from hmmtag.io.formats.sentence_ids import SentenceIds
+from hmmtag.io.formats.conllu_writer import SentenceIds
+from hmmtag.io.formats.registry import FORMATS, TABLE_FORMATS
+from hmmtag.io.output import Heading, Output, format_of_path
 from hmmtag.io.reading import Document, ReadOptions, open_documents
-from hmmtag.io.source import NAMED_COLUMNS
-from hmmtag.io.writing import TABLE_FORMATS, format_of_path
-from hmmtag.pipeline.output import Heading, Output
-from hmmtag.pipeline.passages import PassageTagger
+from hmmtag.io.source import NAMED_COLUMNS, Target
 from hmmtag.pipeline.routes import Route, names_folder, plan_routes
-from hmmtag.pipeline.tasks import RowTask, SentenceTask, Target, Tools
-from hmmtag.pipeline.workers import Workers
+from hmmtag.pipeline.tagger import Request, Tagger, annotate_block, further_columns, joins_at_spaces
+from hmmtag.tokenize.texts import cut_texts
 from hmmtag.types import Progress
 
 if TYPE_CHECKING:
-    from hmmtag.io.tables.rows import Rows, TextTable
-    from hmmtag.pipeline.annotation import Annotator
+    from hmmtag.io.tables.rows import TextRows, TextTable
 
 
 @dataclass(frozen=True)
 class Job:
-    """Tagging files, or with no annotator just converting them, in memory that does not grow."""
+    """Tagging files, or with no tagger just converting them, in memory that does not grow."""
 
-    annotator: "Annotator | None"
+    tagger: Tagger | None
+    request: Request  # besides the columns that the format has room for
     options: ReadOptions
     format: str | None  # None follows each input's
     column: str | None  # of CoNLL-U output; None follows the tags
     in_folder: bool
-    rename_tags: Callable[[list[str]], list[str]] | None
+    rename_tag: Callable[[str], str] | None
 
     def run(self, routes: list[Route], jobs: int = 1, progress: Progress | None = None) -> None:
         """Each output file appears whole or not at all."""
-        tools = Tools(self.annotator, self.options.splitter)
-        with Output() as output, Workers(tools, output.append, jobs) as workers:
-            _Run(self, routes, tools, output, workers).run(progress)
+        with Output() as output, OrderedPool(jobs) as pool:
+            _Run(self, routes, output, pool).run(progress)
+
+    def process(self, target: Target, block: Block) -> Any:
+        """All that is done to a block between reading and the output, on any thread."""
+        format = FORMATS[target.format]
+        if self.tagger:
+            request = self.request._replace(columns=(*self.request.columns, *format.columns))
+            try:
+                annotate_block(self.tagger, block, request)
+            except NoPathError as error:
+                first, end = block.first_words[error.sentence : error.sentence + 2]
+                raise block.error(min(first + error.position, end - 1), str(error)) from None
+        assert format.write is not None
+        return format.write(block, target)
 
 
 class _Run:
-    def __init__(
-        self, job: Job, routes: list[Route], tools: Tools, output: Output, workers: Workers
-    ) -> None:
-        self._job, self._tools, self._output, self._workers = job, tools, output, workers
+    def __init__(self, job: Job, routes: list[Route], output: Output, pool: OrderedPool) -> None:
+        self._job, self._output, self._pool = job, output, pool
         self._files = [file for route in routes for file in route.files]
         self._routes = {file: route for route in routes for file in route.files}
         self._joins_files = len(self._files) > 1 and not job.in_folder
         self._format, self._column = job.format, job.column
-        self._passage_tagger = cache(partial(PassageTagger.of, tools))
         if not job.in_folder:
             output.open(routes[0].output, SentenceIds(joins_files=self._joins_files))
 
@@ -75,60 +83,51 @@ class _Run:
             self._finish(self._format or "slash")
 
     def _write_document(self, document: Document) -> None:
-        file, is_empty = document.file, not document.reading.head
+        job, file, is_empty = self._job, document.file, not document.reading.head
         format = self._format_for(file, self._format_like(document))
-        target = self._begin(file, format, None if is_empty else self._heading(file))
-        tagger = FORMATS[document.format].cut and self._passage_tagger(format, self._column)
-        if tagger and not is_empty:
-            work, submit = partial(tagger, file.name, target), self._workers.submit_to_thread
-            document.read_in_passages(lambda cut: submit(partial(work, cut)), self._workers.drain)
-        elif not is_empty:
-            self._write_sentences(self._for_output(document, format), target)
-        if self._job.in_folder:
-            self._finish(format)
+        target, done = self._begin(file, format, None if is_empty else self._heading(file)), 0
 
-    def _write_sentences(self, document: Document, target: Target) -> None:
-        done, rename = 0, self._job.rename_tags
-
-        def submit(batch: list[Sentence]) -> None:
+        def submit(block: Block) -> None:
             nonlocal done
-            for sentence in batch:
-                sentence.cite_source = self._joins_files
-                if rename and sentence.tags:
-                    sentence.tags = rename(sentence.tags)
-            if not done and batch[0].fields and target.format in TABLE_FORMATS:
+            if not done and block.fields and block.fields[0] and format in TABLE_FORMATS:
                 notice(
-                    f"{document.file.name}: left out {listed([*batch[0].fields])}. "
+                    f"{file.name}: left out {listed([*block.fields[0]])}. "
                     "To keep them, write .jsonl, or tag with --text-column."
                 )
-            column = self._column
-            if column is None and document.format != "conllu":
-                tags = [tag for sentence in batch for tag in sentence.tags or ()]
-                column = self._column = conllu_column(None, tags) if tags else None
-            elif document.format == "conllu":
-                column = self._job.column
-            self._workers.submit(SentenceTask(target._replace(column=column), batch, done))
-            done += len(batch)
+            block.sentences_before, done = done, done + len(block)
+            if tags := block.columns.get("tag"):
+                if job.rename_tag:
+                    tags = block.columns["tag"] = tags.renamed(job.rename_tag)
+                if self._column is None and not block.conllu:
+                    self._column = conllu_column(None, tags.tolist())
+            own = target._replace(column=job.column if block.conllu else self._column)
+            self._pool.submit(partial(job.process, own, block), self._output.append)
 
-        document.read_in_batches(submit, self._workers.drain)
+        if not is_empty:
+            self._for_output(document, format).read_blocks(submit, self._pool.drain)
+        if job.in_folder:
+            self._finish(format)
 
     def _write_table(self, table: "TextTable") -> None:
-        annotator, file, names = self._job.annotator, table.file, table.names
+        job, file, names = self._job, table.file, table.names
         format = self._format_for(file, table.format)
         heading = self._heading(file)._replace(others=names or (), other_types=table.types)
         target = self._begin(file, format, None if names is None else heading)
         if names and format == "slash":
             notice(f"{file.name}: the slash format has no room for {listed(names)}")
+        new_splitter = partial(job.options.splitter, job.options.format == "lines")
 
-        def submit(rows: "Rows") -> None:
-            task = RowTask(target, rows, names or (), self._job.options.format == "lines")
-            if format == "parquet" and annotator and annotator.plain_decoder:
-                self._workers.submit_to_thread(partial(task.run, self._tools))
-            else:
-                self._workers.submit(task)
+        def process(rows: "TextRows", cut: Callable[[], Block]) -> Any:
+            block = cut()
+            block.table = rows
+            return job.process(target, block)
 
-        table.read(submit, self._workers.drain)
-        if self._job.in_folder:
+        def submit(rows: "TextRows") -> None:
+            for cut in cut_texts([rows.texts()], new_splitter, rows.error):
+                self._pool.submit(partial(process, rows, cut), self._output.append)
+
+        table.read(submit, self._pool.drain)
+        if job.in_folder:
             self._finish(format)
 
     def _begin(self, file: InputFile, format: str, heading: Heading | None) -> Target:
@@ -136,19 +135,20 @@ class _Run:
         if self._job.in_folder:
             route = self._routes[file]
             ids = SentenceIds(route.id_prefix)
-            self._workers.then(partial(self._output.open_in_folder, str(route.output), ids))
+            self._pool.then(partial(self._output.open_in_folder, str(route.output), ids))
         elif heading:
             self._format = format
         if heading:
-            self._workers.then(partial(self._output.start, format, heading))
+            self._pool.then(partial(self._output.start, format, heading))
         return Target(format, self._column, file.name if self._joins_files else None)
 
     def _finish(self, format: str) -> None:
-        self._workers.then(partial(self._output.start_if_empty, format, self._heading(None)))
-        self._workers.then(self._output.close)
+        self._pool.then(partial(self._output.start_if_empty, format, self._heading(None)))
+        self._pool.then(self._output.close)
 
     def _heading(self, file: InputFile | None) -> Heading:
-        further = self._job.annotator.further if self._job.annotator else ()
+        job = self._job
+        further = (*further_columns(job.tagger), *job.request.columns) if job.tagger else ()
         return Heading(file.name if file else "", self._joins_files, further)
 
     def _format_for(self, file: InputFile, default: str) -> str:
@@ -162,19 +162,19 @@ class _Run:
     def _format_like(self, document: Document) -> str:
         if document.format in ("conllu", "columns", "jsonl"):
             return document.format
-        annotator = self._job.annotator
+        tagger = self._job.tagger
         is_cut_here = document.format in ("text", "lines")
-        return "columns" if is_cut_here and annotator and annotator.joins_at_spaces else "slash"
+        return "columns" if is_cut_here and tagger and joins_at_spaces(tagger) else "slash"
 
     def _for_output(self, document: Document, format: str) -> Document:
         """The output decides whether the input must have tags, and which."""
-        job, has_tags = self._job, format in TABLE_FORMATS or FORMATS[format].has_tags
+        job, has_tags = self._job, FORMATS[format].has_tags
         if document.format == "conllu" == format:
-            return document.read_with(column=job.column, tagged=job.rename_tags is not None)
-        if document.format == "conllu" and not job.annotator:
+            return document.read_with(column=job.column, tagged=job.rename_tag is not None)
+        if document.format == "conllu" and not job.tagger:
             column = document.reading.column or first_tag_column(document.reading)
             return document.read_with(column=column, tagged=has_tags)
-        keeps_tags = has_tags and not job.annotator
+        keeps_tags = has_tags and not job.tagger
         return document.read_with(keeps_tags=keeps_tags, keeps_markup=format == "columns")
 
 
@@ -184,24 +184,40 @@ def plan_job(
     options: ReadOptions,
     format: str | None,
     *,
-    annotator: "Annotator | None" = None,
-    rename_tags: Callable[[list[str]], list[str]] | None = None,
+    tagger: Tagger | None = None,
+    request: Request | None = None,
+    rename_tag: Callable[[str], str] | None = None,
 ) -> tuple[Job, list[Route]]:
     """`output` is a file, a folder that gets a file for each input, or None for standard output.
 
     `format` is by default what the output's suffix asks for, or else follows the input's.
     """
-    files = find_files(paths)
+    files, request = find_files(paths), request or Request()
     in_folder = names_folder(output, files)
     format = format or (None if in_folder else format_of_path(output))
     column = options.column
-    if annotator:
-        is_table = options.text_column is not None and not annotator.nbest
+    if tagger:
+        is_table = options.text_column is not None and not request.nbest
         if format or not is_table:  # a table's own default has room for --confidence
-            format = annotator.choose_format(format)
-        column = column or annotator.column
+            format = _format_holding(request, format)
+        column = column or conllu_column(tagger.column, tagger.tags)
         options = replace(options, column=None)  # the input's own tags are not needed
     elif column not in NAMED_COLUMNS:
         column = None  # a number or a header says where tags come from, not where they go
-    job = Job(annotator, options, format, column, in_folder, rename_tags)
+    job = Job(tagger, request, options, format, column, in_folder, rename_tag)
     return job, plan_routes(files, output, format)
+
+
+def _format_holding(request: Request, asked: str | None) -> str | None:
+    """A format that holds all that is to be written; None if any with tags will do."""
+    if request.nbest:
+        what, able = "--nbest", ["jsonl"]
+    elif "confidence" in request.columns:
+        what, able = "--confidence", ["jsonl", "columns", "conllu", "csv", "parquet"]
+    else:
+        return asked
+    if asked not in (None, *able):
+        raise OptionError(
+            f"the {asked} format cannot hold {what}. Use --output-format {' or '.join(able)}."
+        )
+    return asked or able[0]

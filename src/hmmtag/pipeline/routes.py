@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from hmmtag.errors import OptionError
 from hmmtag.io.files import InputFile
-from hmmtag.io.writing import SUFFIXES, uncompressed
+from hmmtag.io.formats.registry import FORMATS
+from hmmtag.io.output import uncompressed
 
 
 class Route(NamedTuple):
@@ -56,7 +57,7 @@ def _names_in_folder(files: list[InputFile], format: str | None) -> list[Path]:
         raise OptionError("an input file is named twice. Name each once.")
     if format is None:
         return names
-    suffix = SUFFIXES[format]
+    suffix = FORMATS[format].suffix
     replaced = [uncompressed(name).with_suffix(suffix) for name in names]
     if len(set(replaced)) == len(names):
         return replaced

@@ -1,70 +1,74 @@
-"""What every tagger can do, whatever its method."""
+"""What every tagger can do, whatever its method. Each way in makes blocks, and `annotate_block`
+runs the same stages on them all."""
 
 import copy
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from functools import partial
+from itertools import count, islice
 from pkgutil import resolve_name
-from typing import TYPE_CHECKING, Any, ClassVar, Protocol, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
 from hmmtag.core.archive import FORMAT_VERSION, ModelRecord, encode_record
-from hmmtag.core.batching import Sentences, check_threads, in_batches, in_threads
-from hmmtag.core.block import as_words
-from hmmtag.core.lexicon import Lexicon
-from hmmtag.core.passage import Passage
-from hmmtag.core.sentence import Sentence
-from hmmtag.errors import DataError, notice, shown
+from hmmtag.core.arrays import Ids
+from hmmtag.core.block import Block, as_words
+from hmmtag.core.columns import Labels, Strings
+from hmmtag.core.lexicon import Allowed, Lexicon
+from hmmtag.core.lists import finished, record_lists, tag_lists
+from hmmtag.core.parallel import ordered_map
+from hmmtag.core.sentence import Sentence, as_sentences
+from hmmtag.errors import DataError, NoPathError, notice, shown
 from hmmtag.io.atomic import write_atomically
-from hmmtag.io.formats.conllu import conllu_column
-from hmmtag.io.texts import PackedTexts, checked_texts, cut_texts, tokens_of, words_of
-from hmmtag.io.word_table import WordTable
-from hmmtag.tokenize.english.sentences import SentenceReader
-from hmmtag.tokenize.splitter import Splits, Splitter, SymbolSplitter
+from hmmtag.io.formats.conllu import conllu_column, morph_parts
+from hmmtag.io.source import FURTHER_COLUMNS
+from hmmtag.tokenize.english.sentences import EnglishSplitter
+from hmmtag.tokenize.splitter import SpaceSplitter, Splitter
+from hmmtag.tokenize.texts import cut_text, cut_texts, in_batches
 from hmmtag.types import StrPath, TaggedSentence, Token, Word
 
 if TYPE_CHECKING:
     from typing_extensions import Self
 
 _UNPICKLER = "hmmtag.pickles:read_tagger"  # every pickle holds this path
+_BLOCK_SENTENCES = 256  # few enough to stay in the processor's cache
 
-Allowed = dict[str, tuple[int, ...]]  # respelled word -> tag ids
+Sentences = Iterable[Iterable[str]]
 SomeTagger = TypeVar("SomeTagger", bound="Tagger")
+Result = TypeVar("Result")
 
 
-class TextParts(Protocol):
-    """What a whole-text model has besides its tags."""
+class Request(NamedTuple):
+    """What is wanted of a tagger besides its tags. Nothing else is computed."""
 
-    @property
-    def joins_at_spaces(self) -> bool: ...
+    columns: Collection[str] = ()  # of FURTHER_COLUMNS, "unknown" and "confidence"
+    decode: str = "viterbi"
+    nbest: int | None = None
 
-    @property
-    def columns(self) -> tuple[str, ...]:
-        """Those of lemma, upos, xpos and feats that it knows."""
 
-    def splitter(self, by_line: bool) -> Splits: ...
-
-    def warm_up(self) -> None: ...
-
-    def expand(self, sentences: Sequence[Sentence]) -> None:
-        """Replace the multiword tokens of sentences that we cut by their words."""
-
-    def complete(self, sentences: Sequence[Sentence]) -> None:
-        """Add the other columns to sentences that have their tags."""
+def annotate_block(tagger: "Tagger", block: Block, request: Request) -> Block:
+    """The stages between cutting and writing. Each reads some columns, and adds one."""
+    tagger._expand(block)
+    block.spell(tagger._lexicon.spelling)
+    block.columns["tag"] = Labels(tagger._tag_ids(block, request.decode), tagger._lexicon.tags)
+    tagger._add_columns(block, request)
+    if "unknown" in request.columns:
+        block.columns["unknown"] = block.find(tagger._lexicon.index) < 0
+    return block
 
 
 class Tagger(ABC):
     """A trained model. It never changes, so threads may share it, and it can be pickled.
 
-    A method's class supplies `_label_batch`, `_store`, `_restore` and, if it learns from tagged
+    A method's class supplies `_tag_ids`, `_store`, `_restore` and, if it learns from tagged
     text, a constructor that `hmmtag.models.registry` names. Other modules use the functions
     below this class, which keeps its public face small.
     """
 
     _method: ClassVar[str]
-    _parts: "TextParts | None" = None
+    _further_columns: tuple[str, ...] = ()
+    _joins_at_spaces = False  # some words that it cuts have spaces in them
 
     def __init__(self, lexicon: Lexicon, settings: Mapping[str, Any]) -> None:
         self._lexicon = lexicon
@@ -92,30 +96,37 @@ class Tagger(ABC):
 
     def tag(self, words: Iterable[str]) -> TaggedSentence:
         """[(word, tag), ...] for one sentence that is already split into words."""
-        return warn_if_texts(self, self._pair_batch([words])[0])
+        return self._tag_one(words, "viterbi")
 
     def tag_sents(self, sentences: Sentences, threads: int = 1) -> list[TaggedSentence]:
         """`tag` for many sentences. The result is the same for any number of threads."""
-        return in_batches(self._pair_batch, sentences, threads)
+        return self._tag_lists(sentences, threads, "viterbi", as_pairs=True)
 
     def label_sents(self, sentences: Sentences, threads: int = 1) -> list[list[str]]:
         """`tag_sents` without the words, which is quicker."""
-        return in_batches(self._label_batch, sentences, threads)
+        return self._tag_lists(sentences, threads, "viterbi", as_pairs=False)
 
     def tag_text(self, text: str) -> list[list[Token]]:
         """Split raw text into sentences and words, and tag them."""
-        return [*map(tokens_of, tag_raw_text(self, text))]
+        return [each for block in self._annotate_text(text) for each in _tokens(block)]
 
     def tag_texts(self, texts: Iterable[str | None], threads: int = 1) -> list[list[list[Token]]]:
         """`tag_text` for each text of a list, a pandas or Polars Series, or an Arrow array.
 
         A missing text gives [].
         """
+        tagged: list[list[list[Token]]] = []
 
-        def tag_batch(batch: Sequence[Any]) -> list[list[list[Token]]]:
-            return [[*map(tokens_of, text)] for text in self._tag_texts(batch, False)]
+        def by_row(block: Block) -> tuple[int, Iterator[tuple[int, list[Token]]]]:
+            assert block.rows is not None
+            rows = block.of_each_sentence("row").tolist()
+            return block.rows.stop, zip(rows, _tokens(block), strict=True)
 
-        return in_batches(tag_batch, checked_texts(texts), threads)
+        for row_count, sentences in self._annotate_texts(in_batches(texts), (), by_row, threads):
+            tagged += [[] for _ in range(row_count - len(tagged))]
+            for row, sentence in sentences:
+                tagged[row].append(sentence)
+        return tagged
 
     def tag_table(self, texts: Iterable[str | None], threads: int = 1) -> Any:
         """A `pyarrow.Table` with a row for each word of the texts. It needs the `arrow` extra.
@@ -125,18 +136,15 @@ class Tagger(ABC):
         """
         from hmmtag.io import arrow
 
-        def tag_batch(numbered: tuple[int, PackedTexts]) -> Any:
-            return arrow.as_batch(word_table(self, numbered[1], False), numbered[0])
-
-        check_threads(threads)
-        return arrow.as_table(list(in_threads(tag_batch, arrow.packed_batches(texts), threads)))
+        batches, columns = arrow.text_batches(texts), self._further_columns
+        tagged = self._annotate_texts(batches, columns, arrow.record_batch, threads)
+        return arrow.pa.Table.from_batches(tagged)
 
     def annotate(self, text: str) -> list[list[Word]]:
         """Split raw text into sentences and words, with all that the model can say of each."""
-        sentences, column = tag_raw_text(self, text), conllu_column(self.column, self.tags)
-        if self._parts:
-            self._parts.complete(sentences)
-        return [words_of(sentence, column) for sentence in sentences]
+        column = conllu_column(self.column, self.tags)
+        blocks = self._annotate_text(text, self._further_columns)
+        return [each for block in blocks for each in _words(block, column)]
 
     def with_lexicon(self, mapping: Mapping[str, str | Iterable[str]]) -> "Self":
         """A new tagger that gives each listed word, in that casing, only its listed tags."""
@@ -167,16 +175,17 @@ class Tagger(ABC):
         return f"<hmmtag {self.method} tagger: {tags:,} tags, {words:,} words>"
 
     def __copy__(self) -> "Self":
+        """A copy is made to be changed, so it leaves out the decoders made for this one."""
         twin = object.__new__(type(self))
-        twin.__dict__.update(self.__dict__)
+        vars(twin).update({k: v for k, v in vars(self).items() if not k.endswith("_decoder")})
         return twin
 
     def __reduce__(self) -> tuple[Any, ...]:
         return resolve_name(_UNPICKLER), (model_bytes(self),)
 
     @abstractmethod
-    def _label_batch(self, sentences: Sequence[Iterable[str]]) -> list[list[str]]:
-        """The tags of unchecked sentences, obeying `_allowed`."""
+    def _tag_ids(self, block: Block, decode: str) -> Ids:
+        """A tag for each word, obeying `_allowed`. Only an HMM has another way to `decode`."""
 
     @abstractmethod
     def _store(self, record: ModelRecord) -> None:
@@ -192,28 +201,55 @@ class Tagger(ABC):
         """Whether its input is sequences of plain symbols, which no rules of language may cut."""
         return not self._lexicon.respells
 
-    def _label_passage(self, passage: Passage) -> NDArray[np.int32] | None:
-        """The tag ids, if the method can find them without a Python object for each word."""
-        return None
+    def _splitter(self, by_line: bool) -> Splitter:
+        return SpaceSplitter() if self._reads_symbols else EnglishSplitter(by_line)
 
-    def _cut_texts(self, texts: Sequence[str], by_line: bool) -> list[list[Sentence]]:
-        cut = cut_texts(texts, partial(new_splitter, self), by_line)
-        if self._parts:
-            self._parts.expand([sentence for text in cut for sentence in text])
-        return cut
+    def _expand(self, block: Block) -> None:  # noqa: B027
+        """Replace the multiword tokens of the sentences that we cut by their words."""
 
-    def _tag_texts(self, texts: Sequence[str], by_line: bool) -> list[list[Sentence]]:
-        cut = self._cut_texts(texts, by_line)
-        sentences = [sentence for text in cut for sentence in text]
-        labels = self.label_sents([sentence.words for sentence in sentences])
-        for sentence, tags in zip(sentences, labels, strict=True):
-            sentence.tags = tags
-        return cut
+    def _add_columns(self, block: Block, request: Request) -> None:  # noqa: B027
+        """Add what is asked for and known, to a block that has its tags."""
 
-    def _pair_batch(self, sentences: Sequence[Iterable[str]]) -> list[TaggedSentence]:
-        checked = [as_words(sentence) for sentence in sentences]
-        labelled = zip(checked, self._label_batch(checked), strict=True)
-        return [list(zip(words, tags, strict=True)) for words, tags in labelled]
+    def _warm_up(self) -> None:  # noqa: B027
+        """Do now what would otherwise slow the first large text."""
+
+    def _tag_one(self, words: Iterable[str], decode: str) -> TaggedSentence:
+        block = annotate_block(self, Block((words,), self._lexicon.spelling), Request((), decode))
+        return warn_if_texts(self, finished(tag_lists(block, True))[0])
+
+    def _tag_lists(
+        self, sentences: Sentences, threads: int, decode: str, as_pairs: bool
+    ) -> list[list[Any]]:
+        def tag_batch(numbered: tuple[int, list[Iterable[str]]]) -> list[list[Any]]:
+            block = Block(numbered[1], self._lexicon.spelling)
+            try:
+                return tag_lists(annotate_block(self, block, Request((), decode)), as_pairs)
+            except NoPathError as error:
+                error.sentence += numbered[0]
+                raise
+
+        remaining = iterate_sentences(sentences)
+        batches = iter(lambda: list(islice(remaining, _BLOCK_SENTENCES)), [])
+        tagged = ordered_map(tag_batch, zip(count(0, _BLOCK_SENTENCES), batches), threads)
+        return finished([sentence for batch in tagged for sentence in batch])
+
+    def _annotate_text(self, text: str, columns: Collection[str] = ()) -> Iterator[Block]:
+        if not isinstance(text, str):
+            raise TypeError(f"raw text is a string, not {type(text).__name__}. For words, use tag.")
+        for block in cut_text(text, self._splitter(False)):
+            yield annotate_block(self, block, Request(columns))
+
+    def _annotate_texts(
+        self,
+        batches: Iterable[Strings],
+        columns: Collection[str],
+        write: Callable[[Block], Result],
+        threads: int,
+    ) -> list[Result]:
+        def work(cut: Callable[[], Block]) -> Result:
+            return write(annotate_block(self, cut(), Request(columns)))
+
+        return ordered_map(work, cut_texts(batches, partial(self._splitter, False)), threads)
 
     def _record(self) -> ModelRecord:
         record = ModelRecord(self.method, self._column, self._settings, version=FORMAT_VERSION)
@@ -237,26 +273,41 @@ class Tagger(ABC):
         return tagger
 
 
-def tag_raw_text(tagger: Tagger, text: str) -> list[Sentence]:
-    if not isinstance(text, str):
-        raise TypeError(f"raw text is a string, not {type(text).__name__}. For words, use tag.")
-    return tagger._tag_texts([text], False)[0]
+def _tokens(block: Block) -> list[list[Token]]:
+    return record_lists(Token, block, [block.columns["tag"]], whole_tokens=True)
+
+
+def _words(block: Block, column: str) -> list[list[Word]]:
+    """`column` is what the block's own tags are."""
+    known, tags = dict(block.columns), block.columns["tag"]
+    if column == "morph":
+        known["upos"], known["feats"] = morph_parts(tags)
+    else:
+        known[{"upos": "upos", "4": "upos", "feats": "feats", "6": "feats"}.get(column, "xpos")] = (
+            tags
+        )
+    return record_lists(Word, block, [*map(known.get, FURTHER_COLUMNS)], whole_tokens=False)
+
+
+def iterate_sentences(sentences: Sentences) -> Iterator[Iterable[str]]:
+    if isinstance(sentences, str):
+        raise TypeError("expected a list of sentences, not a string. For raw text, use tag_text.")
+    return iter(sentences)
+
+
+def annotate_words(tagger: Tagger, sentences: Sentences) -> Block:
+    """All that a tagger can say of words that someone else has cut."""
+    block = Block(sentences, tagger._lexicon.spelling)
+    return annotate_block(tagger, block, Request(tagger._further_columns))
+
+
+def annotate_text(tagger: Tagger, text: str, columns: Collection[str] = ()) -> list[Sentence]:
+    return [each for block in tagger._annotate_text(text, columns) for each in as_sentences(block)]
 
 
 def cut_raw_text(tagger: Tagger, text: str) -> list[Sentence]:
-    return tagger._cut_texts([text], False)[0]
-
-
-def word_table(tagger: Tagger, texts: PackedTexts, by_line: bool) -> WordTable:
-    if tagger._parts is None and not tagger._reads_symbols:
-        passage = Passage()
-        first_sentences = SentenceReader(by_line).read_each(*texts, passage)
-        if (tags := tagger._label_passage(passage)) is not None:
-            return WordTable.of_passage(passage, first_sentences, tags, tagger.tags)
-    tagged = tagger._tag_texts(texts.strings(), by_line)
-    if tagger._parts:
-        tagger._parts.complete([sentence for text in tagged for sentence in text])
-    return WordTable.of_sentences(tagged, tagger.tags, further_columns(tagger))
+    tagger._expand(block := tagger._splitter(False).feed(text, final=True))
+    return as_sentences(block)
 
 
 def warn_if_texts(tagger: Tagger, tagged: TaggedSentence) -> TaggedSentence:
@@ -274,21 +325,23 @@ def warn_if_texts(tagger: Tagger, tagged: TaggedSentence) -> TaggedSentence:
 
 
 def further_columns(tagger: Tagger) -> tuple[str, ...]:
-    return tagger._parts.columns if tagger._parts else ()
+    return tagger._further_columns
 
 
 def reads_symbols(tagger: Tagger) -> bool:
     return tagger._reads_symbols
 
 
-def parts_of(tagger: Tagger) -> TextParts | None:
-    return tagger._parts
+def joins_at_spaces(tagger: Tagger) -> bool:
+    return tagger._joins_at_spaces
 
 
-def new_splitter(tagger: Tagger, by_line: bool = False) -> Splits:
-    if tagger._parts:
-        return tagger._parts.splitter(by_line)
-    return SymbolSplitter() if tagger._reads_symbols else Splitter(by_line)
+def new_splitter(tagger: Tagger, by_line: bool = False) -> Splitter:
+    return tagger._splitter(by_line)
+
+
+def warm_up(tagger: Tagger) -> None:
+    tagger._warm_up()
 
 
 def lexicon_of(tagger: Tagger) -> Lexicon:

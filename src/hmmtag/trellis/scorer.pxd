@@ -1,3 +1,4 @@
+from hmmtag.core.block cimport Block
 from hmmtag.core.memory cimport Buffer
 from hmmtag.core.search cimport Rows
 from hmmtag.trellis.wide cimport Wide
@@ -37,12 +38,13 @@ cdef int select(
 
 
 cdef class Scorer:
+    cdef readonly Block block
     cdef int order  # how many previous tags a transition sees: 1 or 2
     cdef int boundary  # the tag before and after a sentence; also the number of real tags
     cdef bint positive  # no edge between candidates is ever 0
     cdef Pruning pruning
     cdef Py_ssize_t sentence_count
-    cdef const Py_ssize_t* sentence_starts  # [sentence_count + 1] into the batch's tokens
+    cdef const Py_ssize_t* sentence_starts  # [sentence_count + 1] into the block's tokens
     cdef int* labels  # [tokens] where decoding leaves its tags
 
     cdef Py_ssize_t first_token, length  # of the open sentence
@@ -52,22 +54,19 @@ cdef class Scorer:
     cdef double* scores  # [boundary] scratch for `weigh`
     cdef const double* tag_factors  # [boundary] or NULL; see `weigh`
     cdef Candidate* chosen  # [boundary + 1] scratch for `candidates`
-    cdef const Py_ssize_t* allowed_starts  # [tokens + 1] into allowed_tags, or NULL
-    cdef const int* allowed_tags
     cdef const int* forced_tags  # [tokens], or NULL
-    cdef const int* token_rows  # [tokens] each one's row of `tag_sets`, or NULL
+    cdef const int* token_rows  # [tokens] each one's row of `tag_sets` or -1; or NULL
     cdef Rows tag_sets
-    cdef object allowed_arrays, forced_array, set_arrays
+    cdef bint insists  # see `limit`
+    cdef object forced_array, set_arrays
     cdef Buffer scratch, label_buffer
 
-    cdef int prepare(
-        self, int order, int tag_count, double beam, Py_ssize_t sentences, const Py_ssize_t* starts
-    ) except -1
+    cdef int attach(self, Block block, int order, int tag_count, double beam) except -1
     cdef int open(self, Py_ssize_t sentence) except -1 nogil
     cdef void choose(self, Py_ssize_t position) noexcept nogil
     cdef double full_score(self, int tag) noexcept nogil
-    cdef void choose_within_limits(self, Py_ssize_t position) noexcept nogil
-    cdef void choose_from_set(self, Py_ssize_t position) noexcept nogil
+    cdef void choose_unpruned(self, Py_ssize_t position, int row) noexcept nogil
+    cdef void choose_from_set(self, Py_ssize_t position, int row) noexcept nogil
     cdef Edge lone_edge(
         self, Py_ssize_t position, int before, int previous, Candidate candidate
     ) except *

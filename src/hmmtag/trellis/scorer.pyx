@@ -1,12 +1,15 @@
 """All that the algorithms know of a model: candidates for a word, and scores for edges."""
 
-from array import array
-
 from libc.limits cimport INT_MAX
 from libc.math cimport exp
+from libc.string cimport memcpy
 
 from hmmtag.core.memory cimport release, reserve
 from hmmtag.core.search cimport entry_of, rows_of
+
+import numpy as np
+
+from hmmtag.core.arrays import SparseRows
 
 # The score of tags that the user insists on and the model holds impossible.
 cdef double INSISTED_SCORE = 1e-9
@@ -46,7 +49,7 @@ cdef int select(
 
 
 cdef class Scorer:
-    """One model's view of one batch of sentences, with scratch space: never shared by threads.
+    """One model's view of one block of sentences, with scratch space: never shared by threads.
 
     A model overrides `look_up`, `weigh` and `score`, and `choose_freely` if it knows a quicker way.
     Position `length` of a sentence is its end, whose only candidate is the boundary tag.
@@ -56,61 +59,55 @@ cdef class Scorer:
         release(&self.scratch)
         release(&self.label_buffer)
 
-    cdef int prepare(
-        self, int order, int tag_count, double beam, Py_ssize_t sentences, const Py_ssize_t* starts
-    ) except -1:
-        self.order, self.boundary, self.pruning = order, tag_count, pruning_for(beam)
-        self.sentence_count, self.sentence_starts = sentences, starts
-        self.labels = <int*>reserve(&self.label_buffer, starts[sentences] * sizeof(int))
+    cdef int attach(self, Block block, int order, int tag_count, double beam) except -1:
+        if block.spelled_count != block.word_count:
+            raise ValueError("the block has no tokens yet")
+        self.block, self.order, self.boundary = block, order, tag_count
+        self.sentence_count, self.sentence_starts = block.sentence_count, block.starts
+        self.pruning = pruning_for(beam)
+        self.labels = <int*>reserve(&self.label_buffer, block.word_count * sizeof(int))
         self.chosen = <Candidate*>reserve(
             &self.scratch, (tag_count + 1) * (sizeof(Candidate) + sizeof(double))
         )
         self.scores = <double*>(self.chosen + tag_count + 1)
         return 0
 
-    def restrict(self, allowed):
-        """Limit each token of the batch to the given tag ids; an empty entry sets no limit.
+    def limit(self, tag_sets, const int[::1] token_rows, bint insists):
+        """Limit each token to the tags in its row of `tag_sets`, which is not empty; -1 is free.
 
-        An allowed tag that the model holds impossible for the word becomes just possible.
+        With `insists`, each of those tags is a candidate, even one that the model holds
+        impossible. Without it they are pruned as usual, which suits large sets.
         """
-        if len(allowed) != self.sentence_starts[self.sentence_count]:
+        if len(token_rows) != self.block.word_count:
             raise ValueError("one entry a token is needed")
-        starts, tags = array("q" if sizeof(Py_ssize_t) == 8 else "i", [0]), array("i")
-        for entry in allowed:
-            if entry:
-                tags.extend(sorted(set(entry)))
-            starts.append(len(tags))
-        if tags and not 0 <= min(tags) <= max(tags) < self.boundary:
+        self.tag_sets, self.insists = rows_of(tag_sets), insists
+        if len(token_rows):
+            self.set_arrays, self.token_rows = (tag_sets, token_rows), &token_rows[0]
+
+    def restrict(self, allowed):
+        """`limit`, insisting on a collection of tag ids for each token. An empty one is free."""
+        tag_sets = SparseRows.of_sets(allowed)
+        if not np.isin(tag_sets.labels, range(self.boundary)).all():
             raise ValueError("no such tag id")
-        self.allowed_arrays = starts, tags
-        self.allowed_starts = <const Py_ssize_t*><size_t>starts.buffer_info()[0]
-        self.allowed_tags = <const int*><size_t>tags.buffer_info()[0]
+        rows = np.arange(len(allowed), dtype=np.intc)
+        self.limit(tag_sets, np.where(tag_sets.sizes, rows, -1), True)
 
     def force(self, tags):
         """Keep only the paths with these tag ids, one a token; -1 leaves a token free.
 
-        Unlike `restrict`, this is a question to the model, and makes nothing possible that was not.
+        Unlike `limit`, this is a question to the model, and makes nothing possible that was not.
         """
-        if len(tags) != self.sentence_starts[self.sentence_count]:
+        cdef const int[::1] forced = np.array([*tags, -1], np.intc)
+        if len(tags) != self.block.word_count:
             raise ValueError("one entry a token is needed")
-        self.forced_array = array("i", tags)
-        self.forced_tags = <const int*><size_t>self.forced_array.buffer_info()[0]
-
-    def keep_to_sets(self, tag_sets, const int[::1] token_rows):
-        """Limit each token to the tags in its row of `tag_sets`, none of which is empty.
-
-        Unlike `restrict`, this still prunes, and so suits large sets.
-        """
-        self.tag_sets = rows_of(tag_sets)
-        if len(token_rows) != self.sentence_starts[self.sentence_count]:
-            raise ValueError("one entry a token is needed")
-        if len(token_rows):
-            self.set_arrays, self.token_rows = (tag_sets, token_rows), &token_rows[0]
+        self.forced_array, self.forced_tags = forced, &forced[0]
 
     def label_ids(self):
         """After decoding: every token's tag id."""
-        size = self.sentence_starts[self.sentence_count] * sizeof(int)
-        return array("i", (<char*>self.labels)[:size])
+        cdef int[::1] ids = (labels := np.empty(self.block.word_count, np.intc))
+        if len(ids):
+            memcpy(&ids[0], self.labels, len(ids) * sizeof(int))
+        return labels
 
     cdef int open(self, Py_ssize_t sentence) except -1 nogil:
         self.first_token = self.sentence_starts[sentence]
@@ -122,15 +119,17 @@ cdef class Scorer:
         if position == self.length:
             self.chosen[0] = Candidate(self.boundary, -1, 1)
             self.candidates, self.candidate_count = self.chosen, 1
-        elif self.allowed_starts or self.forced_tags:
-            self.choose_within_limits(position)
-        elif self.token_rows:
-            self.choose_from_set(position)
+            return
+        cdef int row = self.token_rows[self.first_token + position] if self.token_rows else -1
+        if row >= 0 and not self.insists:
+            self.choose_from_set(position, row)
+        elif row >= 0 or self.forced_tags and self.forced_tags[self.first_token + position] >= 0:
+            self.choose_unpruned(position, row)
         else:
             self.choose_freely(position)
 
-    cdef void choose_from_set(self, Py_ssize_t position) noexcept nogil:
-        cdef int index, kept = 0, row = self.token_rows[self.first_token + position]
+    cdef void choose_from_set(self, Py_ssize_t position, int row) noexcept nogil:
+        cdef int index, kept = 0
         cdef int first = self.tag_sets.starts[row], end = self.tag_sets.starts[row + 1]
         if end - first == 1:  # its score cannot change which path is best
             self.chosen[0], kept = Candidate(self.tag_sets.labels[first], -1, 1), 1
@@ -149,19 +148,15 @@ cdef class Scorer:
             kept = select(self.scores, self.tag_factors, self.boundary, self.pruning, self.chosen)
         self.candidates, self.candidate_count = self.chosen, kept
 
-    cdef void choose_within_limits(self, Py_ssize_t position) noexcept nogil:
-        cdef Py_ssize_t token = self.first_token + position, entry
-        cdef const Py_ssize_t* starts = self.allowed_starts
-        cdef bint restricted = starts and starts[token] < starts[token + 1]
-        cdef int tag, forced = self.forced_tags[token] if self.forced_tags else -1
-        if not restricted and forced < 0:
-            self.choose_freely(position)
-            return
+    cdef void choose_unpruned(self, Py_ssize_t position, int row) noexcept nogil:
+        """For a token with a row that is insisted on, a forced tag, or both."""
+        cdef int entry, tag
+        cdef int forced = self.forced_tags[self.first_token + position] if self.forced_tags else -1
         self.weigh(position)
         self.candidates, self.candidate_count = self.chosen, 0
-        if restricted:
-            for entry in range(starts[token], starts[token + 1]):
-                tag = self.allowed_tags[entry]
+        if row >= 0:
+            for entry in range(self.tag_sets.starts[row], self.tag_sets.starts[row + 1]):
+                tag = self.tag_sets.labels[entry]
                 if forced < 0 or forced == tag:
                     self.chosen[self.candidate_count] = Candidate(
                         tag, -1, self.full_score(tag) or INSISTED_SCORE

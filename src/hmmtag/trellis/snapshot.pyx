@@ -85,9 +85,8 @@ cdef class Snapshot(SummedTrellis):
         return False
 
     cdef bint lacks_candidates(self, Py_ssize_t index) noexcept:
-        cdef const Py_ssize_t* limits = self.scorer.allowed_starts
         cdef int tag, possible = 0
-        if limits and limits[index - 1] < limits[index]:
+        if self.scorer.token_rows and self.scorer.token_rows[index - 1] >= 0:
             return False
         self.scorer.weigh(index - 1)
         for tag in range(self.scorer.boundary):

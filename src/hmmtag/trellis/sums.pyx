@@ -1,9 +1,13 @@
 """The forward and backward algorithms, and the posteriors that they give."""
 
+from libc.math cimport pow
+
 from hmmtag.core.memory cimport release, reserve
 from hmmtag.trellis.scorer cimport Candidate, Edge, Pruning, Scorer, State
 from hmmtag.trellis.viterbi cimport Column
 from hmmtag.trellis.wide cimport logarithm, plus, product, ratio, settled, times, wide
+
+import numpy as np
 
 
 def log_likelihood(Scorer scorer not None):
@@ -52,6 +56,31 @@ def decode_by_posterior(Scorer scorer not None):
                     if scorer.chosen[entry].score > scorer.chosen[best].score:
                         best = entry
                 scorer.labels[scorer.first_token + index - 1] = scorer.chosen[best].tag
+
+
+def confidences(Scorer scorer not None, const int[::1] tags, double power):
+    """For each token: P(its tag | words) ** power, over the sum of that for all tags."""
+    cdef SummedTrellis trellis = SummedTrellis(scorer)
+    cdef double[::1] result = np.ones(len(tags))
+    cdef Pruning pruning = scorer.pruning
+    cdef Py_ssize_t sentence, index, token
+    cdef int entry
+    cdef double own, total, share
+    if len(tags) != scorer.block.word_count:
+        raise ValueError("one tag a token is needed")
+    with nogil:
+        for sentence in range(scorer.sentence_count):
+            scorer.pruning = pruning
+            trellis.sum_both_ways(sentence)
+            for index in range(1, trellis.end):
+                token, own, total = scorer.first_token + index - 1, 0, 0
+                for entry in range(trellis.marginals(index)):
+                    share = pow(scorer.chosen[entry].score, power)
+                    total += share
+                    if scorer.chosen[entry].tag == tags[token]:
+                        own = share
+                result[token] = own / total
+    return np.asarray(result)
 
 
 cdef class SummedTrellis(Trellis):

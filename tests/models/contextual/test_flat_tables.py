@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import corpora as benchmark_corpora
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -13,23 +14,28 @@ from toy_models import corpora as toy_corpora
 from toy_models import sentences
 
 import hmmtag
+from hmmtag.core.arrays import SparseRows
 from hmmtag.models.contextual import flat_viterbi
 from hmmtag.trellis import viterbi
 
 V1_MODEL = Path(__file__).parents[2] / "frozen" / "v1" / "hmm.hmmtag"
 
 
+def labels_in(scorer, tagger):
+    return scorer.block.by_sentence([tagger.tags[tag] for tag in scorer.label_ids()])
+
+
 def flat_labels(tagger, text):
     scorer = tagger._decoder.scorer(text)
     flat_viterbi.decode(tagger._model.flat_tables, scorer)
-    return scorer.results(tagger.tags, False)
+    return labels_in(scorer, tagger)
 
 
 def general_labels(tagger, text):
     # Only the model's own beam has its candidates kept.
     scorer = tagger._decoder.scorer(text, math.nextafter(tagger._decoder.beam, 99))
     viterbi.decode(scorer)
-    return scorer.results(tagger.tags, False)
+    return labels_in(scorer, tagger)
 
 
 def jumbled(words, count, seed):
@@ -72,6 +78,21 @@ def test_tag_explain_and_nbest_agree(model):
             not sentence
             or tagger.nbest(sentence, 1)[0].tags == tagger.explain(sentence).tags == tags
         )
+
+
+@pytest.mark.parametrize("insists", [True, False])
+def test_limits_on_tags_give_the_same_paths(insists):
+    tagger, draw = hmmtag.load(), random.Random(0)
+    text = jumbled(tagger._lexicon.forms[::50], 1500, 3)
+    sets = [draw.sample(range(len(tagger.tags)), draw.choice([1, 2, 9])) for _ in range(40)]
+    rows = np.array([draw.randrange(-40, 40) for words in text for _ in words], np.intc).clip(-1)
+    flat, general = (tagger._decoder.scorer(text) for _ in range(2))
+    for scorer in (flat, general):
+        scorer.limit(SparseRows.of_sets(sets), rows, insists)
+    flat_viterbi.decode(tagger._model.flat_tables, flat)
+    viterbi.decode(general)
+    assert flat.label_ids().tolist() == general.label_ids().tolist()
+    assert all(row < 0 or tag in sets[row] for row, tag in zip(rows, flat.label_ids(), strict=True))
 
 
 def test_a_kept_guess_serves_only_the_same_place_and_direction():

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import hmmtag
-from hmmtag.core.block import Batch
+from hmmtag.core.block import Block
 from hmmtag.models.contextual.tagger import ContextualTagger
 from hmmtag.models.perceptron import tagger as perceptron
 from hmmtag.models.perceptron.scorer import PerceptronScorer
@@ -35,7 +35,7 @@ def noisy_corpus(seed, count):
 def test_decoding_finds_the_best_of_all_taggings():
     tagger = hmmtag.train(noisy_corpus(0, 60), "perceptron")
     for sentence in noisy_corpus(1, 30):
-        scorer = tagger._scorer([[word for word, _ in sentence]], 0)
+        scorer = tagger._scorer(Block([[word for word, _ in sentence]]), 0)
         scorer.restrict([range(3)] * len(sentence))  # so that no word is taken as certain
         words = [scorer.weights(0, position) for position in range(len(sentence))]
         after = [scorer.transitions(0, 0, 3, tag) for tag in range(4)]
@@ -47,7 +47,7 @@ def test_decoding_finds_the_best_of_all_taggings():
             for path in product(range(3), repeat=len(sentence))
         }
         viterbi.decode(scorer)
-        assert scorer.results((0, 1, 2), False) == [list(max(scores, key=scores.get))]
+        assert tuple(scorer.label_ids()) == max(scores, key=scores.get)
 
 
 def test_weights_are_averaged_over_all_lessons():
@@ -56,7 +56,7 @@ def test_weights_are_averaged_over_all_lessons():
 
     def means(lessons):
         weights = Weights.empty()
-        scorer = PerceptronScorer(weights, Batch([["a"], []], None), hints, 2, 0)
+        scorer = PerceptronScorer(weights, Block([["a"], []], None), hints, 2, 0)
         scorer.learn(np.array([1], dtype=np.int64), np.array(lessons, dtype=np.int64))
         _, tags, values = weights.averaged()
         return values[tags == 1], values[tags == 0]

@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from splitting import feed
 import hmmtag
 from hmmtag.models.whole_text.lemmatiser import Lemmatiser
 from hmmtag.pipeline.tagger import new_splitter
@@ -55,11 +56,11 @@ def test_cutting_loses_nothing_and_ignores_where_blocks_end(tagger, text, size):
     def cuts(sentences):
         return [(list(each.words), list(each.starts)) for each in sentences]
 
-    whole = cuts(new_splitter(tagger).feed(text, True))
+    whole = cuts(feed(new_splitter(tagger), text, True))
     splitter, streamed = new_splitter(tagger), []
     for at in range(0, len(text), size):
-        streamed += cuts(splitter.feed(text[at : at + size], False))
-    assert streamed + cuts(splitter.feed("", True)) == whole
+        streamed += cuts(feed(splitter, text[at : at + size], False))
+    assert streamed + cuts(feed(splitter, "", True)) == whole
     assert "".join(word for words, _ in whole for word in words) == "".join(text.split())
 
 

@@ -42,7 +42,8 @@ def test_words_and_sentences_of_the_test_split(corpora):
             gold_sentences.add((first, end))
 
     found_words, found_sentences = set(), set()
-    for words, starts, line, *_ in split_text(text):
+    for sentence in split_text(text):
+        words, starts, line = sentence.words, sentence.starts, sentence.text
         found_sentences.add((starts[0], starts[0] + len(line)))
         found_words |= {(at, at + len(word)) for word, at in zip(words, starts, strict=True)}
 

@@ -8,13 +8,15 @@ from hypothesis import strategies as st
 
 import hmmtag
 from hmmtag.pipeline.tagger import new_splitter
-from hmmtag.tokenize.splitter import Splitter, SymbolSplitter
+from splitting import feed
+from hmmtag.tokenize.english.sentences import EnglishSplitter
+from hmmtag.tokenize.splitter import SpaceSplitter
 
 LEARNED = hmmtag.load(Path(__file__).parents[2] / "frozen" / "whole-text-v2.hmmtag")
 
 
 def cut(text, splitter=None):
-    return " ‖ ".join("|".join(each.words) for each in (splitter or Splitter()).feed(text, True))
+    return " ‖ ".join("|".join(each.words) for each in feed(splitter or EnglishSplitter(), text, True))
 
 
 @pytest.mark.parametrize(
@@ -63,7 +65,7 @@ def test_markup_is_not_a_noun(model):
 def test_lines_are_sentences(cli):
     text = "red shoes size 9\nIt rains. We read\r\n\n\nhow to boil rice"
     expected = "red|shoes|size|9 ‖ It|rains|.|We|read ‖ how|to|boil|rice"
-    assert cut(text, Splitter(by_line=True)) == expected
+    assert cut(text, EnglishSplitter(by_line=True)) == expected
     assert cut("Le chat dort. Le chat\nLe", new_splitter(LEARNED, True)).count("‖") == 1
     for model in ("en-penn", "en"):
         done = cli("tag", "--input-format", "lines", "-m", model, stdin=text)
@@ -81,16 +83,16 @@ PARTS = [
     "&#x1f600;",
     "\r\n",
 ]
-SPLITTERS = [Splitter, SymbolSplitter, lambda by_line: new_splitter(LEARNED, by_line)]
+SPLITTERS = [EnglishSplitter, lambda by_line: SpaceSplitter(), lambda by_line: new_splitter(LEARNED, by_line)]
 
 
 @pytest.mark.parametrize("new", SPLITTERS)
 @given(st.lists(st.sampled_from(PARTS), max_size=30).map("".join), st.integers(1, 5), st.booleans())
 def test_where_chunks_end_changes_nothing(new, text, size, by_line):
-    whole, splitter, streamed = list(new(by_line).feed(text, True)), new(by_line), []
+    whole, splitter, streamed = feed(new(by_line), text, True), new(by_line), []
     for at in range(0, len(text), size):
-        streamed += splitter.feed(text[at : at + size])
-    assert streamed + list(splitter.feed("", True)) == whole
+        streamed += feed(splitter, text[at : at + size])
+    assert streamed + feed(splitter, "", True) == whole
     for each in whole:
         assert all(map(text.startswith, each.words, each.starts))
     assert "".join(w for each in whole for w in each.words).replace(" ", "") == "".join(

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -10,11 +10,10 @@ from hmmtag.errors import DataError, listed
 from hmmtag.io.formats import tokens
 from hmmtag.io.formats.detection import familiar_share
 from hmmtag.io.formats.markup import is_markup
-from hmmtag.io.formats.records import TITLE_ROWS, read_records, unguarded
-from hmmtag.io.source import NAMED_COLUMNS, trimmed
+from hmmtag.io.formats.records import SEPARATOR_HINT, TITLE_ROWS, read_records, unguarded
+from hmmtag.io.source import NAMED_COLUMNS, WORD_COLUMNS, trimmed
 
 QUOTED = re.compile(r'"((?:[^"]|"")+)"')
-WORD_COLUMNS = ["sentence", "word", "tag", "start", "end"]  # of the tables that we write
 # Header cells, in lower case and with only their letters.
 _WORD_NAME = re.compile(r"(word|token|form|wordform|wort|mot|palabra|parola)s?|text|orth")
 _TAG_NAME = re.compile(r"([uxc]?pos|gold)?(tag|label)s?|[uxc]?pos|partofspeech|wortart|etiqueta")
@@ -87,11 +86,11 @@ def _letters(cell: str) -> str:
     return "".join(filter(str.isalpha, cell.lower()))
 
 
-def _find(name: re.Pattern[str], header: list[str]) -> int | None:
+def _find(name: re.Pattern[str], header: Sequence[str]) -> int | None:
     return next((at for at, cell in enumerate(header) if name.fullmatch(_letters(cell))), None)
 
 
-def is_header(cells: list[str]) -> bool:
+def is_header(cells: Sequence[str]) -> bool:
     return (
         sum(_find(name, cells) is not None for name in (_WORD_NAME, _TAG_NAME, _SENTENCE_NAME)) > 1
     )
@@ -166,7 +165,7 @@ def _names_column(row: list[str], below: list[list[str]], column: str | None) ->
 
 
 def find_delimiter(lines: list[str]) -> str:
-    if lines and (hint := re.fullmatch(r"sep=([,;|\t])\s*", lines[0])):  # Excel's own hint
+    if lines and (hint := SEPARATOR_HINT.match(lines[0])):
         return hint[1]
     rows = [line.strip(" ") for line in lines]
     rows = [row for row in rows if not row.startswith("#") or "\t" in row] or rows

@@ -1,8 +1,15 @@
 """A token a line: columns split by tabs or spaces, and CSV or TSV from a spreadsheet."""
 
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import Any
 
+import numpy as np
+
+from hmmtag.core.block import Block
+from hmmtag.core.columns import Strings
 from hmmtag.core.sentence import Sentence
 from hmmtag.errors import DataError, notice, shown
 from hmmtag.io.decoding import numbered_lines
@@ -20,17 +27,18 @@ from hmmtag.io.formats.detection import Verdict, familiar_share, is_punctuation,
 from hmmtag.io.formats.markup import is_break, is_markup, marks_sentences
 from hmmtag.io.formats.sentence_ends import SentenceEnds, has_breaks
 from hmmtag.io.formats.table_header import words_in
-from hmmtag.io.source import Reading, cannot_hold, fits_cell
+from hmmtag.io.source import Reading, Target, cannot_hold, fits_cell, refusing, rows_within
+from hmmtag.io.template import ALL, CONTROLS, EachWord, Field, Rule, render
 
-Rows = list[tuple[int, list[str]]]  # each row's line number and cells
+Table = list[tuple[int, list[str]]]  # each row's line number and cells
 _SUSPICIOUS_LENGTH = 1000
 
 
 @dataclass
-class _Block:
+class _Lines:
     """The lines of one sentence."""
 
-    rows: Rows = field(default_factory=list)
+    rows: Table = field(default_factory=list)
     markup: dict[int, list[str]] = field(default_factory=dict)
 
     def keep(self, markup: str) -> None:
@@ -89,10 +97,10 @@ def read(chunks: Iterable[str], reading: Reading) -> Iterator[Sentence]:
     if sample:
         choose_tag_column(layout, reading.column, reading.source)
     warned = False
-    for block in _blocks(chunks, layout, reading, _sentence_ends(layout, sample, reading)):
-        rows = block.rows
+    for lines in _sentence_lines(chunks, layout, reading, _sentence_ends(layout, sample, reading)):
+        rows = lines.rows
         if not rows:
-            yield Sentence([], None, reading.source, markup=block.markup)
+            yield Sentence([], None, reading.source, markup=lines.markup)
             continue
         try:
             sentence = _parse(rows, layout, reading)
@@ -106,7 +114,7 @@ def read(chunks: Iterable[str], reading: Reading) -> Iterator[Sentence]:
                 f"{reading.source}, line {sentence.line}: a sentence of {len(rows):,} tokens. "
                 "Sentences need an empty row between them, or a sentence-id column."
             )
-        sentence.markup = block.markup or None
+        sentence.markup = lines.markup or None
         yield sentence
 
 
@@ -132,10 +140,10 @@ def _sentence_ends(
     return SentenceEnds([_word_and_tag(row, layout) for row in sample], reading)
 
 
-def _blocks(
+def _sentence_lines(
     chunks: Iterable[str], layout: Layout, reading: Reading, stops: SentenceEnds | None
-) -> Iterator[_Block]:
-    block, titles = _Block(), layout.title_rows
+) -> Iterator[_Lines]:
+    lines, titles = _Lines(), layout.title_rows
     keys = () if layout.sentence is None else (*layout.document, layout.sentence)
     ids = [""] * len(keys)
     for number, line, cells in layout.rows(numbered_lines(chunks, reading)):
@@ -143,7 +151,7 @@ def _blocks(
         if markup:
             ends, is_token = is_break(markup), False
             if markup.startswith("</") or not ends:  # these go with the words before them
-                block.keep(markup)
+                lines.keep(markup)
                 markup = ""
         elif not cells or starts_document(line):
             ends, is_token = not keys or bool(cells), False
@@ -155,7 +163,7 @@ def _blocks(
         elif cells[0].startswith("#") and _is_comment(filled(cells), layout):
             continue
         elif layout.offset is not None:
-            ends, is_token = _starts_our_sentence(cells, block.rows, keys, layout.offset), True
+            ends, is_token = _starts_our_sentence(cells, lines.rows, keys, layout.offset), True
         elif keys:
             # An empty id cell continues the sentence above, and so does a blank row.
             named = [_cell(cells, key) or above for key, above in zip(keys, ids, strict=True)]
@@ -164,20 +172,20 @@ def _blocks(
         elif stops:
             ends, is_token = stops.ends_before(*_word_and_tag(cells, layout)), True
         else:
-            ends, is_token = _numbers_afresh(cells, block.rows, layout.position), True
-        if ends and block.rows:
-            yield block
-            block = _Block()
+            ends, is_token = _numbers_afresh(cells, lines.rows, layout.position), True
+        if ends and lines.rows:
+            yield lines
+            lines = _Lines()
         if markup:
-            block.keep(markup)
+            lines.keep(markup)
         if is_token:
-            block.rows.append((number, cells))
-            reading.check_length(len(block.rows), block.rows[0][0])
-    if block.rows or (block.markup and reading.keeps_markup):
-        yield block
+            lines.rows.append((number, cells))
+            reading.check_length(len(lines.rows), lines.rows[0][0])
+    if lines.rows or (lines.markup and reading.keeps_markup):
+        yield lines
 
 
-def _starts_our_sentence(cells: list[str], rows: Rows, keys: Iterable[int], offset: int) -> bool:
+def _starts_our_sentence(cells: list[str], rows: Table, keys: Iterable[int], offset: int) -> bool:
     """Each text numbers its sentences from 0, and two texts may have the same other cells."""
     above = rows[-1][1] if rows else cells
     here, there = (_cell(row, offset).zfill(20) for row in (cells, above))
@@ -192,7 +200,7 @@ def _cell(cells: list[str], index: int) -> str:
     return cells[index] if index < len(cells) else ""
 
 
-def _numbers_afresh(cells: list[str], rows: Rows, position: int | None) -> bool:
+def _numbers_afresh(cells: list[str], rows: Table, position: int | None) -> bool:
     if position is None or not rows:
         return False
     return _cell(cells, position) == _cell(rows[0][1], position)
@@ -209,7 +217,7 @@ def _is_shifted(cells: list[str], word: str, layout: Layout) -> bool:
     return is_long and (layout.delimiter != "\t" or cut_in_quotes)
 
 
-def _parse(rows: Rows, layout: Layout, reading: Reading) -> Sentence:
+def _parse(rows: Table, layout: Layout, reading: Reading) -> Sentence:
     words, tags = [], []
     needs_tags = reading.tagged or (reading.keeps_tags and layout.tag is not None)
     for number, cells in rows:
@@ -229,33 +237,70 @@ def _parse(rows: Rows, layout: Layout, reading: Reading) -> Sentence:
     return Sentence(words, tags if all(tags) else None, reading.source, lines[0], lines=lines)
 
 
-def write(sentence: Sentence, column: str | None) -> str:
-    markup = sentence.markup or {}
-    table = [sentence.words, sentence.tags] if sentence.tags else [sentence.words]
-    if sentence.lemmas:
-        table.append(sentence.lemmas)
-    if sentence.confidences:
-        table.append([f"{confidence:.4f}" for confidence in sentence.confidences])
-    if len(table) == 1 and sentence.words and find_delimiter(sentence.words) != " ":
-        raise cannot_hold(sentence, 0, "columns")
-    lines: list[str] = []
-    for index, cells in enumerate(zip(*table, strict=True)):
-        line = "\t".join(cells)
-        if not all(map(fits_cell, cells)) or _is_misread(cells, line, index):
-            raise cannot_hold(sentence, index, "columns")
-        lines += markup.get(index, ())
-        lines.append("\t".join(map(_quote, cells)) if '"' in line and len(cells) > 1 else line)
-    lines += (closing := markup.get(len(sentence.words), []))
-    is_closed = not sentence.words or any(map(marks_sentences, closing))
-    return "\n".join(lines) + ("\n" if is_closed else "\n\n")
-
-
-def _is_misread(cells: tuple[str, ...], line: str, index: int) -> bool:
-    """Whether the row would be taken for a break, a header, a comment or several cells."""
-    if len(cells) == 1 and (" " in line or not line.isprintable()):
-        return True
-    return is_markup(line) or starts_document(line) or (index == 0 and is_header(list(cells)))
-
-
-def _quote(cell: str) -> str:
+def _as_cell(cell: str) -> str | None:
+    if not fits_cell(cell):
+        return None
     return '"' + cell.replace('"', '""') + '"' if QUOTED.fullmatch(cell) else cell
+
+
+def _as_only_cell(word: str) -> str | None:
+    """None if it would be taken for a break or for several cells."""
+    is_misread = " " in word or not word.isprintable() or is_markup(word) or starts_document(word)
+    return word if fits_cell(word) and not is_misread else None
+
+
+_CELL = Rule(_as_cell, f"{CONTROLS} ", '"')
+_WORD = Rule(lambda word: None if starts_document(word) else _as_cell(word), f"{CONTROLS} ", '"-')
+_ONLY_CELL = Rule(_as_only_cell, ALL)
+_is_header = lru_cache(1 << 12)(is_header)
+
+
+def write(block: Block, target: Target) -> bytes:
+    others = [block.columns[name] for name in ("tag", "lemma") if name in block.columns]
+    row: list[Any] = [Field(block.forms, _WORD if others else _ONLY_CELL)]
+    for column in others:
+        row += ["\t", Field(column, _CELL)]
+    if "confidence" in block.columns:
+        row += ["\t", block.columns["confidence"]]
+    if block.table:
+        row.append(_other_cells(block))
+    _check_first_rows(block, [block.forms, *others])
+    before, after = _markup(block) if block.markup else ("", "\n")
+    with refusing(block, "columns"):
+        return render(block, EachWord(before, *row, "\n"), after)
+
+
+def _check_first_rows(block: Block, columns: list[Any]) -> None:
+    """Refuse a sentence that would be read as a header, or as cells with another separator."""
+    first_words = block.first_words[:-1][np.diff(block.first_words) > 0]
+    if len(columns) == 1:
+        misread = [find_delimiter([*words]) != " " for words in block.word_lists() if words]
+    else:
+        first_rows = zip(*(column.take(first_words).tolist() for column in columns), strict=True)
+        misread = [*map(_is_header, first_rows)]
+    if any(misread):
+        raise cannot_hold(block, first_words[misread.index(True)], "columns")
+
+
+def _other_cells(block: Block) -> Strings:
+    """[words] those of its row, each after a tab."""
+    rows, own = block.table.cells_of(block), rows_within(block)
+    for row in np.unique(own).tolist():
+        for cell in rows[row]:
+            if re.search(r"[\t\r\n]", cell):
+                word = block.first_words[own.searchsorted(row)]
+                raise block.error(
+                    word, f"the columns format cannot hold {shown(cell)}. Write .csv."
+                )
+    return Strings.of(["\t".join(["", *cells]) for cells in rows]).take(own[block.sentence_of_word])
+
+
+def _markup(block: Block) -> tuple[Strings, Strings]:
+    """The lines before each word, and those after each sentence."""
+    before, after = [], []
+    for markup, size in zip(block.markup or (), np.diff(block.first_words).tolist(), strict=True):
+        own = [(markup or {}).get(index, []) for index in range(size + 1)]
+        *inner, closing = ["".join(f"{line}\n" for line in lines) for lines in own]
+        before += inner
+        after.append(closing + "\n" * (size > 0 and not any(map(marks_sentences, own[-1]))))
+    return Strings.of(before), Strings.of(after)

@@ -1,37 +1,45 @@
-"""CoNLL-U, the format of Universal Dependencies. What was read passes through unchanged."""
+"""Reading CoNLL-U, the format of Universal Dependencies. A block keeps the lines that it was read
+from, so that they can pass through unchanged."""
 
-import json
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, takewhile
+from functools import partial
+from itertools import chain
+from typing import NamedTuple
 
-from hmmtag.core.limits import MAX_SENTENCE_TOKENS
-from hmmtag.core.sentence import Sentence
+import numpy as np
+
+from hmmtag.core.arrays import Ints
+from hmmtag.core.block import Block
+from hmmtag.core.columns import Labels, Strings
 from hmmtag.errors import DataError, OptionError, listed, notice, shown
-from hmmtag.io.decoding import numbered_lines
-from hmmtag.io.formats.conllu_plus import (
-    FIELDS,
-    Columns,
-    as_held,
-    as_written,
-    declared,
-    held_fields,
-)
+from hmmtag.io.decoding import whole_lines
+from hmmtag.io.formats import conllu_plus
+from hmmtag.io.formats.conllu_parser import Parser
+from hmmtag.io.formats.conllu_plus import FIELDS, Columns, declared, held_fields
 from hmmtag.io.formats.detection import UNIVERSAL_TAG
-from hmmtag.io.source import Reading, as_text, cannot_hold, fits_cell, trimmed
+from hmmtag.io.source import Reading
 
 FORM, LEMMA, UPOS, XPOS, FEATS, MISC = 1, 2, 3, 4, 5, 9
-# Stands for the sentence's number, which only the one who joins the output knows.
-NUMBER = "\0"
-_RANGE_OR_EMPTY_NODE = re.compile(r"\d+[-.]\d+")
 _ROW = re.compile(r"\d+([-.]\d+)?\s")
 _COMMENT = re.compile(r"#\s*(sent_id|text|newdoc id|global\.columns)\s*=")
-_TEXT = re.compile(r"#\s*text\s*=(.*)")
-_PARAGRAPH = re.compile(r"#\s*new(par|doc)\b")
-_REPLACED = re.compile(r"_|Confidence=.*")
-_KEPT_GAPS = ("", "\xa0", "\u2007", "\u202f")
+_BLANK_LINE = re.compile(r"^[^\S\n]*\n", re.MULTILINE)
+_UP_TO_BLANK_LINE = re.compile(r"(?:[^\S\n]*\S.*\n)*(?:[^\S\n]*\n)?")
 # So many sentences without a tag show that the column is not in use.
 _UNTAGGED_SENTENCES = 1_000
+
+
+class Lines(NamedTuple):
+    """What a block was read from, as spans of its text."""
+
+    sentences: Strings
+    cell_starts: Ints  # [words, cells + 1]; the last is one past the row's end
+    columns: Columns | None  # of CoNLL-U Plus
+
+    def cells(self, first: int, last: int | None = None) -> Strings:
+        """Each word's cell of a field; or its cells from `first` to `last`, with their tabs."""
+        ends = self.cell_starts[:, (last or first) + 1] - 1
+        return Strings(self.sentences.text, self.cell_starts[:, first], ends)
 
 
 def resembles(lines: list[str]) -> bool:
@@ -62,206 +70,107 @@ def field_of(column: str | None, columns: Columns | None = None) -> int:
     return fields.index(name)
 
 
-def read(chunks: Iterable[str], reading: Reading) -> Iterator[Sentence]:
-    sentences = _sentences(chunks, reading)
-    return _requiring_tags(sentences, reading) if reading.tagged else sentences
+def read(chunks: Iterable[str], reading: Reading) -> Iterator[Block]:
+    blocks = filter(len, _blocks(chunks, reading))
+    return _requiring_tags(blocks, reading) if reading.tagged else blocks
 
 
-def _sentences(chunks: Iterable[str], reading: Reading) -> Iterator[Sentence]:
-    columns = None
-    for line, rows in _blocks(chunks, reading):
-        for number, row in enumerate(takewhile(_is_comment, rows), line):
-            if "global.columns" in row and (named := declared(row)) is not None:
-                columns = _checked(named, reading, number)
-        try:
-            held = _as_held(rows, line, columns, reading) if columns else rows
-            sentence = _parse(held, line, columns, reading)
-        except DataError as error:
-            reading.reject(error)
-            continue
-        reading.check_words(sentence.words, line)
-        yield sentence
+def _blocks(chunks: Iterable[str], reading: Reading) -> Iterator[Block]:
+    columns: Columns | None = None
+    held: list[str] = []  # the open sentence, which starts on `line`
+    line, open_rows, may_declare = 1, 0, False
+    for lines in chain(whole_lines(chunks, reading), ["\n"]):
+        may_declare |= "global.columns" in lines
+        # Any sentence may declare other columns, so then each is a block of its own.
+        is_plus = may_declare or columns is not None
+        for part in _UP_TO_BLANK_LINE.findall(lines) if is_plus else [lines]:
+            held.append(part)
+            if not _BLANK_LINE.search(part):
+                reading.check_length(open_rows := open_rows + part.count("\n"), line)
+                continue
+            text = rows = "".join(held)
+            if is_plus:
+                rows, columns = conllu_plus.as_held(text, line, columns, reading)
+            block, used, line = _parse(rows, line, columns, reading)
+            held, open_rows = ["" if is_plus and used else text[used:]], 0
+            yield block
+        may_declare = may_declare and any(held)
 
 
-def _is_comment(row: str) -> bool:
-    return not row or row[0] == "#"
-
-
-def _checked(columns: Columns, reading: Reading, line: int) -> Columns | None:
-    """None for the usual ten."""
-    names = tuple(map(str.lower, columns))
-    if "form" not in names or len(set(names)) < len(names):
-        raise reading.error("global.columns must name FORM, and no column twice.", line)
-    return None if names == FIELDS else columns
-
-
-def _as_held(rows: list[str], first: int, columns: Columns, reading: Reading) -> list[str]:
-    held, words = [], 0
-    for line, row in enumerate(rows, first):
-        cells = row.split("\t")
-        if len(cells) == len(columns) and (columns[0].upper() != "ID" or not _is_comment(row)):
-            words += 1
-            row = as_held(cells, columns, words)
-        elif not _is_comment(row):
-            cause = f"{len(cells)} columns, and global.columns names {len(columns)}."
-            raise reading.error(cause, line)
-        held.append(row)
-    return held
-
-
-def _blocks(chunks: Iterable[str], reading: Reading) -> Iterator[tuple[int, list[str]]]:
-    """Each sentence's first line number and its lines. Stray comments join the next sentence."""
-    rows: list[str] = []
-    first, tokens = 1, 0
-    for number, line in numbered_lines(chunks, reading):
-        if row := line.strip():
-            rows.append(row)
-            if row[0] != "#":
-                tokens += 1
-                if tokens > MAX_SENTENCE_TOKENS:
-                    reading.check_length(tokens, first)
-        elif tokens or not rows:
-            if tokens:
-                yield first, rows
-            rows, first, tokens = [], number + 1, 0
-        else:
-            rows.append("")  # keeps the line numbers right
-    if tokens:
-        yield first, rows
-
-
-def _parse(rows: list[str], first: int, columns: Columns | None, reading: Reading) -> Sentence:
+def _parse(
+    text: str, line: int, columns: Columns | None, reading: Reading
+) -> tuple[Block, int, int]:
+    """The whole sentences, how many characters they took, and the line after them."""
     field, width = field_of(reading.column, columns), len(held_fields(columns or FIELDS))
-    words: list[str] = []
-    tags, lines = [], []
-    text, paragraph_start = None, False
-    morph = reading.column == "morph"
-    for line, row in enumerate(rows, first):
-        cells = row.split("\t")
-        if len(cells) == width and cells[0].isdecimal():
-            word, tag = trimmed(cells[FORM]), cells[field].strip()
-            if not (word and tag):
-                raise reading.error("an empty column. CoNLL-U writes _ for no value.", line)
-            if cells[0] == "1" and words:
-                raise reading.error("word 1 again. Put a blank line between sentences.", line)
-            if morph and (features := cells[FEATS].strip()) not in ("_", ""):
-                tag = f"{tag}|{features}"
-            words.append(word)
-            tags.append(tag)
-            lines.append(line)
-        elif _is_comment(row):
-            if found := _TEXT.match(row):
-                text = found[1].strip()
-            elif _PARAGRAPH.match(row):
-                paragraph_start = True
-        elif len(cells) != width:
-            hint = "Were tabs replaced by spaces?" if " " in row else "Is a tab missing or extra?"
-            count = f"{len(cells)} column{'s' * (len(cells) > 1)}"
-            raise reading.error(f"{count}, CoNLL-U has 10. {hint}", line)
-        elif not _RANGE_OR_EMPTY_NODE.fullmatch(cells[0]):
-            raise reading.error(f"{shown(cells[0])} is not an ID such as 1, 1-2 or 1.1.", line)
-    if not words:
-        raise reading.error("a sentence with no numbered word.", first)
-    known = tags if reading.tagged or tags.count("_") < len(tags) else None
-    sentence = Sentence(
-        words, known, reading.source, first, text, paragraph_start, None, lines, rows
-    )
-    sentence.columns = columns
-    return sentence
+    parser = Parser(text, line, width, field, partial(_reject, reading, width, field))
+    block, (cell_starts, spans) = parser.block, parser.spans()
+    block.source = reading.source
+    block.conllu = lines = Lines(Strings(block.text, *spans.T), cell_starts, columns)
+    reading.check_block(block)
+    if reading.column == "morph":
+        tags = lines.cells(UPOS, FEATS).as_labels().renamed(_morph_of_cells)
+    else:
+        tags = lines.cells(field).as_labels().renamed(str.strip)
+    if reading.tagged or tags.names != ("_",):
+        block.columns["tag"] = tags
+    return block, parser.used, parser.line
 
 
-def _requiring_tags(sentences: Iterator[Sentence], reading: Reading) -> Iterator[Sentence]:
+def _morph_of_cells(cells: str) -> str:
+    upos, _, features = map(str.strip, cells.split("\t"))
+    return upos if features in ("_", "") else f"{upos}|{features}"
+
+
+def _reject(
+    reading: Reading, width: int, field: int, line: int, row: str | None, has_words: bool
+) -> None:
+    cells = (row or "").split("\t")
+    if row is None:
+        cause = "a sentence with no numbered word."
+    elif len(cells) != width:
+        hint = "Were tabs replaced by spaces?" if " " in row else "Is a tab missing or extra?"
+        cause = f"{len(cells)} column{'s' * (len(cells) > 1)}, CoNLL-U has 10. {hint}"
+    elif not cells[0].isdecimal():
+        cause = f"{shown(cells[0])} is not an ID such as 1, 1-2 or 1.1."
+    elif has_words and cells[0] == "1" and cells[FORM].strip() and cells[field].strip():
+        cause = "word 1 again. Put a blank line between sentences."
+    else:
+        cause = "an empty column. CoNLL-U writes _ for no value."
+    reading.reject(reading.error(cause, line))
+
+
+def _requiring_tags(blocks: Iterator[Block], reading: Reading) -> Iterator[Block]:
     """Refuse a column that holds only `_`, and tell of one that has gaps."""
-    held: list[Sentence] = []
-    for sentence in sentences:
-        held.append(sentence)
-        if set(sentence.tags or ()) != {"_"}:
+    held: list[Block] = []
+    for block in blocks:
+        held.append(block)
+        if block.columns["tag"].names != ("_",):
             break
-        if len(held) == _UNTAGGED_SENTENCES:
-            raise _unused_column(held[0], reading)
+        if sum(map(len, held)) >= _UNTAGGED_SENTENCES:
+            raise _unused_column(held[0].conllu, reading)
     else:
         if held:
-            raise _unused_column(held[0], reading)
+            raise _unused_column(held[0].conllu, reading)
     gaps = 0
-    for sentence in chain(held, sentences):
-        gaps += (sentence.tags or []).count("_")
-        yield sentence
-    if gaps and (field := field_of(reading.column, held[0].columns)) in (UPOS, XPOS):
-        message = f"{reading.source}: {FIELDS[field]} is _ for {gaps:,} words; _ is taken as a tag"
-        notice(message)
+    for block in chain(held, blocks):
+        if "_" in (tags := block.columns["tag"]).names:
+            gaps += np.count_nonzero(tags.ids == tags.names.index("_"))
+        yield block
+    if gaps and (field := field_of(reading.column, held[0].conllu.columns)) in (UPOS, XPOS):
+        notice(f"{reading.source}: {FIELDS[field]} is _ for {gaps:,} words; _ is taken as a tag")
 
 
-def _unused_column(sentence: Sentence, reading: Reading) -> DataError:
-    cells = (sentence.rows or [])[sentence.line_of(0) - sentence.line].split("\t")
-    filled = [FIELDS[other] for other in (UPOS, XPOS) if cells[other] != "_"]
+def _unused_column(lines: Lines, reading: Reading) -> DataError:
+    filled = [FIELDS[other] for other in (UPOS, XPOS) if lines.cells(other)[0] != "_"]
     step = f"Use --column {filled[0]}." if filled else "The file has to be tagged first."
-    name = held_fields(sentence.columns or FIELDS)[field_of(reading.column, sentence.columns)]
+    name = held_fields(lines.columns or FIELDS)[field_of(reading.column, lines.columns)]
     return reading.error(f"the {name} column holds only _. {step}")
 
 
-def write(sentence: Sentence, column: str | None) -> str:
-    if sentence.rows:
-        rows, first = sentence.rows.copy(), sentence.line
-        places = [line - first for line in sentence.lines or ()]
-    else:
-        rows, places = _new_rows(sentence)
-    field = field_of(column, sentence.columns)
-    filled = {LEMMA: sentence.lemmas, XPOS: sentence.xpos, FEATS: sentence.feats}
-    others = [(other, values) for other, values in filled.items() if values]
-    for index, (place, tag) in enumerate(zip(places, sentence.tags or (), strict=False)):
-        cells = rows[place].split("\t")
-        for other, values in others:
-            cells[other] = values[index]
-        cells[field] = tag
-        if column == "morph":
-            cells[UPOS], bar, features = tag.partition("|")
-            cells[FEATS] = features if bar else "_"
-            if bar and (features == "_" or not (fits_cell(cells[UPOS]) and fits_cell(features))):
-                raise cannot_hold(sentence, index, "conllu")
-        if not (fits_cell(tag) and tag.strip()):
-            raise cannot_hold(sentence, index, "conllu")
-        if sentence.confidences:
-            kept = [item for item in cells[MISC].split("|") if not _REPLACED.fullmatch(item)]
-            cells[MISC] = "|".join([f"Confidence={sentence.confidences[index]:.4f}", *kept])
-        rows[place] = "\t".join(cells)
-    if sentence.columns:
-        changed = [field] * bool(sentence.tags) + [other for other, _ in others]
-        changed += [FEATS] * (column == "morph") + [MISC] * bool(sentence.confidences)
-        rows = as_written(rows, sentence.columns, changed)
-    return "\n".join(filter(None, rows)) + "\n\n"
-
-
-def _new_rows(sentence: Sentence) -> tuple[list[str], list[int]]:
-    """The rows, and the place of each word's among them. `# text` is made of the tokens."""
-    text, starts = sentence.located()
-    ends, fused, count = sentence.ends(starts), sentence.fused or {}, len(sentence.words)
-    rows = ["# newpar"] * sentence.paragraph_start + [f"# sent_id = {NUMBER}", "# text = "]
-    text_row, spelled, places, inside_until = len(rows) - 1, [], [], 0
-    rows += [_comment(name, value) for name, value in (sentence.fields or {}).items()]
-    for index, word in enumerate(sentence.words):
-        if not fits_cell(word):
-            raise cannot_hold(sentence, index, "conllu")
-        misc = "_"
-        if index >= inside_until:
-            token, size = fused.get(index, (word, 1))
-            inside_until = index + size
-            gap = "" if sentence.runs_on else " "
-            if inside_until < count:
-                gap = text[ends[index] - starts[0] : starts[inside_until] - starts[0]]
-            spelled += [token, gap if gap in _KEPT_GAPS else " "]
-            misc = "_" if gap else "SpaceAfter=No"
-            if size > 1:
-                rows.append(f"{index + 1}-{inside_until}\t{token}\t_\t_\t_\t_\t_\t_\t_\t{misc}")
-                misc = "_"
-        places.append(len(rows))
-        rows.append(f"{index + 1}\t{word}\t_\t_\t_\t_\t_\t_\t_\t{misc}")
-    rows[text_row] += "".join(spelled[:-1])
-    return rows, places
-
-
-def _comment(name: str, value: object) -> str:
-    written = value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
-    return " ".join(as_text(f"# meta::{name} = {written}").split())
+def morph_parts(tags: Labels) -> tuple[Labels, Labels]:
+    """upos and features, from tags that join the two."""
+    upos = tags.renamed(lambda tag: tag.partition("|")[0])
+    return upos, tags.renamed(lambda tag: tag.partition("|")[2] or "_")
 
 
 def conllu_column(learned_from: str | None, tags: Sequence[str]) -> str:

@@ -5,16 +5,22 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from hmmtag.core.sentence import Sentence
+import numpy as np
+
+from hmmtag.core.block import Block
+from hmmtag.core.columns import Labels, Strings
+from hmmtag.core.sentence import Sentence, as_sentences
 from hmmtag.errors import DataError, listed, notice, shown
 from hmmtag.io.formats import raw
 from hmmtag.io.formats.json_values import read_values
 from hmmtag.io.formats.table_header import TableOfTextsError, wordiest
-from hmmtag.io.source import NAMED_COLUMNS, Reading, as_text, is_text
+from hmmtag.io.source import NAMED_COLUMNS, Reading, Target, as_text, is_text, rows_within
+from hmmtag.io.template import CONTROLS, EachWord, Field, Rule, render
 
 # JSON leaves these unescaped, but many programs take them for line breaks.
 _LINE_BREAKS = re.compile("[\x85\u2028\u2029]")
 _SHAPE = 'Write {"tokens": [{"text": "Hi", "tag": "UH"}]} on each line.'
+_FARTHEST = 2**62  # offset
 _OWN_KEYS = {"text", "tokens", "words", "tags", "paragraph_start", "nbest", "sentences"}
 
 
@@ -34,6 +40,7 @@ def read(chunks: Iterable[str], reading: Reading) -> Iterator[Sentence]:
             is_first = False
         for sentence in sentences:
             reading.check_words(sentence.words, number)
+            sentence.source = reading.source
             sentence.line, sentence.lines = number, [number] * len(sentence.words)
             if sentence.words:
                 yield sentence
@@ -57,7 +64,8 @@ def _parse(record: Any, reading: Reading, is_first: bool) -> list[Sentence]:
         records = (each if isinstance(each, dict) else {"tokens": each} for each in inner)
         sentences = [_parse_tokens(each, reading) for each in records]
     elif (text is None or isinstance(text, str)) and not reading.tagged:
-        sentences = list(raw.read([as_text(text or "")], reading))
+        blocks = raw.read([as_text(text or "")], reading)
+        sentences = [sentence for block in blocks for sentence in as_sentences(block)]
     elif is_first and not reading.tagged and any(isinstance(v, str) for v in record.values()):
         raise TableOfTextsError.of(
             reading.source, wordiest({k: [record[k]] for k in record}), False
@@ -117,37 +125,75 @@ def _is_text(value: object) -> bool:
 
 def _are_slices(words: list[str], starts: list[Any], text: str) -> bool:
     return all(
-        type(start) is int and start >= starts[0] and text.startswith(word, start - starts[0])
+        type(start) is int
+        and -_FARTHEST < starts[0] <= start < _FARTHEST
+        and text.startswith(word, start - starts[0])
         for word, start in zip(words, starts, strict=True)
     )
 
 
-def write(sentence: Sentence, column: str | None) -> str:
-    source = {"source": sentence.source} if sentence.cite_source else {}
-    return as_json(source | (sentence.fields or {}) | as_record(sentence)) + "\n"
+_STRING = Rule(lambda character: as_json(character)[1:-1], f'{CONTROLS}"\\', by_character=True)
 
 
-def as_record(sentence: Sentence) -> dict[str, Any]:
-    text, starts = sentence.located()
-    tokens: list[dict[str, Any]] = [{"text": word} for word in sentence.words]
-    fields: dict[str, Iterable[Any] | None] = {
-        "tag": sentence.tags,
-        "lemma": sentence.lemmas,
-        "upos": sentence.tags if sentence.lemmas or sentence.xpos or sentence.feats else None,
-        "xpos": sentence.xpos,
-        "feats": sentence.feats,
-        "start": starts,
-        "end": sentence.ends(starts),
-        "unknown": sentence.unknown,
-        "confidence": [round(value, 4) for value in sentence.confidences or ()],
-    }
-    for key, values in fields.items():
-        for token, value in zip(tokens, values or (), strict=False):
-            token[key] = value
-    record = {"text": text, "paragraph_start": sentence.paragraph_start, "tokens": tokens}
-    if sentence.nbest is not None:
-        record["nbest"] = [path._asdict() for path in sentence.nbest]
-    return record
+def write(block: Block, target: Target) -> bytes:
+    known, (starts, ends) = block.columns, block.offsets()
+    has_others = any(name in known for name in ("lemma", "xpos", "feats"))
+    token: list[Any] = ['{"text": "', Field(block.forms, _STRING)]
+    for name in ("tag", "lemma", "upos", "xpos", "feats") if has_others else ("tag",):
+        if name in known:
+            token += [f'", "{name}": "', Field(known[name], _STRING)]
+    token += ['", "start": ', starts, ', "end": ', ends]
+    if "unknown" in known:
+        token += [', "unknown": ', _booleans(known["unknown"])]
+    if "confidence" in known:
+        token += [', "confidence": ', Field(known["confidence"], shortest=True)]
+    nbest: list[Any] = []
+    if "nbest" in known:
+        paths = [as_json([path._asdict() for path in own]) for own in known["nbest"]]
+        nbest = [', "nbest": ', Strings.of(paths)]
+    written = render(
+        block,
+        "{" if block.table else _openings(block, target),
+        *('"text": "', Field(block.texts, _STRING)),
+        *('", "paragraph_start": ', _booleans(block.of_each_sentence("paragraph_start"))),
+        *(', "tokens": [', EachWord(*token, "}", between=", "), "]"),
+        *nbest,
+        "}\n",
+    )
+    return _within_rows(block, written.split(b"\n")) if block.table else written
+
+
+def _booleans(values: Any) -> Labels:
+    return Labels(values.astype(np.intc), ("false", "true"))
+
+
+def _openings(block: Block, target: Target) -> str | Strings:
+    """Each sentence's object, up to our own keys."""
+
+    def opening(fields: dict[str, Any] | None) -> str:
+        own = ({} if target.source is None else {"source": target.source}) | (fields or {})
+        return as_json(own)[:-1] + ", " * bool(own)
+
+    return Strings.of([*map(opening, block.fields)]) if block.fields else opening(None)
+
+
+def _within_rows(block: Block, sentences: list[bytes]) -> bytes:
+    """A table's rows, each with its sentences. Its own text is kept, so that no number changes."""
+    table, rows = block.table, block.rows or range(0)
+    if "sentences" in table.keys():  # noqa: SIM118
+        cause = "the output has a field 'sentences' of its own. Rename this table's."
+        raise DataError(cause, table.source)
+    bounds = rows_within(block).searchsorted(np.arange(len(rows) + 1)).tolist()
+    parts = []
+    for row, first, end in zip(rows, bounds, bounds[1:], strict=False):
+        if block.sentences_before:
+            parts.append(b", " * (first < end))
+        else:
+            opening = table.objects[row][:-1].rstrip()
+            opening += ", " * (opening != "{") + '"sentences": ['
+            parts.append(opening.encode(errors="backslashreplace"))
+        parts += [b", ".join(sentences[first:end]), b"" if block.row_goes_on else b"]}\n"]
+    return b"".join(parts)
 
 
 def as_json(value: object) -> str:

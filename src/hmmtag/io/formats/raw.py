@@ -1,15 +1,18 @@
 """Raw text, which `hmmtag.tokenize` splits into sentences and words."""
 
+import re
 from collections.abc import Iterable, Iterator
 from itertools import chain
 
-from hmmtag.core.passage import Passage
-from hmmtag.core.sentence import Sentence
+from hmmtag.core.block import Block
+from hmmtag.core.sentence import as_sentences
 from hmmtag.errors import DataError
-from hmmtag.io.source import Reading, as_sentence, one_line
+from hmmtag.io.source import Reading, Target
+
+_GAP = re.compile(r"\s{2,}|[^\S \xa0\u2007\u202f]")  # a line break, or a run of white space
 
 
-def cut(chunks: Iterable[str], reading: Reading, by_line: bool = False) -> Iterator[Passage]:
+def read(chunks: Iterable[str], reading: Reading, by_line: bool = False) -> Iterator[Block]:
     splitter = reading.splitter(by_line)
     for chunk in chain(chunks, [""]):
         try:
@@ -18,16 +21,10 @@ def cut(chunks: Iterable[str], reading: Reading, by_line: bool = False) -> Itera
             raise reading.error(error.cause, splitter.line) from None
 
 
-def read(chunks: Iterable[str], reading: Reading, by_line: bool = False) -> Iterator[Sentence]:
-    return (
-        as_sentence(each, reading.source, is_cut=True)
-        for passage in cut(chunks, reading, by_line)
-        for each in passage
-    )
-
-
-def write(sentence: Sentence, column: str | None) -> str:
+def write(block: Block, target: Target) -> bytes:
     """A sentence a line, after a blank line if it starts a paragraph."""
-    return (
-        "\n" * sentence.paragraph_start + one_line(sentence.text or " ".join(sentence.words)) + "\n"
-    )
+    lines = [
+        "\n" * each.paragraph_start + _GAP.sub(" ", each.text or " ".join(each.words)) + "\n"
+        for each in as_sentences(block)
+    ]
+    return "".join(lines).encode(errors="backslashreplace")

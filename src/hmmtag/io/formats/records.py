@@ -7,11 +7,16 @@ swallow the rows that follow.
 import re
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from hmmtag.core.block import Block
+from hmmtag.core.columns import Strings
 from hmmtag.core.limits import MAX_LINE_CHARACTERS
+from hmmtag.io.source import Target, rows_within, word_table
+from hmmtag.io.template import EachWord, Field, Rule, render
 
 TITLE_ROWS = 10  # a spreadsheet's header is among its first so many
+SEPARATOR_HINT = re.compile(r"sep=([,;|\t])[^\S\r\n]*(?:[\r\n]|$)")  # Excel's own first line
 _OPENING = re.compile(r' *"')
 _INSIDE_QUOTES = re.compile(r'[^"]*(?:""[^"]*)*')
 _NEEDS_QUOTES = re.compile(r'[",\r\n]')
@@ -98,3 +103,19 @@ def unguarded(cell: str) -> str:
 def _would_run(text: str) -> bool:
     """Also a formula that has apostrophes of its own, so that `unguarded` is never in doubt."""
     return bool(_FORMULA.match(text)) and not (len(text) < 40 and _HARMLESS.fullmatch(text))
+
+
+_CELL = Rule(csv_cell, '",\r\n', "' =+-@\t")
+
+
+def write(block: Block, target: Target) -> bytes:
+    """A row a word, after the file's name and the other cells of its text's row."""
+    source = [] if target.source is None else [target.source]
+    rows = block.table.cells_of(block) if block.table else [[]]
+    openings = Strings.of(
+        ["".join([f"{csv_cell(cell)}," for cell in source + row]) for row in rows]
+    )
+    row: list[Any] = [openings.take(rows_within(block)[block.sentence_of_word])]
+    for column in word_table(block).values():
+        row += [Field(column, _CELL), ","]
+    return render(block, EachWord(*row[:-1], "\r\n"))

@@ -3,40 +3,60 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from hmmtag.core.passage import Passage
+from hmmtag.core.block import Block
 from hmmtag.core.sentence import Sentence
-from hmmtag.io.formats import brackets, columns, conllu, json_values, jsonl, raw, slash, tokens
+from hmmtag.io.formats import (
+    brackets,
+    columns,
+    conllu,
+    conllu_writer,
+    json_values,
+    jsonl,
+    raw,
+    records,
+    slash,
+    tokens,
+)
 from hmmtag.io.formats.detection import FAMILIAR_TAG, Verdict
 from hmmtag.io.formats.markup import without_markup
 from hmmtag.io.formats.table_header import TableOfTextsError, likely_text_column
-from hmmtag.io.source import Reading
+from hmmtag.io.source import FURTHER_COLUMNS, Reading, Target
 
 _SHORT_FILE_LINES = 60
 
 
 class Format(NamedTuple):
-    read: Callable[[Iterable[str], Reading], Iterator[Sentence]]
-    write: Callable[[Sentence, str | None], str] | None  # given the column for CoNLL-U's tags
-    has_tags: bool
     suffix: str
-    # What `read` gives, without a Python object for each word.
-    cut: Callable[[Iterable[str], Reading], Iterator[Passage]] | None = None
+    # The readers of rare formats yield sentences, which `Document` gathers into blocks.
+    read: Callable[[Iterable[str], Reading], Iterator[Block | Sentence]] | None
+    write: Callable[[Block, Target], Any] | None  # gives bytes; for Parquet, Arrow's arrays
+    has_tags: bool = True
+    columns: tuple[str, ...] = ()  # what it writes besides the tags, if a model can give it
+
+
+def _write_parquet(block: Block, target: Target) -> list[Any]:
+    from hmmtag.io.arrow import parquet_arrays
+
+    return parquet_arrays(block, target)
 
 
 FORMATS = {
-    "text": Format(raw.read, raw.write, False, ".txt", raw.cut),
-    "lines": Format(
-        partial(raw.read, by_line=True), None, False, ".txt", partial(raw.cut, by_line=True)
-    ),
-    "tokens": Format(tokens.read, tokens.write, False, ".txt", tokens.cut),
-    "slash": Format(slash.read, slash.write, True, ".txt"),
-    "columns": Format(columns.read, columns.write, True, ".tsv"),
-    "conllu": Format(conllu.read, conllu.write, True, ".conllu"),
-    "brackets": Format(brackets.read, None, True, ".mrg"),
-    "jsonl": Format(jsonl.read, jsonl.write, True, ".jsonl"),
+    "text": Format(".txt", raw.read, raw.write, has_tags=False),
+    "lines": Format(".txt", partial(raw.read, by_line=True), None, has_tags=False),
+    "tokens": Format(".txt", tokens.read, tokens.write, has_tags=False),
+    "slash": Format(".txt", slash.read, slash.write),
+    "columns": Format(".tsv", columns.read, columns.write, columns=("lemma",)),
+    "conllu": Format(".conllu", conllu.read, conllu_writer.write, columns=FURTHER_COLUMNS),
+    "brackets": Format(".mrg", brackets.read, None),
+    "jsonl": Format(".jsonl", jsonl.read, jsonl.write, columns=(*FURTHER_COLUMNS, "unknown")),
+    "csv": Format(".csv", None, records.write, columns=FURTHER_COLUMNS),
+    "parquet": Format(".parquet", None, _write_parquet, columns=FURTHER_COLUMNS),
 }
+INPUT_FORMATS = tuple(name for name, format in FORMATS.items() if format.read)
+OUTPUT_FORMATS = tuple(name for name, format in FORMATS.items() if format.write)
+TABLE_FORMATS = ("csv", "parquet")  # a row a word
 
 
 def detect(reading: Reading) -> tuple[str, Reading]:

@@ -2,18 +2,18 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from functools import lru_cache
 from typing import NamedTuple
 
+from hmmtag.core.block import Block
 from hmmtag.core.sentence import Sentence
 from hmmtag.errors import DataError, listed, shown
 from hmmtag.io.decoding import numbered_lines
 from hmmtag.io.formats import tokens
 from hmmtag.io.formats.detection import PENN_TAG, Verdict, familiar_share, judge
-from hmmtag.io.formats.markup import closed_up, is_break, marks_sentences, without_markup
+from hmmtag.io.formats.markup import is_break, marks_sentences, without_markup
 from hmmtag.io.formats.sentence_ends import SentenceEnds, is_stop
-from hmmtag.io.formats.slash_writer import join_slashed
-from hmmtag.io.source import Reading, cannot_hold
+from hmmtag.io.source import Reading, Target, cannot_hold, refusing
+from hmmtag.io.template import CONTROLS, EachWord, Field, Rule, render
 
 # Only Penn tags are alternatives: elsewhere a bar joins the parts of one tag, as in NN|UTR|SIN.
 _ALTERNATIVES = re.compile(rf"({PENN_TAG})(\|({PENN_TAG}))+")
@@ -193,24 +193,23 @@ def _separate(sentence: Sentence, dialect: _Dialect) -> None:
     sentence.words, sentence.tags = words, tags
 
 
-@lru_cache(maxsize=1 << 15)
-def _fits_tag(tag: str) -> bool:
-    return tokens.fits(tag) and "/" not in tag and not _ALTERNATIVES.fullmatch(tag)
+def _as_tag(tag: str) -> str | None:
+    return tag if tokens.fits(tag) and "/" not in tag and not _ALTERNATIVES.fullmatch(tag) else None
 
 
-def write(sentence: Sentence, column: str | None) -> str:
-    words, tags = sentence.words, sentence.tags
-    if tags is None:
-        lists = [key for key, value in (sentence.fields or {}).items() if isinstance(value, list)]
+_TAG = Rule(_as_tag, f"{CONTROLS} /|")
+
+
+def write(block: Block, target: Target) -> bytes:
+    if "tag" not in block.columns:
+        fields = (block.fields and block.fields[0]) or {}
+        lists = [key for key, value in fields.items() if isinstance(value, list)]
         step = f"Choose them with --column: {listed(lists)}." if lists else _HOW_TO_GET_TAGS
-        raise sentence.error(0, f"no tags to write. {step}")
-    line, plain = join_slashed(words, tags)
-    if not plain:
-        words = [*map(closed_up, words)]
-        line = join_slashed(words, tags)[0]
-        for index, (word, tag) in enumerate(zip(words, tags, strict=True)):
-            if not (tokens.fits(word) and _fits_tag(tag)):
-                raise cannot_hold(sentence, index, "slash", "conllu or jsonl")
-    if line.startswith("*x*") and _RULE.fullmatch(line[:-1]):
-        raise cannot_hold(sentence, 0, "slash")
-    return line
+        raise block.error(0, f"no tags to write. {step}")
+    pair = Field(block.forms, tokens.WORD), "/", Field(block.columns["tag"], _TAG)
+    with refusing(block, "slash", "conllu or jsonl"):
+        written = render(block, EachWord(*pair, between=" "), "\n")
+    for number, line in enumerate(written.split(b"\n") if b"*x*\n" in written else ()):
+        if _RULE.fullmatch(line.decode()):
+            raise cannot_hold(block, block.first_words[number], "slash")
+    return written

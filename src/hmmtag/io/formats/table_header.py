@@ -9,12 +9,11 @@ from typing import NamedTuple
 from hmmtag.errors import DataError, listed, shown
 from hmmtag.io.decoding import lines_with_ends
 from hmmtag.io.files import InputFile, is_rereadable
-from hmmtag.io.formats.records import TITLE_ROWS, read_records
+from hmmtag.io.formats.records import SEPARATOR_HINT, TITLE_ROWS, read_records
 from hmmtag.io.source import Reading
 
 NO_DELIMITER = "\0"  # of a table with one column
 _SAMPLE_ROWS = 100
-_HINT = re.compile(r"sep=([,;|\t])\s")  # Excel's own
 _NAME = re.compile(r"[^\W\d]([\w#/()%:.-]*[\w#)%?])?( [\w#/()%:-]+){0,2}")
 _TEXT_NAME = re.compile(
     r"(\w+[ _])?(text|review|comment|body|content|message|tweet|sentence|title|description|query)s?"
@@ -88,7 +87,7 @@ def _likeliest(candidates: list[Header]) -> Header:
 
 
 def _candidates(reading: Reading) -> Iterator[Header]:
-    hint = _HINT.match(reading.head)
+    hint = SEPARATOR_HINT.match(reading.head)
     for delimiter in hint[1] if hint else f"\t,;|{NO_DELIMITER}":
         records = read_records(lines_with_ends([reading.head], reading), delimiter)
         rows = [record for record in records if record.first_line.strip(f" {delimiter}")]

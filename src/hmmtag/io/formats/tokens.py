@@ -3,13 +3,12 @@
 import re
 from collections.abc import Iterable, Iterator
 
-from hmmtag.core.limits import MAX_SENTENCE_TOKENS, MAX_TOKEN_CHARACTERS
-from hmmtag.core.passage import Passage
-from hmmtag.core.sentence import Sentence
-from hmmtag.io.decoding import lines_by_chunk
+from hmmtag.core.block import Block
+from hmmtag.io.decoding import whole_lines
 from hmmtag.io.formats.markup import closed_up, is_break
-from hmmtag.io.source import Reading, as_sentence, cannot_hold
-from hmmtag.tokenize.spaced import cut_at_spaces
+from hmmtag.io.source import Reading, Target, refusing
+from hmmtag.io.template import CONTROLS, EachWord, Field, Rule, render
+from hmmtag.tokenize.splitter import SpaceSplitter
 
 # A no-break space between digits groups thousands; any other white space separates.
 _TOKEN = re.compile(r"\S+(?:(?<=\d)[\xa0\u2007\u202f](?=\d)\S+)*")
@@ -38,32 +37,23 @@ def looks_like_prose(head: str) -> bool:
     return len(_PUNCTUATED_WORD.findall(head)) > 0.02 * len(head.split())
 
 
-def cut(chunks: Iterable[str], reading: Reading) -> Iterator[Passage]:
-    number = 1
-    for lines in lines_by_chunk(chunks, reading):
-        text = "\n".join(lines)
+def read(chunks: Iterable[str], reading: Reading) -> Iterator[Block]:
+    splitter = SpaceSplitter(keeps_text=False)
+    for text in whole_lines(chunks, reading):
         if "<" in text:
-            text = "\n".join(["" if is_break(line.strip()) else line for line in lines])
-        passage, number = cut_at_spaces(text, number), number + len(lines)
-        if len(text) > min(MAX_SENTENCE_TOKENS, MAX_TOKEN_CHARACTERS):
-            for sentence in passage:
-                reading.check_words(sentence.words, sentence.line)
-        yield passage
-
-
-def read(chunks: Iterable[str], reading: Reading) -> Iterator[Sentence]:
-    return (
-        as_sentence(each, reading.source) for passage in cut(chunks, reading) for each in passage
-    )
+            text = "\n".join(["" if is_break(line.strip()) else line for line in text.split("\n")])
+        block = splitter.feed(text)
+        reading.check_block(block)
+        yield block
 
 
 def fits(token: str) -> bool:
     return split(token) == [token] and "\0" not in token and token[0] != "\ufeff"
 
 
-def write(sentence: Sentence, column: str | None) -> str:
-    words = [*map(closed_up, sentence.words)]
-    for index, word in enumerate(words):
-        if not fits(word):
-            raise cannot_hold(sentence, index, "tokens", "conllu or jsonl")
-    return " ".join(words) + "\n"
+WORD = Rule(lambda word: closed_up(word) if fits(closed_up(word)) else None, f"{CONTROLS} ")
+
+
+def write(block: Block, target: Target) -> bytes:
+    with refusing(block, "tokens", "conllu or jsonl"):
+        return render(block, EachWord(Field(block.forms, WORD), between=" "), "\n")

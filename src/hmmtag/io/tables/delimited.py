@@ -2,8 +2,10 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
+from hmmtag.core.columns import Strings
 from hmmtag.errors import DataError, shown
 from hmmtag.io.decoding import lines_with_ends
 from hmmtag.io.files import InputFile
@@ -13,32 +15,33 @@ from hmmtag.io.formats.records import Record, read_records, unguarded
 from hmmtag.io.formats.table_header import NO_DELIMITER, Header, find_header, position_of
 from hmmtag.io.reading import in_step
 from hmmtag.io.source import Reading
-from hmmtag.io.tables.rows import Rows, TextTable
-from hmmtag.io.texts import PackedTexts
+from hmmtag.io.tables.rows import TextRows, TextTable
 
 
 @dataclass(frozen=True)
-class CellRows(Rows):
-    names: list[str]
+class CellRows(TextRows):
+    header: list[str]
     text_column: int
     rows: list[tuple[int, list[str]]]  # each one's line, and a cell a name
 
-    def texts(self) -> PackedTexts:
-        return PackedTexts.of(cells[self.text_column] for _, cells in self.rows)
+    def texts(self) -> Strings:
+        return Strings.of([cells[self.text_column] for _, cells in self.rows])
 
+    @cached_property
     def cells(self) -> list[list[str]]:
         return [_without(cells, self.text_column) for _, cells in self.rows]
 
     def arrays(self) -> list[Any]:
-        from hmmtag.io.arrow import strings
+        from hmmtag.io.arrow import as_array
 
-        return [strings(PackedTexts.of(column)) for column in zip(*self.cells(), strict=True)]
+        return [as_array(Strings.of(column)) for column in zip(*self.cells, strict=True)]
 
+    @cached_property
     def objects(self) -> list[str]:
-        return [as_json(dict(zip(self.names, cells, strict=True))) for _, cells in self.rows]
+        return [as_json(dict(zip(self.header, cells, strict=True))) for _, cells in self.rows]
 
     def keys(self) -> set[str]:
-        return set(self.names)
+        return set(self.header)
 
     def error(self, row: int, cause: str) -> DataError:
         return DataError(cause, self.source, self.rows[row][0])
@@ -49,6 +52,7 @@ def open_table(file: InputFile, chunks: Iterable[str], reading: Reading, name: s
     names = _names(header, reading)
     text_column = position_of(name, names)
     assert text_column is not None
+    others = _without(names, text_column)
 
     def rows(chunks: Iterable[str]) -> Iterator[tuple[int, list[str]]]:
         for record in read_records(lines_with_ends(chunks, reading), header.delimiter):
@@ -60,20 +64,20 @@ def open_table(file: InputFile, chunks: Iterable[str], reading: Reading, name: s
                 except DataError as error:
                     reading.reject(error)
 
-    def read(take: Callable[[Rows], None], on_pause: Callable[[], None]) -> None:
+    def read(take: Callable[[TextRows], None], on_pause: Callable[[], None]) -> None:
         in_step(
             chunks,
             rows,
-            lambda batch: take(CellRows(file.name, names, text_column, batch)),
+            lambda batch: take(CellRows(file.name, others, names, text_column, batch)),
             on_pause,
         )
 
     def types() -> list[Any]:
         from hmmtag.io.arrow import pa
 
-        return [pa.string()] * (len(names) - 1)
+        return [pa.string()] * len(others)
 
-    return TextTable(file, "csv", _without(names, text_column), types, read)
+    return TextTable(file, "csv", others, types, read)
 
 
 def _names(header: Header, reading: Reading) -> list[str]:

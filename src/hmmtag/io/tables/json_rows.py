@@ -4,9 +4,10 @@ import json
 import tempfile
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
+from hmmtag.core.columns import Strings
 from hmmtag.errors import DataError, shown
 from hmmtag.io.decoding import decode
 from hmmtag.io.files import BLOCK_BYTES, InputFile, is_rereadable, read_blocks
@@ -14,8 +15,7 @@ from hmmtag.io.formats.json_values import Value, read_values
 from hmmtag.io.formats.table_header import no_such_column
 from hmmtag.io.reading import in_step
 from hmmtag.io.source import Reading, Skipped, as_text
-from hmmtag.io.tables.rows import Rows, TextTable
-from hmmtag.io.texts import PackedTexts
+from hmmtag.io.tables.rows import TextRows, TextTable
 
 _ROWS_WITHOUT_THE_KEY = 1_000  # show that its name is wrong
 _EXACT_IN_A_FLOAT = 2**53
@@ -36,14 +36,15 @@ _DECODER = json.JSONDecoder(parse_float=_Decimal)
 
 
 @dataclass(frozen=True)
-class JsonRows(Rows):
+class JsonRows(TextRows):
     name: str
     kinds: dict[str, str]  # of the other keys, as Arrow names its types; empty if not surveyed
     rows: list[Value]
 
-    def texts(self) -> PackedTexts:
-        return PackedTexts.of(_text_of(row.value.get(self.name)) for row in self.rows)
+    def texts(self) -> Strings:
+        return Strings.of([_text_of(row.value.get(self.name)) for row in self.rows])
 
+    @cached_property
     def cells(self) -> list[list[str]]:
         return [[_cell(row.value.get(key)) for key in self.kinds] for row in self.rows]
 
@@ -58,6 +59,7 @@ class JsonRows(Rows):
 
         return [column(key, kind) for key, kind in self.kinds.items()]
 
+    @cached_property
     def objects(self) -> list[str]:
         return [row.written for row in self.rows]
 
@@ -83,11 +85,16 @@ def open_table(
         quiet = replace(reading, skipped=reading.skipped and Skipped())
         kinds = _survey(_rows(surveyed, quiet, name), name)
 
-    def read(take: Callable[[Rows], None], on_pause: Callable[[], None]) -> None:
-        rows = partial(_rows, reading=reading, name=name)
-        in_step(chunks, rows, lambda batch: take(JsonRows(file.name, name, kinds, batch)), on_pause)
+    names = [*map(as_text, kinds)]
 
-    return TextTable(file, "jsonl", [*map(as_text, kinds)], lambda: [*kinds.values()], read)
+    def read(take: Callable[[TextRows], None], on_pause: Callable[[], None]) -> None:
+        rows, batch = (
+            partial(_rows, reading=reading, name=name),
+            partial(JsonRows, file.name, names),
+        )
+        in_step(chunks, rows, lambda values: take(batch(name, kinds, values)), on_pause)
+
+    return TextTable(file, "jsonl", names, lambda: [*kinds.values()], read)
 
 
 def _rows(chunks: Iterable[str], reading: Reading, name: str) -> Iterator[Value]:

@@ -7,32 +7,34 @@ import tempfile
 from base64 import b64encode
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any, BinaryIO
 
+from hmmtag.core.columns import Strings
 from hmmtag.errors import DataError, HmmtagError, shown
-from hmmtag.io.arrow import holds_texts, pa, pack
+from hmmtag.io.arrow import as_strings, holds_texts, pa
 from hmmtag.io.files import is_rereadable
 from hmmtag.io.formats.jsonl import as_json
 from hmmtag.io.formats.table_header import no_such_column, position_of
 from hmmtag.io.reading import Opened
-from hmmtag.io.tables.rows import Rows, TextTable
-from hmmtag.io.texts import PackedTexts
+from hmmtag.io.tables.rows import TextRows, TextTable
 
 _BATCH_ROWS = 512
 _GROUP_BYTES = 1 << 24
 
 
 @dataclass(frozen=True)
-class ArrowRows(Rows):
+class ArrowRows(TextRows):
     batch: Any
     text_column: int
     first_row: int
 
-    def texts(self) -> PackedTexts:
+    def texts(self) -> Strings:
         column = self.batch.column(self.text_column)
-        return pack(column if holds_texts(column.type) else pa.nulls(len(column)))
+        return as_strings(column if holds_texts(column.type) else pa.nulls(len(column)))
 
+    @cached_property
     def cells(self) -> list[list[str]]:
         columns = [[*map(_cell, _values(array))] for array in self.arrays()]
         return [[column[row] for column in columns] for row in range(len(self.batch))]
@@ -41,6 +43,7 @@ class ArrowRows(Rows):
         others = self.batch.remove_column(self.text_column).columns
         return [array.cast(_plain_type(array.type)) for array in others]
 
+    @cached_property
     def objects(self) -> list[str]:
         rows = zip(*map(_values, self.batch.columns), strict=True)
         return [as_json(dict(zip(self.batch.schema.names, row, strict=True))) for row in rows]
@@ -71,15 +74,13 @@ def open_table(opened: Opened, name: str, stack: contextlib.ExitStack) -> TextTa
             for group in range(table.num_row_groups):
                 yield from table.iter_batches(_BATCH_ROWS, [group], use_threads=False)
 
-    def read(take: Callable[[Rows], None], on_pause: Callable[[], None]) -> None:
+    def read(take: Callable[[TextRows], None], on_pause: Callable[[], None]) -> None:
         done = 0
         for batch in batches():
             # pandas saves a column with no text at all as numbers.
             if not holds_texts(kind) and batch.column(text_column).null_count < len(batch):
                 raise DataError(f"the column {shown(name)} holds {kind}, not text.", file.name)
-            for first, texts in ArrowRows(file.name, batch, text_column, done).texts().batches():
-                part = batch.slice(first, len(texts.offsets) - 1)
-                take(ArrowRows(file.name, part, text_column, done + first))
+            take(ArrowRows(file.name, others.names, batch, text_column, done))
             done += len(batch)
             opened.reached(file.size * done // max(table.metadata.num_rows, 1))
 

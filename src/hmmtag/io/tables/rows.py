@@ -5,21 +5,24 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from hmmtag.core.block import Block
+from hmmtag.core.columns import Strings
 from hmmtag.errors import DataError
 from hmmtag.io.files import InputFile
-from hmmtag.io.texts import PackedTexts
 
 
 @dataclass(frozen=True)
-class Rows(ABC):
-    """A batch of rows, which can be pickled."""
+class TextRows(ABC):
+    """Some rows of a table."""
 
     source: str
+    names: list[str]  # of the other columns
 
     @abstractmethod
-    def texts(self) -> PackedTexts:
+    def texts(self) -> Strings:
         """Empty where one is missing."""
 
+    @property
     @abstractmethod
     def cells(self) -> list[list[str]]:
         """[rows, other columns]"""
@@ -28,6 +31,7 @@ class Rows(ABC):
     def arrays(self) -> list[Any]:
         """[other columns] for Arrow"""
 
+    @property
     @abstractmethod
     def objects(self) -> list[str]:
         """Each whole row, as a line of JSON."""
@@ -39,6 +43,10 @@ class Rows(ABC):
     @abstractmethod
     def error(self, row: int, cause: str) -> DataError: ...
 
+    def cells_of(self, block: Block) -> list[list[str]]:
+        """Those of the rows that a block covers."""
+        return [self.cells[row] for row in block.rows or ()]
+
 
 class TextTable(NamedTuple):
     file: InputFile
@@ -46,4 +54,4 @@ class TextTable(NamedTuple):
     names: list[str] | None  # of the other columns; None for an empty file
     types: Callable[[], list[Any]]  # theirs, for Arrow
     # Is given what takes each batch, and what to do at a pause in live input.
-    read: Callable[[Callable[[Rows], None], Callable[[], None]], None]
+    read: Callable[[Callable[[TextRows], None], Callable[[], None]], None]

@@ -1,6 +1,6 @@
 """The commonest tag of a word after the tags just given, backing off to shorter contexts."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -35,11 +35,8 @@ class NgramTagger(UnigramTagger):
                 by_context = self._exceptions.setdefault(lexicon.forms[form], {})
                 by_context[tuple(names[previous] for previous in before)] = lexicon.tags[tag]
 
-    def _label_batch(self, sentences: Sequence[Iterable[str]]) -> list[list[str]]:
-        return [self._label(self._lexicon.spell_sentence(sentence)) for sentence in sentences]
-
     def _label(self, words: Sequence[str]) -> list[str]:
-        tags = self._commonest_tags(words)
+        tags = super()._label(words)
         previous = second_previous = None
         for position, word in enumerate(words):
             if by_context := self._exceptions.get(word):

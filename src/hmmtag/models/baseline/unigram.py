@@ -1,8 +1,12 @@
 """The baseline: every word gets its commonest tag."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+
+import numpy as np
 
 from hmmtag.core.archive import ModelRecord
+from hmmtag.core.arrays import Ids
+from hmmtag.core.block import Block
 from hmmtag.core.counts import Counts
 from hmmtag.core.lexicon import Lexicon
 from hmmtag.pipeline.tagger import Tagger
@@ -19,13 +23,12 @@ class UnigramTagger(Tagger):
         self._commonest = dict(zip(lexicon.forms, commonest, strict=True))
         self._default = lexicon.tags[lexicon.tag_totals.argmax()]
 
-    def _label_batch(self, sentences: Sequence[Iterable[str]]) -> list[list[str]]:
-        return [
-            self._commonest_tags(self._lexicon.spell_sentence(sentence)) for sentence in sentences
-        ]
+    def _tag_ids(self, block: Block, decode: str) -> Ids:
+        ids, spelled = self._lexicon.tag_ids, map(self._lexicon.spell_sentence, block.word_lists())
+        return np.array([ids[tag] for words in spelled for tag in self._label(words)], np.intc)
 
-    def _commonest_tags(self, words: Sequence[str]) -> list[str]:
-        """For words in the lexicon's spelling."""
+    def _label(self, words: Sequence[str]) -> list[str]:
+        """The tags of one sentence, in the lexicon's spelling."""
         return [
             self._commonest_allowed(word)
             if word in self._allowed

@@ -8,12 +8,13 @@ from functools import cached_property
 import numpy as np
 
 from hmmtag.core.arrays import Floats, Ints
-from hmmtag.core.block import Batch, BatchScorer
+from hmmtag.core.block import Block
 from hmmtag.core.lexicon import Lexicon
 from hmmtag.models.markov.transitions import Transitions
 from hmmtag.models.tabular.scorer import TableModel
 from hmmtag.trellis.dense import expected_counts
 from hmmtag.trellis.expectation import add_expected_counts
+from hmmtag.trellis.scorer import Scorer
 
 # The start's tables stay in as pseudo-counts this small. They move no digit that matters, but
 # nothing that was possible rounds to 0, and a tag that never occurs keeps its rows.
@@ -27,7 +28,7 @@ _SMALLEST_DENSE_TRANSITION = 1e-100
 class Text:
     """Untagged sentences, none empty, in the model's spelling."""
 
-    batch: Batch
+    block: Block
     forms: list[str]  # sorted
     tokens: Ints  # each token's form
     lengths: Ints  # [sentences]
@@ -40,7 +41,7 @@ class Text:
             [ids[word] for sentence in sentences for word in sentence], dtype=np.int64
         )
         return cls(
-            Batch(sentences, None), forms, tokens, np.array([*map(len, sentences)], dtype=np.int64)
+            Block(sentences, None), forms, tokens, np.array([*map(len, sentences)], dtype=np.int64)
         )
 
 
@@ -71,7 +72,7 @@ class Learner:
         shape = (len(self.lexicon.tags) + 1,) * (self.order + 1)
         return Tables(np.zeros(shape), np.zeros(len(self.lexicon.tag)))
 
-    def scorer(self, tables: Tables) -> BatchScorer:
+    def scorer(self, tables: Tables) -> Scorer:
         lexicon, transitions = (
             self.lexicon,
             Transitions.from_dense(tables.transitions, self.has_end),
@@ -79,7 +80,7 @@ class Learner:
         model = TableModel(
             self.order, transitions, lexicon.index, lexicon.tag, tables.emissions, None, None
         )
-        return model.scorer(self.text.batch, 0)
+        return model.scorer(self.text.block, 0)
 
     def expect_under(self, tables: Tables) -> tuple[Tables, float]:
         """`expect`, by the quicker kernel where it applies."""
@@ -109,7 +110,7 @@ class Learner:
     def _cells(self) -> Ints:
         return self.lexicon.form * len(self.lexicon.tags) + self.lexicon.tag
 
-    def expect(self, scorer: BatchScorer) -> tuple[Tables, float]:
+    def expect(self, scorer: Scorer) -> tuple[Tables, float]:
         """The expected counts under any model of the text, and the text's log-likelihood."""
         counts, lexicon = self.no_counts(), self.lexicon
         log_likelihood = add_expected_counts(

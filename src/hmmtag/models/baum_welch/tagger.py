@@ -5,12 +5,11 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from hmmtag.core.archive import ModelRecord
-from hmmtag.core.lexicon import Lexicon
+from hmmtag.core.lexicon import Allowed, Lexicon
 from hmmtag.models.markov.transitions import Transitions
 from hmmtag.models.tabular.model import TabularModel
 from hmmtag.models.tabular.suffixes import SuffixModel
 from hmmtag.models.tabular.tagger import TabularTagger, restore_transitions
-from hmmtag.pipeline.tagger import Allowed
 
 if TYPE_CHECKING:
     from typing_extensions import Self

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from hmmtag.core import checks
-from hmmtag.core.batching import Sentences, as_sentences
 from hmmtag.core.block import as_words
 from hmmtag.core.counts import checked_sentences
+from hmmtag.core.lexicon import Allowed
 from hmmtag.core.limits import MAX_STATES_BY_ORDER
 from hmmtag.errors import DataError, NoPathError, OptionError, shown
 from hmmtag.models.baum_welch import starts
@@ -17,7 +17,7 @@ from hmmtag.models.baum_welch.tagger import LearnedTagger
 from hmmtag.models.markov.model import default_beam
 from hmmtag.models.markov.tagger import MarkovTagger, as_hmm, decoder_of
 from hmmtag.models.markov.transitions import Transitions
-from hmmtag.pipeline.tagger import Allowed, Tagger, with_column
+from hmmtag.pipeline.tagger import Sentences, Tagger, iterate_sentences, with_column
 from hmmtag.trellis.viterbi import DeadEnd
 from hmmtag.types import Progress, TaggedSentence
 
@@ -120,7 +120,7 @@ def check_states(states: int, order: int) -> None:
 
 def _checked_text(sentences: Sentences) -> tuple[list[tuple[str, ...]], list[int]]:
     """The sentences that are not empty, and the index of each."""
-    checked = [as_words(sentence) for sentence in as_sentences(sentences)]
+    checked = [as_words(sentence) for sentence in iterate_sentences(sentences)]
     places = [index for index, words in enumerate(checked) if words]
     if not places:
         raise DataError("there is no text to learn from")

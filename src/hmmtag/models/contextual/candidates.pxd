@@ -3,7 +3,7 @@ cimport cython
 from hmmtag.models.contextual.features cimport Observation
 from hmmtag.models.contextual.emissions cimport EmissionModel
 from hmmtag.core.memory cimport load
-from hmmtag.core.search cimport Rows
+from hmmtag.core.search cimport Rows, entry_of
 from hmmtag.trellis.scorer cimport Candidate, Pruning
 
 cdef enum:
@@ -27,6 +27,9 @@ cdef class CandidateTable:
     ) noexcept nogil
     cdef inline int span_of(self, const Observation* seen) noexcept nogil:
         return load(self.spans + seen.case) if seen.case >= 0 else self.span_of_unknown(seen)
+
+    cdef inline int entry_for(self, int word, int tag) noexcept nogil:
+        return self.entries[entry_of(self.uses, word, tag) + 1]
 
     cdef int span_of_unknown(self, const Observation* seen) noexcept nogil
     cdef void keep(self, const Observation* seen, const Candidate* found, int count) noexcept nogil

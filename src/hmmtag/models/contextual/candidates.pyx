@@ -9,11 +9,10 @@ from libc.stdint cimport uint64_t
 from libc.stdlib cimport calloc, free
 from libc.string cimport memcpy
 
-from hmmtag.models.contextual.features cimport CASELESS, INSIDE, Place, Vocabulary, case_of
-from hmmtag.models.contextual.edges cimport EdgeTables
-from hmmtag.core.memory cimport fetch_add, load, store
 from hmmtag.core.fingerprint cimport extended
-from hmmtag.core.search cimport entry_of
+from hmmtag.core.memory cimport fetch_add, load, store
+from hmmtag.models.contextual.edges cimport EdgeTables
+from hmmtag.models.contextual.features cimport CASELESS, INSIDE, Place, Vocabulary, case_of
 from hmmtag.trellis.scorer cimport pruning_for, select
 
 import numpy as np
@@ -62,7 +61,7 @@ cdef class CandidateTable:
             scores, &self.emission_model.tag_factors[0], self.emission_model.tag_count, self.pruning, spare
         )
         for index in range(count[0] if self.entries is not None else 0):
-            spare[index].entry = self.entries[entry_of(self.uses, seen.word, spare[index].tag) + 1]
+            spare[index].entry = self.entry_for(seen.word, spare[index].tag)
         if count[0] < 1 << COUNT_BITS and load(&self.used) < self.room:
             self.keep(seen, spare, count[0])
         return spare
@@ -102,8 +101,8 @@ cdef class CandidateTable:
             for form in range(vocabulary.form_count):
                 # Few words stand where capitals say nothing.
                 if vocabulary.form_rows.total[form] >= least_count * (1 if place == INSIDE else 4):
-                    seen.token, seen.place = vocabulary.batch.tokens + form, place
-                    seen.characters = vocabulary.batch.characters + seen.token.start
+                    seen.token, seen.place = vocabulary.block.tokens + form, place
+                    seen.characters = vocabulary.block.characters.data + seen.token.start
                     seen.form, seen.word, seen.is_alone = form, vocabulary.word_of_form[form], False
                     seen.case = case_of(&seen, vocabulary.form_count, vocabulary.word_count)
                     self.candidates_of(&seen, &scores[0], <Candidate*>&spare[0], &count)

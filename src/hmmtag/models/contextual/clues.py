@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from hmmtag.core.arrays import Floats
-from hmmtag.core.block import fold
+from hmmtag.core.tokens import fold
 from hmmtag.models.contextual.evidence import Evidence
 from hmmtag.models.contextual.features import LONGEST_LENGTH, Kind, Place, shape
 from hmmtag.models.contextual.word_list import WordList

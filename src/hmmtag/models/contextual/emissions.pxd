@@ -2,8 +2,8 @@ cimport cython
 from libc.stdint cimport uint32_t
 
 from hmmtag.core.logistic cimport Features, Logistic
+from hmmtag.core.tokens cimport Token
 from hmmtag.models.contextual.features cimport Observation, Vocabulary
-from hmmtag.core.block cimport Token
 
 
 @cython.final

@@ -4,14 +4,15 @@ cimport cython
 from libc.math cimport sqrt
 from libc.stdint cimport int64_t
 
+from hmmtag.core.fingerprint cimport folded_fingerprint, is_upper
+from hmmtag.core.index cimport Slot, find
 from hmmtag.core.logistic cimport MAX_CLASSES
+from hmmtag.core.tokens cimport (
+    ALL_LOWER, HAS_LOWER, OPENS, ORDINARY, STARTS_LOWER, STARTS_UPPER, Style, style_of,
+)
 from hmmtag.models.contextual.features cimport (
     CASELESS, FIRST, INSIDE, LOWER_CASE, Counted, Place, case_of, is_handle,
 )
-from hmmtag.core.fingerprint cimport folded_fingerprint, is_upper
-from hmmtag.core.index cimport Slot, find
-from hmmtag.core.block cimport HAS_LOWER, OPENS, STARTS_LOWER, STARTS_UPPER
-from hmmtag.core.casing cimport ALL_LOWER, ORDINARY, Style, style_of
 
 from hmmtag.models.contextual.evidence import TYPED_LOWER
 

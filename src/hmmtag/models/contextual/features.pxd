@@ -1,10 +1,11 @@
 from libc.stdint cimport int64_t, uint32_t, uint64_t
 
-from hmmtag.core.logistic cimport Features
+from hmmtag.core.block cimport Block
 from hmmtag.core.fingerprint cimport is_letter
 from hmmtag.core.index cimport Index
+from hmmtag.core.logistic cimport Features
 from hmmtag.core.search cimport Rows
-from hmmtag.core.block cimport Batch, Token
+from hmmtag.core.tokens cimport Token
 
 cpdef enum Place:  # how a word's capitals are to be read
     INSIDE = 0  # of a sentence
@@ -46,7 +47,7 @@ cdef inline bint is_handle(const uint32_t* characters, int length) noexcept nogi
 cdef class Vocabulary:
     cdef Index forms  # fingerprint -> (form, word)
     cdef Index words  # folded fingerprint -> (word, its commonest tag)
-    cdef Batch batch  # a token a form
+    cdef Block block  # a token a form
     cdef Counted form_rows, word_rows
     cdef const int64_t[::1] word_of_form, form_of_word
     cdef int form_count, word_count

@@ -6,14 +6,14 @@ fingerprint of its kind and content. Model files store these, so a kind's number
 
 cimport cython
 
-from hmmtag.core.logistic cimport MAX_FEATURES, Feature, add_feature
 from hmmtag.core.fingerprint cimport (
     empty_fingerprint, extended, folded, folded_fingerprint, is_digit, is_upper,
 )
 from hmmtag.core.index cimport Slot, find, home
+from hmmtag.core.logistic cimport MAX_FEATURES, Feature, add_feature
 from hmmtag.core.memory cimport prefetch
 from hmmtag.core.search cimport entry_of, rows_of
-from hmmtag.core.block cimport STARTS_UPPER
+from hmmtag.core.tokens cimport STARTS_UPPER
 
 import numpy as np
 
@@ -94,14 +94,14 @@ cdef class Vocabulary:
         cdef uint64_t[::1] keys = np.empty(len(commonest_tags), dtype=np.uint64)
         cdef const Token* token
         cdef int word
-        self.batch, self.form_count = Batch.of_words(forms.forms), len(forms.forms)
+        self.block, self.form_count = Block.of_words(forms.forms), len(forms.forms)
         self.word_of_form, self.form_of_word = words.of_form, words.a_form
         self.word_count = len(keys)
         for word in range(self.word_count):
-            token = self.batch.tokens + self.form_of_word[word]
-            keys[word] = folded_fingerprint(self.batch.characters + token.start, token.length)
+            token = self.block.tokens + self.form_of_word[word]
+            keys[word] = folded_fingerprint(self.block.characters.data + token.start, token.length)
         self.forms = Index(
-            self.batch.fingerprints(), np.arange(self.form_count, dtype=np.int64), words.of_form
+            self.block.fingerprints(), np.arange(self.form_count, dtype=np.int64), words.of_form
         )
         self.words = Index(keys, np.arange(self.word_count, dtype=np.int64), commonest_tags)
         self.arrays, self.knows_handles = [word_list], knows_handles
@@ -226,8 +226,8 @@ cdef class Vocabulary:
         cdef Place place
         for example in range(items.shape[0]):
             item, place = items[example], <Place>places[example]
-            token = self.batch.tokens + (self.form_of_word[item] if place == CASELESS else item)
-            seen = Observation(self.batch.characters + token.start, token, item, item, place, 0, -1)
+            token = self.block.tokens + (self.form_of_word[item] if place == CASELESS else item)
+            seen = Observation(self.block.characters.data + token.start, token, item, item, place, 0, -1)
             if place != CASELESS:
                 seen.word = self.word_of_form[item]
             self.find_features(&seen, tags[example], &features)

@@ -1,11 +1,10 @@
 cimport cython
 from libc.stdint cimport uint32_t, uint64_t
 
+from hmmtag.core.memory cimport Buffer
 from hmmtag.models.contextual.features cimport Observation
 from hmmtag.models.contextual.flat_tables cimport FlatTables
-from hmmtag.core.memory cimport Buffer
-from hmmtag.trellis.scorer cimport Candidate
-from hmmtag.core.block cimport BatchScorer
+from hmmtag.trellis.scorer cimport Candidate, Scorer
 
 cdef enum:
     AHEAD = 8  # words between asking for memory and reading it
@@ -24,11 +23,14 @@ cdef struct Choice:  # a word's candidates
 @cython.no_gc
 cdef class Chooser:
     cdef FlatTables tables
-    cdef BatchScorer general
+    cdef Scorer general
     cdef Observation* words  # [the group's tokens]
     cdef Choice* choices
     cdef Buffer word_buffer, guess_buffer
 
     cdef const Choice* choose(self, Py_ssize_t first, Py_ssize_t last) except NULL nogil
     cdef int look_up(self, Py_ssize_t first, Py_ssize_t last) except -1 nogil
-    cdef int find_candidates(self, Py_ssize_t count) except -1 nogil
+    cdef int find_candidates(self, Py_ssize_t first, Py_ssize_t last) except -1 nogil
+    cdef int within_limits(
+        self, Py_ssize_t sentence, Py_ssize_t position, Py_ssize_t index, Candidate* out
+    ) except -1 nogil

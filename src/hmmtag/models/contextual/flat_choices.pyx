@@ -2,11 +2,12 @@
 
 cimport cython
 
-from hmmtag.models.contextual.candidates cimport COUNT_BITS
-from hmmtag.models.contextual.flat_tables cimport bucket_number
 from hmmtag.core.index cimport Slots, home
 from hmmtag.core.memory cimport prefetch, release, reserve
-from hmmtag.core.block cimport Token
+from hmmtag.core.search cimport Rows, entry_of
+from hmmtag.core.tokens cimport Token
+from hmmtag.models.contextual.candidates cimport COUNT_BITS
+from hmmtag.models.contextual.flat_tables cimport bucket_number
 
 cdef enum:
     MOST_ASKED = 256  # of a group's words, the unknown ones whose features are asked for ahead
@@ -16,7 +17,7 @@ cdef enum:
 @cython.final
 @cython.no_gc
 cdef class Chooser:
-    def __cinit__(self, FlatTables tables not None, BatchScorer general not None):
+    def __cinit__(self, FlatTables tables not None, Scorer general not None):
         self.tables, self.general = tables, general
 
     def __dealloc__(self):
@@ -25,15 +26,14 @@ cdef class Chooser:
 
     cdef const Choice* choose(self, Py_ssize_t first, Py_ssize_t last) except NULL nogil:
         """One for each word of the sentences from `first` up to `last`, until the next call."""
-        cdef const Py_ssize_t* starts = self.general.sentence_starts
         self.look_up(first, last)
-        self.find_candidates(starts[last] - starts[first])
+        self.find_candidates(first, last)
         return self.choices
 
     cdef int look_up(self, Py_ssize_t first, Py_ssize_t last) except -1 nogil:
         """Here and in `find_candidates`, each pass asks ahead for what the next will read."""
         cdef const Py_ssize_t* starts = self.general.sentence_starts
-        cdef const Token* tokens = self.general.batch.tokens
+        cdef const Token* tokens = self.general.block.tokens
         cdef Slots forms = self.tables.known.emission_model.vocabulary.forms.table
         cdef Py_ssize_t sentence, index, count = starts[last] - starts[first]
         cdef Py_ssize_t asked = starts[first]
@@ -47,7 +47,7 @@ cdef class Chooser:
                 prefetch(home(forms, tokens[asked].fingerprint))
                 asked += 1
             self.tables.known.emission_model.sight(
-                self.general.batch.characters, tokens + starts[sentence],
+                self.general.block.characters.data, tokens + starts[sentence],
                 starts[sentence + 1] - starts[sentence],
                 self.words + (starts[sentence] - starts[first]),
             )
@@ -60,8 +60,11 @@ cdef class Chooser:
             previous_word = self.words[index].word
         return 0
 
-    cdef int find_candidates(self, Py_ssize_t count) except -1 nogil:
-        cdef Py_ssize_t index, guessed = 0
+    cdef int find_candidates(self, Py_ssize_t first, Py_ssize_t last) except -1 nogil:
+        cdef const Py_ssize_t* starts = self.general.sentence_starts
+        cdef const int* rows = self.general.token_rows
+        cdef Py_ssize_t index, token, sentence = first, guessed = 0
+        cdef Py_ssize_t count = starts[last] - starts[first]
         cdef Choice* choice
         cdef Candidate* spare
         cdef int span, asked = 0
@@ -73,23 +76,32 @@ cdef class Chooser:
             span = self.tables.known.span_of(self.words + index)
             choice.candidates = self.tables.known.candidates + (span >> COUNT_BITS)
             choice.count = span & ((1 << COUNT_BITS) - 1)
+            if rows:
+                prefetch(choice.candidates)
             if choice.count == 0 and asked < MOST_ASKED:
                 unknown[asked] = self.tables.known.emission_model.vocabulary.ask_ahead(self.words + index)
                 asked += 1
         for index in range(asked):
             self.tables.known.emission_model.vocabulary.ask_for_listing(unknown[index])
         for index in range(count):
-            choice = self.choices + index
-            if choice.count == 0:
-                spare = <Candidate*>reserve(
-                    &self.guess_buffer, (guessed + self.tables.width) * sizeof(Candidate)
-                ) + guessed
+            choice, token = self.choices + index, starts[first] + index
+            if choice.count and not (rows and rows[token] >= 0):
+                continue
+            spare = <Candidate*>reserve(
+                &self.guess_buffer, (guessed + self.tables.width) * sizeof(Candidate)
+            ) + guessed
+            if rows and rows[token] >= 0:
+                while starts[sentence + 1] <= token:
+                    sentence += 1
+                choice.count = self.within_limits(sentence, token - starts[sentence], index, spare)
+                choice.candidates = spare
+            else:
                 choice.candidates = self.tables.known.candidates_of(
                     self.words + index, self.general.scores, spare, &choice.count
                 )
-                if choice.candidates == spare:  # which may yet move
-                    choice.candidates, choice.guessed = NULL, guessed
-                    guessed += choice.count
+            if choice.candidates == spare:  # which may yet move
+                choice.candidates, choice.guessed = NULL, guessed
+                guessed += choice.count
         for index in range(count):
             choice = self.choices + index
             if choice.candidates == NULL:
@@ -97,3 +109,35 @@ cdef class Chooser:
         for index in range(count, count + PADDING if count else 0):
             self.choices[index] = self.choices[count - 1]
         return 0
+
+    cdef int within_limits(
+        self, Py_ssize_t sentence, Py_ssize_t position, Py_ssize_t index, Candidate* out
+    ) except -1 nogil:
+        """What `Scorer.choose` gives a word with limits on its tags. Return how many."""
+        cdef Rows sets = self.general.tag_sets
+        cdef int row = self.general.token_rows[self.general.sentence_starts[sentence] + position]
+        cdef const Observation* seen = self.words + index
+        cdef const Candidate* free = self.choices[index].candidates
+        cdef int at, count = self.choices[index].count, kept = 0
+        if sets.starts[row + 1] - sets.starts[row] == 1:  # its score cannot change the best path
+            out[0] = Candidate(sets.labels[sets.starts[row]], -1, 1)
+            for at in range(count):
+                if free[at].tag == out.tag:
+                    out.entry = free[at].entry
+            if out.entry < 0:
+                out.entry = self.tables.known.entry_for(seen.word, out.tag)
+            return 1
+        if not self.general.insists:
+            if count == 0:
+                free = self.tables.known.candidates_of(seen, self.general.scores, out, &count)
+            for at in range(count):
+                out[kept] = free[at]
+                kept += entry_of(sets, row, out[kept].tag) >= 0
+        if kept == 0:
+            self.general.open(sentence)
+            self.general.choose(position)
+            for kept in range(self.general.candidate_count):
+                out[kept] = self.general.candidates[kept]
+                out[kept].entry = self.tables.known.entry_for(seen.word, out[kept].tag)
+            return self.general.candidate_count
+        return kept

@@ -1,4 +1,4 @@
-from hmmtag.core.block import BatchScorer
 from hmmtag.models.contextual.flat_tables import FlatTables
+from hmmtag.trellis.scorer import Scorer
 
-def decode(tables: FlatTables, general: BatchScorer) -> None: ...
+def decode(tables: FlatTables, general: Scorer) -> None: ...

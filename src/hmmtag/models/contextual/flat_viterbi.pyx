@@ -8,18 +8,17 @@ cimport cython
 from libc.stdint cimport uint32_t
 from libc.string cimport memcpy
 
+from hmmtag.core.bits cimport among_eight
+from hmmtag.core.index cimport find
+from hmmtag.core.memory cimport Buffer, prefetch, release, reserve
 from hmmtag.models.contextual.edges cimport Mix, emission_ratio, transition
 from hmmtag.models.contextual.flat_choices cimport AHEAD, Choice, Chooser
 from hmmtag.models.contextual.flat_tables cimport (
     EMPTY_ROW, ROW_CELLS, SPILL_MARKS, Bucket, FlatTables, History, Row, pair_key, place_of,
     spill_key, spill_mark,
 )
-from hmmtag.core.bits cimport among_eight
-from hmmtag.core.index cimport find
-from hmmtag.core.memory cimport Buffer, prefetch, release, reserve
-from hmmtag.trellis.scorer cimport Candidate
+from hmmtag.trellis.scorer cimport Candidate, Scorer
 from hmmtag.trellis.viterbi cimport Trellis
-from hmmtag.core.block cimport BatchScorer
 
 cdef enum:
     GROUP_TOKENS = 1600  # looked up together, so that their waits for memory overlap
@@ -46,7 +45,7 @@ cdef struct Lane:  # a run of sentences. Lanes take turns, and each one's memory
     Buffer cells
 
 
-def decode(FlatTables tables not None, BatchScorer general not None):
+def decode(FlatTables tables not None, Scorer general not None):
     """Leave each sentence's best path in the labels of `general`, a scorer with the same beam."""
     cdef FlatDecoder decoder = FlatDecoder.__new__(FlatDecoder, tables, general)
     cdef const Py_ssize_t* starts = general.sentence_starts
@@ -63,12 +62,12 @@ def decode(FlatTables tables not None, BatchScorer general not None):
 @cython.no_gc
 cdef class FlatDecoder:
     cdef FlatTables tables
-    cdef BatchScorer general
+    cdef Scorer general
     cdef Trellis trellis
     cdef Chooser chooser
     cdef Lane lanes[LANES]
 
-    def __cinit__(self, FlatTables tables, BatchScorer general):
+    def __cinit__(self, FlatTables tables, Scorer general):
         if general.boundary != tables.width - 1:
             raise ValueError("the scorer is another model's")
         self.tables, self.general = tables, general

@@ -5,9 +5,10 @@ from functools import cached_property, partial
 
 from hmmtag.core import checks
 from hmmtag.core.archive import ModelRecord
-from hmmtag.core.block import Batch, BatchScorer, fold
+from hmmtag.core.block import Block
 from hmmtag.core.lexicon import Lexicon
 from hmmtag.core.limits import MAX_EDGES_A_WORD
+from hmmtag.core.tokens import fold
 from hmmtag.errors import OptionError
 from hmmtag.models.contextual import flat_viterbi
 from hmmtag.models.contextual.candidates import CandidateTable
@@ -21,6 +22,7 @@ from hmmtag.models.contextual.scorer import ContextScorer
 from hmmtag.models.contextual.words import Words
 from hmmtag.models.markov.model import Guessing, MarkovModel, Sampler
 from hmmtag.trellis import viterbi
+from hmmtag.trellis.scorer import Scorer
 
 _TOKENS_BEFORE_FLAT = 5_000
 _WARM_TOKENS = 3_000_000
@@ -61,13 +63,13 @@ class ContextualModel(MarkovModel):
         vars(twin).pop("flat_tables", None)
         return twin
 
-    def scorer(self, batch: Batch, beam: float) -> ContextScorer:
-        return ContextScorer(self.edges, self.candidates, batch, beam)
+    def scorer(self, block: Block, beam: float) -> ContextScorer:
+        return ContextScorer(self.edges, self.candidates, block, beam)
 
-    def guess(self, batch: Batch, position: int, word: str) -> Guessing | None:
+    def guess(self, block: Block, position: int, word: str) -> Guessing | None:
         from hmmtag.models.contextual.clues import weighed_features
 
-        scores, place, features = self.scorer(batch, 0).explain_guess(position)
+        scores, place, features = self.scorer(block, 0).explain_guess(position)
         if place >= Place.CASELESS and fold(word) in self.words.lexicon.form_ids:
             return None
         clues = partial(
@@ -75,8 +77,8 @@ class ContextualModel(MarkovModel):
         )
         return Guessing([score / sum(scores) for score in scores], clues, by_weights=True)
 
-    def caseless_words(self, batch: Batch) -> list[int]:
-        scorer, positions = self.scorer(batch, 0), range(batch.token_count)
+    def caseless_words(self, block: Block) -> list[int]:
+        scorer, positions = self.scorer(block, 0), range(block.word_count)
         return [at for at in positions if scorer.explain_guess(at)[1] >= Place.CASELESS]
 
     @cached_property
@@ -85,10 +87,10 @@ class ContextualModel(MarkovModel):
 
         return ContextSampler(self.edges, self.contexts, self.lexicon, self.words)
 
-    def find_best_paths(self, scorer: BatchScorer) -> None:
+    def find_best_paths(self, scorer: Scorer) -> None:
         # The flat tables give the same paths. A sentence or two are not worth their making.
         if self._tokens_seen < _TOKENS_BEFORE_FLAT:
-            self._tokens_seen += scorer.batch.token_count
+            self._tokens_seen += scorer.block.word_count
         if self._tokens_seen >= _TOKENS_BEFORE_FLAT and self.flat_tables:
             flat_viterbi.decode(self.flat_tables, scorer)
         else:
@@ -97,16 +99,9 @@ class ContextualModel(MarkovModel):
     def warm_up(self) -> None:
         if self.flat_tables:
             self._tokens_seen = _TOKENS_BEFORE_FLAT
-            self.flat_tables.known.fill(self._least_common)
-
-    def fill_candidates(self) -> None:
-        """`warm_up`, for a model that only the general scorer will use."""
-        self.candidates.fill(self._least_common)
-
-    @property
-    def _least_common(self) -> float:
-        """The count of the rarest words that a text of a few million would meet."""
-        return float(self.lexicon.count.sum()) / _WARM_TOKENS
+        # The count of the rarest words that a text of a few million would meet.
+        least_count = float(self.lexicon.count.sum()) / _WARM_TOKENS
+        (self.flat_tables.known if self.flat_tables else self.candidates).fill(least_count)
 
     @cached_property
     def flat_tables(self) -> FlatTables | None:

@@ -7,10 +7,10 @@ cimport cython
 from cpython.list cimport PyList_GET_ITEM
 from libc.stdint cimport uint64_t
 
-from hmmtag.models.contextual.edges cimport EdgeTables
+from hmmtag.core.lists cimport new_pair
 from hmmtag.core.memory cimport prefetch
 from hmmtag.core.search cimport Rows, entry_of
-from hmmtag.core.pairing cimport new_pair
+from hmmtag.models.contextual.edges cimport EdgeTables
 
 import numpy as np
 

@@ -1,10 +1,11 @@
-from hmmtag.core.block import Batch, BatchScorer
+from hmmtag.core.block import Block
 from hmmtag.models.contextual.candidates import CandidateTable
 from hmmtag.models.contextual.edges import EdgeTables
+from hmmtag.trellis.scorer import Scorer
 
-class ContextScorer(BatchScorer):
+class ContextScorer(Scorer):
     def __init__(
-        self, tables: EdgeTables, known: CandidateTable, batch: Batch, beam: float
+        self, tables: EdgeTables, known: CandidateTable, block: Block, beam: float
     ) -> None: ...
     def explain_guess(
         self, position: int

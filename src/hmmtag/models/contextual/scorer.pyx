@@ -2,20 +2,20 @@
 
 cimport cython
 
+from hmmtag.core.block cimport Block
 from hmmtag.core.logistic cimport Features
-from hmmtag.models.contextual.candidates cimport CandidateTable
-from hmmtag.models.contextual.features cimport Observation
-from hmmtag.models.contextual.edges cimport EdgeTables, Mix, emission_ratio, transition
-from hmmtag.models.contextual.emissions cimport EmissionModel
 from hmmtag.core.memory cimport Buffer, release, reserve
 from hmmtag.core.search cimport entry_of
-from hmmtag.trellis.scorer cimport Edge, State
-from hmmtag.core.block cimport Batch, BatchScorer
+from hmmtag.models.contextual.candidates cimport CandidateTable
+from hmmtag.models.contextual.edges cimport EdgeTables, Mix, emission_ratio, transition
+from hmmtag.models.contextual.emissions cimport EmissionModel
+from hmmtag.models.contextual.features cimport Observation
+from hmmtag.trellis.scorer cimport Edge, Scorer, State
 
 
 @cython.final
 @cython.no_gc
-cdef class ContextScorer(BatchScorer):
+cdef class ContextScorer(Scorer):
     cdef EdgeTables tables
     cdef EmissionModel emission_model
     cdef CandidateTable known  # None if it is for another beam
@@ -23,13 +23,13 @@ cdef class ContextScorer(BatchScorer):
     cdef Buffer word_buffer
 
     def __init__(
-        self, EdgeTables tables not None, CandidateTable known not None, Batch batch not None,
+        self, EdgeTables tables not None, CandidateTable known not None, Block block not None,
         double beam,
     ):
         self.tables, self.emission_model = tables, known.emission_model
         self.known = known if beam == known.beam else None
         self.positive, self.tag_factors = True, &self.emission_model.tag_factors[0]
-        self.attach(batch, 2, tables.tag_count, beam)
+        self.attach(block, 2, tables.tag_count, beam)
 
     def __dealloc__(self):
         release(&self.word_buffer)
@@ -38,13 +38,13 @@ cdef class ContextScorer(BatchScorer):
         self.words = <Observation*>reserve(&self.word_buffer, (self.length + 2) * sizeof(Observation)) + 1
         (self.words - 1).word = self.words[self.length].word = -1
         self.emission_model.sight(
-            self.batch.characters, self.batch.tokens + self.first_token, self.length, self.words
+            self.block.characters.data, self.block.tokens + self.first_token, self.length, self.words
         )
         return 0
 
     cdef void choose_freely(self, Py_ssize_t position) noexcept nogil:
         if self.known is None:
-            BatchScorer.choose_freely(self, position)
+            Scorer.choose_freely(self, position)
         else:
             self.candidates = self.known.candidates_of(
                 self.words + position, self.scores, self.chosen, &self.candidate_count

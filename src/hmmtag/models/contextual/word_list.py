@@ -12,9 +12,10 @@ import numpy as np
 
 from hmmtag.core.archive import ModelRecord
 from hmmtag.core.arrays import Ints, SparseRows
-from hmmtag.core.block import Batch, as_words, fold
+from hmmtag.core.block import Block, as_words
 from hmmtag.core.checks import OptionTypeError
 from hmmtag.core.lexicon import Lexicon
+from hmmtag.core.tokens import fold
 from hmmtag.io.dictionary import read_dictionary
 from hmmtag.types import StrPath
 
@@ -36,7 +37,7 @@ class WordList:
         if not isinstance(source, Mapping):
             raise OptionTypeError("word_list must be a path, or a mapping from words to classes")
         words = [fold(lexicon.spell(word)) for key in source for word in as_words([key])]
-        keys = (Batch.of_words(words).fingerprints() >> np.uint64(32)).tolist()
+        keys = (Block.of_words(words).fingerprints() >> np.uint64(32)).tolist()
         listed: dict[int, set[str]] = {}
         for key, classes in zip(keys, source.values(), strict=True):
             own = as_words([classes] if isinstance(classes, str) else classes)

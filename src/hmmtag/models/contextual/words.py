@@ -8,8 +8,8 @@ import numpy as np
 
 from hmmtag.core.archive import ModelRecord, require
 from hmmtag.core.arrays import Ints, group
-from hmmtag.core.block import fold
 from hmmtag.core.lexicon import Lexicon
+from hmmtag.core.tokens import fold
 
 
 class _Folded(Sequence[str]):

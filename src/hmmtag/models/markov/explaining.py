@@ -6,7 +6,8 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from hmmtag.core import checks
-from hmmtag.core.block import Batch, BatchScorer, as_words, fold
+from hmmtag.core.block import Block, as_words
+from hmmtag.core.tokens import fold
 from hmmtag.errors import DataError
 from hmmtag.models.markov.decoder import Decoder
 from hmmtag.models.markov.model import MarkovModel
@@ -24,6 +25,7 @@ from hmmtag.models.markov.trace import (
     Trace,
     log_of,
 )
+from hmmtag.trellis.scorer import Scorer
 from hmmtag.trellis.snapshot import Reading, Snapshot
 
 MAX_WORDS = 500
@@ -61,7 +63,7 @@ def trace_of(decoder: Decoder, words: Iterable[str], algorithm: str, max_states:
         dead_end,
         trellis.posteriors(),
         tuple(filter(None, map(model.tally, (f for step in path for f in step.factors)))),
-        tuple(model.caseless_words(Batch((words,), model.lexicon.spelling))),
+        tuple(model.caseless_words(Block((words,), model.lexicon.spelling))),
         {} if model.sees_words else _other_casings(model, words),
     )
 
@@ -78,11 +80,11 @@ def _other_casings(model: MarkovModel, words: Sequence[str]) -> dict[str, str]:
 
 def _guesses(decoder: Decoder, words: Sequence[str], path: Sequence[str]) -> Iterator[Guess]:
     lexicon = decoder.model.lexicon
-    batch = Batch((words,), lexicon.spelling)
+    block = Block((words,), lexicon.spelling)
     for position, word in enumerate(lexicon.spell_sentence(words)):
         if word in lexicon.form_ids or word in decoder.allowed:
             continue
-        if guessing := decoder.model.guess(batch, position, word):
+        if guessing := decoder.model.guess(block, position, word):
             shares = guessing.shares
             ranked = sorted(range(len(shares)), key=lambda tag: -shares[tag])[:_GUESSED_TAGS]
             taken = [lexicon.tag_ids[tag] for tag in path[position : position + 1]]
@@ -94,7 +96,7 @@ def _guesses(decoder: Decoder, words: Sequence[str], path: Sequence[str]) -> Ite
 class NamedTrellis:
     """Column 0 is the start, and column i + 1 is word i. A state is known by its place."""
 
-    def __init__(self, model: MarkovModel, words: Sequence[str], scorer: BatchScorer) -> None:
+    def __init__(self, model: MarkovModel, words: Sequence[str], scorer: Scorer) -> None:
         self.model, self.words, self.snapshot = model, words, Snapshot(scorer)
         self.readings = [self.snapshot.column(index) for index in range(len(self.snapshot))]
         self.best: list[int] = []  # [columns] the best path's states; empty if there is none

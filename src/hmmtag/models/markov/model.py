@@ -5,10 +5,11 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 from hmmtag.core.arrays import Floats
-from hmmtag.core.block import Batch, BatchScorer
+from hmmtag.core.block import Block
 from hmmtag.core.lexicon import Lexicon
 from hmmtag.models.markov.transitions import Transitions, Trigrams
 from hmmtag.trellis import viterbi
+from hmmtag.trellis.scorer import Scorer
 from hmmtag.types import TaggedSentence
 
 if TYPE_CHECKING:
@@ -41,30 +42,30 @@ class MarkovModel(ABC):
     trigrams: Trigrams | None = None  # the counts of its tagged training text, if it had any
 
     @abstractmethod
-    def scorer(self, batch: Batch, beam: float) -> BatchScorer: ...
+    def scorer(self, block: Block, beam: float) -> Scorer: ...
 
     @abstractmethod
-    def guess(self, batch: Batch, position: int, word: str) -> Guessing | None:
+    def guess(self, block: Block, position: int, word: str) -> Guessing | None:
         """For an unknown form of the first sentence; None if the model knows it another way."""
 
     @property
     @abstractmethod
     def sampler(self) -> Sampler: ...
 
-    def find_best_paths(self, scorer: BatchScorer) -> None:
-        """`viterbi.decode`, for a scorer of this model's own beam that has no limits set."""
+    def find_best_paths(self, scorer: Scorer) -> None:
+        """`viterbi.decode`, for a scorer of this model's own beam."""
         viterbi.decode(scorer)
 
     def tally(self, factor: "Factor") -> "Tally | None":
         """The counts that a factor was estimated from, if it is as simple as that."""
         return None
 
-    def caseless_words(self, batch: Batch) -> list[int]:
+    def caseless_words(self, block: Block) -> list[int]:
         """The positions in the first sentence at which case is ignored."""
         return []
 
     def warm_up(self) -> None:  # noqa: B027
-        """Do now what would otherwise slow the first large batch."""
+        """Do now what would otherwise slow the first large block."""
 
     def tuned_for(self, beam: float) -> "MarkovModel":
         """The same model, at its quickest with this beam."""

@@ -7,23 +7,20 @@ from itertools import islice
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
-from numpy.typing import NDArray
 
 from hmmtag.core import checks
-from hmmtag.core.batching import Sentences, in_batches
-from hmmtag.core.block import BatchScorer, as_words, finished
+from hmmtag.core.arrays import Floats, Ids
+from hmmtag.core.block import Block, as_words
 from hmmtag.core.limits import MAX_BEST_PATHS
-from hmmtag.core.passage import Passage
 from hmmtag.errors import DataError, OptionError
 from hmmtag.models.markov.decoder import Decoder
 from hmmtag.models.markov.model import MarkovModel
-from hmmtag.pipeline.tagger import Tagger, warn_if_texts
+from hmmtag.pipeline.tagger import Request, Sentences, Tagger
 from hmmtag.trellis import nbest, sums, viterbi
+from hmmtag.trellis.scorer import Scorer
 from hmmtag.types import TaggedSentence, TagPath
 
 if TYPE_CHECKING:
-    from typing_extensions import Self
-
     from hmmtag.report.explanation.result import Explanation
 
 DECODERS = ("viterbi", "posterior")
@@ -47,19 +44,17 @@ class MarkovTagger(Tagger):
     def tag(self, words: Iterable[str], *, decode: str = "viterbi") -> TaggedSentence:
         """[(word, tag), ...]. `decode="posterior"` takes each word's most probable tag instead
         of the most probable path."""
-        scorer = self._decoder.scorer((words,))
-        self._choose_tags(decode, scorer)
-        return warn_if_texts(self, scorer.only_result(self._lexicon.tags))
+        return self._tag_one(words, decode)
 
     def tag_sents(
         self, sentences: Sentences, threads: int = 1, *, decode: str = "viterbi"
     ) -> list[TaggedSentence]:
-        return in_batches(partial(self._decode, decode, True), sentences, threads)
+        return self._tag_lists(sentences, threads, decode, as_pairs=True)
 
     def label_sents(
         self, sentences: Sentences, threads: int = 1, *, decode: str = "viterbi"
     ) -> list[list[str]]:
-        return in_batches(partial(self._decode, decode, False), sentences, threads)
+        return self._tag_lists(sentences, threads, decode, as_pairs=False)
 
     def log_likelihood(self, words: Iterable[str]) -> float:
         """log P(words), summed over taggings by the forward algorithm; -inf if none is possible."""
@@ -78,18 +73,12 @@ class MarkovTagger(Tagger):
 
     def confidences(self, words: Iterable[str], tags: Iterable[str]) -> list[float]:
         """How likely each of the given tags is to be right: its posterior, calibrated."""
-        # The usual beam leaves most words a single tag, and no temperature can soften a 1.
-        scorer = self._decoder.scorer(
-            (words,), self._decoder.beam and max(self._decoder.beam, _CONFIDENCE_BEAM)
-        )
-        rows, power = (
-            self._decoder.run(sums.posteriors, scorer, 0, self.tags, {}),
-            1 / self._temperature,
-        )
-        return [
-            row.get(tag, 0.0) ** power / sum([share**power for share in row.values()])
-            for row, tag in zip(rows, _one_tag_a_word(len(rows), tags), strict=True)
+        block = Block((words,), self._lexicon.spelling)
+        ids = [
+            self._lexicon.tag_ids.get(tag, -1) for tag in _one_tag_a_word(block.word_count, tags)
         ]
+        shares: list[float] = self._confidences(block, np.array(ids, np.intc)).tolist()
+        return shares
 
     def nbest(self, words: Iterable[str], n: int) -> list[TagPath]:
         """The `n` most probable taggings, or all if there are fewer. The first is that of `tag`."""
@@ -127,12 +116,35 @@ class MarkovTagger(Tagger):
     def _decoder(self) -> Decoder:
         return Decoder(self._model, self._settings["beam"], self._allowed)
 
-    def __copy__(self) -> "Self":
-        twin = super().__copy__()
-        vars(twin).pop("_decoder", None)  # a copy is made to be changed
-        return twin
+    @cached_property
+    def _wide_decoder(self) -> Decoder:
+        """The usual beam leaves most words a single tag, and no temperature can soften a 1."""
+        if not 0 < self._decoder.beam < _CONFIDENCE_BEAM:
+            return self._decoder
+        return Decoder(self._model.tuned_for(_CONFIDENCE_BEAM), _CONFIDENCE_BEAM, self._allowed)
 
-    def _path_scorer(self, words: Iterable[str], tags: Iterable[str]) -> BatchScorer:
+    def _tag_ids(self, block: Block, decode: str) -> Ids:
+        if decode != "viterbi":
+            checks.choice("decode", decode, DECODERS)
+        kernel = self._model.find_best_paths if decode == "viterbi" else sums.decode_by_posterior
+        self._decoder.run(kernel, scorer := self._decoder.scorer(block))
+        return scorer.label_ids()
+
+    def _add_columns(self, block: Block, request: Request) -> None:
+        if "confidence" in request.columns:
+            block.columns["confidence"] = self._confidences(block, block.columns["tag"].ids)
+        if count := request.nbest:
+            lists = block.word_lists()
+            block.columns["nbest"] = [self.nbest(words, count) for words in lists]
+
+    def _warm_up(self) -> None:
+        self._model.warm_up()
+
+    def _confidences(self, block: Block, tags: Ids) -> Floats:
+        scorer = self._wide_decoder.scorer(block)
+        return self._decoder.run(sums.confidences, scorer, tags, 1 / self._temperature)
+
+    def _path_scorer(self, words: Iterable[str], tags: Iterable[str]) -> Scorer:
         """A scorer whose trellis is just this tagging."""
         words = as_words(words)
         path = [
@@ -142,24 +154,6 @@ class MarkovTagger(Tagger):
         scorer.force(path)
         return scorer
 
-    def _decode(
-        self, decode: str, as_pairs: bool, sentences: Sequence[Iterable[str]]
-    ) -> list[list[Any]]:
-        scorer = self._decoder.scorer(sentences)
-        self._choose_tags(decode, scorer)
-        return scorer.results(self._lexicon.tags, as_pairs)
-
-    def _choose_tags(self, decode: str, scorer: BatchScorer) -> None:
-        if decode == "viterbi":
-            self._decoder.decode(scorer)
-        else:
-            checks.choice("decode", decode, DECODERS)
-            self._decoder.run(sums.decode_by_posterior, scorer)
-
-    def _label_passage(self, passage: Passage) -> NDArray[np.int32] | None:
-        scorer = self._decoder.decode_passage(passage) if self._decoder.takes_passages else None
-        return None if scorer is None else np.asarray(scorer.label_ids(), np.int32)
-
     def _best_paths(self, words: Sequence[str], beam: float, wanted: int) -> list[Any]:
         scorer = partial(self._decoder.scorer, (words,), beam)
         if (
@@ -168,9 +162,6 @@ class MarkovTagger(Tagger):
         ):
             raise OptionError(f"cannot list more than {MAX_BEST_PATHS:,} taggings of a sentence")
         return self._decoder.run(nbest.best_paths, scorer(), wanted)
-
-    def _label_batch(self, sentences: Sequence[Iterable[str]]) -> list[list[str]]:
-        return finished(self._decode("viterbi", False, sentences))
 
 
 def as_hmm(tagger: Tagger, purpose: str) -> MarkovTagger:

@@ -1,7 +1,7 @@
 from libc.stdint cimport uint32_t, uint64_t
 
 from hmmtag.core.fingerprint cimport empty_fingerprint, extended
-from hmmtag.core.block cimport Token
+from hmmtag.core.tokens cimport Token
 
 cdef enum:
     HINTED_TAGS = 4

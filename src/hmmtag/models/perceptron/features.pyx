@@ -5,7 +5,7 @@ number and meaning never change.
 """
 
 from hmmtag.core.fingerprint cimport folded, folded_fingerprint, is_digit, is_letter, is_upper
-from hmmtag.core.block cimport HAS_LOWER, HAS_UPPER, STARTS_LOWER, STARTS_UPPER
+from hmmtag.core.tokens cimport HAS_LOWER, HAS_UPPER, STARTS_LOWER, STARTS_UPPER
 
 
 cdef bint case_varies(const Token* tokens, Py_ssize_t length) noexcept nogil:

@@ -3,12 +3,13 @@
 cimport cython
 from libc.stdint cimport int64_t
 
-from hmmtag.models.perceptron.features cimport HINTED_TAGS, Hint
+from hmmtag.core.block cimport Block
 from hmmtag.core.fingerprint cimport folded_fingerprint
 from hmmtag.core.index cimport Index, find
-from hmmtag.trellis.scorer cimport Candidate
+from hmmtag.core.tokens cimport Token
+from hmmtag.models.perceptron.features cimport HINTED_TAGS, Hint
+from hmmtag.trellis.scorer cimport Candidate, Scorer
 from hmmtag.trellis.sums cimport SummedTrellis
-from hmmtag.core.block cimport Batch, BatchScorer, Token
 
 import numpy as np
 
@@ -29,18 +30,18 @@ cdef class Hinter:
         common = words.count >= _RAREST_SHARE * words.form_totals[words.form]
         sums = np.add.reduceat(codes[tag_ids[words.tag]] * common, words.starts[: len(words.forms)])
         classes = sums % (1 << 31)
-        self.ambiguities = Index(Batch.of_words(words.forms).fingerprints(), classes, classes)
+        self.ambiguities = Index(Block.of_words(words.forms).fingerprints(), classes, classes)
 
-    def hints(self, BatchScorer scorer not None):
+    def hints(self, Scorer scorer not None):
         """A `Hint` for each token of the HMM's scorer, as bytes, which can be joined end to end."""
         cdef Py_ssize_t sentence, index, total = scorer.sentence_starts[scorer.sentence_count]
         if scorer.boundary != self.tag_ids.shape[0]:
             raise ValueError("the scorer is another model's")
         cdef SummedTrellis trellis = SummedTrellis(scorer)
-        cdef Batch batch = scorer.batch
+        cdef Block block = scorer.block
         cdef bytearray memory = bytearray(total * sizeof(Hint))
         cdef Hint* hint = <Hint*><char*>memory
-        cdef const Token* token = batch.tokens
+        cdef const Token* token = block.tokens
         cdef int entry
         with nogil:
             for sentence in range(scorer.sentence_count):
@@ -52,7 +53,7 @@ cdef class Hinter:
                         self.rank(hint, scorer.chosen[entry])
                     hint.ambiguity = find(
                         self.ambiguities.table,
-                        folded_fingerprint(batch.characters + token.start, token.length),
+                        folded_fingerprint(block.characters.data + token.start, token.length),
                     ).first
                     hint, token = hint + 1, token + 1
         return bytes(memory)

@@ -9,17 +9,18 @@ cimport cython
 from libc.math cimport exp, log
 from libc.stdint cimport int64_t, uint64_t
 
+from hmmtag.core.block cimport Block
+from hmmtag.core.fingerprint cimport empty_fingerprint, extended
+from hmmtag.core.index cimport Slot, find, home
+from hmmtag.core.memory cimport Buffer, prefetch, release, reserve
+from hmmtag.core.tokens cimport Token
 from hmmtag.models.perceptron.features cimport (
     HINTED_TAGS, MAX_FEATURES, REACH, Features, Hint, Word, case_varies, describe, find_features,
     transition_key,
 )
 from hmmtag.models.perceptron.weights cimport Weight, Weights
-from hmmtag.core.fingerprint cimport empty_fingerprint, extended
-from hmmtag.core.index cimport Slot, find, home
-from hmmtag.core.memory cimport Buffer, prefetch, release, reserve
-from hmmtag.trellis.scorer cimport Candidate, Edge, State
+from hmmtag.trellis.scorer cimport Candidate, Edge, Scorer, State
 from hmmtag.trellis.viterbi cimport Trellis
-from hmmtag.core.block cimport Batch, BatchScorer, Token
 
 cdef double TRUST = 0.3, DOUBT = 0.01
 cdef double CERTAIN = 0.99  # a posterior from which the HMM's tag is taken as it is
@@ -40,7 +41,7 @@ cdef inline bint by_chance(uint64_t seed, uint64_t event, double probability) no
 
 @cython.final
 @cython.no_gc
-cdef class PerceptronScorer(BatchScorer):
+cdef class PerceptronScorer(Scorer):
     """Every tag id in `weights` and `hints` must be below `tag_count`."""
 
     cdef Weights weights
@@ -53,20 +54,20 @@ cdef class PerceptronScorer(BatchScorer):
     cdef uint64_t seed  # decides what is hidden in the open sentence
 
     def __init__(
-        self, Weights weights not None, Batch batch not None, bytes hints not None, int tag_count,
+        self, Weights weights not None, Block block not None, bytes hints not None, int tag_count,
         double beam,
     ):
-        if <size_t>len(hints) != batch.starts[batch.sentence_count] * sizeof(Hint):
+        if <size_t>len(hints) != block.starts[block.sentence_count] * sizeof(Hint):
             raise ValueError("one hint a token is needed")
         self.weights, self.hint_memory, self.hints = weights, hints, <const Hint*><char*>hints
         self.positive = True
-        self.attach(batch, 1, tag_count, beam)
+        self.attach(block, 1, tag_count, beam)
 
     def __dealloc__(self):
         release(&self.word_buffer)
 
     cdef int look_up(self) except -1 nogil:
-        cdef const Token* tokens = self.batch.tokens + self.first_token
+        cdef const Token* tokens = self.block.tokens + self.first_token
         cdef Py_ssize_t position, length = self.length
         cdef bint cased = case_varies(tokens, length)
         if self.gold and by_chance(self.seed, 0, HIDDEN_CASE):
@@ -76,18 +77,18 @@ cdef class PerceptronScorer(BatchScorer):
             self.words[-1 - position] = self.words[length + position] = Word(0, 0, 0, 0, -1, -1, -2)
         for position in range(length):
             self.words[position] = describe(
-                self.batch.characters + tokens[position].start, tokens + position,
+                self.block.characters.data + tokens[position].start, tokens + position,
                 self.hints + self.first_token + position, cased,
             )
         return 0
 
     cdef void gather(self, Py_ssize_t position) noexcept nogil:
         """Fill `features` for a word of the open sentence."""
-        cdef const Token* token = self.batch.tokens + self.first_token + position
+        cdef const Token* token = self.block.tokens + self.first_token + position
         cdef uint64_t* keys = self.features.keys
         cdef int index, kept = 0
         find_features(
-            self.batch.characters + token.start, token.length, self.words + position,
+            self.block.characters.data + token.start, token.length, self.words + position,
             self.hints + self.first_token + position, position == 0, &self.features,
         )
         if self.gold:
@@ -111,7 +112,7 @@ cdef class PerceptronScorer(BatchScorer):
         if self.gold:
             is_certain = hint.shares[0] >= NOTHING_TO_LEARN and hint.tags[0] == self.gold[token]
         if not is_certain:
-            BatchScorer.choose_freely(self, position)
+            Scorer.choose_freely(self, position)
         else:
             self.chosen[0] = Candidate(hint.tags[0], -1, 1)
             self.candidates, self.candidate_count = self.chosen, 1
@@ -142,7 +143,7 @@ cdef class PerceptronScorer(BatchScorer):
             top = max(top, scores[tag])
         for tag in range(self.boundary):
             # A user's lexicon may leave only hopeless tags, and the best of them should still win.
-            if scores[tag] - top > HOPELESS or self.allowed_starts:
+            if scores[tag] - top > HOPELESS or self.token_rows:
                 scores[tag] = exp(max(scores[tag] - top, -EXTREME))
             else:
                 scores[tag] = 0

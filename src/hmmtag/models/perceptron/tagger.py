@@ -1,26 +1,28 @@
 """An averaged structured perceptron that also sees the default HMM's posteriors."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hmmtag.core import checks
 from hmmtag.core.archive import ModelRecord
-from hmmtag.core.arrays import Ints
-from hmmtag.core.block import Batch, finished
+from hmmtag.core.arrays import Ids, Ints
+from hmmtag.core.block import Block
 from hmmtag.core.counts import count_corpus, merge_counts
 from hmmtag.core.lexicon import Lexicon
 from hmmtag.models.contextual.model import ContextualModel
 from hmmtag.models.contextual.training import estimate_model
+from hmmtag.models.markov.decoder import Decoder
 from hmmtag.models.perceptron.hints import Hinter
 from hmmtag.models.perceptron.scorer import PerceptronScorer
 from hmmtag.models.perceptron.weights import Weights
 from hmmtag.pipeline.tagger import Tagger
 from hmmtag.trellis import viterbi
+from hmmtag.trellis.scorer import Scorer
 from hmmtag.types import Progress, TaggedSentence
 
 _FOLDS = 4
@@ -77,32 +79,18 @@ class PerceptronTagger(Tagger):
         values = rows.steps.astype(np.float64) * WEIGHT_STEP
         self._weights = Weights(rows.keys, rows.sizes, rows.tags, values)
 
-    def _scorer(self, sentences: Sequence[Iterable[str]], beam: float) -> PerceptronScorer:
-        hmm_scorer = self._hmm.scorer(Batch(sentences, self._lexicon.spelling), self._hmm.beam)
-        batch, limits = hmm_scorer.batch, None
-        if self._allowed:
-            limits = [
-                self._allowed.get(word)
-                for s in batch.sentences
-                for word in self._lexicon.spell_sentence(s)
-            ]
-            hmm_scorer.restrict(limits)
-        hints = self._hinter.hints(hmm_scorer)
-        scorer = PerceptronScorer(self._weights, batch, hints, len(self.tags), beam)
-        if limits:
-            scorer.restrict(limits)
-        return scorer
+    @cached_property
+    def _decoder(self) -> Decoder:
+        return Decoder(self._hmm, self._hmm.beam, self._allowed)
 
-    def _label_batch(self, sentences: Sequence[Iterable[str]]) -> list[list[str]]:
-        return self._decode(sentences, as_pairs=False)
+    def _scorer(self, block: Block, beam: float) -> Scorer:
+        hints = self._hinter.hints(self._decoder.scorer(block))
+        scorer = PerceptronScorer(self._weights, block, hints, len(self.tags), beam)
+        return self._decoder.limited(scorer)
 
-    def _pair_batch(self, sentences: Sequence[Iterable[str]]) -> list[TaggedSentence]:
-        return self._decode(sentences, as_pairs=True)
-
-    def _decode(self, sentences: Sequence[Iterable[str]], *, as_pairs: bool) -> list[list[Any]]:
-        scorer = self._scorer(sentences, _BEAM)
-        viterbi.decode(scorer)
-        return finished(scorer.results(self.tags, as_pairs))
+    def _tag_ids(self, block: Block, decode: str) -> Ids:
+        viterbi.decode(scorer := self._scorer(block, _BEAM))
+        return scorer.label_ids()
 
     def _store(self, record: ModelRecord) -> None:
         self._hmm.store(record)
@@ -131,12 +119,12 @@ def train_perceptron(
     hmm = estimate_model(count_corpus(sentences), beam=_HMM_BEAM)
     lexicon, hints = hmm.lexicon, b""
     for done, (fold, teacher) in enumerate(_folds(lessons, hmm), 1):
-        unseen = Batch(_words(fold), teacher.lexicon.spelling)
+        unseen = Block(_words(fold), teacher.lexicon.spelling)
         hints += _hinter(teacher, lexicon).hints(teacher.scorer(unseen, teacher.beam))
         report("Cross-validating the HMM", done, min(_FOLDS, len(lessons)))
 
-    weights, batch = Weights.empty(), Batch(_words(lessons), lexicon.spelling)
-    scorer = PerceptronScorer(weights, batch, hints, len(lexicon.tags), _BEAM)
+    weights, block = Weights.empty(), Block(_words(lessons), lexicon.spelling)
+    scorer = PerceptronScorer(weights, block, hints, len(lexicon.tags), _BEAM)
     gold = np.array([lexicon.tag_ids[tag] for lesson in lessons for _, tag in lesson], np.int64)
     shuffler = np.random.RandomState(0)  # the legacy generator, whose stream is frozen
     for epoch in range(1, epochs + 1):

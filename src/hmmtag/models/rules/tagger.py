@@ -1,7 +1,7 @@
 """Rules that a person wrote, applied in order to the unigram tagger's output."""
 
 import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
 from hmmtag.core.archive import Damage, ModelRecord, require
@@ -71,14 +71,11 @@ class RulesTagger(UnigramTagger):
         outside = "absent" in test.kinds
         return Condition(accepts, False, test.first, test.last, outside, test.negated)
 
-    def _label_batch(self, sentences: Sequence[Iterable[str]]) -> list[list[str]]:
-        names, ids, labelled = self.tags, self._lexicon.tag_ids, []
-        for sentence in sentences:
-            words = tuple(self._lexicon.spell_sentence(sentence))
-            start = [ids[tag] for tag in self._commonest_tags(words)]
-            changed = apply_changes(self._changes, words, start, self._allowed)
-            labelled.append([names[tag] for tag in changed])
-        return labelled
+    def _label(self, words: Sequence[str]) -> list[str]:
+        names, ids = self.tags, self._lexicon.tag_ids
+        start = [ids[tag] for tag in super()._label(words)]
+        changed = apply_changes(self._changes, tuple(words), start, self._allowed)
+        return [names[tag] for tag in changed]
 
     def _store(self, record: ModelRecord) -> None:
         record.put_strings("rules", [self._text])

@@ -2,6 +2,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hmmtag.core.arrays import Ints
-from hmmtag.core.block import Batch
+from hmmtag.core.block import Block
 
-def suffix_fingerprints(batch: Batch) -> tuple[NDArray[np.uint64], Ints]: ...
+def suffix_fingerprints(block: Block) -> tuple[NDArray[np.uint64], Ints]: ...

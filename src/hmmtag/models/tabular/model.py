@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from hmmtag.core.arrays import Floats
-from hmmtag.core.block import Batch
+from hmmtag.core.block import Block
 from hmmtag.core.lexicon import Lexicon
 from hmmtag.models.markov.model import Guessing, MarkovModel, Sampler
 from hmmtag.models.markov.transitions import Transitions, Trigrams
@@ -38,15 +38,15 @@ class TabularModel(MarkovModel):
             order, transitions, lexicon.index, lexicon.tag, emissions, lexicon.tag_totals, suffixes
         )
 
-    def scorer(self, batch: Batch, beam: float) -> TableScorer:
-        return self._tables.scorer(batch, beam)
+    def scorer(self, block: Block, beam: float) -> TableScorer:
+        return self._tables.scorer(block, beam)
 
-    def guess(self, batch: Batch, position: int, word: str) -> Guessing | None:
+    def guess(self, block: Block, position: int, word: str) -> Guessing | None:
         from hmmtag.models.tabular.clues import endings
 
         if not self._guesses:
             return None
-        scorer = self.scorer(batch, 0)
+        scorer = self.scorer(block, 0)
         clues = partial(endings, scorer, position, word)
         return Guessing(scorer.explain_guess(position)[0], clues, by_weights=False)
 

@@ -1,8 +1,9 @@
 from hmmtag.core.arrays import Floats, Ints
-from hmmtag.core.block import Batch, BatchScorer
+from hmmtag.core.block import Block
 from hmmtag.core.index import Index
 from hmmtag.models.markov.transitions import Transitions
 from hmmtag.models.tabular.suffixes import SuffixModel
+from hmmtag.trellis.scorer import Scorer
 
 class TableModel:
     def __init__(
@@ -15,7 +16,7 @@ class TableModel:
         tag_totals: Floats | None,
         suffixes: SuffixModel | None,
     ) -> None: ...
-    def scorer(self, batch: Batch, beam: float) -> TableScorer: ...
+    def scorer(self, block: Block, beam: float) -> TableScorer: ...
 
-class TableScorer(BatchScorer):
+class TableScorer(Scorer):
     def explain_guess(self, position: int, longest: int = ...) -> tuple[list[float], int]: ...

@@ -3,13 +3,14 @@
 cimport cython
 from libc.stdint cimport int64_t, uint64_t
 
-from hmmtag.models.markov.chain cimport Contexts, contexts_of, refined
-from hmmtag.models.tabular.endings cimport LONGEST_SUFFIX, endings_of
+from hmmtag.core.block cimport Block
 from hmmtag.core.index cimport Index, Slot, find
 from hmmtag.core.memory cimport Buffer, release, reserve
+from hmmtag.core.tokens cimport Token
 from hmmtag.core.trie cimport Node, Trie
-from hmmtag.trellis.scorer cimport Candidate, Edge, State
-from hmmtag.core.block cimport Batch, BatchScorer, Token
+from hmmtag.models.markov.chain cimport Contexts, contexts_of, refined
+from hmmtag.models.tabular.endings cimport LONGEST_SUFFIX, endings_of
+from hmmtag.trellis.scorer cimport Candidate, Edge, Scorer, State
 
 import numpy as np
 
@@ -48,28 +49,28 @@ cdef class TableModel:
     def __dealloc__(self):
         release(&self.entry_buffer)
 
-    def scorer(self, Batch batch not None, double beam):
+    def scorer(self, Block block not None, double beam):
         cdef TableScorer scorer = TableScorer.__new__(TableScorer)
         scorer.model = self
-        scorer.attach(batch, self.order, self.tag_count, beam)
+        scorer.attach(block, self.order, self.tag_count, beam)
         return scorer
 
 
 @cython.final
 @cython.no_gc
-cdef class TableScorer(BatchScorer):
+cdef class TableScorer(Scorer):
     cdef TableModel model
 
     cdef inline const Slot* form_at(self, Py_ssize_t position) noexcept nogil:
         return find(self.model.forms.table, self.token_at(position).fingerprint)
 
     cdef inline const Token* token_at(self, Py_ssize_t position) noexcept nogil:
-        return self.batch.tokens + self.first_token + position
+        return self.block.tokens + self.first_token + position
 
     cdef void choose_freely(self, Py_ssize_t position) noexcept nogil:
         cdef const Slot* form = self.form_at(position)
         if form.first < 0:
-            BatchScorer.choose_freely(self, position)
+            Scorer.choose_freely(self, position)
         else:
             self.candidates, self.candidate_count = self.model.entries + form.first, form.second
 
@@ -90,7 +91,7 @@ cdef class TableScorer(BatchScorer):
         """Add g(tag) to `scores`, from endings up to a length. Return how many were used."""
         cdef uint64_t endings[LONGEST_SUFFIX + 1]
         cdef const Slot* known[LONGEST_SUFFIX + 1]
-        cdef int count = min(endings_of(self.batch, self.token_at(position), endings), longest + 1)
+        cdef int count = min(endings_of(self.block, self.token_at(position), endings), longest + 1)
         cdef int tag, entry, length, used = 0
         cdef double theta = self.model.theta, weight = 1
         while used < count:

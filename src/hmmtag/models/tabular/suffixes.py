@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hmmtag.core.arrays import Floats, Ints, row_starts
-from hmmtag.core.block import Batch
+from hmmtag.core.block import Block
 from hmmtag.core.index import Index
 from hmmtag.core.lexicon import Lexicon
 from hmmtag.models.markov.smoothing import Events
@@ -34,7 +34,7 @@ class SuffixModel:
         # The paper's standard deviation, kept above 0 so that no tag is ruled out.
         theta = max(float(prior.std(ddof=1)) if len(prior) > 1 else 0, 0.01)
         entries = np.flatnonzero((lexicon.form_totals[lexicon.form] <= RARE) & use_endings)
-        forms = Batch.of_words(lexicon.forms[form] for form in lexicon.form[entries].tolist())
+        forms = Block.of_words(lexicon.forms[form] for form in lexicon.form[entries].tolist())
         fingerprints, token = suffix_fingerprints(forms)
         keys, ending = np.unique(fingerprints, return_inverse=True)
         entry = entries[token]

@@ -11,7 +11,7 @@ from typing import IO, Any, cast
 from urllib.error import HTTPError
 from urllib.request import urlopen
 
-from hmmtag.core.sentence import Sentence
+from hmmtag.core.sentence import Sentence, as_sentences
 from hmmtag.errors import DataError, HmmtagError, OptionError
 from hmmtag.io.decoding import decode
 from hmmtag.io.files import BLOCK_BYTES
@@ -44,7 +44,8 @@ class Release:
 def sentences_of(files: dict[str, bytes]) -> Iterator[Sentence]:
     for name, data in sorted(files.items()):
         blocks = (data[at : at + BLOCK_BYTES] for at in range(0, len(data), BLOCK_BYTES))
-        yield from conllu.read(decode(blocks, name, None), Reading(name, "", tagged=True))
+        for block in conllu.read(decode(blocks, name, None), Reading(name, "", tagged=True)):
+            yield from as_sentences(block)
 
 
 def download(treebank: Treebank, mirror: str | None, progress: Progress) -> Release:

@@ -1,9 +1,14 @@
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+
+from hmmtag.core.block import Block
+from hmmtag.core.columns import Labels, Strings
 
 class LemmaTables:
     def __init__(
-        self, lemmas: dict[tuple[str, str, str, str], str], outside: Mapping[str, Sequence[str]]
+        self,
+        forms: list[str],
+        lemmas: list[str],
+        tags: Sequence[Labels],
+        outside: dict[str, Sequence[str]],
     ) -> None: ...
-    def of_words(
-        self, words: list[str], upos: list[str], xpos: list[str] | None, feats: list[str] | None
-    ) -> list[str]: ...
+    def of_block(self, block: Block, tags: Sequence[Labels | None]) -> Strings: ...

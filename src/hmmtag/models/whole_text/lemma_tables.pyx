@@ -1,23 +1,29 @@
 """Finding a word's lemma: the commonest for its form and tags, or else by a vote of edits.
 
-The edits of training forms with the same tags and ending vote. The tables are made afresh in each
-process, so their keys may lean on Python's hashes of strings.
+An edit changes the case, drops a start, and changes the end: German gesagt to sagen drops ge, and
+turns t into en. The edits of the training forms with the same tags and ending vote.
 """
 
 cimport cython
-from libc.stdint cimport int64_t, uint64_t
+from libc.stdint cimport int64_t, uint32_t, uint64_t
+from libc.string cimport memcmp, memmove
 
-from hmmtag.core.fingerprint cimport empty_fingerprint, extended
+from hmmtag.core.block cimport Block, Span, trim
+from hmmtag.core.fingerprint cimport (
+    empty_fingerprint, extended, fingerprint_of, is_lower, is_title, is_upper, to_lower, to_upper,
+)
 from hmmtag.core.index cimport Index, Slot, find, home
 from hmmtag.core.memory cimport prefetch
-from hmmtag.models.whole_text.edits cimport KEEP, LOWER, Edit, edit_between, recased
-
-from collections import defaultdict
+from hmmtag.core.text cimport CodePoints, Text, append, append_str, as_str, discard, room_for
+from hmmtag.core.tokens cimport Token
 
 import numpy as np
 
+from hmmtag.core.columns import Strings
+
 cdef enum:
     LONGEST_ENDING = 6
+    LONGEST_START = 6  # that an edit drops
     ENDINGS_ASKED = 3  # the longest that are known
     EDITS_KEPT = 12  # for an ending
     MOST_LEMMAS = 2 * (LONGEST_ENDING + 1) * EDITS_KEPT
@@ -27,150 +33,343 @@ cdef double COARSER = 0.3  # of upos alone against all the tags
 cdef double KNOWN_LEMMA = 12  # how much more an edit counts if it gives a lemma that is known
 
 
+cdef enum Case:
+    KEEP
+    LOWER  # as the language does it: İ is i, and in Turkish I is ı
+    CAPITALISED  # the first letter in upper case, and the rest as in LOWER
+    PLAIN_LOWER  # as Python's str.lower
+    PLAIN_TITLE  # as str.capitalize
+    CASE_COUNT
+
+
+cdef struct Edit:
+    int64_t case
+    Span old_start, old_end, new_end  # in the tables' strings
+
+
 cdef struct Tags:  # keys
     uint64_t upos, both, every  # upos; with xpos; with xpos and features
 
 
-cdef inline Tags keys_of(str upos, str xpos, str feats):
-    cdef uint64_t first = extended(empty_fingerprint(), hash(upos))
-    cdef uint64_t both = extended(first, hash(xpos))
-    return Tags(first, both, extended(both, hash(feats)))
+@cython.final
+cdef class Casings:
+    """One form in each `Case`, made when it is first asked for. For one thread."""
+
+    cdef bint dotless  # the language pairs I with ı
+    cdef Text form
+    cdef CodePoints made[<int>CASE_COUNT]
+    cdef int ready  # a bit for each case
+
+    def __init__(self, bint dotless):
+        self.dotless = dotless
+
+    def __dealloc__(self):
+        for case in range(CASE_COUNT):
+            discard(self.made + <int>case)
+
+    cdef inline void take(self, Text form) noexcept nogil:
+        self.form, self.ready = form, 0
+
+    cdef int get(self, Case case, Text* result) except -1 nogil:
+        cdef CodePoints* made = self.made + <int>case
+        if case == KEEP or self.form.size == 0:
+            result[0] = self.form
+            return 0
+        if not self.ready >> case & 1:
+            made.size, self.ready = 0, self.ready | 1 << case
+            if not self.letter_by_letter(case, made):
+                self.in_python(case, made)
+        result[0] = Text(made.data, made.size)
+        return 0
+
+    cdef int letter_by_letter(self, Case case, CodePoints* made) except -1 nogil:
+        """False for the letters whose other case is longer, or depends on what follows."""
+        cdef uint32_t* out = room_for(made, self.form.size)
+        cdef uint32_t letter = self.form.data[0]
+        cdef Py_ssize_t index
+        if case in (CAPITALISED, PLAIN_TITLE) and (
+            letter in (0xDF, 0x149, 0x390, 0x3B0, 0x587) or 0x1C4 <= letter <= 0x1F3  # ß, ǆ
+            or 0x1E96 <= letter <= 0x1E9A or 0x1F50 <= letter <= 0x1FFC or 0xFB00 <= letter < 0xFB18
+        ):
+            return False
+        for index in range(self.form.size):
+            letter = self.form.data[index]
+            if letter == 0x3A3 or letter == 0x130 and case >= PLAIN_LOWER:  # Σ, İ
+                return False
+            if letter == c"I" and self.dotless and case < PLAIN_LOWER:
+                out[index] = 0x131
+            else:
+                out[index] = letter + 32 * (65 <= letter <= 90) if letter < 128 else to_lower(letter)
+        # Georgian has capitals, but does not start a word with one.
+        if case == CAPITALISED or case == PLAIN_TITLE and not 0x10D0 <= self.form.data[0] <= 0x10FF:
+            out[0] = to_upper(self.form.data[0])
+        made.size = self.form.size
+        return True
+
+    cdef int in_python(self, Case case, CodePoints* made) except -1 with gil:
+        form = as_str(self.form)
+        if case >= PLAIN_LOWER:
+            return append_str(made, form.lower() if case == PLAIN_LOWER else form.capitalize())
+        first, rest = (form[:1].upper(), form[1:]) if case == CAPITALISED else ("", form)
+        rest = (rest.replace("I", "ı") if self.dotless else rest).replace("İ", "i")
+        return append_str(made, first + rest.lower())
+
+    cdef int ending_keys(self, uint64_t* keys) except -1 nogil:
+        """Shortest first, each with how the form is capitalised. Return how many there are."""
+        cdef Text word
+        cdef int size
+        self.get(PLAIN_LOWER, &word)
+        keys[0] = extended(empty_fingerprint(), capitalisation(self.form))
+        for size in range(1, min(word.size, <Py_ssize_t>LONGEST_ENDING) + 1):
+            keys[size] = extended(keys[size - 1], word.data[word.size - size])
+        return min(word.size, <Py_ssize_t>LONGEST_ENDING) + 1
 
 
-cdef int ending_keys(str form, uint64_t* keys) except -1:
-    """Shortest first, each with how the form is capitalised. Return how many there are."""
-    cdef str word = form.lower()
-    cdef Py_UCS4 first = form[0] if form else " "
-    cdef int size, count = min(len(word), <Py_ssize_t>LONGEST_ENDING) + 1
-    keys[0] = extended(
-        empty_fingerprint(), 0 if first.islower() else 1 if form.isupper() else 2 + first.isupper()
-    )
-    for size in range(1, count):
-        keys[size] = extended(keys[size - 1], <Py_UCS4>word[len(word) - size])
-    return count
+cdef int capitalisation(Text form) noexcept nogil:
+    """0 for a start in lower case, 1 for all capitals, 3 for a capital first, and otherwise 2."""
+    cdef bint has_upper = False, has_other = False
+    cdef Py_ssize_t index
+    if form.size and is_lower(form.data[0]):
+        return 0
+    for index in range(form.size):
+        has_upper |= is_upper(form.data[index])
+        has_other |= is_lower(form.data[index]) | is_title(form.data[index])
+    return 1 if has_upper and not has_other else 2 + (form.size > 0 and is_upper(form.data[0]))
 
 
 @cython.final
 cdef class LemmaTables:
     cdef bint dotless
-    cdef Index seen  # a form and some of its tags -> its lemma's place in `lemmas`
-    cdef list lemmas
-    cdef dict known  # upos -> its lemmas
+    cdef Block strings  # its words are the training forms, and then their lemmas
+    cdef Index seen  # a form and some of its tags -> its lemma, among `strings`
+    cdef Index known  # upos and a lemma
     cdef Index endings  # tags and an ending -> (first vote, number of votes)
     cdef const int64_t[::1] vote_edits
     cdef const double[::1] vote_shares
-    cdef list edits
+    cdef int64_t[:, ::1] edits  # a row is an Edit
 
-    def __init__(self, dict lemmas not None, outside):
-        """`lemmas` maps (form, upos, xpos, features) to a lemma, the commonest first."""
-        cdef Tags tags
-        cdef Py_ssize_t place = len(lemmas)
+    def __init__(self, list forms, list lemmas, tags, dict outside):
+        """Each form has a lemma, and `tags` has its upos, xpos and features as three `Labels`. The
+        commonest come first. `outside` has more lemmas for each upos."""
+        cdef const uint64_t[:, ::1] names = keys_of_names(tags, len(forms))
+        cdef const uint64_t[::1] listed
+        cdef Py_ssize_t index, count = len(forms)
         cdef uint64_t key
-        self.dotless = 50 * sum(["ı" in analysis[0] for analysis in lemmas]) > len(lemmas)
-        self.seen, self.lemmas = Index.__new__(Index), list(lemmas.values())
-        known = defaultdict(set, {upos: set(listed) for upos, listed in outside.items()})
-        for (form, upos, xpos, feats), lemma in reversed(lemmas.items()):
-            place, tags = place - 1, keys_of(upos, xpos, feats)
-            for key in (tags.upos, tags.both, tags.every):
-                self.seen.claim(extended(key, hash(form))).first = place
-            known[upos].add(lemma)
-        self.known = dict(known)
-        self.count_votes(lemmas)
+        cdef Tags own
+        self.dotless = 50 * sum(["ı" in form for form in forms]) > count
+        self.strings = Block.of_words([*forms, *lemmas[:count]])
+        if self.strings.word_count != 2 * count:
+            raise ValueError("one lemma a form is needed")
+        self.seen, self.known = Index.__new__(Index), Index.__new__(Index)
+        self.seen.make_room(3 * count)
+        self.known.make_room(count + sum(map(len, outside.values())))
+        cdef const Token* tokens = self.strings.tokens
+        for index in range(count - 1, -1, -1):
+            own = tags_of(&names[index, 0])
+            for key in (own.upos, own.both, own.every):
+                self.seen.claim(joined(key, tokens[index].fingerprint)).first = count + index
+            self.known.claim(joined(own.upos, tokens[count + index].fingerprint))
+        for upos, words in outside.items():
+            listed = Block.of_words([upos, *words]).fingerprints()
+            for index in range(1, len(listed)):
+                self.known.claim(joined(listed[0], listed[index]))
+        self.count_votes(names)
 
-    cdef count_votes(self, dict lemmas):
-        cdef uint64_t[::1] keys = np.empty(2 * (LONGEST_ENDING + 1) * len(lemmas), np.uint64)
+    cdef count_votes(self, const uint64_t[:, ::1] names):
+        cdef Py_ssize_t index, size, count = 0, forms = len(names)
+        cdef uint64_t[::1] keys = np.empty(2 * (LONGEST_ENDING + 1) * forms, np.uint64)
         cdef int64_t[::1] voted = np.empty(len(keys), np.int64)
         cdef uint64_t endings[LONGEST_ENDING + 1]
-        cdef Py_ssize_t size, count = 0
+        cdef Casings casings = Casings(self.dotless)
+        cdef Index numbers = Index.__new__(Index)  # of the distinct edits
+        cdef Slot* number
+        cdef Edit* edit
         cdef Tags tags
-        cdef dict ids = {}
-        for (form, upos, xpos, feats), lemma in lemmas.items():
-            edit = edit_between(form, lemma, self.dotless)
-            if len(edit[2]) == len(form):
+        self.edits = np.empty((forms + 1, sizeof(Edit) // 8), np.int64)
+        for index in range(forms):
+            edit = <Edit*>&self.edits[numbers.count, 0]
+            self.find_edit(casings, index, forms + index, edit)
+            casings.take(self.strings.text_of(self.strings.words[index].form))
+            if edit.old_end.end - edit.old_end.start == casings.form.size:
                 continue  # elle to lui says nothing of other forms
-            tags, number = keys_of(upos, xpos, feats), ids.setdefault(edit, len(ids))
-            for size in range(ending_keys(form, endings)):
-                keys[count] = extended(tags.every, endings[size])
-                keys[count + 1] = extended(tags.upos, endings[size])
-                voted[count] = voted[count + 1] = number
+            size = numbers.count
+            number = numbers.claim(self.key_of(edit))
+            if numbers.count > size:
+                number.first = size
+            tags = tags_of(&names[index, 0])
+            for size in range(casings.ending_keys(endings)):
+                keys[count] = joined(tags.every, endings[size])
+                keys[count + 1] = joined(tags.upos, endings[size])
+                voted[count] = voted[count + 1] = number.first
                 count += 2
-        self.edits = [Edit(*edit) for edit in ids]
         self.endings, self.vote_edits, self.vote_shares = tally(
-            np.asarray(keys)[:count], np.asarray(voted)[:count], len(ids)
+            np.asarray(keys)[:count], np.asarray(voted)[:count], numbers.count
         )
 
-    def of_words(self, list words not None, list upos not None, list xpos, list feats):
-        """The columns are as long as `words`; a missing one is None."""
-        cdef Py_ssize_t index
-        for column in (upos, xpos, feats):
-            if column is not None and len(column) != len(words):
-                raise ValueError("one tag a word is needed")
-        return [
-            self.lemma(
-                words[index], upos[index], xpos[index] if xpos else "_",
-                feats[index] if feats else "_",
-            )
-            for index in range(len(words))
-        ]
-
-    cdef str lemma(self, str form, str upos, str xpos, str feats):
-        cdef Tags tags = keys_of(upos, xpos, feats)
-        return (
-            self.look_up(form, tags)
-            or self.look_up(recased(form, LOWER, self.dotless), tags)
-            or self.look_up(form.capitalize(), tags)
-            or self.guess(form, upos, tags)
+    cdef int find_edit(self, Casings casings, Py_ssize_t form_id, Py_ssize_t lemma_id, Edit* edit):
+        """A lemma in lower case gets LOWER even from a form that was so, which serves for both."""
+        cdef Span lemma = self.strings.words[lemma_id].form
+        cdef Py_ssize_t start, found, size, skipped = 0, first = self.strings.characters.size
+        cdef Text form
+        cdef Case case
+        casings.take(self.strings.text_of(lemma))
+        for case in (LOWER, CAPITALISED, KEEP):
+            casings.get(case, &form)
+            if form.size == casings.form.size == shared_start(form, 0, casings.form):
+                break
+        room_for(&self.strings.characters, 3 * self.strings.tokens[form_id].length)
+        casings.take(self.strings.text_of(self.strings.words[form_id].form))
+        casings.get(case, &form)
+        append(&self.strings.characters, form)
+        # The longest stretch that they share, of those that start within a prefix's length.
+        size = shared_start(form, 0, self.strings.text_of(lemma))
+        for start in range(1, min(form.size, LONGEST_START + 1) if size < 3 else 0):
+            found = shared_start(form, start, self.strings.text_of(lemma))
+            if found > max(size, 2):
+                skipped, size = start, found
+        edit[0] = Edit(
+            case, Span(first, first + skipped), Span(first + skipped + size, first + form.size),
+            Span(lemma.start + size, lemma.end),
         )
+        return 0
 
-    cdef str look_up(self, str form, Tags tags):
-        cdef uint64_t key, own = hash(form)
-        cdef int place
-        for key in (tags.every, tags.both, tags.upos):
-            place = find(self.seen.table, extended(key, own)).first
-            if place >= 0:
-                return self.lemmas[place]
-        return None
+    cdef uint64_t key_of(self, const Edit* edit):
+        cdef uint64_t key = edit.case
+        cdef Span part
+        for part in (edit.old_start, edit.old_end, edit.new_end):
+            key = joined(key, key_of_text(self.strings.text_of(part)))
+        return key
 
-    cdef str guess(self, str form, str upos, Tags tags):
+    def of_block(self, Block block not None, tags):
+        """Each word's lemma. `tags` is upos, xpos and features: `Labels`, or None if unknown."""
+        cdef const uint64_t[:, ::1] names = keys_of_names(tags, block.word_count)
+        cdef int64_t[::1] lengths = np.empty(block.word_count, np.int64)
+        cdef Casings casings = Casings(self.dotless)
+        cdef CodePoints out = CodePoints(NULL, 0, 0)
+        cdef Py_ssize_t index, start
+        try:
+            with nogil:
+                room_for(&out, block.characters.size)
+                for index in range(block.word_count):
+                    start = out.size
+                    casings.take(block.text_of(block.words[index].form))
+                    if not self.look_up(casings, tags_of(&names[index, 0]), &out):
+                        self.guess(casings, tags_of(&names[index, 0]), &out)
+                    lengths[index] = out.size - start
+            return Strings.of_lengths(as_str(Text(out.data, out.size)), np.asarray(lengths))
+        finally:
+            discard(&out)
+
+    cdef int look_up(self, Casings casings, Tags tags, CodePoints* out) except -1 nogil:
+        """Add the lemma that training saw, if it saw the form in some case."""
+        cdef uint64_t own, asked = 0
+        cdef uint64_t[3] keys = [tags.every, tags.both, tags.upos]
+        cdef int attempt, level, lemma
+        cdef Case[3] cases = [KEEP, LOWER, PLAIN_TITLE]
+        cdef Text form
+        for attempt in range(3):
+            casings.get(cases[attempt], &form)
+            if (own := key_of_text(form)) != asked:
+                for level in range(3):
+                    if (lemma := find(self.seen.table, joined(keys[level], own)).first) >= 0:
+                        append(out, self.strings.text_of(self.strings.words[lemma].form))
+                        return True
+            asked = own
+        return False
+
+    cdef int guess(self, Casings casings, Tags tags, CodePoints* out) except -1 nogil:
+        """score(lemma) = the sum over endings of weight * the share of edits that lead to it"""
         cdef uint64_t endings[LONGEST_ENDING + 1]
+        cdef uint64_t lemmas[MOST_LEMMAS]
+        cdef int64_t edits[MOST_LEMMAS]  # one that leads to each
         cdef double scores[MOST_LEMMAS]
-        cdef int size, count = ending_keys(form, endings), coarse, asked, vote, place, best = 0
+        cdef int size, count = casings.ending_keys(endings), coarse, asked, vote, place
+        cdef int found = 0, best = 0
+        cdef Py_ssize_t start = out.size
         cdef double weight
         cdef const Slot* slot
-        cdef list found = [], cases = [form, recased(form, LOWER, self.dotless), None]
-        cdef Edit edit
         for size in range(count):
-            prefetch(home(self.endings.table, extended(tags.every, endings[size])))
-            prefetch(home(self.endings.table, extended(tags.upos, endings[size])))
+            prefetch(home(self.endings.table, joined(tags.every, endings[size])))
+            prefetch(home(self.endings.table, joined(tags.upos, endings[size])))
         for coarse in range(2):
             weight, asked = COARSER if coarse else 1, 0
             for size in range(count - 1, -1, -1):
                 slot = find(
-                    self.endings.table, extended(tags.upos if coarse else tags.every, endings[size])
+                    self.endings.table, joined(tags.upos if coarse else tags.every, endings[size])
                 )
                 for vote in range(slot.first, slot.first + slot.second):
-                    edit = self.edits[self.vote_edits[vote]]
-                    if edit.case != KEEP and cases[<int>edit.case] is None:
-                        cases[<int>edit.case] = recased(form, edit.case, self.dotless)
-                    if lemma := edit.apply(cases[<int>edit.case]):
+                    if self.apply(self.vote_edits[vote], casings, out):
+                        lemmas[found] = key_of_text(Text(out.data + start, out.size - start))
+                        edits[found], scores[found], out.size = self.vote_edits[vote], 0, start
                         place = 0
-                        while place < len(found) and <str>found[place] != lemma:
+                        while lemmas[place] != lemmas[found]:
                             place += 1
-                        if place == len(found):
-                            found.append(lemma)
-                            scores[place] = 0
                         scores[place] += weight * self.vote_shares[vote]
+                        found += place == found
                 if slot.second:
                     weight, asked = weight * SHORTER, asked + 1
                 if asked >= ENDINGS_ASKED and found:
                     break
-        known = self.known.get(upos, ())
-        for place in range(len(found) if len(found) > 1 else 0):
-            if found[place] in known:
+        for place in range(found if found > 1 else 0):
+            if find(self.known.table, joined(tags.upos, lemmas[place])).first >= 0:
                 scores[place] *= KNOWN_LEMMA
             if scores[place] > scores[best]:
                 best = place
-        return found and found[best].strip() or form
+        if found:
+            self.apply(edits[best], casings, out)
+            trim_from(out, start)
+        return append(out, casings.form) if out.size == start else 0
+
+    cdef int apply(self, int64_t number, Casings casings, CodePoints* out) except -1 nogil:
+        """Add what an edit makes of the form. False if it does not fit, or leaves nothing."""
+        cdef const Edit* edit = <const Edit*>&self.edits[number, 0]
+        cdef Text form, start = self.strings.text_of(edit.old_start)
+        cdef Text end = self.strings.text_of(edit.old_end)
+        casings.get(<Case>edit.case, &form)
+        cdef Text stem = Text(form.data + start.size, form.size - start.size - end.size)
+        if stem.size < 0 or memcmp(form.data, start.data, 4 * start.size) or (
+            memcmp(stem.data + stem.size, end.data, 4 * end.size)
+        ):
+            return False
+        append(out, stem)
+        append(out, self.strings.text_of(edit.new_end))
+        return stem.size > 0 or edit.new_end.end > edit.new_end.start
+
+
+cdef inline void trim_from(CodePoints* out, Py_ssize_t start) noexcept nogil:
+    cdef Span kept = Span(start, out.size)
+    trim(out.data, &kept)
+    memmove(out.data + start, out.data + kept.start, 4 * (kept.end - kept.start))
+    out.size = start + kept.end - kept.start
+
+
+cdef inline Py_ssize_t shared_start(Text first, Py_ssize_t skipped, Text second) noexcept:
+    cdef Py_ssize_t size = 0, most = min(first.size - skipped, second.size)
+    while size < most and first.data[skipped + size] == second.data[size]:
+        size += 1
+    return size
+
+
+cdef inline uint64_t key_of_text(Text text) noexcept nogil:
+    return fingerprint_of(text.data, text.size)
+
+
+cdef inline uint64_t joined(uint64_t first, uint64_t second) noexcept nogil:
+    """One key for two, in which their order counts."""
+    return extended(extended(first, 1), second)
+
+
+cdef inline Tags tags_of(const uint64_t* names) noexcept nogil:
+    return Tags(names[0], joined(names[0], names[1]), joined(joined(names[0], names[1]), names[2]))
+
+
+def keys_of_names(tags, count):
+    """[count, 3] the fingerprints of each word's upos, xpos and features."""
+    keys = np.full((count, 3), Block.of_words(["_"]).fingerprints()[0])
+    for place, labels in enumerate(tags):
+        if labels is not None:
+            keys[:, place] = Block.of_words(labels.names).fingerprints()[labels.ids]
+    return keys
 
 
 def tally(keys, edits, edit_count):

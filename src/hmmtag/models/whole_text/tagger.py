@@ -1,149 +1,169 @@
 """A tagger of upos that also cuts its own text, and knows each word's other columns."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, fields
-from functools import cached_property
-from itertools import accumulate, pairwise
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cache, partial
+from threading import RLock
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from hmmtag.core.archive import ModelRecord
-from hmmtag.core.arrays import Ints
-from hmmtag.core.block import Batch
+from hmmtag.core.archive import ModelRecord, reporting_damage, require
+from hmmtag.core.arrays import Ids, Ints, SparseRows, group
+from hmmtag.core.block import Block
+from hmmtag.core.columns import Labels
 from hmmtag.core.lexicon import Lexicon
-from hmmtag.core.sentence import Sentence
-from hmmtag.io.source import as_sentence
+from hmmtag.io.source import FURTHER_COLUMNS
 from hmmtag.models.contextual.model import ContextualModel
 from hmmtag.models.contextual.tagger import ContextualTagger
 from hmmtag.models.registry import WHOLE_TEXT
-from hmmtag.models.whole_text.columns import Column
 from hmmtag.models.whole_text.lemmatiser import Lemmatiser
-from hmmtag.models.whole_text.multiwords import Expander, expand
-from hmmtag.models.whole_text.readings import Readings
+from hmmtag.pipeline.tagger import Request
 from hmmtag.tokenize.learned.tokeniser import Tokeniser
-from hmmtag.tokenize.splitter import Splits, Splitter
-from hmmtag.trellis import sums
+from hmmtag.tokenize.multiwords import Expander
+from hmmtag.tokenize.splitter import Splitter
 
 if TYPE_CHECKING:
     from typing_extensions import Self
 
-_BATCH_SENTENCES = 512
-
 
 @dataclass(frozen=True)
+class ColumnTagger:
+    """A further column of tags, chosen among those that can go with the columns already decided.
+
+    With X tags in the xpos column, row upos * (X + 1) + xpos of `tag_sets` has the tags seen with
+    that pair. xpos = X stands for any, and is the only one where there is no such column.
+    """
+
+    model: ContextualModel
+    tag_sets: SparseRows
+
+    @classmethod
+    def of(
+        cls,
+        model: ContextualModel,
+        upos: Ints,
+        xpos: Ints | None,
+        own: Ints,
+        sizes: tuple[int, int],
+    ) -> "ColumnTagger":
+        """From the tags that went together, and the numbers of upos and xpos tags."""
+        width = sizes[1] + 1
+        rows, tags = [upos * width + sizes[1]], [own]
+        if xpos is not None:
+            rows, tags = [*rows, upos * width + xpos], [own, own]
+        row, tag = group(np.concatenate(rows), np.concatenate(tags)).keys
+        return cls(model, SparseRows.of(row, tag, sizes[0] * width))
+
+    def choose(self, block: Block, upos: Labels, xpos: Labels | None = None) -> Labels:
+        xpos_count = 0 if xpos is None else len(xpos.names)
+        rows: Ids = upos.ids * (xpos_count + 1) + xpos_count
+        if xpos is not None:
+            paired = rows - xpos_count + xpos.ids
+            rows = np.where(self.tag_sets.sizes[paired], paired, rows)
+        scorer = self.model.scorer(block, self.model.beam)
+        scorer.limit(self.tag_sets, rows, insists=False)
+        self.model.find_best_paths(scorer)
+        return Labels(scorer.label_ids(), self.model.lexicon.tags)
+
+    def store(self, record: ModelRecord) -> None:
+        self.model.lexicon.store(record)
+        self.model.store(record)
+        record.put_rows("tag_sets", self.tag_sets)
+
+    @classmethod
+    def restore(cls, record: ModelRecord, sizes: tuple[int, int]) -> "ColumnTagger":
+        model = ContextualModel.restore(record, Lexicon.restore(record))
+        tag_sets = record.rows("tag_sets", sizes[0] * (sizes[1] + 1), len(model.lexicon.tags))
+        require(tag_sets.sizes[sizes[1] :: sizes[1] + 1].all(), "a tag has none to go with it")
+        return cls(model, tag_sets)
+
+
 class Parts:
-    """A part is None where the treebank had nothing to teach it."""
+    """The parts that a treebank had something to teach, by name: tokeniser, expander, xpos, feats
+    (whose tags are upos|features) and lemmatiser. Each is made only when it is first needed."""
 
-    upos: ContextualModel
-    tokeniser: Tokeniser | None  # None for the English rules
-    expander: Expander | None
-    xpos: Column | None
-    feats: Column | None  # whose tags are upos|features
-    lemmatiser: Lemmatiser | None
+    def __init__(self, makers: Mapping[str, Callable[[], Any]]) -> None:
+        self.names, self._makers, self._lock = tuple(makers), makers, RLock()
 
-    @property
-    def joins_at_spaces(self) -> bool:
-        return bool(self.tokeniser and self.tokeniser.joins_at_spaces)
+    @classmethod
+    def of(cls, **parts: object) -> "Parts":
+        return cls({name: partial(parts.get, name) for name in parts if parts[name] is not None})
 
-    @property
-    def columns(self) -> tuple[str, ...]:
-        parts = {
-            "lemma": self.lemmatiser,
-            "upos": self.upos,
-            "xpos": self.xpos,
-            "feats": self.feats,
-        }
-        return tuple(name for name, part in parts.items() if part)
-
-    def splitter(self, by_line: bool = False) -> Splits:
-        return self.tokeniser.splitter(by_line) if self.tokeniser else Splitter(by_line)
-
-    def expand(self, sentences: Sequence[Sentence]) -> None:
-        for sentence in sentences:
-            if sentence.is_cut and self._readings:
-                expand(sentence, self._readings, self._score)
-            sentence.is_cut = False
-
-    @cached_property
-    def _readings(self) -> Readings | None:
-        return self.expander.readings(self.upos.lexicon.form_ids) if self.expander else None
-
-    def _score(self, words: list[str]) -> float:
-        batch = Batch([words], self.upos.lexicon.spelling)
-        return sums.log_likelihood(self.upos.scorer(batch, self.upos.beam))
-
-    def complete(self, sentences: Sequence[Sentence]) -> None:
-        for start in range(0, len(sentences), _BATCH_SENTENCES):
-            self._complete(sentences[start : start + _BATCH_SENTENCES])
-
-    def _complete(self, sentences: Sequence[Sentence]) -> None:
-        batch = Batch([sentence.words for sentence in sentences], self.upos.lexicon.spelling)
-        tags = [tag for sentence in sentences for tag in sentence.tags or ()]
-        upos = np.fromiter(map(self.upos.lexicon.tag_ids.__getitem__, tags), np.int64, len(tags))
-        bounds = list(pairwise(accumulate((len(each.words) for each in sentences), initial=0)))
-
-        def named(ids: Ints, names: Sequence[str]) -> list[tuple[Sentence, list[str]]]:
-            values = [names[index] for index in ids.tolist()]
-            return [(each, values[a:b]) for each, (a, b) in zip(sentences, bounds, strict=True)]
-
-        xpos, xpos_tags = None, self.xpos.model.lexicon.tags if self.xpos else ()
-        if self.xpos:
-            xpos = self.xpos.choose(batch, upos, None, 0)
-            for sentence, values in named(xpos, xpos_tags):
-                sentence.xpos = values
-        if self.feats:
-            names = [tag.partition("|")[2] for tag in self.feats.model.lexicon.tags]
-            for sentence, values in named(
-                self.feats.choose(batch, upos, xpos, len(xpos_tags)), names
-            ):
-                sentence.feats = values
-        if self.lemmatiser:
-            of_words = self.lemmatiser.tables.of_words
-            for each in sentences:
-                each.lemmas = of_words(each.words, each.tags or [], each.xpos, each.feats)
-
-    def warm_up(self) -> None:
-        """Tables are made on first use, so one word goes through every part."""
-        for column in (self.xpos, self.feats):
-            if column:
-                column.model.fill_candidates()
-        for sentence in self.splitter().feed("a", final=True):
-            first = as_sentence(sentence, "", is_cut=True)
-            self.expand([first])
-            first.tags = [self.upos.lexicon.tags[0]] * len(first.words)
-            self.complete([first])
+    def get(self, name: str) -> Any:
+        """None if the model lacks it."""
+        with self._lock:
+            return self._makers[name]() if name in self._makers else None
 
 
 class WholeTextTagger(ContextualTagger):
     _method = WHOLE_TEXT
-    _parts: Parts
 
-    def __init__(self, parts: Parts) -> None:
-        super().__init__(parts.upos)
-        self._parts, self._column = parts, "upos"
+    def __init__(self, upos: ContextualModel, parts: Parts) -> None:
+        super().__init__(upos)
+        self._upos, self._parts, self._column = upos, parts, "upos"
+        known = {"upos", *(name.removesuffix("tiser") for name in parts.names)}
+        self._further_columns = tuple(name for name in FURTHER_COLUMNS if name in known)
+        self._tokeniser: Tokeniser | None = parts.get("tokeniser")  # None for the English rules
+        self._joins_at_spaces = bool(self._tokeniser and self._tokeniser.joins_at_spaces)
+        expander: Expander | None = parts.get("expander")
+        self._expansion = expander and expander.stage(upos.lexicon)
+
+    def _splitter(self, by_line: bool) -> Splitter:
+        return (self._tokeniser.splitter if self._tokeniser else super()._splitter)(by_line)
+
+    def _expand(self, block: Block) -> None:
+        if self._expansion and block.of_each_sentence("is_cut").any():
+            self._expansion(block, self._upos)
+
+    def _add_columns(self, block: Block, request: Request) -> None:
+        super()._add_columns(block, request)
+        wanted = [name for name in self._further_columns if name in request.columns]
+        if not wanted:
+            return
+        columns = block.columns
+        upos = columns["upos"] = columns["tag"]
+        # Each column is chosen in the light of those before it, so it needs them.
+        if wanted != ["upos"] and (xpos := self._parts.get("xpos")):
+            columns["xpos"] = xpos.choose(block, upos)
+        if {"feats", "lemma"} & {*wanted} and (feats := self._parts.get("feats")):
+            morph = feats.choose(block, upos, columns.get("xpos"))
+            columns["feats"] = morph.renamed(lambda tag: tag.partition("|")[2])
+        if "lemma" in wanted:
+            tags = [columns.get(name) for name in ("upos", "xpos", "feats")]
+            columns["lemma"] = self._parts.get("lemmatiser").tables.of_block(block, tags)
+
+    def _warm_up(self) -> None:
+        super()._warm_up()
+        for name in {"xpos", "feats"} & {*self._parts.names}:
+            self._parts.get(name).model.warm_up()
+        self.annotate("a")  # the other tables are made on first use
 
     def _store(self, record: ModelRecord) -> None:
         super()._store(record)
-        for name in [field.name for field in fields(Parts)[1:]]:
-            if (part := getattr(self._parts, name)) is not None:
-                part.store(own := record.new_part())
-                record.put_part(name, own)
+        for name in self._parts.names:
+            self._parts.get(name).store(own := record.new_part())
+            record.put_part(name, own)
 
     @classmethod
     def _restore(cls, record: ModelRecord, lexicon: Lexicon) -> "Self":
-        def restored(name: str, kind: Any, *arguments: object) -> Any:
-            part = record.part(name)
-            return part and kind.restore(part, *arguments)
+        def sizes() -> tuple[int, int]:
+            xpos = parts.get("xpos")
+            return len(lexicon.tags), len(xpos.model.lexicon.tags) if xpos else 0
 
-        xpos = restored("xpos", Column, (len(lexicon.tags), 0))
-        sizes = len(lexicon.tags), len(xpos.model.lexicon.tags) if xpos else 0
-        parts = Parts(
-            ContextualModel.restore(record, lexicon),
-            restored("tokeniser", Tokeniser),
-            restored("expander", Expander),
-            xpos,
-            restored("feats", Column, sizes),
-            restored("lemmatiser", Lemmatiser),
-        )
-        return cls(parts)
+        readers: dict[str, Callable[[ModelRecord], object]] = {
+            "tokeniser": Tokeniser.restore,
+            "expander": Expander.restore,
+            "xpos": lambda part: ColumnTagger.restore(part, (len(lexicon.tags), 0)),
+            "feats": lambda part: ColumnTagger.restore(part, sizes()),
+            "lemmatiser": Lemmatiser.restore,
+        }
+        source = record.source
+        stored = {name: part for name in readers if (part := record.part(name))}
+
+        def restored(name: str) -> object:
+            with reporting_damage(source):
+                return readers[name](stored.pop(name)())
+
+        parts = Parts({name: cache(partial(restored, name)) for name in stored})
+        return cls(ContextualModel.restore(record, lexicon), parts)

@@ -16,12 +16,11 @@ from hmmtag.io.treebank import read_all_columns, spaced_tokens, surface_tokens
 from hmmtag.models.contextual.model import ContextualModel
 from hmmtag.models.contextual.tagger import DEFAULT_BEAM
 from hmmtag.models.contextual.training import estimate_model
-from hmmtag.models.whole_text.columns import Column
 from hmmtag.models.whole_text.lemmatiser import Analysis, Lemmatiser
-from hmmtag.models.whole_text.multiwords import Expander
-from hmmtag.models.whole_text.tagger import Parts, WholeTextTagger
+from hmmtag.models.whole_text.tagger import ColumnTagger, Parts, WholeTextTagger
 from hmmtag.pipeline.tagger import Tagger
 from hmmtag.tokenize.learned.tokeniser import Tokeniser, Tokens
+from hmmtag.tokenize.multiwords import Expander
 from hmmtag.types import Progress
 
 
@@ -76,15 +75,16 @@ def train_on_sentences(
     xpos = model_of("xpos", 1) if any(row.xpos != "_" for row in words) else None
     feats = model_of("morph", 2) if any(row.feats != "_" for row in words) else None
     report("Training the taggers", 3, 3)
-    parts = Parts(
-        upos,
-        tokeniser,
-        Expander.learn(splits),
-        *columns_of(set(words), upos, xpos, feats),
-        Lemmatiser.learn(lemma_pairs(words)) if any(row.lemma != "_" for row in words) else None,
+    xpos_tagger, feats_tagger = columns_of(set(words), upos, xpos, feats)
+    has_lemmas = any(row.lemma != "_" for row in words)
+    parts = Parts.of(
+        tokeniser=tokeniser,
+        expander=Expander.learn(splits),
+        xpos=xpos_tagger,
+        feats=feats_tagger,
+        lemmatiser=Lemmatiser.learn(lemma_pairs(words)) if has_lemmas else None,
     )
-    parts.warm_up()
-    return WholeTextTagger(parts)
+    return WholeTextTagger(upos, parts)
 
 
 def rows_of(sentence: Sentence) -> list[Row]:
@@ -121,7 +121,7 @@ def columns_of(
     upos: ContextualModel,
     xpos: ContextualModel | None,
     feats: ContextualModel | None,
-) -> tuple[Column | None, Column | None]:
+) -> tuple[ColumnTagger | None, ColumnTagger | None]:
     """The xpos and feats columns, each limited to the tags that `rows` show together."""
     seen = list({row._replace(form="", lemma="") for row in rows})
 
@@ -131,8 +131,8 @@ def columns_of(
     first, second = ids(upos, "upos"), ids(xpos, "xpos") if xpos else None
     sizes = len(upos.lexicon.tags), len(xpos.lexicon.tags) if xpos else 0
     return (
-        Column.of(xpos, first, None, ids(xpos, "xpos"), (sizes[0], 0)) if xpos else None,
-        Column.of(feats, first, second, ids(feats, "morph"), sizes) if feats else None,
+        ColumnTagger.of(xpos, first, None, ids(xpos, "xpos"), (sizes[0], 0)) if xpos else None,
+        ColumnTagger.of(feats, first, second, ids(feats, "morph"), sizes) if feats else None,
     )
 
 

@@ -18,7 +18,7 @@ from hmmtag.tokenize.english.shapes cimport (
     A_DATE, A_DOTTED_WORD, A_NAME, A_NUMBER, A_RULE, A_STOP, A_SYMBOL, A_TIME, A_WORD, AN_ADDRESS,
     AN_ELLIPSIS, AN_EMOTICON, LOOKAHEAD, Match, shape_at,
 )
-from hmmtag.core.passage cimport append_text
+from hmmtag.core.text cimport CodePoints, append_str, discard
 
 import unicodedata
 
@@ -62,18 +62,20 @@ cdef inline Entry look_up(Characters text, Py_ssize_t start, Py_ssize_t end) noe
 
 
 cdef int enter(str words, uint32_t traits) except -1:
-    cdef Buffer source = Buffer(NULL, 0), plain = Buffer(NULL, 0)
+    cdef CodePoints source = CodePoints(NULL, 0, 0)
+    cdef Buffer plain = Buffer(NULL, 0)
     cdef Characters text
     cdef Slot* slot
     for word in {*words.split(), *unicodedata.normalize("NFD", words).split()}:
         cut = word.find("|") if len(word) > 1 else -1
-        size = append_text(&source, 0, word.replace("|", "") if cut > 0 else word)
-        spell_plainly(<uint32_t*>source.data, size, &plain, &text)
-        slot = listed_words.claim(fingerprint_of(text.plain, size))
+        source.size = 0
+        append_str(&source, word.replace("|", "") if cut > 0 else word)
+        spell_plainly(source.data, source.size, &plain, &text)
+        slot = listed_words.claim(fingerprint_of(text.plain, source.size))
         slot.first |= traits
         if cut > 0:
             slot.second = cut
-    release(&source)
+    discard(&source)
     release(&plain)
     return 0
 

@@ -1,18 +1,15 @@
 """Gathers pieces into sentences, and joins the pieces that are one word in their sentence."""
 
 cimport cython
-from libc.stdint cimport int64_t, uint8_t, uint32_t
-from libc.string cimport memmove
+from libc.stdint cimport int64_t
 
-from hmmtag.core.memory cimport Buffer, release, reserve
-from hmmtag.core.utf8 cimport decode_utf8
+from hmmtag.core.block cimport Block, Sentence
+from hmmtag.core.fingerprint cimport is_space
 from hmmtag.tokenize.english.boundaries cimport (
     ENDS, GOES_ON, UNDECIDED, Context, Verdict, is_abbreviation, verdict_before
 )
 from hmmtag.tokenize.english.pieces cimport *
-from hmmtag.core.passage cimport Passage, add_word, append_text
-
-import numpy as np
+from hmmtag.tokenize.splitter cimport Splitter
 
 from hmmtag.errors import DataError
 from hmmtag.core.limits import MAX_TOKEN_CHARACTERS
@@ -57,76 +54,49 @@ cdef bint is_inner_hyphen(const Piece* hyphen, int english) noexcept nogil:
 
 
 @cython.final
-cdef class SentenceReader:
+cdef class EnglishSplitter(Splitter):
+    """Its text is a character, the open sentence, and what is not yet scanned."""
+
     cdef Scanner scanner
-    # The input from `origin` on: a character, the open sentence, and what is not yet scanned.
-    cdef Buffer text
-    cdef Py_ssize_t size
-    cdef int64_t origin
-    cdef int64_t counted  # the offset up to which line breaks have been counted
-    cdef readonly int64_t line  # at that offset
+    cdef int64_t offered  # the scanner has been given the input up to here
     cdef Py_ssize_t judged  # how many of the scanner's pieces are known to be in the open sentence
     cdef Context context
-    cdef bint by_line  # each line is one sentence
 
-    def __cinit__(self, bint by_line):
-        self.scanner, self.by_line = Scanner(), by_line
-        self.restart(0)
+    def __cinit__(self):
+        self.scanner = Scanner()
 
-    def __dealloc__(self):
-        release(&self.text)
-
-    def read(self, str text not None, bint complete, bint final, Passage passage not None):
-        self.size = append_text(&self.text, self.size, text)
-        with nogil:
-            self.advance(complete, final, passage)
-
-    def read_each(
-        self, const uint8_t[::1] data, const int64_t[::1] offsets, Passage passage not None
-    ):
-        """Read whole texts, each counted from 0. Text i is data[offsets[i] : offsets[i + 1]].
-
-        Return each one's first sentence in the passage, and then the number of sentences.
-        """
-        cdef int64_t[::1] firsts = np.full(len(offsets), len(passage), np.int64)
-        cdef Py_ssize_t row, size
-        cdef uint32_t* characters
-        if offsets[0] < 0 or offsets[len(offsets) - 1] > len(data) or np.any(np.diff(offsets) < 0):
-            raise ValueError("the offsets do not fit the data")
-        with nogil:
-            for row in range(offsets.shape[0] - 1):
-                if size := offsets[row + 1] - offsets[row]:
-                    characters = self.restart(size)
-                    self.size += decode_utf8(&data[offsets[row]], size, characters)
-                    self.advance(True, True, passage)
-                firsts[row + 1] = passage.sentence_count
-        return np.asarray(firsts)
-
-    cdef uint32_t* restart(self, Py_ssize_t room) except NULL nogil:
-        """Return where the new input goes."""
-        cdef uint32_t* text = <uint32_t*>reserve(&self.text, (room + 1) * sizeof(uint32_t))
+    cdef int restart(self) except -1 nogil:
         self.scanner.restart()
-        text[0], self.size, self.origin = c" ", 1, -1
-        self.counted, self.line, self.judged = 0, 1, 0
-        return text + 1
+        self.offered = self.judged = 0
+        return Splitter.restart(self)
 
-    cdef int advance(self, bint complete, bint final, Passage passage) except -1 nogil:
-        cdef int64_t kept, end = self.origin + self.size, start = self.scanner.position - 1
+    cdef int advance(self, bint final, Block block) except -1 nogil:
+        """What follows the last white space waits, as the next chunk may continue it."""
+        cdef int64_t end = self.end()
+        while not final and end > self.offered and not is_space(self.at(end - 1)[0]):
+            end -= 1
+        if final or end > self.offered:
+            self.scan(end, True, final, block)
+        elif self.end() - self.offered > LONGEST_WORD // 10:
+            self.scan(self.end(), False, False, block)
+        return 0
+
+    cdef int scan(self, int64_t end, bint complete, bint final, Block block) except -1 nogil:
+        cdef int64_t kept, start = self.scanner.position - 1
+        self.offered = end
         self.scanner.scan(self.at(start), end - start, complete, final)
         if end - self.scanner.position > 2 * LONGEST_WORD:
             self.refuse_word(self.scanner.position)
         if self.scanner.count:
             # After a blank line, nothing to come can change a verdict.
             final |= self.scanner.gap >= (NEW_LINE if self.by_line else NEW_PARAGRAPH)
-            self.scanner.drop(self.gather(passage, final))
+            self.scanner.drop(self.gather(block, final))
         kept = self.scanner.pieces[0].start if self.scanner.count else self.scanner.position
         self.count_lines(kept)
-        self.size = end - kept + 1
-        memmove(self.text.data, self.at(kept - 1), self.size * sizeof(uint32_t))
-        self.origin = kept - 1
+        self.drop_before(kept - 1)
         return 0
 
-    cdef Py_ssize_t gather(self, Passage passage, bint final) except -1 nogil:
+    cdef Py_ssize_t gather(self, Block block, bint final) except -1 nogil:
         """Add the sentences that are certain; return how many pieces they hold."""
         cdef Context* context = &self.context
         cdef const Piece* pieces = self.scanner.pieces
@@ -143,29 +113,28 @@ cdef class SentenceReader:
                 if verdict == UNDECIDED:
                     break
                 if verdict == ENDS:
-                    self.close(passage, piece)
+                    self.close(block, piece)
             if piece == context.first:
                 open_sentence(context)
             context.traits |= piece.traits
             context.english += (piece.traits & ENGLISH != 0) - (piece.traits & FOREIGN != 0)
             piece += 1
         if final:
-            self.close(passage, piece)
+            self.close(block, piece)
         self.judged = piece - context.first
         return context.first - pieces
 
-    cdef int close(self, Passage passage, const Piece* stop) except -1 nogil:
+    cdef int close(self, Block block, const Piece* stop) except -1 nogil:
         """Add the open sentence, up to `stop`, where the next one opens."""
         cdef const Piece* first = self.context.first
         cdef const Piece* piece = first
         cdef int english = self.context.english
         cdef int64_t start
-        self.count_lines(first.start)
-        passage.open_sentence(
-            self.at(first.start), (stop - 1).end - first.start, stop - first, first.start,
-            self.line, first.gap == NEW_PARAGRAPH,
-            stop < self.context.stop and stop.start == (stop - 1).end,
+        cdef Sentence* sentence = self.open_sentence(
+            block, first.start, (stop - 1).end, stop - first
         )
+        sentence.paragraph_start = first.gap == NEW_PARAGRAPH
+        sentence.runs_on = stop < self.context.stop and stop.start == (stop - 1).end
         while piece < stop:
             start = piece.start
             piece += 1
@@ -175,20 +144,9 @@ cdef class SentenceReader:
                 piece += 1
             if (piece - 1).end - start > LONGEST_WORD:
                 self.refuse_word(start)
-            add_word(passage, start, (piece - 1).end)
+            block.add_word(start, (piece - 1).end)
         self.context.first = stop
         return 0
-
-    cdef inline const uint32_t* at(self, int64_t offset) noexcept nogil:
-        return <const uint32_t*>self.text.data + (offset - self.origin)
-
-    cdef void count_lines(self, int64_t offset) noexcept nogil:
-        cdef const uint32_t* text = self.at(self.counted)
-        cdef Py_ssize_t index
-        cdef int breaks = 0
-        for index in range(offset - self.counted):
-            breaks += text[index] == c"\n"
-        self.line, self.counted = self.line + breaks, offset
 
     cdef int refuse_word(self, int64_t start) except -1 with gil:
         self.count_lines(start)

@@ -7,6 +7,7 @@ test holds the two together; these functions exist because they need no GIL.
 from libc.stdint cimport uint32_t
 
 from hmmtag.core.memory cimport Buffer, release
+from hmmtag.core.text cimport CodePoints, append_str, discard
 from hmmtag.tokenize.english.characters cimport (
     DIGIT, ELLIPSIS_MARK, IN_WORD, PLAIN_MARK, SPACE, spell_plainly,
 )
@@ -15,7 +16,6 @@ from hmmtag.tokenize.english.matching cimport (
     NO_LETTER_OR_DIGIT, NO_WORD_OR_APOSTROPHE, among, any_of, digits, ended, fields, in_word,
     is_ascii_letter, is_letter, one_of, past, past_kind, past_word_or,
 )
-from hmmtag.core.passage cimport append_text
 
 cdef const char* UNITS = (
     b"am pm a.m p.m k m b bn x mm cm km ft in mi sq kg mg lb lbs oz ml l kb mb gb tb hz khz mhz "
@@ -74,17 +74,18 @@ cdef Match shape_from_mark(Characters text, Py_ssize_t start) noexcept nogil:
 
 def first_shape(str text not None):
     """(length, shape) of what stands after the text's first character."""
-    cdef Buffer source = Buffer(NULL, 0), plain = Buffer(NULL, 0)
+    cdef CodePoints source = CodePoints(NULL, 0, 0)
+    cdef Buffer plain = Buffer(NULL, 0)
     cdef Characters characters
     if len(text) < 2:
         raise ValueError("two characters are needed")
     try:
-        append_text(&source, 0, text)
-        spell_plainly(<uint32_t*>source.data, len(text), &plain, &characters)
+        append_str(&source, text)
+        spell_plainly(source.data, source.size, &plain, &characters)
         found = shape_at(characters, 1)
         return found.end - 1, found.shape
     finally:
-        release(&source)
+        discard(&source)
         release(&plain)
 
 

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from hmmtag.core.arrays import Ints
 from hmmtag.core.logistic import Logistic
-from hmmtag.core.passage import Passage
+from hmmtag.tokenize.splitter import Splitter
 
 class Verdict(IntEnum):
     JOIN = ...
@@ -22,14 +22,6 @@ class Gaps:
     def are_plain(self) -> NDArray[np.bool_]: ...
     def starts(self) -> Ints: ...
     def feature_table(self, verdicts: Ints) -> tuple[Ints, NDArray[np.uint64]]: ...
-    def cut(
-        self,
-        judge: GapModel,
-        begin: int,
-        final: bool,
-        offset: int,
-        line: int,
-        paragraph_start: bool,
-        by_line: bool,
-        passage: Passage,
-    ) -> tuple[int, int] | None: ...
+
+class LearnedSplitter(Splitter):
+    def __init__(self, model: GapModel, by_line: bool) -> None: ...

@@ -8,21 +8,26 @@ number and meaning never change.
 cimport cython
 from libc.stdint cimport int64_t, uint32_t, uint64_t
 
-from hmmtag.core.logistic cimport Feature, Features, Logistic, add_feature
+from hmmtag.core.block cimport Block, Sentence
 from hmmtag.core.fingerprint cimport (
-    empty_fingerprint, extended, fingerprint_of, is_letter, is_no_break_space,
+    empty_fingerprint, extended, fingerprint_of, is_letter, is_no_break_space, is_space,
 )
 from hmmtag.core.index cimport Index, find
+from hmmtag.core.logistic cimport Feature, Features, Logistic, add_feature
 from hmmtag.core.memory cimport Buffer, release, reserve
+from hmmtag.core.text cimport CodePoints, append_str, discard
 from hmmtag.tokenize.english.characters cimport (
     CASED, DIGIT, LETTER, MARK, SPACE, UPPER, Characters, spell_plainly,
 )
 from hmmtag.tokenize.english.markup cimport (
     BLOCK_END, BLOCK_START, CLOSING, NO_MARKUP, Markup, Role, markup_at,
 )
-from hmmtag.core.passage cimport Passage, add_word, append_text
+from hmmtag.tokenize.splitter cimport Splitter
 
 import numpy as np
+
+from hmmtag.core.limits import MAX_TOKEN_CHARACTERS
+from hmmtag.errors import DataError
 
 cpdef enum Verdict:
     JOIN
@@ -35,6 +40,10 @@ cdef enum:
     REACH = 4  # pieces or characters, each way
     MOST_FEATURES = 40
     LONGEST_WORD = 200  # pieces that may be joined
+    LONGEST_MARKUP = 512  # characters
+    WIDEST_GAP = 10_000  # more white space than this ends a paragraph
+
+cdef Py_ssize_t most_characters = MAX_TOKEN_CHARACTERS
 
 cdef enum:  # the white space before a piece
     GLUED = 0
@@ -89,26 +98,26 @@ cdef class Gaps:
     cdef const uint32_t* source
     cdef uint32_t* letters  # the text with each gap's white space as one space, padded likewise
     cdef uint32_t* classes
-    cdef Buffer source_buffer, plain_buffer, piece_buffer, letter_buffer
+    cdef CodePoints own_text
+    cdef Buffer plain_buffer, piece_buffer, letter_buffer
 
     def __init__(self, str text not None):
-        cdef Py_ssize_t size = append_text(&self.source_buffer, 0, text)
-        self.source = <uint32_t*>self.source_buffer.data
-        with nogil:
-            self.find_pieces(size)
+        append_str(&self.own_text, text)
+        self.find_pieces(self.own_text.data, self.own_text.size)
 
     def __dealloc__(self):
-        release(&self.source_buffer)
+        discard(&self.own_text)
         release(&self.plain_buffer)
         release(&self.piece_buffer)
         release(&self.letter_buffer)
 
-    cdef int find_pieces(self, Py_ssize_t size) except -1 nogil:
+    cdef int find_pieces(self, const uint32_t* source, Py_ssize_t size) except -1 nogil:
         cdef Characters text
         cdef Py_ssize_t index, start = 0, end, at = 0, room = size + 2 * REACH + 1
         cdef int gap = GLUED, run
         cdef bint is_blank
         cdef Markup markup
+        self.source, self.count = source, 0
         spell_plainly(self.source, size, &self.plain_buffer, &text)
         self.pieces = <Piece*>reserve(&self.piece_buffer, room * sizeof(Piece)) + <int>REACH
         self.letters = <uint32_t*>reserve(&self.letter_buffer, 2 * room * 4) + <int>REACH
@@ -137,7 +146,7 @@ cdef class Gaps:
                     extended(self.classes[at], self.classes[at + end - start - 1]),
                     min(end - start, 5 if run == DIGIT else 3),
                 ),
-                gap, markup.role,
+                gap if self.count else GLUED, markup.role,
             )
             self.count += 1
             if self.count > 3 and text.plain[start] == c"]":
@@ -197,39 +206,8 @@ cdef class Gaps:
             close(&so_far, verdicts[gap])
         return np.asarray(starts), np.asarray(keys)[: starts[len(verdicts)]]
 
-    def cut(
-        self, GapModel judge not None, Py_ssize_t begin, bint final, int64_t offset,
-        int64_t line, bint paragraph_start, bint by_line, Passage passage not None,
-    ):
-        """Add the sentences that are certain, from character `begin` on, which is on `line`.
-
-        Return where the open sentence begins, and how much of the text no feature will look at again.
-        """
-        cdef Py_ssize_t first = 0, index, counted = begin
-        cdef unsigned char[::1] verdicts = np.empty(self.count + 1, dtype=np.uint8)
-        cdef Open so_far = Open(0, 0, 0, 0, 0, 0)
-        cdef Py_ssize_t last = self.count if final else self.count - REACH - 1
-        self.by_line = by_line
-        while first < self.count and self.pieces[first].start < begin:
-            first += 1
-        with nogil:
-            for index in range(first + 1, last + 1):
-                self.take(self.pieces + index - 1, &so_far)
-                verdicts[index] = self.verdict_at(judge, first, index, &so_far)
-                close(&so_far, verdicts[index])
-                if verdicts[index] == END:
-                    while counted < self.pieces[first].start:
-                        line, counted = line + (self.source[counted] == c"\n"), counted + 1
-                    self.add_sentence(
-                        passage, first, index, &verdicts[0], offset, line, paragraph_start
-                    )
-                    first, paragraph_start = index, False
-        if first == self.count:
-            return None
-        return self.pieces[first].start, self.pieces[max(first - REACH, 0)].start
-
     cdef int verdict_at(
-        self, GapModel judge, Py_ssize_t first, Py_ssize_t index, const Open* so_far
+        self, GapModel model, Py_ssize_t first, Py_ssize_t index, const Open* so_far
     ) noexcept nogil:
         cdef const Piece* piece = self.pieces + index
         cdef float found[3]
@@ -244,20 +222,20 @@ cdef class Gaps:
             if self.by_line or not self.ends_at_markup(self.pieces + first, piece):
                 return CUT
             return END
-        if judge.cuts_plain_gaps and self.is_plain_gap(piece):
+        if model.cuts_plain_gaps and self.is_plain_gap(piece):
             return CUT
-        if piece.gap == GLUED and judge.is_abbreviation(extended(so_far.word, piece.key)):
+        if piece.gap == GLUED and model.is_abbreviation(extended(so_far.word, piece.key)):
             return JOIN
-        if so_far.pieces < LONGEST_WORD and self.is_inside_foreign_word(judge.classifier, piece):
+        if so_far.pieces < LONGEST_WORD and self.is_inside_foreign_word(model.classifier, piece):
             return JOIN
         self.find_features(piece, so_far, &features)
-        judge.classifier.predict(&features, found)
+        model.classifier.predict(&features, found)
         shares[:] = [0, 0, 0]
-        for answer in range(judge.classifier.class_count):
-            shares[judge.classifier.class_tags[answer]] = found[answer]
+        for answer in range(model.classifier.class_count):
+            shares[model.classifier.class_tags[answer]] = found[answer]
         if shares[<int>JOIN] > 0.5 and piece.gap != APART and so_far.pieces < LONGEST_WORD:
             return JOIN
-        if self.by_line or judge.is_abbreviation(so_far.word):
+        if self.by_line or model.is_abbreviation(so_far.word):
             return CUT
         return END if shares[<int>END] > shares[<int>CUT] else CUT
 
@@ -282,21 +260,6 @@ cdef class Gaps:
         return is_letter(self.letters[piece.at]) and (
             find(classifier.rows.table, key_of(3, one, one, 0)).first < 0
         )
-
-    cdef int add_sentence(
-        self, Passage passage, Py_ssize_t first, Py_ssize_t end, const unsigned char* verdicts,
-        int64_t offset, int64_t line, bint paragraph_start,
-    ) except -1 nogil:
-        cdef Py_ssize_t index, start = self.pieces[first].start
-        passage.open_sentence(
-            self.source + start, self.pieces[end - 1].end - start, end - first, offset + start,
-            line, paragraph_start, end < self.count and self.pieces[end].gap == GLUED,
-        )
-        for index in range(first + 1, end + 1):
-            if verdicts[index] != JOIN:
-                add_word(passage, offset + start, offset + self.pieces[index - 1].end)
-                start = self.pieces[index].start
-        return 0
 
     cdef void take(self, const Piece* piece, Open* so_far) noexcept nogil:
         cdef Py_UCS4 letter = self.letters[piece.at]
@@ -354,6 +317,113 @@ cdef class Gaps:
         add(features, kind + 28, classes[0][1], so_far.brackets > 0, 2 * capital + so_far.quotes)
         add(features, kind + 29, classes[0][1], min(so_far.words, 3), 0)
         add(features, kind + 30, left.shape, r1, r2)
+
+
+@cython.final
+cdef class LearnedSplitter(Splitter):
+    """Its text is the open sentence, after the few pieces before it that features look at."""
+
+    cdef GapModel model
+    cdef Gaps gaps
+    cdef int64_t kept, begin  # where those pieces start, and the open sentence
+    cdef bint paragraph_start
+    cdef Buffer verdict_buffer
+
+    def __init__(self, GapModel model not None, bint by_line):
+        self.model, self.gaps = model, Gaps.__new__(Gaps)
+        self.gaps.by_line = by_line
+        Splitter.__init__(self, by_line)
+
+    def __dealloc__(self):
+        release(&self.verdict_buffer)
+
+    cdef int restart(self) except -1 nogil:
+        self.kept, self.begin, self.paragraph_start = 0, 0, True
+        return Splitter.restart(self)
+
+    cdef int advance(self, bint final, Block block) except -1 nogil:
+        """No feature looks past the end of a paragraph, so each is cut alone."""
+        cdef int64_t start, at = self.kept, end = self.end()
+        while at < end:
+            start = at
+            while at < end and (is_space(self.at(at)[0]) or self.at(at)[0] in (0x200B, 0xFEFF)):
+                at += 1
+            if at > start and is_break(self.at(start), at - start, self.by_line):
+                self.cut(at, True, block)
+                self.paragraph_start = not self.by_line
+            at += 1
+        self.cut(end, final, block)
+        self.count_lines(self.begin)
+        self.drop_before(self.kept)
+        return 0
+
+    cdef int cut(self, int64_t end, bint final, Block block) except -1 nogil:
+        """Add the sentences up to `end` that are certain."""
+        if end - self.kept > most_characters:
+            refuse_words(self)
+        self.gaps.find_pieces(self.at(self.kept), end - self.kept)
+        cdef const Piece* pieces = self.gaps.pieces
+        cdef Py_ssize_t index, first = 0, count = self.gaps.count, last = count
+        cdef char* verdicts = <char*>reserve(&self.verdict_buffer, count + 1)
+        cdef Open so_far = Open(0, 0, 0, 0, 0, 0)
+        while first < count and self.kept + pieces[first].start < self.begin:
+            first += 1
+        if not final:  # the last pieces may yet grow, or turn out to be markup
+            while last and self.kept + pieces[last - 1].start > end - LONGEST_MARKUP:
+                last -= 1
+            last -= REACH + 1
+        for index in range(first + 1, last + 1):
+            self.gaps.take(pieces + index - 1, &so_far)
+            verdicts[index] = self.gaps.verdict_at(self.model, first, index, &so_far)
+            close(&so_far, verdicts[index])
+            if verdicts[index] == END:
+                self.add_sentence(block, first, index, verdicts)
+                first = index
+        if first < count:
+            self.begin = self.kept + pieces[first].start
+            self.kept += pieces[max(first - REACH, 0)].start
+        elif final or self.paragraph_start:  # else it is white space, and may become a blank line
+            self.begin = self.kept = end
+        return 0
+
+    cdef int add_sentence(
+        self, Block block, Py_ssize_t first, Py_ssize_t end, const char* verdicts
+    ) except -1 nogil:
+        cdef const Piece* pieces = self.gaps.pieces
+        cdef Py_ssize_t index, start = pieces[first].start
+        cdef Sentence* sentence = self.open_sentence(
+            block, self.kept + start, self.kept + pieces[end - 1].end, end - first
+        )
+        sentence.runs_on = end < self.gaps.count and pieces[end].gap == GLUED
+        sentence.paragraph_start, self.paragraph_start = self.paragraph_start, False
+        for index in range(first + 1, end + 1):
+            if verdicts[index] != JOIN:
+                block.add_word(self.kept + start, self.kept + pieces[index - 1].end)
+                start = pieces[index].start
+        return 0
+
+
+cdef int refuse_words(LearnedSplitter splitter) except -1 with gil:
+    splitter.count_lines(splitter.begin)
+    raise DataError(
+        f"the words after character {splitter.begin:,} are over {most_characters:,} characters "
+        "long. Is this text? If so, put spaces in it."
+    )
+
+
+cdef bint is_break(const uint32_t* gap, Py_ssize_t size, bint by_line) noexcept nogil:
+    """Whether white space holds a blank line, or with `by_line` any line break."""
+    cdef Py_ssize_t index
+    cdef bint has_ended = by_line
+    for index in range(size):
+        if gap[index] == 0x2029 or has_ended and gap[index] in (10, 13, 0x85, 0x2028):
+            if not (index and gap[index - 1] == 13 and gap[index] == 10):  # CR LF is one break
+                return True
+        elif gap[index] in (10, 13, 0x85, 0x2028):
+            has_ended = True
+        elif not is_space(gap[index]):
+            has_ended = by_line
+    return size >= WIDEST_GAP
 
 
 cdef inline uint64_t key_of(uint64_t kind, uint64_t a, uint64_t b, uint64_t c) noexcept nogil:

@@ -1,33 +1,21 @@
-"""Learning where to cut text, and cutting a stream of it."""
+"""Learning where to cut text."""
 
-import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
 from hmmtag.core.archive import ModelRecord, require
 from hmmtag.core.classifier import Classifier, TrainingSet
-from hmmtag.core.limits import MAX_TOKEN_CHARACTERS
-from hmmtag.core.passage import Passage
-from hmmtag.errors import DataError
-from hmmtag.tokenize.learned.abbreviations import abbreviations_in
-from hmmtag.tokenize.learned.gaps import GapModel, Gaps, Verdict
+from hmmtag.tokenize.learned.gaps import GapModel, Gaps, LearnedSplitter, Verdict
 
 Tokens = Sequence[tuple[str, bool]]  # a sentence: each token, and whether a space follows it
 
 _PENALTY = 0.03
 _RARE_EXCEPTIONS = 0.0005
 _MOST_TOKENS = 300_000  # more teach little, and take gigabytes
-_BLOCK_CHARACTERS = 1 << 15
-_LINE_END = r"(?:\r\n|\r(?!\n)|[\n\x85\u2028])"
-_SPACE = r"[\s\u200b\ufeff]"
-# Only a run of white space that is not one plain space can be a break.
-_GAP = re.compile(rf"{_SPACE}(?:{_SPACE}+|(?<! ))")
-_BREAK = re.compile(rf"{_LINE_END}[^\S\r\n\x85\u2028]*{_LINE_END}|\u2029|^{_SPACE}{{10000}}")
-_LINE_BREAK = re.compile(rf"[\r\n\x85\u2028\u2029]|^{_SPACE}{{10000}}")
-_OPEN_MARKUP = re.compile(r"(<[^<>\n]{0,502}|&#?\w{0,10})\Z")
 
 
 @dataclass(frozen=True)
@@ -58,19 +46,19 @@ class Tokeniser:
         answers = at_offset[gaps.starts()]
         first_features, keys = gaps.feature_table(answers)
         values, repeats = np.ones(len(keys), dtype=np.float32), np.ones_like(answers)
-        lessons = TrainingSet(first_features, keys, values, answers, repeats)
+        examples = TrainingSet(first_features, keys, values, answers, repeats)
         joins = any(len(token.split()) > 1 for tokens in kept for token, _ in tokens)
         plain = answers[gaps.are_plain()]
         cuts = bool((plain != Verdict.CUT).sum() <= _RARE_EXCEPTIONS * len(plain))
         abbreviations = abbreviations_in([token for token, _ in tokens] for tokens in sentences)
-        return cls(Classifier.fit(lessons, on_epoch, penalty=_PENALTY), joins, cuts, abbreviations)
+        return cls(Classifier.fit(examples, on_epoch, penalty=_PENALTY), joins, cuts, abbreviations)
 
     @cached_property
-    def _judge(self) -> GapModel:
+    def _model(self) -> GapModel:
         return GapModel(self.classifier.compile(), self.abbreviations, self.cuts_plain_gaps)
 
-    def splitter(self, by_line: bool) -> "LearnedSplitter":
-        return LearnedSplitter(self._judge, by_line)
+    def splitter(self, by_line: bool) -> LearnedSplitter:
+        return LearnedSplitter(self._model, by_line)
 
     def store(self, record: ModelRecord) -> None:
         self.classifier.store(record, "gaps")
@@ -88,51 +76,15 @@ class Tokeniser:
         return cls(classifier, bool(joins), bool(cuts), record.strings("abbreviations"))
 
 
-class LearnedSplitter:
-    """Splits a stream in bounded memory. Where the chunks are cut never changes the result."""
-
-    def __init__(self, judge: GapModel, by_line: bool) -> None:
-        self._judge, self._by_line = judge, by_line
-        self._text, self._offset = "", 0  # the open sentence, after a little of the one before
-        self._begin, self.line = 0, 1  # of the open sentence
-        self._paragraph_start = True
-
-    def feed(self, chunk: str, final: bool = False) -> Passage:
-        passage = Passage()
-        for start in range(0, len(chunk), _BLOCK_CHARACTERS):
-            text, done = self._text + chunk[start : start + _BLOCK_CHARACTERS], 0
-            for found in _GAP.finditer(text):
-                if not (_LINE_BREAK if self._by_line else _BREAK).search(found[0]):
-                    continue
-                self._text, done = text[done : found.end()], found.end()
-                self._cut(passage, final=True)
-                self._paragraph_start = not self._by_line
-            self._text = text[done:]
-            self._cut(passage, final=False)
-        if final:
-            self._cut(passage, final=True)
-        return passage
-
-    def _cut(self, passage: Passage, final: bool) -> None:
-        text, before = self._text, len(passage)
-        if len(text) > MAX_TOKEN_CHARACTERS:
-            raise DataError(
-                f"the words after character {self._offset + self._begin:,} are over "
-                f"{MAX_TOKEN_CHARACTERS:,} characters long. Is this text? If so, put spaces in it."
-            )
-        unfinished = None if final else _OPEN_MARKUP.search(text, max(len(text) - 503, self._begin))
-        end = unfinished.start() if unfinished else len(text)
-        places = Gaps(text[:end]).cut(
-            self._judge, self._begin, final, self._offset, self.line, self._paragraph_start,
-            self._by_line, passage,
-        )  # fmt: skip
-        if places is None and not final and not self._paragraph_start:
-            return  # white space, which may yet become a blank line
-        begin, dropped = places or (end, end)
-        self.line += text.count("\n", self._begin, begin)
-        self._text, self._offset, self._begin = (
-            text[dropped:],
-            self._offset + dropped,
-            begin - dropped,
-        )
-        self._paragraph_start &= len(passage) == before
+def abbreviations_in(sentences: Iterable[Sequence[str]]) -> list[str]:
+    """Tokens that end in a period, never end a sentence, and never have that period cut off.
+    One sighting of such an abbreviation is too few for a classifier to trust."""
+    inside: set[str] = set()
+    doubted: set[str] = set()
+    for tokens in sentences:
+        whole = [token.lower() for token in tokens]
+        # "EE. UU." counts both whole and in parts, since a sentence may end at neither period.
+        for words in (whole, [part for token in whole for part in token.split()]):
+            inside.update(word for word in words[:-1] if word.endswith(".") and word[0].isalpha())
+            doubted.update(words[-1:], (f"{one}." for one, stop in pairwise(words) if stop == "."))
+    return sorted(inside - doubted)

@@ -1,6 +1,4 @@
-cimport cython
 from cpython.unicode cimport PyUnicode_CheckExact
-from libc.stdint cimport uint16_t, uint64_t
 
 cdef extern from "Python.h":
     """
@@ -21,23 +19,7 @@ cdef extern from "Python.h":
     """
     tuple untracked_pair "hmmtag_untracked_pair"(object first, object second)
 
-cdef enum:
-    SLOTS = 1 << 12
-
-
-cdef struct Slot:  # a few more bits of the keys, which spare most misses a look at the objects
-    uint16_t held
-    uint16_t last_missed
-
 
 cdef inline tuple new_pair(word, tag):
     # Two plain strings cannot form a cycle.
     return untracked_pair(word, tag) if PyUnicode_CheckExact(word) else (word, tag)
-
-
-@cython.final
-cdef class Pairs:
-    cdef list held
-    cdef Slot slots[SLOTS]
-
-    cdef tuple pair(self, word, tag, uint64_t key)

@@ -1,6 +1,38 @@
-# Telling how much a sentence's capitals say.
+from libc.stdint cimport uint64_t
 
-from hmmtag.core.block cimport HAS_UPPER, STARTS_LOWER, STARTS_UPPER, Token
+from hmmtag.core.text cimport CodePoints, Memo, Text
+
+cdef enum:  # what a token holds
+    HAS_UPPER = 1
+    HAS_LOWER = 2
+    STARTS_UPPER = 4
+    STARTS_LOWER = 8
+
+cdef enum:
+    UNDIRECTED = 0
+    OPENS = 1
+    CLOSES = 2
+
+
+cdef struct Token:  # a word in a model's spelling
+    uint64_t fingerprint
+    Py_ssize_t start  # in the block's characters
+    int length
+    short casing
+    short direction  # of a quote mark, as it was written
+
+
+cdef int spell_token(
+    CodePoints* characters, Memo respell, bint directed_quotes, Token* token
+) except -1 nogil
+cdef int direct_quotes(CodePoints* characters, Token* tokens, Py_ssize_t count) except -1 nogil
+
+
+cdef inline bint may_be_markup(Text word) noexcept nogil:
+    return word.size >= 3 and word.data[word.size - 1] in b">;"
+
+
+# How much a sentence's capitals say.
 
 cdef enum:
     FEWEST_CASELESS_WORDS = 3  # fewer may well be a name, or a fragment

@@ -6,18 +6,21 @@ longest known ending were, or with its longest known start.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from os.path import commonprefix
+from typing import Any
 
 from hmmtag.core.archive import ModelRecord, require
-from hmmtag.core.sentence import Sentence
-from hmmtag.models.whole_text.edits import shared_start
-from hmmtag.models.whole_text.readings import LONGEST_AFFIX, Readings, backwards, plain
+from hmmtag.core.block import Block
+from hmmtag.core.lexicon import Lexicon
+from hmmtag.core.text import Memos
+from hmmtag.tokenize.expansion import LONGEST_AFFIX, Expansion, SplitFilter
 
 Split = tuple[str, ...]  # a token's words, in lower case
 Rule = tuple[int, Split]  # drop so many letters; add the first string, and the rest as words
 
 _RAREST_READING = 0.04  # of a token's sightings
-_NEIGHBOURS = 3  # words each way, by which readings are judged
 
 
 class Expander:
@@ -49,8 +52,28 @@ class Expander:
             {t: s for t, s in splits.items() if s}, _rules("$", usual) | _rules("^", mirrored)
         )
 
-    def readings(self, forms: Mapping[str, int]) -> Readings:
-        return Readings(self._splits, self._rules, forms)
+    def stage(self, lexicon: Lexicon) -> Callable[[Block, Any], None]:
+        """What expands a block, given the HMM that judges readings. `lexicon` is the treebank's."""
+        affixes = [key[0] + key[:0:-1] for key, rule in self._rules.items() if rule[1]]
+        tokens = SplitFilter(self._splits, affixes, lexicon.index)
+        readings = Memos(partial(self._readings, lexicon))
+        return lambda block, model: Expansion(block, tokens, readings.own, model).run()
+
+    def _readings(self, lexicon: Lexicon, token: str) -> str | None:
+        """As `Expansion` takes them."""
+        spelled, forms = plain(token), lexicon.form_ids
+        splits = self._splits.get(spelled)
+        if splits is None and token not in forms and token.lower() not in forms:
+            split = self._by_rule("$", spelled) or backwards(self._by_rule("^", spelled[::-1]))
+            splits = [split] if split and len(token.split()) == 1 else None
+        lines = ["\t".join([*_cased_like(token, spelled, split), "\n"]) for split in splits or ()]
+        return "".join(lines) or None
+
+    def _by_rule(self, mark: str, token: str) -> Split:
+        """The words that the longest known ending gives, if any."""
+        keys = (mark + token[-size:] for size in range(min(len(token) - 2, LONGEST_AFFIX), 0, -1))
+        dropped, added = next((self._rules[key] for key in keys if key in self._rules), (0, ()))
+        return (token[: len(token) - dropped] + added[0], *added[1:]) if added else ()
 
     def store(self, record: ModelRecord) -> None:
         readings = [(token, *words) for token, splits in self._splits.items() for words in splits]
@@ -74,28 +97,29 @@ class Expander:
         )
 
 
-def expand(sentence: Sentence, readings: Readings, score: Callable[[list[str]], float]) -> None:
-    """Replace the multiword tokens by their words. `score` says how likely some words are."""
-    tokens = sentence.words
-    if not (found := readings.find(tokens)):
-        return
-    offsets = sentence.located()[1]
-    words: list[str] = []
-    starts: list[int] = []
-    fused, done = {}, 0
-    for at, choices in found:
-        words += tokens[done:at]
-        starts += offsets[done:at]
-        best, done = choices[0], at + 1
-        if len(choices) > 1:
-            before, after = words[-_NEIGHBOURS:], tokens[done : done + _NEIGHBOURS]
-            best = max(choices, key=lambda own: score([*before, *own, *after]))
-        if len(best) > 1:
-            fused[len(words)] = tokens[at], len(best)
-        words += best
-        starts += [offsets[at]] * len(best)
-    sentence.words, sentence.starts = words + tokens[done:], [*starts, *offsets[done:]]
-    sentence.fused = fused
+def plain(text: str) -> str:
+    return text.replace("’", "'").replace("İ", "i").lower()
+
+
+def backwards(words: Split) -> Split:
+    return tuple(word[::-1] for word in reversed(words))
+
+
+def _cased_like(token: str, spelled: str, words: Split) -> list[str]:
+    """A word that stands in the token as it is keeps the token's own letters."""
+    if len(words) == 1:
+        return [token]
+    cased, at = [], 0
+    for word in words:
+        start = spelled.find(word, at) if len(spelled) == len(token) else -1
+        if start >= 0:
+            at = start + len(word)
+            cased.append(token[start:at])
+        else:
+            cased.append(word.upper() if len(token) > 1 and token.isupper() else word)
+    if token[0].isupper():
+        cased[0] = cased[0][:1].upper() + cased[0][1:]
+    return cased
 
 
 def _rules(mark: str, splits: dict[str, Split]) -> dict[str, Rule]:
@@ -103,7 +127,7 @@ def _rules(mark: str, splits: dict[str, Split]) -> dict[str, Rule]:
     whole: Rule = (0, ())
     votes: dict[str, Counter[Rule]] = defaultdict(Counter)
     for token, words in splits.items():
-        stem = shared_start(token, words[0])
+        stem = len(commonprefix([token, words[0]]))  # noqa: RUF071
         rule = (len(token) - stem, (words[0][stem:], *words[1:])) if len(words) > 1 else whole
         for size in range(1, min(len(token) - 2, LONGEST_AFFIX) + 1):
             votes[token[-size:]][rule if rule[0] <= size else whole] += 1

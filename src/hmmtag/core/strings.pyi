@@ -1,3 +1,0 @@
-from hmmtag.core.arrays import Ints
-
-def split_by_lengths(text: str, lengths: Ints) -> list[str]: ...

@@ -1,0 +1,173 @@
+"""Writing CoNLL-U: into the lines that were read, or as new ones."""
+
+import json
+import re
+from functools import partial
+from itertools import starmap
+from typing import Any
+
+import numpy as np
+
+from hmmtag.core.block import Block
+from hmmtag.core.columns import Labels, Strings
+from hmmtag.io.formats import conllu_plus
+from hmmtag.io.formats.conllu import FEATS, LEMMA, MISC, UPOS, XPOS, Lines, field_of
+from hmmtag.io.source import Target, as_text, fits_cell, refusing, rows_within
+from hmmtag.io.template import ALL, CONTROLS, EachWord, Field, Rule, render
+
+# Stands for the sentence's number, which only the one who joins the output knows.
+_NUMBER = "\0"
+_REPLACED = re.compile(r"_|Confidence=.*")
+_SENT_ID = re.compile(rb"^(#[ \t]*sent_id[ \t]*=[ \t]*)(.*)$", re.MULTILINE)
+
+
+def _as_tag(tag: str) -> str | None:
+    return tag if fits_cell(tag) and tag.strip() else None
+
+
+def _part_of_morph(index: int, tag: str) -> str | None:
+    upos, bar, features = tag.partition("|")
+    if bar and (features == "_" or not (fits_cell(upos) and fits_cell(features))):
+        return None
+    return _as_tag(tag) and (upos, features or "_")[index]
+
+
+def _after_confidence(misc: str) -> str:
+    return "".join(f"|{item}" for item in misc.split("|") if not _REPLACED.fullmatch(item))
+
+
+_WORD = Rule(lambda word: word if fits_cell(word) else None, f"{CONTROLS} ")
+_TAG = Rule(_as_tag, f"{CONTROLS} ")
+_MORPH = {UPOS: Rule(partial(_part_of_morph, 0), ALL), FEATS: Rule(partial(_part_of_morph, 1), ALL)}
+_AFTER_CONFIDENCE = Rule(_after_confidence, ALL)
+_GAP = Rule(lambda gap: gap if gap in ("\xa0", "\u2007", "\u202f") else " ", ALL)
+_SPACE_AFTER = ("_", "SpaceAfter=No")
+
+
+def write(block: Block, target: Target) -> bytes:
+    with refusing(block, "conllu"):
+        if block.conllu is None:
+            return _as_new_lines(block, target.column)
+        return _into_lines(block, target.column, block.conllu)
+
+
+def _filled(
+    block: Block, column: str | None, field: int, misc: Labels | Strings
+) -> dict[int, list[Any]]:
+    """The parts of the template for each cell that we fill. The tags go in `field`."""
+    known = block.columns
+    further = {LEMMA: "lemma", XPOS: "xpos", FEATS: "feats"}
+    cells: dict[int, list[Any]] = {}
+    if "tag" in known:
+        cells[field] = []
+        cells |= {at: [known[name]] for at, name in further.items() if name in known}
+        rules = _MORPH if column == "morph" else {field: _TAG}
+        cells |= {at: [Field(known["tag"], rule)] for at, rule in rules.items()}
+    if "confidence" in known:
+        others = Field(known["tag"] if field == MISC else misc, _AFTER_CONFIDENCE)
+        cells[MISC] = ["Confidence=", known["confidence"], others]
+    return cells
+
+
+def _into_lines(block: Block, column: str | None, lines: Lines) -> bytes:
+    """What lies between the cells that we fill is copied."""
+    cells = _filled(block, column, field_of(column, lines.columns), lines.cells(MISC))
+    template: list[Any] = [lines.sentences]
+    if cells:
+        order, first_words, text = sorted(cells), block.first_words, block.text
+        last_ends = lines.cells(order[-1]).ends
+        copied = np.roll(last_ends, 1)
+        copied[first_words[:-1]] = lines.sentences.starts
+        parts: list[Any] = []
+        for field in order:
+            parts += [Strings(text, copied, lines.cells(field).starts), *cells[field]]
+            copied = lines.cells(field).ends
+        rest = Strings(text, last_ends[first_words[1:] - 1], lines.sentences.ends)
+        template = [EachWord(*parts), rest]
+    written = render(block, *template, "\n\n")
+    if lines.columns:
+        filled = dict.fromkeys([*cells, *[FEATS] * (column == "morph")])
+        return conllu_plus.as_written(written, lines.columns, filled)
+    return written
+
+
+def _as_new_lines(block: Block, column: str | None) -> bytes:
+    """`# text` is made of the tokens. A multiword token gets a row before its words'."""
+    block.locate()
+    tokens, parts, first_words = block.surfaces, block.of_each_word("parts"), block.first_words
+    sentence = block.sentence_of_word
+    number = np.arange(1, block.word_count + 1, dtype=np.int64) - first_words[sentence]
+    following = np.arange(block.word_count) + parts  # the next token's first word
+    is_last = following == first_words[sentence + 1]
+    gaps = Strings(tokens.text, tokens.ends, np.append(tokens.starts, 0)[following])
+    has_gap = (gaps.starts < gaps.ends) & ~is_last
+    is_glued = np.where(is_last, block.of_each_sentence("runs_on")[sentence] > 0, ~has_gap)
+    misc = Labels((is_glued & (parts == 1)).astype(np.intc), _SPACE_AFTER)
+
+    row: list[Any] = []
+    if (parts > 1).any():
+        token_misc = Labels(is_glued.astype(np.intc), _SPACE_AFTER)
+        token_row = [number, "-", number + parts - 1, "\t", tokens, "\t_" * 7 + "\t", token_misc]
+        row += [Field(part, where=parts > 1) for part in (*token_row, "\n")]
+    row += [number, "\t", Field(block.forms, _WORD)]
+    cells = {MISC: [misc]} | _filled(block, column, field_of(column), misc)
+    for field in range(LEMMA, MISC + 1):
+        row += ["\t", *cells.get(field, ["_"])]
+    return render(
+        block,
+        Field("# newpar\n", where=block.of_each_sentence("paragraph_start") > 0),
+        f"# sent_id = {_NUMBER}\n# text = ",
+        EachWord(Field(tokens, where=parts > 0), Field(gaps, _GAP, where=has_gap & (parts > 0))),
+        "\n",
+        _comments(block),
+        EachWord(*row, "\n"),
+        "\n",
+    )
+
+
+def _comments(block: Block) -> Strings | str:
+    """[sentences] what else the input had to say of each."""
+
+    def comment(name: str, value: object) -> str:
+        written = value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+        return " ".join(as_text(f"# meta::{name} = {written}").split()) + "\n"
+
+    if block.table:
+        rows = [zip(block.table.names, row, strict=True) for row in block.table.cells_of(block)]
+        comments = Strings.of(["".join(starmap(comment, row)) for row in rows])
+        return comments.take(rows_within(block))
+    if block.fields:
+        return Strings.of(["".join(starmap(comment, (own or {}).items())) for own in block.fields])
+    return ""
+
+
+class SentenceIds:
+    """New sentences are numbered, after `prefix` if there is one. `joins_files`: the ids that
+    sentences came with may repeat, and are then remembered so that repeats get -2, -3 and so on."""
+
+    def __init__(self, prefix: str = "", joins_files: bool = False) -> None:
+        self._prefix = re.sub(r"[\s/\\]", "_", prefix).encode(errors="backslashreplace")
+        self._joins_files = joins_files
+        self._count = 0
+        self._uses: dict[bytes, int] = {}
+
+    def filled_in(self, rendered: bytes) -> bytes:
+        if self._joins_files and (self._uses or _NUMBER.encode() not in rendered):
+            return _SENT_ID.sub(lambda found: found[1] + self._unique(found[2]), rendered)
+        first, *others = rendered.split(_NUMBER.encode())
+        numbered = enumerate(others, self._count + 1)
+        self._count += len(others)
+        return first + b"".join([b"%b%d%b" % (self._prefix, *pair) for pair in numbered])
+
+    def _unique(self, own: bytes) -> bytes:
+        if own == _NUMBER.encode():
+            self._count += 1
+            while b"%d" % self._count in self._uses:
+                self._count += 1
+            return b"%d" % self._count
+        name = own
+        while name in self._uses or (name.isdigit() and 0 < int(name[:19]) <= self._count):
+            self._uses[own] = self._uses.get(own, 1) + 1
+            name = b"%b-%d" % (own, self._uses[own])
+        self._uses[name] = 1
+        return name
