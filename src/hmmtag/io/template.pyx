@@ -7,7 +7,7 @@ from cpython.object cimport PyObject
 from cpython.unicode cimport PyUnicode_DATA, PyUnicode_KIND
 from libc.math cimport fma, rint
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memmove
 
 from hmmtag.core.block cimport Block
 from hmmtag.core.fingerprint cimport is_space
@@ -15,6 +15,7 @@ from hmmtag.core.memory cimport Buffer, release, reserve
 from hmmtag.core.text cimport CodePoints, Memo, Text, character_at, discard, room_for
 
 from functools import lru_cache
+from itertools import groupby
 
 import numpy as np
 
@@ -29,6 +30,7 @@ cdef extern from "Python.h":
 cdef enum Kind:
     LITERAL
     STRINGS
+    LABELS
     WHOLE_NUMBERS
     PROBABILITIES
 
@@ -37,7 +39,7 @@ cdef enum:  # where a character makes a rule look at its string
     AT_START = 2
 
 cdef enum:
-    SHORT = 32  # bytes: room for any number, and what is copied at once for any literal
+    SHORT = 32  # bytes: room for any number, and what is copied at once
     LONGEST_CHARACTER = 6  # bytes, as \ud800
 
 ALL = "".join(map(chr, range(128)))
@@ -80,10 +82,11 @@ cdef class Field:
     cdef int width  # the string's PyUnicode_KIND
     cdef Py_ssize_t size  # of the data
     cdef const int[:] ids  # for `Labels`
+    cdef int64_t[:, ::1] written  # [names, 2] each one's start and size in the output; size 0 if not
     cdef const int64_t[:] starts, ends, numbers
     cdef const double[:] probabilities
     cdef const uint8_t[:] where
-    cdef bint is_labels, is_masked, shortest, by_character, sees_all
+    cdef bint is_masked, shortest, by_character, sees_all
     cdef Memo spell
     cdef uint8_t marks[128]
 
@@ -109,9 +112,11 @@ cdef class Field:
             self.is_masked, self.where, self.length = True, where.view(np.uint8), len(where)
 
     cdef take_strings(self, values):
+        self.kind = STRINGS
         if isinstance(values, Labels):
-            self.is_labels, self.ids, values = True, values.ids, names_as_strings(values.names)
-        self.kind, self.starts, self.ends = STRINGS, values.starts, values.ends
+            self.kind, self.ids, values = LABELS, values.ids, names_as_strings(values.names)
+            self.written = np.zeros((len(values), 2), np.int64)
+        self.starts, self.ends = values.starts, values.ends
         self.keep_alive, self.size = values.text, len(<str?>values.text)
         self.data, self.width = PyUnicode_DATA(values.text), PyUnicode_KIND(values.text)
 
@@ -119,12 +124,12 @@ cdef class Field:
         if self.is_masked and not self.where[index]:
             return 0
         if self.kind == STRINGS:
-            return self.put_string(output, index)
+            return self.put_string(output, index) or refuse(index)
+        if self.kind == LABELS:
+            return self.put_label(output, self.ids[index]) or refuse(index)
         cdef char* out = room(output, self.size + SHORT)
         if self.kind == LITERAL:
-            memcpy(out, self.data, SHORT)
-            if self.size > SHORT:
-                memcpy(out, self.data, self.size)
+            copy(out, <const char*>self.data, self.size)
             output.size += self.size
         elif self.kind == WHOLE_NUMBERS:
             output.size += put_number(out, self.numbers[index]) - out
@@ -132,15 +137,30 @@ cdef class Field:
             output.size += put_probability(out, self.probabilities[index], self.shortest) - out
         return 0
 
+    cdef inline int put_label(self, Output* output, int label) except -1 nogil:
+        """A name is spelled once, and after that copied from where it was written."""
+        cdef Py_ssize_t start = output.size, size = self.written[label, 1]
+        if size == 0:
+            if not self.put_string(output, label):
+                return False
+            self.written[label, 0], self.written[label, 1] = start, output.size - start
+            return True
+        cdef char* out = room(output, size + SHORT)
+        copy(out, <char*>output.buffer.data + self.written[label, 0], size)
+        output.size += size
+        return True
+
     cdef inline int put_string(self, Output* output, Py_ssize_t index) except -1 nogil:
-        cdef Py_ssize_t at, place = self.ids[index] if self.is_labels else index
-        cdef Py_ssize_t start = max(self.starts[place], 0), end = min(self.ends[place], self.size)
+        """False if the rule refuses the string."""
+        cdef Py_ssize_t at, start = max(self.starts[index], 0), end = min(self.ends[index], self.size)
         cdef char* first = room(output, LONGEST_CHARACTER * max(end - start, 0))
         cdef char* out = first
+        cdef const void* data = self.data
         cdef uint32_t character
-        cdef int marks = ANYWHERE * (self.sees_all or start >= end), looks = ANYWHERE | AT_START
+        cdef int width = self.width, looks = ANYWHERE | AT_START
+        cdef int marks = self.sees_all or start >= end
         for at in range(start, end):
-            character = character_at(self.width, self.data, at)
+            character = character_at(width, data, at)
             if character < 128:
                 out[0], marks = character, marks | self.marks[character] & looks
                 out += 1
@@ -148,12 +168,11 @@ cdef class Field:
                 out, marks = put_character(out, character), marks | is_unusual(character)
             looks = ANYWHERE
         if marks and self.spell is not None:
-            return self.put_spelled(output, start, end) or refuse(index)
+            return self.put_spelled(output, start, end)
         output.size += out - first
-        return 0
+        return True
 
     cdef int put_spelled(self, Output* output, Py_ssize_t start, Py_ssize_t end) except -1 nogil:
-        """False if the rule refuses the string."""
         cdef Py_ssize_t at, size = max(end - start, 0)
         cdef uint32_t* characters = room_for(&output.scratch, size)
         cdef Text spelled
@@ -178,7 +197,7 @@ cdef class EachWord:
     cdef Field between
 
     def __init__(self, *parts, between=""):
-        self.fields, self.between = [*map(as_field, parts)], Field(between)
+        self.fields, self.between = as_fields(parts), Field(between)
 
     cdef inline int put(self, Output* output, Py_ssize_t first, Py_ssize_t end) except -1 nogil:
         cdef PyObject** fields = items_of(<PyObject*>self.fields)
@@ -193,7 +212,7 @@ cdef class EachWord:
 
 def render(Block block not None, *template):
     """The template, for each sentence. Outside `EachWord`, a column has a value a sentence."""
-    cdef list parts = [part if isinstance(part, EachWord) else as_field(part) for part in template]
+    cdef list parts = as_fields(template)
     cdef bytes is_for_words = bytes([isinstance(part, EachWord) for part in parts])
     cdef const char* for_words = is_for_words
     cdef PyObject** items = items_of(<PyObject*>parts)
@@ -243,8 +262,13 @@ NO_SURROGATES = Rule(lambda c: "\ufffd" if 0xD800 <= ord(c) <= 0xDFFF else c, ""
 names_as_strings = lru_cache(64)(Strings.of)
 
 
-def as_field(part):
-    return part if isinstance(part, Field) else Field(part)
+def as_fields(parts):
+    """Literals that follow each other are made one."""
+    fields = []
+    for is_literal, run in groupby(parts, lambda part: isinstance(part, str)):
+        for part in ["".join(run)] if is_literal else run:
+            fields.append(part if isinstance(part, (Field, EachWord)) else Field(part))
+    return fields
 
 
 cdef int refuse(Py_ssize_t index) except -1 with gil:
@@ -253,6 +277,14 @@ cdef int refuse(Py_ssize_t index) except -1 with gil:
 
 cdef inline char* room(Output* output, Py_ssize_t more) except NULL nogil:
     return <char*>reserve(&output.buffer, output.size + more) + output.size
+
+
+cdef inline void copy(char* out, const char* source, Py_ssize_t size) noexcept nogil:
+    """A fixed size needs no call and no loop. Both sides must have room for it."""
+    if size <= SHORT:
+        memmove(out, source, SHORT)
+    else:
+        memcpy(out, source, size)
 
 
 cdef inline bint is_unusual(uint32_t character) noexcept nogil:

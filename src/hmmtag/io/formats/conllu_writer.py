@@ -117,7 +117,7 @@ def _as_new_lines(block: Block, column: str | None) -> bytes:
         block,
         Field("# newpar\n", where=block.of_each_sentence("paragraph_start") > 0),
         f"# sent_id = {_NUMBER}\n# text = ",
-        EachWord(Field(tokens, where=parts > 0), Field(gaps, _GAP, where=has_gap & (parts > 0))),
+        EachWord(Field(tokens, where=parts > 0), Field(gaps.as_labels(), _GAP, where=has_gap & (parts > 0))),
         "\n",
         _comments(block),
         EachWord(*row, "\n"),

@@ -3,14 +3,22 @@
 cimport cython
 
 from hmmtag.core.block cimport Block
+from hmmtag.core.index cimport home
 from hmmtag.core.logistic cimport Features
-from hmmtag.core.memory cimport Buffer, release, reserve
+from hmmtag.core.memory cimport Buffer, prefetch, release, reserve
 from hmmtag.core.search cimport entry_of
-from hmmtag.models.contextual.candidates cimport CandidateTable
+from hmmtag.models.contextual.candidates cimport COUNT_BITS, CandidateTable
 from hmmtag.models.contextual.edges cimport EdgeTables, Mix, emission_ratio, transition
 from hmmtag.models.contextual.emissions cimport EmissionModel
 from hmmtag.models.contextual.features cimport Observation
+from hmmtag.models.markov.chain cimport Contexts, contexts_of, refined
 from hmmtag.trellis.scorer cimport Edge, Scorer, State
+
+
+cdef struct Shared:  # by the edges into one candidate from the states with one tag
+    int use  # the word with the candidate's tag
+    float add  # of P(t | t1, w1)
+    double emission
 
 
 @cython.final
@@ -20,7 +28,8 @@ cdef class ContextScorer(Scorer):
     cdef EmissionModel emission_model
     cdef CandidateTable known  # None if it is for another beam
     cdef Observation* words  # [-1 .. length] with an unknown word at either end
-    cdef Buffer word_buffer
+    cdef Shared* shared  # [tags + 1] for each candidate
+    cdef Buffer word_buffer, shared_buffer
 
     def __init__(
         self, EdgeTables tables not None, CandidateTable known not None, Block block not None,
@@ -30,16 +39,29 @@ cdef class ContextScorer(Scorer):
         self.known = known if beam == known.beam else None
         self.positive, self.tag_factors = True, &self.emission_model.tag_factors[0]
         self.attach(block, 2, tables.tag_count, beam)
+        self.shared = <Shared*>reserve(&self.shared_buffer, (self.boundary + 1) * sizeof(Shared))
 
     def __dealloc__(self):
         release(&self.word_buffer)
+        release(&self.shared_buffer)
 
     cdef int look_up(self) except -1 nogil:
+        cdef Py_ssize_t index, end = self.first_token + self.length
+        for index in range(end, min(end + self.length, self.block.word_count)):  # for next time
+            prefetch(
+                home(self.emission_model.vocabulary.forms.table, self.block.tokens[index].fingerprint)
+            )
         self.words = <Observation*>reserve(&self.word_buffer, (self.length + 2) * sizeof(Observation)) + 1
         (self.words - 1).word = self.words[self.length].word = -1
         self.emission_model.sight(
             self.block.characters.data, self.block.tokens + self.first_token, self.length, self.words
         )
+        for index in range(self.length if self.known is not None else 0):
+            prefetch(self.tables.uses.starts + max(self.words[index].word, 0))
+            prefetch(self.known.spans + max(self.words[index].case, 0))
+        for index in range(self.length if self.known is not None else 0):
+            prefetch(self.tables.uses.labels + self.tables.uses.starts[max(self.words[index].word, 0)])
+            prefetch(self.known.candidates + (self.known.span_of(self.words + index) >> COUNT_BITS))
         return 0
 
     cdef void choose_freely(self, Py_ssize_t position) noexcept nogil:
@@ -66,33 +88,39 @@ cdef class ContextScorer(Scorer):
     cdef void score(
         self, Py_ssize_t position, const State* states, int state_count, Edge* edges
     ) noexcept nogil:
-        cdef int state, index, tag, previous, count = self.candidate_count
-        cdef int use, source_use = -1, step = -1, history
+        cdef int state, index, tag, step, history, previous = -1, source_use = -1
         cdef const Observation* word = self.words + position
-        cdef double emission = 0
-        for index in range(count):
-            tag, previous = self.candidates[index].tag, -1
-            use = entry_of(self.tables.uses, word.word, tag)
-            for state in range(state_count):
-                if states[state].tag != previous:  # states come by tag, and share all this
-                    previous = states[state].tag
-                    source_use = entry_of(self.tables.uses, (word - 1).word, previous)
+        cdef Shared* shared = self.shared
+        cdef Contexts by_tags
+        for index in range(self.candidate_count):
+            shared[index].use = entry_of(self.tables.uses, word.word, self.candidates[index].tag)
+            prefetch(self.tables.before.starts + max(shared[index].use, 0))
+        for state in range(state_count):
+            if states[state].tag != previous:  # states come by tag
+                previous = states[state].tag
+                source_use = entry_of(self.tables.uses, (word - 1).word, previous)
+                prefetch(self.tables.histories.starts + max(source_use, 0))
+                for index in range(self.candidate_count):
+                    tag = self.candidates[index].tag
                     step = entry_of(self.tables.after, source_use, tag)
-                    emission = self.candidates[index].score * self.ratio(previous, step, tag, use)
-                history = entry_of(self.tables.histories, source_use, states[state].previous_tag)
-                edges[<Py_ssize_t>state * count + index] = Edge(
-                    transition(
-                        self.tables.by_tags(states[state].previous_tag, previous, tag),
-                        Mix(self.tables.by_word.add[step], self.tables.by_word.keep[source_use]),
-                        Mix(
-                            self.tables.by_history.add[
-                                entry_of(self.tables.after_history, history, tag)
-                            ],
-                            self.tables.by_history.keep[history],
-                        ),
-                    ),
-                    emission,
+                    shared[index].add = self.tables.by_word.add[step]
+                    shared[index].emission = self.candidates[index].score * self.ratio(
+                        previous, step, tag, shared[index].use
+                    )
+            history = entry_of(self.tables.histories, source_use, states[state].previous_tag)
+            by_tags = contexts_of(
+                self.tables.tag_chain.nodes, states[state].previous_tag, previous, self.boundary
+            )
+            for index in range(self.candidate_count):
+                tag = self.candidates[index].tag
+                step = entry_of(self.tables.after_history, history, tag)
+                edges.transition = transition(
+                    refined(by_tags, tag, self.tables.base[tag]),
+                    Mix(shared[index].add, self.tables.by_word.keep[source_use]),
+                    Mix(self.tables.by_history.add[step], self.tables.by_history.keep[history]),
                 )
+                edges.emission = shared[index].emission
+                edges += 1
 
     cdef inline double ratio(self, int previous, int step, int tag, int use) noexcept nogil:
         cdef int pair = entry_of(self.tables.pairs, step, use)

@@ -26,6 +26,9 @@ cdef enum:
     LONGEST_START = 6  # that an edit drops
     ENDINGS_ASKED = 3  # the longest that are known
     EDITS_KEPT = 12  # for an ending
+    AHEAD = 12  # words between asking for memory and reading it
+    GUESSES_KEPT = 1 << 17
+    EDIT_MASK = (1 << 24) - 1
     MOST_LEMMAS = 2 * (LONGEST_ENDING + 1) * EDITS_KEPT
 
 cdef double SHORTER = 0.3  # the weight of an ending against the next longer one
@@ -141,12 +144,13 @@ cdef int capitalisation(Text form) noexcept nogil:
 cdef class LemmaTables:
     cdef bint dotless
     cdef Block strings  # its words are the training forms, and then their lemmas
-    cdef Index seen  # a form and some of its tags -> its lemma, among `strings`
+    cdef Index seen  # a form and some of its tags -> (start, size) of its lemma in `strings`
     cdef Index known  # upos and a lemma
     cdef Index endings  # tags and an ending -> (first vote, number of votes)
     cdef const int64_t[::1] vote_edits
     cdef const double[::1] vote_shares
     cdef int64_t[:, ::1] edits  # a row is an Edit
+    cdef uint64_t[::1] guesses  # the latest, by their keys: the key's high bits, and the edit + 1
 
     def __init__(self, list forms, list lemmas, tags, dict outside):
         """Each form has a lemma, and `tags` has its upos, xpos and features as three `Labels`. The
@@ -156,6 +160,7 @@ cdef class LemmaTables:
         cdef Py_ssize_t index, count = len(forms)
         cdef uint64_t key
         cdef Tags own
+        cdef Slot* slot
         self.dotless = 50 * sum(["ı" in form for form in forms]) > count
         self.strings = Block.of_words([*forms, *lemmas[:count]])
         if self.strings.word_count != 2 * count:
@@ -167,13 +172,15 @@ cdef class LemmaTables:
         for index in range(count - 1, -1, -1):
             own = tags_of(&names[index, 0])
             for key in (own.upos, own.both, own.every):
-                self.seen.claim(joined(key, tokens[index].fingerprint)).first = count + index
+                slot = self.seen.claim(joined(key, tokens[index].fingerprint))
+                slot.first, slot.second = tokens[count + index].start, tokens[count + index].length
             self.known.claim(joined(own.upos, tokens[count + index].fingerprint))
         for upos, words in outside.items():
             listed = Block.of_words([upos, *words]).fingerprints()
             for index in range(1, len(listed)):
                 self.known.claim(joined(listed[0], listed[index]))
         self.count_votes(names)
+        self.guesses = np.zeros(GUESSES_KEPT, np.uint64)
 
     cdef count_votes(self, const uint64_t[:, ::1] names):
         cdef Py_ssize_t index, size, count = 0, forms = len(names)
@@ -246,12 +253,16 @@ cdef class LemmaTables:
         cdef int64_t[::1] lengths = np.empty(block.word_count, np.int64)
         cdef Casings casings = Casings(self.dotless)
         cdef CodePoints out = CodePoints(NULL, 0, 0)
-        cdef Py_ssize_t index, start
+        cdef Py_ssize_t index, start, ahead
+        cdef uint64_t key
+        block.spell(None)  # unless a model has; only for asking ahead
         try:
             with nogil:
                 room_for(&out, block.characters.size)
                 for index in range(block.word_count):
-                    start = out.size
+                    start, ahead = out.size, min(index + AHEAD, block.word_count - 1)
+                    key = joined(tags_of(&names[ahead, 0]).every, block.tokens[ahead].fingerprint)
+                    prefetch(home(self.seen.table, key))
                     casings.take(block.text_of(block.words[index].form))
                     if not self.look_up(casings, tags_of(&names[index, 0]), &out):
                         self.guess(casings, tags_of(&names[index, 0]), &out)
@@ -264,21 +275,40 @@ cdef class LemmaTables:
         """Add the lemma that training saw, if it saw the form in some case."""
         cdef uint64_t own, asked = 0
         cdef uint64_t[3] keys = [tags.every, tags.both, tags.upos]
-        cdef int attempt, level, lemma
+        cdef int attempt, level
+        cdef const Slot* lemma
         cdef Case[3] cases = [KEEP, LOWER, PLAIN_TITLE]
         cdef Text form
         for attempt in range(3):
             casings.get(cases[attempt], &form)
             if (own := key_of_text(form)) != asked:
                 for level in range(3):
-                    if (lemma := find(self.seen.table, joined(keys[level], own)).first) >= 0:
-                        append(out, self.strings.text_of(self.strings.words[lemma].form))
+                    lemma = find(self.seen.table, joined(keys[level], own))
+                    if lemma.first >= 0:
+                        append(out, Text(self.strings.characters.data + lemma.first, lemma.second))
                         return True
             asked = own
         return False
 
     cdef int guess(self, Casings casings, Tags tags, CodePoints* out) except -1 nogil:
-        """score(lemma) = the sum over endings of weight * the share of edits that lead to it"""
+        """Threads share `guesses` without a lock, as an entry is read and written whole."""
+        cdef uint64_t key = joined(tags.every, key_of_text(casings.form))
+        cdef uint64_t kept = self.guesses[key % GUESSES_KEPT]
+        cdef Py_ssize_t start = out.size
+        cdef int64_t edit = <int64_t>(kept & EDIT_MASK) - 1
+        if kept | EDIT_MASK != key | EDIT_MASK:
+            edit = self.vote(casings, tags, out)
+            self.guesses[key % GUESSES_KEPT] = key & ~<uint64_t>EDIT_MASK | (edit + 1) & EDIT_MASK
+        if edit >= 0:
+            self.apply(edit, casings, out)
+            trim_from(out, start)
+        return append(out, casings.form) if out.size == start else 0
+
+    cdef int64_t vote(self, Casings casings, Tags tags, CodePoints* out) except -2 nogil:
+        """An edit that gives the best lemma, or -1. `out` is only scratch space here.
+
+        score(lemma) = the sum over endings of weight * the share of the edits that lead to it
+        """
         cdef uint64_t endings[LONGEST_ENDING + 1]
         cdef uint64_t lemmas[MOST_LEMMAS]
         cdef int64_t edits[MOST_LEMMAS]  # one that leads to each
@@ -315,10 +345,7 @@ cdef class LemmaTables:
                 scores[place] *= KNOWN_LEMMA
             if scores[place] > scores[best]:
                 best = place
-        if found:
-            self.apply(edits[best], casings, out)
-            trim_from(out, start)
-        return append(out, casings.form) if out.size == start else 0
+        return edits[best] if found else -1
 
     cdef int apply(self, int64_t number, Casings casings, CodePoints* out) except -1 nogil:
         """Add what an edit makes of the form. False if it does not fit, or leaves nothing."""
