@@ -49,7 +49,8 @@ def test_every_import_points_down(imports):
     settings = pytest.importorskip("tomllib").loads((ROOT / "pyproject.toml").read_text("utf-8"))
     assert "hmmtag.core.memory" in imports["hmmtag.trellis.viterbi"]  # a cimport
     for contract in settings["tool"]["importlinter"]["contracts"]:
-        assert upward_imports(imports, *contract["containers"], contract["layers"]) == []
+        allowed = [tuple(each.split(" -> ")) for each in contract.get("ignore_imports", ())]
+        assert upward_imports(imports, *contract["containers"], contract["layers"]) == allowed
 
 
 def test_an_import_upwards_or_sideways_is_found():

@@ -18,14 +18,14 @@ _MOVED = {
     "model.file": "core.archive",
     "taggers": None,
     "taggers.baum_welch": "models.baum_welch.training",
-    "taggers.brill": "models.rules.brill",
+    "taggers.brill": "models.rules.tagger",
     "taggers.contextual": "models.contextual.tagger",
-    "taggers.learned": "models.baum_welch.tagger",
+    "taggers.learned": "models.baum_welch.training",
     "taggers.ngram": "models.baseline.ngram",
     "taggers.perceptron": "models.perceptron.tagger",
     "taggers.rules": "models.rules.tagger",
     "taggers.tables": "models.tabular.handwritten",
-    "taggers.textbook": "models.tabular.textbook",
+    "taggers.textbook": "models.tabular.tagger",
     "taggers.unigram": "models.baseline.unigram",
 }
 

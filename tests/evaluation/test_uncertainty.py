@@ -10,8 +10,7 @@ from hypothesis import strategies as st
 from sklearn.calibration import calibration_curve
 
 import hmmtag
-from hmmtag.evaluation.calibration import calibrate
-from hmmtag.evaluation.significance import bootstrap_interval, paired_p_value
+from hmmtag.evaluation.uncertainty import bootstrap_interval, calibrate, paired_p_value
 
 
 @given(st.lists(st.tuples(st.integers(0, 6), st.integers(0, 6)), min_size=1, max_size=9))

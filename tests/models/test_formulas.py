@@ -13,9 +13,8 @@ from toy_models import CORPUS, corpora, parse, sentences
 import hmmtag
 from hmmtag.core.counts import count_corpus, merge_counts
 from hmmtag.models.contextual.features import Place
-from hmmtag.models.contextual.guesser import Examples, fit_guesser
 from hmmtag.models.contextual.tagger import ContextualTagger
-from hmmtag.models.contextual.training import estimate_model
+from hmmtag.models.contextual.training import Examples, estimate_model, fit_guesser
 from hmmtag.models.contextual.tuning import Tuning
 
 EDGE = None

@@ -7,7 +7,7 @@ from browser import label_faults, open_page, scrolls_sideways  # noqa: F401
 
 import hmmtag
 from hmmtag.evaluation.metrics import Evaluation
-from hmmtag.report.evaluation_page import evaluation_page
+from hmmtag.report.evaluation import evaluation_page
 
 AWKWARD = ["<script>alert(1)</script>", "\"'&amp;", "שלום", "</template>", "Case=Nom|" * 9]
 # Cells whose content spills out of them, and tables other than the map that need scrolling.

@@ -13,10 +13,9 @@ import pytest
 from browser import label_faults, open_page, scrolls_sideways  # noqa: F401
 
 import hmmtag
-from hmmtag.models.markov.automaton import automaton_of
-from hmmtag.report.automaton import automaton_dot, automaton_drawing
-from hmmtag.report.explanation.page import trellis_drawing, trellis_page
-from hmmtag.report.learning import learning_plot
+from hmmtag.report.automaton import Automaton, automaton_dot, automaton_drawing
+from hmmtag.report.training import learning_plot
+from hmmtag.report.trellis_page import trellis_drawing, trellis_page
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 HOSTILE = ["<script>alert(1)</script>", '"', "&amp;", "[bold]", "\\N", "]]>", "{{7*7}}"]
@@ -78,7 +77,7 @@ def test_nothing_overlaps_or_is_cut_off(show, name):
     tagger, words = case(name)
     explanation = tagger.explain(words)._trace
     pages = [
-        show(automaton_drawing(automaton_of(tagger._model)), "model.svg"),
+        show(automaton_drawing(Automaton(tagger._model)), "model.svg"),
         show(trellis_drawing(explanation), "trellis.svg"),
         show(trellis_page(explanation), "t.html", width=360),
     ]
@@ -135,7 +134,7 @@ def test_a_real_sentence_fits_and_opens_on_its_closest_decision(show, width):
     assert int(ElementTree.fromstring(trellis_drawing(trace)).get("width")) <= 1400
     curves = learning_plot([-9, -5, -4], [0.5, 0.7, 0.6], 1)
     assert {"Log-likelihood", "Dev accuracy (%)", "kept: iteration 1"} <= set(svg_texts(curves))
-    for svg in (trellis_drawing(trace), automaton_drawing(automaton_of(tagger._model)), curves):
+    for svg in (trellis_drawing(trace), automaton_drawing(Automaton(tagger._model)), curves):
         page = show(svg, "alone.svg", width=width)
         assert page.evaluate("document.documentElement.getBoundingClientRect().width") <= width
         assert label_faults(page) == []
@@ -182,14 +181,14 @@ def test_words_and_tags_stay_text_in_svg():
     tagger, words = case("hostile")
     for svg in (
         trellis_drawing(tagger.explain(words)._trace),
-        automaton_drawing(automaton_of(tagger._model)),
+        automaton_drawing(Automaton(tagger._model)),
     ):
         assert set(HOSTILE) <= set(svg_texts(svg))
 
 
 @pytest.mark.skipif(not shutil.which("dot"), reason="needs Graphviz to read the DOT")
 def test_words_and_tags_stay_text_in_dot():
-    source = automaton_dot(automaton_of(case("hostile")[0]._model)).encode()
+    source = automaton_dot(Automaton(case("hostile")[0]._model)).encode()
     drawn = subprocess.run(["dot", "-Tsvg"], input=source, capture_output=True, check=True)
     assert set(HOSTILE) <= set(svg_texts(drawn.stdout))
 
@@ -200,7 +199,7 @@ def named_arcs(automaton):
 
 
 def test_a_small_automaton_is_whole():
-    automaton = automaton_of(hmmtag.load(EXAMPLES / "ice-cream.json")._model)
+    automaton = Automaton(hmmtag.load(EXAMPLES / "ice-cream.json")._model)
     assert named_arcs(automaton) == {
         **{("start", "H"): 0.8, ("start", "C"): 0.2, ("H", "end"): 0.1, ("C", "end"): 0.1},
         **{("H", "H"): 0.6, ("H", "C"): 0.3, ("C", "H"): 0.4, ("C", "C"): 0.5},
@@ -215,7 +214,7 @@ def test_a_large_automaton_has_tag_bigrams_and_says_so(method):
     paths = [["start", *(tag for _, tag in sentence), "end"] for sentence in corpus]
     bigrams = Counter(pair for path in paths for pair in pairwise(path))
     totals = Counter(tag for path in paths for tag in path)
-    automaton = automaton_of(hmmtag.train(corpus, method)._model)
+    automaton = Automaton(hmmtag.train(corpus, method)._model)
     arcs = named_arcs(automaton)
     assert arcs == pytest.approx({pair: bigrams[pair] / totals[pair[0]] for pair in arcs})
     assert {"DT", "NN", "."} <= {source for source, _ in arcs}

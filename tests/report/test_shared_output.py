@@ -8,14 +8,15 @@ from browser import label_faults, open_page  # noqa: F401
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hmmtag.report.drawing.curves import line_plot
-from hmmtag.report.drawing.terminal import show, table
+from hmmtag.report.formatting import Table
+from hmmtag.report.svg import line_plot
+from hmmtag.report.terminal import show
 
 SVG = "{http://www.w3.org/2000/svg}"
 
 
 def test_markup_and_control_characters_stay_text_in_the_terminal(capsys):
-    show(["[bold]a :smile:", table(["[/]", "N"], [["\x1b[2J\u202e\n", "1"]], "<>", "[red]")])
+    show(["[bold]a :smile:", Table(["[/]", "N"], [["\x1b[2J\u202e\n", "1"]], "<>", "[red]")])
     assert capsys.readouterr().out.splitlines() == [
         "[bold]a :smile:",
         "",
@@ -27,7 +28,7 @@ def test_markup_and_control_characters_stay_text_in_the_terminal(capsys):
 
 
 def test_a_wide_table_is_folded_and_loses_nothing(capsys):
-    show([table(["A", "B"], [["x" * 200, "12345"]], "<>")])
+    show([Table(["A", "B"], [["x" * 200, "12345"]], "<>")])
     output = capsys.readouterr().out
     assert max(map(len, output.splitlines())) <= 80
     assert output.count("x") == 200

@@ -5,17 +5,16 @@ from typing import Any
 
 import click
 
-from hmmtag.cli.files import READ, WRITTEN, FileCommand
-from hmmtag.cli.gold import read_pairs
+from hmmtag.cli.corpus_options import mapping_option, method_options, read_pairs
+from hmmtag.cli.files import FileCommand
 from hmmtag.cli.inputs import Inputs, input_options
-from hmmtag.cli.map_tags import mapping_option
-from hmmtag.cli.method_options import method_options
-from hmmtag.cli.options import json_option, print_json
+from hmmtag.cli.options import json_option, print_json, reads, write_text, writes
 from hmmtag.cli.progress import progress
 from hmmtag.evaluation.comparison import compare
-from hmmtag.io.atomic import write_atomically
 from hmmtag.io.mapping import TagMapping
 from hmmtag.models.registry import TRAINABLE
+from hmmtag.report.terminal import show
+from hmmtag.report.training import comparison_blocks, learning_curve_plot
 
 
 @click.command("compare", cls=FileCommand)
@@ -26,13 +25,11 @@ from hmmtag.models.registry import TRAINABLE
     metavar="A,B",
     help=f"Any of {', '.join(TRAINABLE)}.  [default: all that need no rule file]",
 )
-@click.option(
-    "--test", type=READ, metavar="FILE", help="Test on this.  [default: a random tenth of PATH]"
-)
+@reads("--test", "Test on this.  [default: a random tenth of PATH]")
 @click.option("--folds", type=int, metavar="K", help="Cross-validate on K parts of PATH instead.")
 @click.option("--seed", default=0, show_default=True, help="For choosing the sentences.")
 @click.option("--learning-curve", is_flag=True, help="Repeat on 1/32, 1/16, ... of the sentences.")
-@click.option("--plot", type=WRITTEN, metavar="FILE", help="Draw the learning curve, as SVG.")
+@writes("--plot", "Draw the learning curve, as SVG.")
 @json_option
 @input_options
 @mapping_option
@@ -71,13 +68,9 @@ def command(
             progress=bar,
             **options,
         )
-    from hmmtag.report.comparison import comparison_blocks, learning_curve_plot
-    from hmmtag.report.drawing.terminal import show
-
     if as_json:
         print_json(comparison.to_dict())
     else:
         show(comparison_blocks(comparison))
     if plot is not None:
-        with write_atomically(plot) as stream:
-            stream.write(learning_curve_plot(comparison).encode())
+        write_text(plot, learning_curve_plot(comparison))

@@ -2,9 +2,9 @@
 
 import click
 
+from hmmtag.cli.corpus_options import mapping_option
 from hmmtag.cli.files import FileCommand, check_routes
 from hmmtag.cli.inputs import Inputs, input_options
-from hmmtag.cli.map_tags import mapping_option
 from hmmtag.cli.options import output_options, progress_beside
 from hmmtag.io.mapping import TagMapping
 from hmmtag.io.writing import OUTPUT_FORMATS

@@ -6,36 +6,30 @@ from pathlib import Path
 import click
 from click.core import ParameterSource
 
-from hmmtag.cli.files import READ, WRITTEN, FileCommand
-from hmmtag.cli.gold import read_tagged
+from hmmtag.cli.corpus_options import mapping_option, read_tagged
+from hmmtag.cli.files import FileCommand
 from hmmtag.cli.inputs import Inputs, input_options
-from hmmtag.cli.map_tags import mapping_option
 from hmmtag.cli.mismatch import report_mismatch
-from hmmtag.cli.options import json_option, model_option, print_json
+from hmmtag.cli.options import json_option, model_option, print_json, reads, write_text, writes
 from hmmtag.cli.progress import progress
-from hmmtag.evaluation.agreement import score_predicted
 from hmmtag.evaluation.conll2018 import score_whole_text
-from hmmtag.evaluation.metrics import mismatch_of, score_tagger
+from hmmtag.evaluation.metrics import mismatch_of, score_predicted, score_tagger
 from hmmtag.evaluation.raw import evaluate_raw
-from hmmtag.io.atomic import write_atomically
 from hmmtag.io.mapping import TagMapping
 from hmmtag.io.reading import name_paths
 from hmmtag.models.loading import open_model
 from hmmtag.pipeline.tagger import parts_of
+from hmmtag.report.evaluation import conll_table, evaluation_blocks, evaluation_page, raw_blocks
 
 
 @click.command("eval", cls=FileCommand)
 @model_option
-@click.option(
+@reads(
     "--predicted",
-    type=READ,
-    metavar="FILE",
-    help="Score this file's tags, another tool's or a second annotator's, instead of a model's.",
+    "Score this file's tags, another tool's or a second annotator's, instead of a model's.",
 )
 @click.option("--raw", is_flag=True, help="Start from each sentence's text, not its gold words.")
-@click.option(
-    "--html", type=WRITTEN, metavar="FILE", help="Also write a page for browsing the errors."
-)
+@writes("--html", "Also write a page for browsing the errors.")
 @json_option
 @input_options
 @mapping_option
@@ -59,10 +53,10 @@ def command(
       hmmtag eval test.conllu -m en-upos --html errors.html
       hmmtag eval gold.conllu --predicted other-tool.conllu
     """
-    chose_model = click.get_current_context().get_parameter_source("model")
-    if predicted is not None and (
-        raw or beam is not None or chose_model != ParameterSource.DEFAULT
-    ):
+    chose_model = (
+        click.get_current_context().get_parameter_source("model") != ParameterSource.DEFAULT
+    )
+    if predicted is not None and (raw or beam is not None or chose_model):
         raise click.UsageError("--predicted uses no model, so it takes no -m, --beam or --raw.")
     if predicted == "-" and "-" in inputs.paths:
         raise click.UsageError("only one of the gold and predicted files can be standard input.")
@@ -85,20 +79,15 @@ def command(
     if predicted is None and parts_of(tagger) and is_upos and all(each.rows for each in gold):
         shared_task = score_whole_text(tagger, gold, raw)
     if html is not None:
-        from hmmtag.report.evaluation_page import evaluation_page
-
         names = [Path(path).name or path for path in (predicted or model, *inputs.paths)]
-        page = evaluation_page(result, from_text, names[0], name_paths(names[1:]))
-        with write_atomically(html) as stream:
-            stream.write(page.encode())
+        write_text(html, evaluation_page(result, from_text, names[0], name_paths(names[1:])))
     if as_json:
         figures = result.to_dict() | ({"raw": from_text.to_dict()} if from_text else {})
         if shared_task:
             figures["conll2018"] = {name: scores.to_dict() for name, scores in shared_task.items()}
         print_json(figures)
     else:
-        from hmmtag.report.drawing.terminal import show
-        from hmmtag.report.evaluation_tables import conll_table, evaluation_blocks, raw_blocks
+        from hmmtag.report.terminal import show
 
         blocks = raw_blocks(from_text, result) if from_text else evaluation_blocks(result)
         if shared_task:

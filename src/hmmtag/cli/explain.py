@@ -7,15 +7,17 @@ from pathlib import Path
 
 import click
 
-from hmmtag.cli.files import WRITTEN, FileCommand
-from hmmtag.cli.lexicon import lexicon_option, restricted
-from hmmtag.cli.options import model_option
+from hmmtag.cli.files import FileCommand
+from hmmtag.cli.options import lexicon_option, model_option, restricted, write_text, writes
 from hmmtag.errors import NoPathError, OptionError, notice
-from hmmtag.io.atomic import write_atomically
 from hmmtag.models.loading import open_model
+from hmmtag.models.markov.explaining import best_rival, enumerate_paths, trace_of
 from hmmtag.models.markov.tagger import as_hmm, decoder_of
 from hmmtag.models.markov.trace import ALGORITHMS
 from hmmtag.pipeline.tagger import Tagger, cut_raw_text, reads_symbols
+from hmmtag.report.terminal import show
+from hmmtag.report.trellis_page import trellis_drawing, trellis_page
+from hmmtag.report.trellis_terminal import explanation_blocks
 
 
 @click.command("explain", cls=FileCommand)
@@ -46,8 +48,8 @@ from hmmtag.pipeline.tagger import Tagger, cut_raw_text, reads_symbols
     metavar="N",
     help="Show at most this many states a word, and terms a state.",
 )
-@click.option("--html", type=WRITTEN, metavar="FILE", help="Also write a page to step through.")
-@click.option("--svg", type=WRITTEN, metavar="FILE", help="Also write the trellis as a drawing.")
+@writes("--html", "Also write a page to step through.")
+@writes("--svg", "Also write the trellis as a drawing.")
 def command(
     text: tuple[str, ...],
     model: str,
@@ -72,13 +74,6 @@ def command(
       hmmtag explain "She promised to back the bill" --why-not back=NN
       hmmtag explain "silver wheels turn" -m silver-wheels --steps
     """
-    from hmmtag.models.markov.explaining import trace_of
-    from hmmtag.models.markov.other_paths import best_rival, enumerate_paths
-    from hmmtag.report.drawing.terminal import show
-    from hmmtag.report.explanation.page import trellis_drawing, trellis_page
-    from hmmtag.report.explanation.sections import sections
-    from hmmtag.report.explanation.terminal import explanation_blocks
-
     if len(text) > 1 and text[-1].endswith((".json", ".hmmtag")) and Path(text[-1]).is_file():
         raise OptionError(f"{text[-1]} looks like a model. Name it with -m.")
     tagger = restricted(as_hmm(open_model(model, beam), "explain"), lexicon)
@@ -89,12 +84,10 @@ def command(
         rival = best_rival(decoder, words, wanted) if wanted else None
         paths = enumerate_paths(decoder, words) if exhaustive else None
     if html is not None:
-        with write_atomically(html) as stream:
-            stream.write(trellis_page(trace, rival, paths).encode())
+        write_text(html, trellis_page(trace, rival, paths))
     if svg is not None:
-        with write_atomically(svg) as stream:
-            stream.write(trellis_drawing(trace).encode())
-    show(explanation_blocks(trace, steps, sections(trace, rival, paths)))
+        write_text(svg, trellis_drawing(trace))
+    show(explanation_blocks(trace, steps, rival, paths))
     if dead_end := trace.dead_end:
         sys.stdout.flush()  # so that the error comes last
         raise NoPathError(dead_end)

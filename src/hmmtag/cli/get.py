@@ -7,7 +7,8 @@ import click
 from hmmtag.cli.progress import progress
 from hmmtag.errors import HmmtagError
 from hmmtag.models.treebanks.catalogue import RELEASE, find_treebank, named, treebanks
-from hmmtag.report.drawing.terminal import show, table
+from hmmtag.report.formatting import Table
+from hmmtag.report.terminal import show
 
 
 @click.command("get")
@@ -40,7 +41,7 @@ def _list(name: str | None) -> None:
         [t.code * (t == named(t.code)[0]), t.name, f"{t.words:,}", "yes" * t.model_path.is_file()]
         for t in shown
     ]
-    show([table(["Code", "Treebank", "Training words", "Fetched"], rows, "<<><")])
+    show([Table(["Code", "Treebank", "Training words", "Fetched"], rows, "<<><")])
 
 
 def _get(name: str, mirror: str | None) -> None:
@@ -48,7 +49,7 @@ def _get(name: str, mirror: str | None) -> None:
     from hmmtag.models.loading import SHIPPED_MODELS
     from hmmtag.models.treebanks.download import download, sentences_of
     from hmmtag.models.whole_text.training import train_on_sentences
-    from hmmtag.report.evaluation_tables import conll_table
+    from hmmtag.report.evaluation import conll_table
 
     treebank = find_treebank(name)
     path = treebank.model_path
@@ -74,9 +75,6 @@ def _get(name: str, mirror: str | None) -> None:
     if scores:
         show([conll_table(scores, from_text=True)])
     first = next(each for each in named(treebank.code) if each.model_path.is_file())
-    short = (
-        treebank.code
-        if first == treebank and treebank.code not in SHIPPED_MODELS
-        else treebank.name
-    )
+    has_code = first == treebank and treebank.code not in SHIPPED_MODELS
+    short = treebank.code if has_code else treebank.name
     click.echo(f"\nSaved as {path}. Use it with: hmmtag tag -m {short}")

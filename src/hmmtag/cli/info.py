@@ -1,21 +1,19 @@
 """`hmmtag info`: what a model is and holds."""
 
 import json
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 import click
 
-from hmmtag.cli.files import MODEL, WRITTEN, FileCommand
-from hmmtag.cli.options import json_option, print_json
+from hmmtag.cli.files import MODEL, FileCommand
+from hmmtag.cli.options import json_option, print_json, write_text, writes
 from hmmtag.errors import OptionError
-from hmmtag.io.atomic import write_atomically
 from hmmtag.models.markov.tagger import as_hmm, decoder_of
 from hmmtag.models.rules.tagger import RulesTagger
-from hmmtag.models.summary import load_with_summary
 from hmmtag.models.tabular.tagger import TabularTagger
 from hmmtag.pipeline.tagger import Tagger
+from hmmtag.report.model import load_with_summary, probability_blocks, summary_blocks
 
 _DOT_SUFFIXES = (".dot", ".gv")
 
@@ -26,15 +24,8 @@ _DOT_SUFFIXES = (".dot", ".gv")
 @json_option
 @click.option("--tables", is_flag=True, help="Print the transition and emission probabilities.")
 @click.option("--rules", is_flag=True, help="Print the rules of a rules or brill model.")
-@click.option(
-    "--export",
-    type=WRITTEN,
-    metavar="FILE",
-    help="Write the probabilities as JSON, which -m reads.",
-)
-@click.option(
-    "--graph", type=WRITTEN, metavar="FILE", help="Draw an HMM as an automaton: .svg, .dot or .gv."
-)
+@writes("--export", "Write the probabilities as JSON, which -m reads.")
+@writes("--graph", "Draw an HMM as an automaton: .svg, .dot or .gv.")
 def command(
     named: str | None,
     model: str | None,
@@ -66,17 +57,19 @@ def command(
         raise OptionError(f"--rules is for the rules and brill methods, and {kind}")
     probabilities = _tables(tagger, kind) if tables or export is not None else {}
     if graph is not None:
-        _write(graph, _drawing(tagger, Path(graph).suffix.lower() in _DOT_SUFFIXES))
+        from hmmtag.report.automaton import Automaton, automaton_dot, automaton_drawing
+
+        draw = automaton_dot if Path(graph).suffix.lower() in _DOT_SUFFIXES else automaton_drawing
+        write_text(graph, draw(Automaton(decoder_of(as_hmm(tagger, "--graph")).model)))
     if export is not None:
-        _write(export, json.dumps(probabilities, ensure_ascii=False, indent=2) + "\n")
+        write_text(export, json.dumps(probabilities, ensure_ascii=False, indent=2) + "\n")
 
     if as_json:
-        print_json(asdict(summary))
+        print_json(summary)
     elif rules and isinstance(tagger, RulesTagger):
         click.echo(tagger.rules, nl=not tagger.rules.endswith("\n"))
     elif tables or (graph is None and export is None):
-        from hmmtag.report.drawing.terminal import show
-        from hmmtag.report.model_tables import probability_blocks, summary_blocks
+        from hmmtag.report.terminal import show
 
         show(probability_blocks(probabilities) if tables else summary_blocks(summary))
 
@@ -88,17 +81,3 @@ def _tables(tagger: Tagger, kind: str) -> dict[str, Any]:
             f"and {kind}"
         )
     return tagger.tables()
-
-
-def _drawing(tagger: Tagger, as_dot: bool) -> str:
-    from hmmtag.models.markov.automaton import automaton_of
-    from hmmtag.report.automaton import automaton_dot, automaton_drawing
-
-    automaton = automaton_of(decoder_of(as_hmm(tagger, "--graph")).model)
-    return (automaton_dot if as_dot else automaton_drawing)(automaton)
-
-
-def _write(path: str, content: str) -> None:
-    with write_atomically(path) as stream:
-        # A lone surrogate in a word becomes the escape that JSON has for it.
-        stream.write(content.encode(errors="backslashreplace"))

@@ -6,28 +6,32 @@ from typing import Any
 
 import click
 
-from hmmtag.cli.files import MODEL, READ, WRITTEN, FileCommand
+from hmmtag.cli.files import MODEL, READ, FileCommand
 from hmmtag.cli.inputs import Inputs, input_options
-from hmmtag.cli.options import json_option, model_output_option, print_json
+from hmmtag.cli.options import (
+    json_option,
+    model_output_option,
+    print_json,
+    reads,
+    write_text,
+    writes,
+)
 from hmmtag.cli.progress import progress
 from hmmtag.errors import DataError, NoPathError, OptionError
-from hmmtag.evaluation.outcomes import read_once
-from hmmtag.io.atomic import write_atomically
+from hmmtag.evaluation.scores import read_once
 from hmmtag.io.dictionary import read_dictionary
 from hmmtag.models.baum_welch.training import baum_welch, check_states
 from hmmtag.models.loading import open_model
 from hmmtag.models.markov.tagger import as_hmm
 from hmmtag.pipeline.tagger import with_column
-from hmmtag.report.drawing.terminal import show
-from hmmtag.report.learning import learning_plot, learning_report
+from hmmtag.report.terminal import show
+from hmmtag.report.training import learning_plot, learning_report
 
 
 @click.command("learn", cls=FileCommand)
 @input_options
 @model_output_option
-@click.option(
-    "--dictionary", type=READ, metavar="FILE", help="Start: a word and its tags on each line."
-)
+@reads("--dictionary", "Start: a word and its tags on each line.")
 @click.option(
     "--dictionary-from",
     type=READ,
@@ -52,12 +56,8 @@ from hmmtag.report.learning import learning_plot, learning_report
     "--order", type=int, help="1 for a bigram model (the default), 2 for a trigram model."
 )
 @click.option("--no-end-state", is_flag=True, help="Let a sentence stop anywhere at no cost.")
-@click.option(
-    "--dev", type=READ, metavar="CORPUS", help="Tagged text: keep the model that does best on it."
-)
-@click.option(
-    "--plot", type=WRITTEN, metavar="FILE", help="Draw likelihood and dev accuracy, as SVG."
-)
+@reads("--dev", "Tagged text: keep the model that does best on it.", "CORPUS")
+@writes("--plot", "Draw likelihood and dev accuracy, as SVG.")
 @json_option
 def command(
     inputs: Inputs,
@@ -115,11 +115,9 @@ def command(
     with_column(run.tagger, sources.column if sources else tagged.column).save(output)
 
     if plot is not None:
-        with write_atomically(plot) as stream:
-            curves = learning_plot(run.log_likelihoods, run.dev_accuracies, run.best_iteration)
-            stream.write(curves.encode())
-    figures = {name: value for name, value in vars(run).items() if name != "tagger"}
+        write_text(plot, learning_plot(run.log_likelihoods, run.dev_accuracies, run.best_iteration))
     if as_json:
+        figures = {name: value for name, value in vars(run).items() if name != "tagger"}
         print_json({**figures, "iterations": run.iterations})
     else:
-        show(learning_report(**figures))
+        show(learning_report(run))

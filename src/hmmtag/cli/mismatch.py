@@ -5,7 +5,7 @@ from collections.abc import Collection
 
 from hmmtag.core.sentence import Sentence
 from hmmtag.errors import DataError, notice
-from hmmtag.evaluation.overlap import Mismatch
+from hmmtag.evaluation.metrics import Mismatch
 from hmmtag.io.formats.conllu import UPOS, XPOS
 from hmmtag.io.formats.conllu_plus import FIELDS
 from hmmtag.io.tagsets import TAGSETS, find_tag

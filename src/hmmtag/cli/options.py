@@ -7,11 +7,35 @@ from typing import Any
 
 import click
 
-from hmmtag.cli.files import MODEL, STREAMED, WRITTEN
+from hmmtag.cli.files import MODEL, READ, STREAMED, WRITTEN
 from hmmtag.cli.progress import Bar, progress
+from hmmtag.errors import DataError
+from hmmtag.io.atomic import write_atomically
+from hmmtag.io.dictionary import read_dictionary
+from hmmtag.pipeline.tagger import SomeTagger
 
 Command = Callable[..., Any]
 
+
+def reads(flag: str, help: str, metavar: str = "FILE") -> Callable[[Command], Command]:
+    """An option that names a file to read."""
+    return click.option(flag, type=READ, metavar=metavar, help=help)
+
+
+def writes(flag: str, help: str) -> Callable[[Command], Command]:
+    """An option that names a file to write, with `write_text`."""
+    return click.option(flag, type=WRITTEN, metavar="FILE", help=help)
+
+
+def write_text(path: str, content: str) -> None:
+    with write_atomically(path) as stream:
+        # A lone surrogate in a word becomes the escape that JSON has for it.
+        stream.write(content.encode(errors="backslashreplace"))
+
+
+lexicon_option = reads(
+    "--lexicon", "Restrict words to given tags: a word and its tags on each line."
+)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of tables.")
 scheduler_option = click.option(
     "--scheduler",
@@ -82,3 +106,13 @@ def output_options(formats: Sequence[str]) -> Callable[[Command], Command]:
 def progress_beside(output: str | None) -> AbstractContextManager[Bar]:
     """A progress bar, unless it would mix with the results."""
     return progress(enabled=output not in (None, "-"))
+
+
+def restricted(tagger: SomeTagger, lexicon: str | None, encoding: str | None = None) -> SomeTagger:
+    if lexicon is None:
+        return tagger
+    allowed = read_dictionary(lexicon, encoding)
+    try:
+        return tagger.with_lexicon(allowed)
+    except DataError as error:
+        raise DataError(error.cause, lexicon) from None

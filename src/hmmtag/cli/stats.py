@@ -5,14 +5,14 @@ from typing import Any
 
 import click
 
-from hmmtag.cli.files import READ, FileCommand
-from hmmtag.cli.gold import read_pairs
+from hmmtag.cli.corpus_options import mapping_option, read_pairs
+from hmmtag.cli.files import FileCommand
 from hmmtag.cli.inputs import Inputs, input_options
-from hmmtag.cli.map_tags import mapping_option
-from hmmtag.cli.options import json_option, print_json
+from hmmtag.cli.options import json_option, print_json, reads
 from hmmtag.cli.progress import progress
 from hmmtag.evaluation.statistics import TagCounts, corpus_stats, counting
 from hmmtag.io.mapping import TagMapping
+from hmmtag.report.corpus import ratio_blocks, stats_blocks, word_blocks
 
 
 @click.command("stats", cls=FileCommand)
@@ -20,9 +20,7 @@ from hmmtag.io.mapping import TagMapping
 @click.option(
     "--tag", "tags", multiple=True, metavar="TAG", help="Show what follows this tag, and its words."
 )
-@click.option(
-    "--against", type=READ, metavar="FILE", help="Count the words that only one corpus has."
-)
+@reads("--against", "Count the words that only one corpus has.")
 @click.option("--lowercase", is_flag=True, help="Count words that differ only in case as one.")
 @json_option
 @input_options
@@ -69,8 +67,7 @@ def command(
             data["unknown"] = {"in_corpus": asdict(unknown[0]), "in_other": asdict(unknown[1])}
         print_json(data)
     else:
-        from hmmtag.report.corpus_tables import ratio_blocks, stats_blocks, word_blocks
-        from hmmtag.report.drawing.terminal import show
+        from hmmtag.report.terminal import show
 
         chosen = [*word_blocks(tags_by_word), *ratio_blocks(by_tag)]
         show(chosen or stats_blocks(stats, unknown))

@@ -7,8 +7,14 @@ import click
 
 from hmmtag.cli.files import FileCommand, check_routes
 from hmmtag.cli.inputs import Inputs, input_options
-from hmmtag.cli.lexicon import lexicon_option, restricted
-from hmmtag.cli.options import model_option, output_options, progress_beside, scheduler_option
+from hmmtag.cli.options import (
+    lexicon_option,
+    model_option,
+    output_options,
+    progress_beside,
+    restricted,
+    scheduler_option,
+)
 from hmmtag.core.limits import MAX_BEST_PATHS
 from hmmtag.errors import OptionError
 from hmmtag.io.writing import OUTPUT_FORMATS

@@ -30,7 +30,7 @@ def command(names: tuple[str, ...], as_json: bool) -> None:
     if as_json:
         print_json([asdict(entry) for entries in found.values() for entry in entries])
     else:
-        from hmmtag.report.corpus_tables import tag_blocks
-        from hmmtag.report.drawing.terminal import show
+        from hmmtag.report.corpus import tag_blocks
+        from hmmtag.report.terminal import show
 
         show(block for name in found for block in tag_blocks(name, found[name]))

@@ -5,10 +5,9 @@ from typing import Any
 
 import click
 
+from hmmtag.cli.corpus_options import mapping_option, method_options
 from hmmtag.cli.files import READ, FileCommand
 from hmmtag.cli.inputs import Inputs, input_options
-from hmmtag.cli.map_tags import mapping_option
-from hmmtag.cli.method_options import method_options
 from hmmtag.cli.options import model_output_option, scheduler_option
 from hmmtag.cli.progress import progress
 from hmmtag.core.counts import Counts, merge_counts

@@ -62,23 +62,19 @@ class Classifier:
 
         # A common feature weighs every class; a rare one only those that it was seen with.
         common = np.flatnonzero(occurrences >= max(_COMMON, class_count // 2))
+        every_class = np.tile(np.arange(class_count, dtype=np.int64), len(common))
         rows, classes = group(
-            np.concatenate([features, np.repeat(common, class_count)]),
-            np.concatenate(
-                [
-                    np.repeat(labels, np.diff(starts)),
-                    np.tile(np.arange(class_count, dtype=np.int64), len(common)),
-                ]
-            ),
+            np.append(features, np.repeat(common, class_count)),
+            np.append(np.repeat(labels, np.diff(starts)), every_class),
         ).keys
         weights = np.zeros(len(rows), dtype=np.float32)
         squares = np.full(len(rows), _FIRST_SQUARE, dtype=np.float32)
         first_weights = row_starts(rows, len(keys))
         decay = (penalty / occurrences).astype(np.float32)
         shuffler = np.random.RandomState(0)  # the legacy generator, whose stream is frozen
-        lessons = np.repeat(np.arange(len(labels), dtype=np.int64), repeats)
+        repeated = np.repeat(np.arange(len(labels), dtype=np.int64), repeats)
         for epoch in range(EPOCHS):
-            order = shuffler.permutation(lessons)
+            order = shuffler.permutation(repeated)
             descend(
                 order, labels, starts, features, values, first_weights, classes.astype(np.uint16),
                 decay, class_count, _RATE * (1 - epoch / EPOCHS), weights, squares,

@@ -8,14 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from hmmtag.core.arrays import Ints
 from hmmtag.core.checks import flag, whole_number
 from hmmtag.errors import DataError, OptionError
-from hmmtag.evaluation.metrics import Evaluation, outcomes_of, warn_of_untagged
-from hmmtag.evaluation.outcomes import Pairs, label_all, read_once, unzipped
-from hmmtag.evaluation.overlap import find_mismatch
-from hmmtag.evaluation.scores import share
-from hmmtag.evaluation.significance import paired_p_value
+from hmmtag.evaluation.metrics import Evaluation, find_mismatch, outcomes_of, warn_of_untagged
+from hmmtag.evaluation.scores import Pairs, label_all, read_once, share, unzipped
+from hmmtag.evaluation.uncertainty import paired_p_value
 from hmmtag.models.registry import TRAINABLE, option_names, train
 from hmmtag.types import Progress, TaggedSentence
 
@@ -59,17 +56,24 @@ class Comparison:
         return asdict(self)
 
 
-@dataclass(frozen=True)
 class _Trial:
     """One method on one split. It keeps no model, so memory does not grow with the folds."""
 
-    right: Ints  # [sentences]
-    lengths: Ints  # [sentences]
-    unknown_tokens: int
-    unknown_right: int
-    untagged_sentences: int
-    training_seconds: float
-    tagging_seconds: float
+    def __init__(self, method: str, options: dict[str, Any], split: Split) -> None:
+        words, gold = unzipped(split[1])
+        started = time.perf_counter()
+        tagger = train(split[0], method, **options)
+        label_all(tagger, words[:1])  # tables that are built on first use count as training
+        trained = time.perf_counter()
+        predicted = label_all(tagger, words)
+        self.training_seconds = trained - started
+        self.tagging_seconds = time.perf_counter() - trained
+        result = Evaluation(words, gold, predicted, tagger)
+        self.right = outcomes_of(result).right_by_sentence
+        self.lengths = outcomes_of(result).lengths
+        self.unknown_tokens = result.unknown_tokens or 0
+        self.unknown_right = round(self.unknown_tokens * (result.unknown_accuracy or 0))
+        self.untagged_sentences = result.untagged_sentences
 
 
 def compare(
@@ -103,7 +107,7 @@ def compare(
             for method in settings:
                 if progress:
                     progress("Models trained", done, total)
-                trials[method].append(_try(method, settings[method], subset, held_out))
+                trials[method].append(_Trial(method, settings[method], (subset, held_out)))
                 done += 1
         points.append(CurvePoint(part, round(tokens / len(splits)), _rank(trials)))
     for method, runs in trials.items():  # those of the last share, which is the whole
@@ -165,29 +169,6 @@ def _subset(sentences: list[TaggedSentence], part: float, random: Random) -> lis
     """A random share, in its first order. From one seed, each share holds the smaller ones."""
     order = random.sample(range(len(sentences)), len(sentences))
     return [sentences[index] for index in sorted(order[: int(part * len(order))])]
-
-
-def _try(
-    method: str, options: dict[str, Any], training: list[TaggedSentence], test: list[TaggedSentence]
-) -> _Trial:
-    words, gold = unzipped(test)
-    started = time.perf_counter()
-    tagger = train(training, method, **options)
-    label_all(tagger, words[:1])  # tables that are built on first use count as training
-    trained = time.perf_counter()
-    predicted = label_all(tagger, words)
-    tagged = time.perf_counter()
-    result = Evaluation(words, gold, predicted, tagger)
-    outcomes, unknown = outcomes_of(result), result.unknown_tokens or 0
-    return _Trial(
-        outcomes.right_by_sentence,
-        outcomes.lengths,
-        unknown,
-        round(unknown * (result.unknown_accuracy or 0)),
-        result.untagged_sentences,
-        trained - started,
-        tagged - trained,
-    )
 
 
 def _rank(trials: dict[str, list[_Trial]]) -> list[MethodResult]:

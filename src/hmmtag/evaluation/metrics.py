@@ -1,29 +1,32 @@
-"""Scoring a tagger against gold tags."""
+"""Scoring a tagger, or tags that were given elsewhere, against gold tags."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import asdict
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import asdict, dataclass
 from functools import cached_property
+from itertools import chain, islice
 from typing import Any
 
 import numpy as np
 
-from hmmtag.errors import notice
-from hmmtag.evaluation.calibration import Calibration, calibrate
-from hmmtag.evaluation.confusions import Confusion, list_confusions
-from hmmtag.evaluation.outcomes import (
+from hmmtag.core.sentence import Sentence
+from hmmtag.errors import DataError, notice, shown
+from hmmtag.evaluation.scores import (
     NO_TAG,
+    Confusion,
     Mask,
     Outcomes,
     Pairs,
-    Rows,
+    Scores,
+    Sentences,
+    Spans,
     label_all,
     read_once,
+    share,
     unzipped,
 )
-from hmmtag.evaluation.overlap import Mismatch, find_mismatch
-from hmmtag.evaluation.scores import Scores, share
-from hmmtag.evaluation.significance import bootstrap_interval
-from hmmtag.evaluation.spans import Spans, score_spans
+from hmmtag.evaluation.uncertainty import Calibration, bootstrap_interval, calibrate
+from hmmtag.io.mapping import TagMapping
 from hmmtag.models.baseline.unigram import UnigramTagger
 from hmmtag.models.markov.tagger import MarkovTagger
 from hmmtag.pipeline.tagger import Tagger, lexicon_of
@@ -37,6 +40,11 @@ _NUMBERS = (
     *("untagged_sentences", "kappa", "macro_f1"),
 )
 
+_ADVICE = "Both files must hold the same tokens in the same order."
+
+# A model trained on little text lacks some rare tags. Past this share of tokens, we say so.
+_TOLERATED = 0.1
+
 
 class Evaluation:
     """Every metric of one tagging. Each is worked out when it is first read.
@@ -47,9 +55,9 @@ class Evaluation:
 
     def __init__(
         self,
-        words: Rows,
-        gold: Rows,
-        predicted: Rows,
+        words: Sentences,
+        gold: Sentences,
+        predicted: Sentences,
         tagger: Tagger | None = None,
         renaming: Mapping[str, str] | None = None,
     ) -> None:
@@ -58,7 +66,7 @@ class Evaluation:
         if renaming:
             predicted = [[renaming.get(tag, tag) for tag in tags] for tags in predicted]
         self._gold, self._predicted = gold, predicted
-        self._outcomes = Outcomes.of(words, gold, predicted)
+        self._outcomes = Outcomes(words, gold, predicted)
 
     def __repr__(self) -> str:
         return f"<hmmtag evaluation: accuracy {self.accuracy:.2%} on {self.tokens:,} tokens>"
@@ -145,7 +153,7 @@ class Evaluation:
     @cached_property
     def confusions(self) -> list[Confusion]:
         """Every kind of error, the commonest first."""
-        return list_confusions(self._outcomes)
+        return self._outcomes.confusions()
 
     @cached_property
     def confusion_matrix(self) -> dict[str, dict[str, int]]:
@@ -160,7 +168,7 @@ class Evaluation:
     @cached_property
     def spans(self) -> Spans | None:
         """For BIO tags: the scores of whole names or chunks."""
-        return score_spans(self._outcomes)
+        return self._outcomes.spans()
 
     @cached_property
     def calibration(self) -> Calibration | None:
@@ -187,15 +195,6 @@ class Evaluation:
             "confusions": [asdict(confusion) for confusion in self.confusions],
             "confusion_matrix": self.confusion_matrix,
         }
-
-    def _mismatch(self) -> Mismatch | None:
-        if self._tagger is None:
-            # A file's tagset is unknown: one that only left some gold tags unused is no sign.
-            if all(scores.gold for scores in self.by_tag.values()):
-                return None
-            return find_mismatch(self._gold, self._predicted)
-        tagset = self._renaming.values() if self._renaming else self._tagger.tags
-        return find_mismatch(self._gold, self._predicted, tagset)
 
     @cached_property
     def _known(self) -> Mask | None:
@@ -229,13 +228,64 @@ def _as_dicts(scores: Mapping[str, Scores]) -> dict[str, Any]:
     return {name: value.to_dict() for name, value in scores.items()}
 
 
+@dataclass(frozen=True)
+class Mismatch:
+    gold: Counter[str]
+    predicted: Counter[str]
+    tagset: Collection[str]  # all the tags that could have been predicted
+
+    @property
+    def missing(self) -> float:
+        """The share of tokens whose gold tag could not have been predicted."""
+        return _share_outside(self.gold, self.tagset)
+
+    @property
+    def is_hopeless(self) -> bool:
+        """Mostly foreign both ways, which a small model of the right tagset is not."""
+        return min(self.missing, _share_outside(self.predicted, self.gold)) > 0.5
+
+    def __str__(self) -> str:
+        lacked = _commonest(self.gold, self.tagset)
+        given = _commonest(self.predicted, self.gold)
+        return (
+            f"the tagsets {'barely overlap' if self.is_hopeless else 'differ'}: "
+            f"{self.missing:.0%} of tokens have a gold tag that the tagger lacks ({lacked})"
+            + (f", and it gives {given}." if given else ".")
+        )
+
+
+def find_mismatch(
+    gold: Sentences, predicted: Sentences, tagset: Iterable[str] = ()
+) -> Mismatch | None:
+    """`tagset` has any further tags that could have been predicted."""
+    wanted, given = (Counter(chain.from_iterable(side)) for side in (gold, predicted))
+    del given[NO_TAG]
+    mismatch = Mismatch(wanted, given, {*given, *tagset})
+    return mismatch if mismatch.missing > _TOLERATED else None
+
+
+def _share_outside(counts: Counter[str], tagset: Collection[str]) -> float:
+    return sum(count for tag, count in counts.items() if tag not in tagset) / (counts.total() or 1)
+
+
+def _commonest(counts: Counter[str], excluded: Collection[str]) -> str:
+    return ", ".join([shown(tag) for tag, _ in counts.most_common() if tag not in excluded][:3])
+
+
 def outcomes_of(result: Evaluation) -> Outcomes:
     return result._outcomes
 
 
 def mismatch_of(result: Evaluation) -> Mismatch | None:
     """Why the two taggings seem to use different tagsets, if they do."""
-    return result._mismatch()
+    tagger, renaming = result._tagger, result._renaming
+    if tagger is not None:
+        tagset = renaming.values() if renaming else tagger.tags
+        return find_mismatch(result._gold, result._predicted, tagset)
+    # A file's tagset is unknown: one that only left some gold tags unused is no sign.
+    if all(scores.gold for scores in result.by_tag.values()):
+        return None
+    return find_mismatch(result._gold, result._predicted)
 
 
 def evaluate(tagger: Tagger, gold: Pairs) -> Evaluation:
@@ -252,7 +302,7 @@ def evaluate(tagger: Tagger, gold: Pairs) -> Evaluation:
 
 
 def score_tagger(
-    tagger: Tagger, words: Rows, gold: Rows, renaming: Mapping[str, str] | None = None
+    tagger: Tagger, words: Sentences, gold: Sentences, renaming: Mapping[str, str] | None = None
 ) -> Evaluation:
     result = Evaluation(words, gold, label_all(tagger, words), tagger, renaming)
     warn_of_untagged(tagger.method, result.untagged_sentences, result.sentences)
@@ -261,8 +311,48 @@ def score_tagger(
 
 def warn_of_untagged(method: str, untagged: int, sentences: int) -> None:
     if untagged:
-        message = (
+        notice(
             f"the {method} model has no possible path for {untagged:,} of {sentences:,} "
             "sentences, whose words all count as wrong"
         )
-        notice(message)
+
+
+def score_predicted(
+    gold: Sequence[Sentence], predicted: Sequence[Sentence], mapping: TagMapping | None
+) -> Evaluation:
+    """Neither may be empty. The tokens must agree; the sentence breaks are the gold file's.
+
+    `mapping` is for the predicted tags, if they need it.
+    """
+    _check_same_tokens(gold, predicted)
+    given = [tag for sentence in predicted for tag in sentence.tags or ()]
+    tags = iter(given)
+    return Evaluation(
+        [sentence.words for sentence in gold],
+        [sentence.tags or () for sentence in gold],
+        [list(islice(tags, len(sentence.words))) for sentence in gold],
+        renaming=mapping.renaming(sorted(set(given))) if mapping else None,
+    )
+
+
+def _check_same_tokens(gold: Sequence[Sentence], predicted: Sequence[Sentence]) -> None:
+    wanted, found = ([word for each in side for word in each.words] for side in (gold, predicted))
+    if wanted == found:
+        return
+    shared = min(len(wanted), len(found))
+    token = next((at for at in range(shared) if wanted[at] != found[at]), shared)
+    if token == len(wanted):
+        cause = f"{shown(found[token])} comes after the last gold token."
+    else:
+        source, line = _place(gold, token)
+        here = "the file ends" if token == len(found) else f"found {shown(found[token])}"
+        cause = f"{here} where {source}, line {line} has {shown(wanted[token])}."
+    raise DataError(f"{cause} {_ADVICE}", *_place(predicted, min(token, len(found) - 1)))
+
+
+def _place(sentences: Sequence[Sentence], token: int) -> tuple[str, int]:
+    for sentence in sentences:
+        if token < len(sentence.words):
+            break
+        token -= len(sentence.words)
+    return sentence.source, sentence.line_of(token)

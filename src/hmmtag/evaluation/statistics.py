@@ -85,7 +85,7 @@ def corpus_stats(corpus: Sentences, *, lowercase: bool = False) -> CorpusStats:
         counts = words[word.lower() if lowercase else word]
         counts[tag] = counts.get(tag, 0) + count
         tags[tag] += count
-    totals = _commonest_first({word: sum(counts.values()) for word, counts in words.items()})
+    totals = commonest_first({word: sum(counts.values()) for word, counts in words.items()})
     by_number_of_tags = defaultdict(list)
     for word in totals:
         by_number_of_tags[len(words[word])].append(word)
@@ -100,9 +100,9 @@ def corpus_stats(corpus: Sentences, *, lowercase: bool = False) -> CorpusStats:
         types_seen_once=sum(total == 1 for total in totals.values()),
         ambiguous_types=sum(row.types for row in ambiguity if row.tags > 1),
         ambiguous_tokens=sum(row.tokens for row in ambiguity if row.tags > 1),
-        tag_counts=_commonest_first(tags),
+        tag_counts=commonest_first(tags),
         ambiguity=ambiguity,
-        _words={word: _commonest_first(counts) for word, counts in words.items()},
+        _words={word: commonest_first(counts) for word, counts in words.items()},
         _lowercase=lowercase,
     )
 
@@ -128,7 +128,7 @@ def _count_pairs(corpus: Sentences) -> tuple[Counter[tuple[str, str]], int]:
     return pairs, sentences
 
 
-def _commonest_first(counts: dict[str, int]) -> dict[str, int]:
+def commonest_first(counts: dict[str, int]) -> dict[str, int]:
     return dict(sorted(counts.items(), key=lambda item: (-item[1], item[0])))
 
 
@@ -140,13 +140,9 @@ class TagCounts:
     def to_dict(self) -> dict[str, Any]:
         return {
             "count": self.followers.total(),
-            "next_tags": dict(ranked(self.followers)),
-            "words": dict(ranked(self.words)),
+            "next_tags": commonest_first(self.followers),
+            "words": commonest_first(self.words),
         }
-
-
-def ranked(counts: Counter[str]) -> list[tuple[str, int]]:
-    return sorted(counts.items(), key=lambda item: (-item[1], item[0]))
 
 
 def counting(

@@ -35,16 +35,16 @@ class Method(NamedTuple):
 
 METHODS = {
     "hmm": Method("contextual.tagger", "ContextualTagger", True),
-    "tnt": Method("tabular.textbook", "TntTagger", True),
-    "bigram": Method("tabular.textbook", "BigramTagger", True),
-    "trigram": Method("tabular.textbook", "TrigramTagger", True),
+    "tnt": Method("tabular.tagger", "TntTagger", True),
+    "bigram": Method("tabular.tagger", "BigramTagger", True),
+    "trigram": Method("tabular.tagger", "TrigramTagger", True),
     "unigram": Method("baseline.unigram", "UnigramTagger", True),
     "ngram": Method("baseline.ngram", "NgramTagger", True),
     "rules": Method("rules.tagger", "RulesTagger", True),
-    "brill": Method("rules.brill", "BrillTagger", False),
+    "brill": Method("rules.tagger", "BrillTagger", False),
     "perceptron": Method("perceptron.tagger", "PerceptronTagger", False),
     "tables": Method("tabular.handwritten", "HMM", None),
-    "baum-welch": Method("baum_welch.tagger", "LearnedTagger", None),
+    "baum-welch": Method("baum_welch.training", "LearnedTagger", None),
 }
 WHOLE_TEXT = "whole-text"  # the method of a model made of several; see whole_text/
 TRAINABLE = tuple(name for name, method in METHODS.items() if method.from_counts is not None)

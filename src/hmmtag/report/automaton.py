@@ -1,22 +1,30 @@
-"""A weighted automaton as SVG, laid out here on a ring, or as DOT for Graphviz.
+"""An HMM as a weighted automaton, cut down to what a picture can hold.
 
-Points are complex numbers, x + y * 1j.
+It is drawn as SVG, laid out here on a ring, or as DOT for Graphviz. Points are x + y * 1j.
 """
 
 import cmath
 import math
 import textwrap
+from collections.abc import Callable
+from functools import cache
 from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hmmtag.models.markov.automaton import Arc, Automaton, Node
-from hmmtag.report.drawing.arrows import arrowhead, point
-from hmmtag.report.drawing.lettering import text_width
-from hmmtag.report.drawing.markup import render_template
-from hmmtag.report.explanation.notation import name
+from hmmtag.core.arrays import Floats
+from hmmtag.models.markov.model import MarkovModel
+from hmmtag.report.formatting import name, text_width
+from hmmtag.report.svg import arrowhead, point, render_template
+
+_MAX_STATES = 12
+_MAX_ARCS = 36  # which is all the arcs of five states
+_EMISSIONS = 4
+_WALK_STEPS, _WALK_WIDTH = 20, 50
+
+NextTags = Callable[[int], Floats]  # a tag, or the start -> P(next tag), the end last
 
 _KEY = "An arc gives P(next state | state), and a box lists P(word | state)."
 _MARGIN, _LINE, _NARROWEST = 16, 16, 540
@@ -27,9 +35,101 @@ _SWAPPING_ROUNDS = 5
 Points = NDArray[np.complex128]
 
 
+class Node(NamedTuple):
+    name: str
+    emissions: list[tuple[str, float]]  # the likeliest, best first
+    other_emissions: int
+    is_boundary: bool = False
+
+
+class Arc(NamedTuple):
+    source: int  # among the nodes
+    target: int
+    probability: float
+
+
+class Automaton:
+    """An HMM as a graph. The first node is the start; the end, if there is one, is the last."""
+
+    def __init__(self, model: MarkovModel) -> None:
+        boundary = len(model.lexicon.tags)
+        row, self.notes = _bigram_rows(model)  # the notes say what was left out or simplified
+        tags = _busiest_tags(row, boundary)
+        self.nodes = [Node("start", [], 0, is_boundary=True), *(_node(model, tag) for tag in tags)]
+        self.nodes += [Node("end", [], 0, is_boundary=True)] * model.has_end_state
+        targets = [*tags, boundary][: len(self.nodes) - 1]
+        arcs = [
+            Arc(source, target, float(probability))
+            for source, tag in enumerate([boundary, *tags])
+            for target, probability in enumerate(row(tag)[targets], 1)
+            if probability
+        ]
+        self.arcs = _strongest(arcs)
+        if len(tags) < boundary:
+            self.notes.append(f"These are the {len(tags)} most visited of {boundary:,} states.")
+        if len(self.arcs) < len(arcs):
+            self.notes.append(
+                f"Only the strongest {len(self.arcs)} of their {len(arcs)} arcs are drawn, "
+                "counting each state's best way in and out."
+            )
+
+
+def _bigram_rows(model: MarkovModel) -> tuple[NextTags, list[str]]:
+    """The rows to draw, and a note if they are not the model's own."""
+    boundary, trigrams, transitions = len(model.lexicon.tags), model.trigrams, model.transitions
+    if transitions and (model.order == 1 or trigrams is None):
+        note = "This is a trigram model. The arcs are its transitions after the first word."
+        rows = cache(lambda tag: transitions.row(tag, boundary))
+        return rows, [note] * (model.order == 2)
+    assert trigrams is not None
+    counts = trigrams if model.has_end_state else trigrams.where(trigrams.tag < boundary)
+
+    @cache
+    def relative_frequencies(tag: int) -> Floats:
+        after = counts.where(counts.previous == tag)
+        return np.bincount(after.tag, after.count, boundary + 1) / max(after.count.sum(), 1.0)
+
+    return relative_frequencies, [
+        "The model sees more context than one tag. The arcs are tag-bigram probabilities, "
+        "counted in its training text."
+    ]
+
+
+def _busiest_tags(row: NextTags, boundary: int) -> list[int]:
+    """By expected visits in a walk from the start. Following only its likeliest branches keeps
+    this cheap for thousands of tags."""
+    visits, now = np.zeros(boundary), row(boundary)[:-1]
+    for _ in range(_WALK_STEPS):
+        visits += now
+        now = np.sum([now[tag] * row(int(tag))[:-1] for tag in np.argsort(-now)[:_WALK_WIDTH]], 0)
+    return sorted(np.argsort(-visits, kind="stable")[:_MAX_STATES].tolist())
+
+
+def _node(model: MarkovModel, tag: int) -> Node:
+    lexicon = model.lexicon
+    entries = np.flatnonzero(lexicon.tag == tag)
+    shares = model.emissions[entries]
+    best = np.argsort(-shares, kind="stable")[:_EMISSIONS]
+    emissions = [(lexicon.forms[lexicon.form[entries[at]]], float(shares[at])) for at in best]
+    return Node(model.lexicon.tags[tag], emissions, len(entries) - len(best))
+
+
+def _strongest(arcs: list[Arc]) -> list[Arc]:
+    rising = sorted(arcs, key=lambda arc: arc.probability)
+    # So that no state is stranded. In each dict, the last arc given for a key stays.
+    ways_out = {arc.source: arc for arc in rising if arc.source != arc.target}
+    ways_in = {arc.target: arc for arc in rising if arc.source != arc.target}
+    ranked = dict.fromkeys([*ways_out.values(), *ways_in.values(), *reversed(rising)])
+    return sorted(list(ranked)[:_MAX_ARCS])
+
+
 class _Box(NamedTuple):
     centre: complex
     size: complex
+
+    @property
+    def corner(self) -> complex:
+        return self.centre - self.size / 2
 
     def covers(self, points: Points, margin: complex = 0) -> NDArray[np.bool_]:
         offsets, reach = points - self.centre, self.size / 2 + margin
@@ -79,13 +179,7 @@ def automaton_drawing(automaton: Automaton) -> str:
         height=bottom + _LINE * len(caption) + _MARGIN,
         shift=point(complex((width - extent.real) / 2, _MARGIN) - low),
         nodes=[
-            (
-                node,
-                name(node.name),
-                _emission_rows(node),
-                point(box.centre - box.size / 2),
-                box.size,
-            )
+            (node, name(node.name), _emission_rows(node), point(box.corner), box.size)
             for node, box in zip(automaton.nodes, boxes, strict=True)
         ],
         arcs=[

@@ -1,14 +1,15 @@
-import numpy as np
-from numpy.typing import NDArray
-
+from hmmtag.core.arrays import Floats, Ints
 from hmmtag.trellis.scorer import Scorer
 
 def add_expected_counts(
     scorer: Scorer,
     order: int,
-    transitions: NDArray[np.float64],
-    token_rows: NDArray[np.int64],
-    row_starts: NDArray[np.int64],
-    entry_tags: NDArray[np.int64],
-    emissions: NDArray[np.float64],
+    transitions: Floats,
+    token_rows: Ints,
+    row_starts: Ints,
+    entry_tags: Ints,
+    emissions: Floats,
 ) -> float: ...
+def dense_counts(
+    table: Floats, emissions: Floats, tokens: Ints, lengths: Ints
+) -> tuple[Floats, Floats, float]: ...

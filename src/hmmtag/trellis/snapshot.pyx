@@ -9,8 +9,8 @@ from hmmtag.trellis.wide cimport logarithm, product, settled, wide
 
 from collections import namedtuple
 
-# `back` and `sources` count within the column before. The last three are natural logarithms.
-Reading = namedtuple("Reading", "tag previous_tag back sources viterbi forward backward")
+# A state's numbers. `back` and `sources` index the column before; the last three are logarithms.
+Values = namedtuple("Values", "tag previous_tag back sources viterbi forward backward")
 
 
 cdef class Snapshot(SummedTrellis):
@@ -45,16 +45,16 @@ cdef class Snapshot(SummedTrellis):
         cdef const Column* column = self.column_at(index)
         cdef const State* state
         cdef Py_ssize_t place
-        readings = []
+        values = []
         for place in range(column.first_state, column.first_state + column.state_count):
             state = self.states + place
-            readings.append(Reading(
+            values.append(Values(
                 state.tag, state.previous_tag, state.back,
                 range(state.first_source, state.last_source + 1 if index else 0),
                 logarithm(state.best) + self.log_scales[index], logarithm(self.forward[place]),
                 logarithm(self.backward[place]) if self.dead_end < 0 else -INFINITY,
             ))
-        return readings
+        return values
 
     def edges(self, Py_ssize_t index, int state):
         """{source: (transition, emission)} for the edges into a state of a column."""

@@ -10,9 +10,10 @@ from hypothesis import strategies as st
 
 import hmmtag
 from hmmtag.errors import DataError, NoPathError, OptionError
-from hmmtag.models.markov.other_paths import best_rival, enumerate_paths
+from hmmtag.models.markov.explaining import best_rival, enumerate_paths
 from hmmtag.models.markov.trace import ALGORITHMS
-from hmmtag.report.explanation.notation import factor_name, from_log, number
+from hmmtag.report.formatting import number
+from hmmtag.report.trellis_text import factor_name, from_log
 
 EXAMPLES = Path(__file__).parents[3] / "examples"
 SENTENCES = [
@@ -192,20 +193,20 @@ def test_cue_weights_give_the_guess(sentence):
     guesses = hmmtag.load().explain(sentence.split())._trace.guesses
     assert guesses
     for guess in guesses:
-        totals = [sum(each) for each in zip(*(clue.values for clue in guess.clues), strict=True)]
+        totals = [sum(each) for each in zip(*(clue.values for clue in guess.features), strict=True)]
         shares = list(guess.tags.values())
         odds = [math.exp(total - totals[0]) for total in totals]
         assert odds == pytest.approx([share / shares[0] for share in shares], rel=1e-3)
-        assert all(clue.text.count("{}") == len(clue.parts) for clue in guess.clues)
+        assert all(clue.text.count("{}") == len(clue.parts) for clue in guess.features)
 
 
 @pytest.mark.parametrize("unknown", ["suffix", "prior"])
 def test_the_last_ending_gives_the_guess(unknown):
     guesses = trained("bigram", unknown=unknown).explain(SENTENCES[0].split())._trace.guesses
     for guess in guesses:
-        assert guess.clues[-1].values == tuple(guess.tags.values())
+        assert guess.features[-1].values == tuple(guess.tags.values())
     (glorping,) = [guess for guess in guesses if guess.word == "glorping"]
-    assert glorping.clues[-1].parts == (("ing",) if unknown == "suffix" else ())
+    assert glorping.features[-1].parts == (("ing",) if unknown == "suffix" else ())
 
 
 def test_values_far_below_a_float():

@@ -9,8 +9,7 @@ import hmmtag
 from hmmtag.core.block import Batch
 from hmmtag.models.contextual.tagger import ContextualTagger
 from hmmtag.models.perceptron import tagger as perceptron
-from hmmtag.models.perceptron.scorer import PerceptronScorer
-from hmmtag.models.perceptron.weights import Weights
+from hmmtag.models.perceptron.scorer import PerceptronScorer, Weights
 from hmmtag.trellis import viterbi
 
 
@@ -50,18 +49,20 @@ def test_decoding_finds_the_best_of_all_taggings():
         assert scorer.results((0, 1, 2), False) == [list(max(scores, key=scores.get))]
 
 
-def test_weights_are_averaged_over_all_lessons():
+def test_weights_are_averaged_over_all_examples():
     hmm = hmmtag.train([[("a", "X")], [("a", "Y")]])
-    hints = perceptron._hinter(hmm._model, hmm._lexicon).hints(hmm._decoder.scorer([["a"], []]))
+    hints = perceptron._hmm_features(hmm._model, hmm._lexicon).hints(
+        hmm._decoder.scorer([["a"], []])
+    )
 
-    def means(lessons):
+    def means(examples):
         weights = Weights.empty()
         scorer = PerceptronScorer(weights, Batch([["a"], []], None), hints, 2, 0)
-        scorer.learn(np.array([1], dtype=np.int64), np.array(lessons, dtype=np.int64))
+        scorer.learn(np.array([1], dtype=np.int64), np.array(examples, dtype=np.int64))
         _, tags, values = weights.averaged()
         return values[tags == 1], values[tags == 0]
 
-    # The empty sentence teaches nothing, so one change is in force for all lessons, or a quarter.
+    # The empty sentence teaches nothing, so one change is in force for all examples, or a quarter.
     (early, opposite), (late, _) = means([0, 1, 1, 1]), means([1, 1, 1, 0])
     assert early.min() > 0
     assert opposite == pytest.approx(-early)
@@ -72,8 +73,8 @@ def test_it_learns_what_the_hmm_cannot_see():
     def corpus(seed):
         draw = random.Random(seed)
         return [
-            [(cue, "C"), *[(draw.choice("fgh"), "F") for _ in range(3)], ("w", cue.upper())]
-            for cue in draw.choices("pq", k=200)
+            [(signal, "C"), *[(draw.choice("fgh"), "F") for _ in range(3)], ("w", signal.upper())]
+            for signal in draw.choices("pq", k=200)
         ]
 
     assert accuracy(hmmtag.train(corpus(0)), corpus(1)) < 0.95
@@ -81,11 +82,11 @@ def test_it_learns_what_the_hmm_cannot_see():
 
 
 def test_no_fold_is_hinted_by_an_hmm_that_saw_it():
-    lessons = [[(f"w{number}", f"T{number}")] for number in range(10)]
-    folds = list(perceptron._folds(lessons, None))
-    assert [lesson for fold, _ in folds for lesson in fold] == lessons
+    examples = [[(f"w{number}", f"T{number}")] for number in range(10)]
+    folds = list(perceptron._folds(examples, None))
+    assert [example for fold, _ in folds for example in fold] == examples
     for fold, hmm in folds:
-        assert hmm.lexicon.forms == [lesson[0][0] for lesson in lessons if lesson not in fold]
+        assert hmm.lexicon.forms == [example[0][0] for example in examples if example not in fold]
 
 
 def test_epochs_and_progress():

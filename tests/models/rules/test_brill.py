@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import hmmtag
-from hmmtag.models.rules.brill_learner import REACH, Learner
+from hmmtag.models.rules.engine import REACH, Learner
 
 TAG, WORD = 0, 1
 TEMPLATES = [[(TAG, -1, -1)], [(TAG, 1, 3)], [(WORD, 0, 0), (TAG, -2, -1)], [(WORD, -3, -3)]]

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 
@@ -12,8 +13,7 @@ from hmmtag.core.block import Batch, BatchScorer
 from hmmtag.core.lexicon import Lexicon
 from hmmtag.models.markov.transitions import Transitions
 from hmmtag.models.tabular.scorer import TableModel
-from hmmtag.trellis.dense import expected_counts
-from hmmtag.trellis.expectation import add_expected_counts
+from hmmtag.trellis.expectation import add_expected_counts, dense_counts
 
 # The start's tables stay in as pseudo-counts this small. They move no digit that matters, but
 # nothing that was possible rounds to 0, and a tag that never occurs keeps its rows.
@@ -23,25 +23,14 @@ _DENSE_SHARE = 0.25
 _SMALLEST_DENSE_TRANSITION = 1e-100
 
 
-@dataclass(frozen=True)
 class Text:
     """Untagged sentences, none empty, in the model's spelling."""
 
-    batch: Batch
-    forms: list[str]  # sorted
-    tokens: Ints  # each token's form
-    lengths: Ints  # [sentences]
-
-    @classmethod
-    def of(cls, sentences: Sequence[Sequence[str]], more_forms: Iterable[str] = ()) -> "Text":
-        forms = sorted(set(more_forms).union(*sentences))
-        ids = {form: index for index, form in enumerate(forms)}
-        tokens = np.array(
-            [ids[word] for sentence in sentences for word in sentence], dtype=np.int64
-        )
-        return cls(
-            Batch(sentences, None), forms, tokens, np.array([*map(len, sentences)], dtype=np.int64)
-        )
+    def __init__(self, sentences: Sequence[Sequence[str]], more_forms: Iterable[str] = ()) -> None:
+        self.batch, self.forms = Batch(sentences, None), sorted(set(more_forms).union(*sentences))
+        self.form_ids = {form: index for index, form in enumerate(self.forms)}
+        self.tokens = np.array([self.form_ids[word] for word in chain(*sentences)], np.int64)
+        self.lengths = np.array([*map(len, sentences)], np.int64)
 
 
 @dataclass(frozen=True)
@@ -72,10 +61,8 @@ class Learner:
         return Tables(np.zeros(shape), np.zeros(len(self.lexicon.tag)))
 
     def scorer(self, tables: Tables) -> BatchScorer:
-        lexicon, transitions = (
-            self.lexicon,
-            Transitions.from_dense(tables.transitions, self.has_end),
-        )
+        lexicon = self.lexicon
+        transitions = Transitions.from_dense(tables.transitions, self.has_end)
         model = TableModel(
             self.order, transitions, lexicon.index, lexicon.tag, tables.emissions, None, None
         )
@@ -91,7 +78,7 @@ class Learner:
             cells = slice(None) if len(lexicon.tag) == math.prod(shape) else self._cells
             emissions = np.zeros(math.prod(shape))
             emissions[cells] = tables.emissions
-            transitions, uses, log_likelihood = expected_counts(
+            transitions, uses, log_likelihood = dense_counts(
                 table, emissions.reshape(shape), self.text.tokens, self.text.lengths
             )
             if math.isfinite(log_likelihood) and np.isfinite(transitions).all():

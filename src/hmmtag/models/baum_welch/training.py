@@ -1,25 +1,53 @@
-"""Learning an HMM from untagged text."""
+"""Learning an HMM from untagged text, and the tagger that it gives."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
 from hmmtag.core import checks
+from hmmtag.core.archive import ModelRecord
 from hmmtag.core.batching import Sentences, as_sentences
 from hmmtag.core.block import as_words
 from hmmtag.core.counts import checked_sentences
+from hmmtag.core.lexicon import Lexicon
 from hmmtag.core.limits import MAX_STATES_BY_ORDER
 from hmmtag.errors import DataError, NoPathError, OptionError, shown
 from hmmtag.models.baum_welch import starts
 from hmmtag.models.baum_welch.reestimation import Start, Tables
-from hmmtag.models.baum_welch.tagger import LearnedTagger
 from hmmtag.models.markov.model import default_beam
 from hmmtag.models.markov.tagger import MarkovTagger, as_hmm, decoder_of
 from hmmtag.models.markov.transitions import Transitions
+from hmmtag.models.tabular.model import SuffixModel, TabularModel
+from hmmtag.models.tabular.tagger import TabularTagger, restore_transitions
 from hmmtag.pipeline.tagger import Allowed, Tagger, with_column
 from hmmtag.trellis.viterbi import DeadEnd
 from hmmtag.types import Progress, TaggedSentence
+
+
+class LearnedTagger(TabularTagger):
+    """Its lexicon holds expected counts, from which it guesses unknown words by their suffixes."""
+
+    _method = "baum-welch"
+
+    def __init__(
+        self, lexicon: Lexicon, transitions: Transitions, beam: float, allowed: Allowed
+    ) -> None:
+        suffixes = SuffixModel(lexicon) if lexicon.respells else None
+        model = TabularModel(lexicon, transitions.order, transitions, lexicon.emissions, suffixes)
+        settings = {"order": model.order, "end_state": transitions.has_end, "beam": beam}
+        super().__init__(model, settings)
+        self._allowed = allowed
+
+    @property
+    def _reads_symbols(self) -> bool:
+        has_numbered_states = all(re.fullmatch(r"S[0-9]+", tag) for tag in self.tags)
+        return has_numbered_states or not self._lexicon.respells
+
+    @classmethod
+    def _restore(cls, record: ModelRecord, lexicon: Lexicon) -> "LearnedTagger":
+        return cls(lexicon, *restore_transitions(record, lexicon), {})
 
 
 @dataclass(frozen=True)
@@ -74,8 +102,8 @@ def baum_welch(
     )
     if states is not None:
         check_states(states, shape[0])
-    climb = partial(
-        _climb,
+    run_em = partial(
+        _run_em,
         iterations=checks.whole_number("iterations", iterations, 0),
         tolerance=checks.number("tolerance", tolerance, 0),
         progress=progress,
@@ -84,25 +112,28 @@ def baum_welch(
     gold = None if dev is None else list(checked_sentences(dev))
     if gold == []:
         raise DataError("the dev corpus has no tagged words")
-    judge = partial(_accuracy, gold, states is not None) if gold else None
+    score_dev = partial(_accuracy, gold, states is not None) if gold else None
 
     if states is not None:
         count, seed = int(states), checks.whole_number("seed", seed, 0, 2**32 - 1)
         runs = (
-            climb(start, judge) for start in starts.at_random(text, count, *shape, seed, restarts)
+            run_em(start, score_dev)
+            for start in starts.at_random(text, count, *shape, seed, restarts)
         )
         return max(
             runs, key=lambda run: (run.dev_accuracies or run.log_likelihoods)[run.best_iteration]
         )
     if dictionary is not None:
         start, unseen = starts.from_dictionary(text, dictionary, *shape)
-        return climb(start, judge, allowed=unseen)
+        return run_em(start, score_dev, allowed=unseen)
     if not isinstance(init, Tagger):
         raise TypeError(f"init must be a tagger, not {type(init).__name__}: use load(path)")
     init = as_hmm(init, "init")
     decoder = decoder_of(init)
     try:
-        return climb(starts.from_model(text, decoder), judge, init=init, allowed=decoder.allowed)
+        return run_em(
+            starts.from_model(text, decoder), score_dev, init=init, allowed=decoder.allowed
+        )
     except DeadEnd as dead_end:
         sentence, position = dead_end.args
         raise decoder.no_path(text[sentence], places[sentence], position) from None
@@ -127,9 +158,9 @@ def _checked_text(sentences: Sentences) -> tuple[list[tuple[str, ...]], list[int
     return [checked[index] for index in places], places
 
 
-def _climb(
+def _run_em(
     start: Start,
-    judge: Callable[[Tagger], float] | None,
+    score_dev: Callable[[Tagger], float] | None,
     *,
     iterations: int,
     tolerance: float,
@@ -148,7 +179,7 @@ def _climb(
             replace(learner.lexicon, count=counts.emissions),
             Transitions.from_dense(tables.transitions, learner.has_end),
             default_beam(len(learner.lexicon.tags), learner.order),
-            allowed,
+            allowed or {},
         )
         return with_column(tagger, init.column if init else None)
 
@@ -157,9 +188,9 @@ def _climb(
     for iteration in range(iterations + 1):
         expected, log_likelihood = learner.expect_under(tables)
         objectives.append(log_likelihood + start.log_prior(tables))
-        if judge:
-            accuracies.append(judge(tagger_for(iteration, tables, counts)))
-        if not judge or accuracies.index(max(accuracies)) == iteration:
+        if score_dev:
+            accuracies.append(score_dev(tagger_for(iteration, tables, counts)))
+        if not score_dev or accuracies.index(max(accuracies)) == iteration:
             best = iteration, tables, counts
         if progress:
             progress("Learning", iteration, iterations)

@@ -1,7 +1,7 @@
 cimport cython
 
 from hmmtag.core.search cimport Rows
-from hmmtag.core.trie cimport Trie
+from hmmtag.models.markov.trie cimport Trie
 
 
 cdef struct Mix:  # p = add + keep * p_lower

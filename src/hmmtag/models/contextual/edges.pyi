@@ -1,5 +1,5 @@
 from hmmtag.core.lexicon import Lexicon
-from hmmtag.models.contextual.contexts import Contexts
+from hmmtag.models.contextual.parameters import Contexts
 
 class EdgeTables:
     def __init__(self, contexts: Contexts, words: Lexicon) -> None: ...

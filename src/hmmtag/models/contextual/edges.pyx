@@ -2,16 +2,13 @@
 
 cimport cython
 
-from hmmtag.models.markov.chain cimport contexts_of, refined
 from hmmtag.core.search cimport rows_of
-from hmmtag.core.trie cimport ROOT, Node, child
+from hmmtag.models.markov.trie cimport ROOT, Node, child, contexts_of, refined
 
 import numpy as np
 
+from hmmtag.core.arrays import Arena, SparseRows
 from hmmtag.models.markov.transitions import witten_bell_transitions
-from hmmtag.core.arrays import Arena
-from hmmtag.core.arrays import SparseRows
-from hmmtag.core.trie_builder import TrieBuilder
 
 
 @cython.final
@@ -25,13 +22,13 @@ cdef class EdgeTables:
         self.tag_count = len(words.tags)
         chain = witten_bell_transitions(contexts.trigrams, self.tag_count)
         self.tag_chain, self.base = chain.compile(), chain.base
-        trie, pairs, total = TrieBuilder(), contexts.tag_pairs, contexts.tag_pair_total
-        first_tags = trie.add(ROOT, np.arange(self.tag_count + 1, dtype=np.int64))
+        self.tag_pairs, pairs, total = Trie(), contexts.tag_pairs, contexts.tag_pair_total
+        first_tags = self.tag_pairs.add(ROOT, np.arange(self.tag_count + 1, dtype=np.int64))
         second_tags = pairs.labels.astype(np.int64)
-        trie.add(
+        self.tag_pairs.add(
             first_tags[pairs.row_of_entry], second_tags, contexts.tag_pair_rest / total, 1 / total
         )
-        self.tag_pairs = trie.build(self.tag_count + 1)
+        self.tag_pairs.pack(self.tag_count + 1)
 
         uses = SparseRows(words.starts.astype(np.intc), words.tag.astype(np.intc))
         self.keep_alive, self.uses = [contexts, uses], rows_of(uses)

@@ -17,7 +17,7 @@ cdef class EmissionModel:
     cdef bint stresses_casing
     cdef int opening_quote, closing_quote  # tags; -1 unless the tagset has both
     cdef int possessive  # a tag, or -1
-    cdef const double[::1] inside_count  # [entries of the forms] as evidence inside a sentence
+    cdef const double[::1] inside_count  # [entries of the forms] c(form, t) inside a sentence
     cdef const double[::1] lower_case_factors  # [tags] on a guess in a sentence without capitals
 
     cdef void sight(
@@ -26,4 +26,4 @@ cdef class EmissionModel:
     cdef void weigh(self, const Observation* seen, double* scores) noexcept nogil
     cdef inline bint suits_quote(self, int tag, const Observation* seen) noexcept nogil
     cdef void add_counts(self, const Observation* seen, double* scores) noexcept nogil
-    cdef void guess(self, const Observation* seen, Features* features, double* scores) noexcept nogil
+    cdef void guess(self, const Observation* seen, Features* found, double* scores) noexcept nogil

@@ -6,35 +6,35 @@ from libc.stdint cimport int64_t
 
 from hmmtag.core.logistic cimport MAX_CLASSES
 from hmmtag.models.contextual.features cimport (
-    CASELESS, FIRST, INSIDE, LOWER_CASE, Counted, Place, case_of, is_handle,
+    CASELESS, FIRST, INSIDE, LOWER_CASE, Place, TagCounts, case_of, is_handle,
 )
 from hmmtag.core.fingerprint cimport folded_fingerprint, is_upper
 from hmmtag.core.index cimport Slot, find
 from hmmtag.core.block cimport HAS_LOWER, OPENS, STARTS_LOWER, STARTS_UPPER
 from hmmtag.core.casing cimport ALL_LOWER, ORDINARY, Style, style_of
 
-from hmmtag.models.contextual.evidence import TYPED_LOWER
+from hmmtag.models.contextual.parameters import TYPED_LOWER
 
 cdef double typed_lower = TYPED_LOWER
 # Models rely on these, so they never change.
-cdef double OPENING_DOUBT = 0.9  # of a form's sightings as a first word, the share that is ignored
-cdef double CASING_PRIOR = 2  # sightings, which keep a rare casing from being trusted too far
+cdef double OPENING_DOUBT = 0.9  # of a form's count as a first word, the share that is ignored
+cdef double CASING_PRIOR = 2  # a pseudo-count, which keeps a rare casing from being trusted too far
 
 
 @cython.final
 cdef class EmissionModel:
-    def __init__(self, Vocabulary vocabulary not None, evidence, lexicon):
+    def __init__(self, Vocabulary vocabulary not None, parameters, lexicon):
         self.vocabulary, self.tag_count = vocabulary, len(lexicon.tags)
         self.case_count = 3 * vocabulary.form_count + 2 * vocabulary.word_count
-        self.cased_guesser = evidence.cased.compile()
-        self.caseless_guesser = evidence.caseless.compile()
-        self.guess_weight, self.guess_growth = evidence.guess_weight, evidence.guess_growth
-        self.tag_factors, self.inside_count = evidence.tag_factors, lexicon.count
+        self.cased_guesser = parameters.cased.compile()
+        self.caseless_guesser = parameters.caseless.compile()
+        self.guess_weight, self.guess_growth = parameters.guess_weight, parameters.guess_growth
+        self.tag_factors, self.inside_count = parameters.tag_factors, lexicon.count
         self.opening_quote = self.closing_quote = -1
         if {"``", "''"} <= set(lexicon.tags):
             self.opening_quote, self.closing_quote = lexicon.tag_ids["``"], lexicon.tag_ids["''"]
         self.possessive = lexicon.tag_ids.get("POS", -1)
-        if capitals := evidence.capitals:
+        if capitals := parameters.capitals:
             self.doubts_capitals, self.stresses_casing = True, capitals.is_stressed
             self.inside_count = lexicon.count - OPENING_DOUBT * capitals.opening_count
             self.lower_case_factors = capitals.lower_case_factors
@@ -87,7 +87,7 @@ cdef class EmissionModel:
                     scores[tag] = 1e-15
         if seen.is_alone:
             # A corpus's one-word sentences are names and greetings, and people's are any word. So
-            # the word's own evidence counts three times.
+            # P(t | form) is cubed.
             for tag in range(self.tag_count):
                 total += scores[tag]
             for tag in range(self.tag_count):
@@ -99,38 +99,41 @@ cdef class EmissionModel:
         return tag == self.closing_quote or tag == self.possessive and seen.characters[0] == c"'"
 
     cdef void add_counts(self, const Observation* seen, double* scores) noexcept nogil:
-        """P(t | form) = (count(t) + weight * g(t)) / (total + weight)
+        """Turn g(t) in `scores` into P(t | form) * c(w), where
 
-        The counts are the form's own, the whole word's, or a mixture.
+            P(t | form) = (n(t) + a * g(t)) / (n + a)
+            n(t)        = (1 - mix) * c(form, t) + mix * c(w, t), and n is their sum over the tags
+            a           = guess_weight + guess_growth * sqrt(n)
+
+        `mix` is 0 where capitals count, 1 where they say nothing, and between in lower-case text.
         """
-        cdef Counted forms = self.vocabulary.form_rows, words = self.vocabulary.word_rows
-        cdef const double* own = &self.inside_count[0] if seen.place == INSIDE else forms.count
-        cdef int64_t entry, first = 0, end = 0
-        cdef double of_word = 1 if seen.place == CASELESS else typed_lower * (seen.place > FIRST)
-        cdef double word_total = words.total[seen.word], total = of_word * word_total, weight
+        cdef TagCounts forms = self.vocabulary.form_rows, words = self.vocabulary.word_rows
+        cdef const double* c_form = &self.inside_count[0] if seen.place == INSIDE else forms.count
+        cdef double mix = 1 if seen.place == CASELESS else typed_lower * (seen.place == LOWER_CASE)
+        cdef double c_word = words.total[seen.word], n = mix * c_word, a, factor
+        cdef int64_t entry, first = 0, end = 0  # the form's entries
         cdef int tag
-        if seen.form >= 0 and of_word < 1:
+        if seen.form >= 0 and mix < 1:
             first, end = forms.starts[seen.form], forms.starts[seen.form + 1]
         for entry in range(first, end):
-            total += (1 - of_word) * own[entry]
-        weight = self.guess_weight + self.guess_growth * sqrt(total)
+            n += (1 - mix) * c_form[entry]
+        a = self.guess_weight + self.guess_growth * sqrt(n)
+
+        # scores = g(t) + n(t) / a, which is the numerator over a.
         for entry in range(first, end):
-            scores[forms.tag[entry]] += (1 - of_word) * own[entry] / weight
+            scores[forms.tag[entry]] += (1 - mix) * c_form[entry] / a
         for entry in range(words.starts[seen.word], words.starts[seen.word + 1]):
             tag = words.tag[entry]
-            scores[tag] += of_word * words.count[entry] / weight
-            if self.stresses_casing and of_word < 1:
-                # Contexts see the word without its case, and would drown what the casing says.
-                scores[tag] *= sqrt(sqrt(
-                    (scores[tag] * weight + CASING_PRIOR) / (total + CASING_PRIOR)
-                    * (word_total + CASING_PRIOR) / (words.count[entry] + CASING_PRIOR)
-                ))
-        weight *= word_total / (total + weight)
-        for tag in range(self.tag_count):
-            scores[tag] *= weight
+            scores[tag] += mix * words.count[entry] / a
+            if self.stresses_casing and mix < 1:
+                scores[tag] *= casing_stress(scores[tag] * a, n, words.count[entry], c_word)
 
-    cdef void guess(self, const Observation* seen, Features* features, double* scores) noexcept nogil:
-        """Fill `scores` with g(t), and `features` with its grounds."""
+        factor = a * (c_word / (n + a))
+        for tag in range(self.tag_count):
+            scores[tag] *= factor
+
+    cdef void guess(self, const Observation* seen, Features* found, double* scores) noexcept nogil:
+        """Fill `scores` with g(t), and `found` with the word's features."""
         cdef float probabilities[MAX_CLASSES]
         cdef int index
         cdef bint cased = seen.place <= FIRST or (
@@ -138,8 +141,8 @@ cdef class EmissionModel:
         )
         # A pointer, as an object would need the GIL.
         cdef void* guesser = <void*>self.cased_guesser if cased else <void*>self.caseless_guesser
-        self.vocabulary.find_features(seen, -1, features)
-        (<Logistic>guesser).predict(features, probabilities)
+        self.vocabulary.find_features(seen, -1, found)
+        (<Logistic>guesser).predict(found, probabilities)
         for index in range(self.tag_count):
             scores[index] = 1e-15  # a tag that no rare word had is all but impossible
         for index in range((<Logistic>guesser).class_count):
@@ -149,8 +152,18 @@ cdef class EmissionModel:
                 scores[index] *= self.lower_case_factors[index]
 
 
+cdef inline double casing_stress(
+    double in_form, double form_total, double in_word, double word_total
+) noexcept nogil:
+    """(P(t | form) / P(t | w)) ^ 1/4. Contexts see no case, and would drown what it says."""
+    return sqrt(sqrt(
+        (in_form + CASING_PRIOR) / (form_total + CASING_PRIOR)
+        * (word_total + CASING_PRIOR) / (in_word + CASING_PRIOR)
+    ))
+
+
 cdef inline bint has_one_capital(const Observation* seen) noexcept nogil:
-    """Its first letter. US and iPhone say something wherever they stand."""
+    """Only its first letter is a capital. US and iPhone say something wherever they stand."""
     cdef int index
     for index in range(1, seen.token.length):
         if is_upper(seen.characters[index]):

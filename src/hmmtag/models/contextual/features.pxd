@@ -13,7 +13,7 @@ cpdef enum Place:  # how a word's capitals are to be read
     LOWER_CASE = 3  # in a sentence without a capital, where that says a little
 
 
-cdef struct Counted:  # sparse rows of tag counts
+cdef struct TagCounts:  # sparse rows of tag counts
     const int64_t* starts
     const int64_t* tag
     const double* count
@@ -27,7 +27,7 @@ cdef struct Observation:  # a word in a text
     int word
     Place place
     bint is_alone  # a sentence of one word in lower case
-    int case  # the same for all sightings that must score the same; -1 for an unknown word
+    int case  # shared by all observations that must score the same; -1 for an unknown word
 
 
 cdef inline int case_of(const Observation* seen, int forms, int words) noexcept nogil:
@@ -47,7 +47,7 @@ cdef class Vocabulary:
     cdef Index forms  # fingerprint -> (form, word)
     cdef Index words  # folded fingerprint -> (word, its commonest tag)
     cdef Batch batch  # a token a form
-    cdef Counted form_rows, word_rows
+    cdef TagCounts form_rows, word_rows
     cdef const int64_t[::1] word_of_form, form_of_word
     cdef int form_count, word_count
     cdef bint knows_handles  # reads an @name as a name
@@ -55,7 +55,9 @@ cdef class Vocabulary:
     cdef const int[::1] set_of_listed
     cdef object arrays
 
-    cdef void find_features(self, const Observation* seen, int hidden_tag, Features* features) noexcept nogil
+    cdef void find_features(
+        self, const Observation* seen, int hidden_tag, Features* features
+    ) noexcept nogil
     cdef uint64_t ask_ahead(self, const Observation* seen) noexcept nogil
     cdef void ask_for_listing(self, uint64_t word) noexcept nogil
     cdef int listed_set(self, uint64_t word) noexcept nogil

@@ -5,8 +5,8 @@ from numpy.typing import NDArray
 
 from hmmtag.core.arrays import Ints
 from hmmtag.core.lexicon import Lexicon
+from hmmtag.models.contextual.parameters import Words
 from hmmtag.models.contextual.word_list import WordList
-from hmmtag.models.contextual.words import Words
 
 LONGEST_LENGTH: int
 RARE: int

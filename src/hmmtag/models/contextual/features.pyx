@@ -57,7 +57,8 @@ cdef enum:  # the letters of a shape
 cdef inline void add(
     Features* features, Kind kind, uint64_t content, int size=0, int tag=-1, float value=1
 ) noexcept nogil:
-    add_feature(features, Feature(extended(extended(content, kind), tag + 1), value, kind, size, tag))
+    cdef uint64_t key = extended(extended(content, kind), tag + 1)
+    add_feature(features, Feature(key, value, kind, size, tag))
 
 
 cdef inline int tag_in(const Slot* word) noexcept nogil:
@@ -78,11 +79,11 @@ def shape(str word not None, bint cased):
     return "".join([now for before, now in zip([None, *classes], classes) if now != before])
 
 
-cdef Counted counts_of(lexicon, list keep_alive) except *:
+cdef TagCounts counts_of(lexicon, list keep_alive) except *:
     cdef const int64_t[::1] starts = lexicon.starts, tag = lexicon.tag
     cdef const double[::1] count = lexicon.count, total = lexicon.form_totals
     keep_alive += [starts, tag, count, total]
-    return Counted(&starts[0], &tag[0], &count[0], &total[0])
+    return TagCounts(&starts[0], &tag[0], &count[0], &total[0])
 
 
 @cython.final
@@ -112,7 +113,9 @@ cdef class Vocabulary:
             # One spare entry, so that an empty list has an address too.
             self.set_of_listed = np.append(word_list.set_of_word, 0).astype(np.intc)
 
-    cdef void find_features(self, const Observation* seen, int hidden_tag, Features* features) noexcept nogil:
+    cdef void find_features(
+        self, const Observation* seen, int hidden_tag, Features* features
+    ) noexcept nogil:
         """In training, `hidden_tag` is the answer, which the features must not give away."""
         cdef const uint32_t* characters = seen.characters
         cdef uint64_t start = empty_fingerprint(), fingerprint = start, outline = start
@@ -182,7 +185,7 @@ cdef class Vocabulary:
             add(features, LAST_PART, start, size, tag_in(known))
 
     cdef uint64_t ask_ahead(self, const Observation* seen) noexcept nogil:
-        """Ask for the first memory that `find_features` reads. Return the word's fingerprint."""
+        """Prefetch the first memory that `find_features` reads. Return the word's fingerprint."""
         cdef uint64_t fingerprint = empty_fingerprint()
         cdef int index, length = seen.token.length
         for index in range(length):
@@ -194,7 +197,7 @@ cdef class Vocabulary:
         return fingerprint
 
     cdef void ask_for_listing(self, uint64_t word) noexcept nogil:
-        """And a little later, for the memory that that leads to."""
+        """Prefetch a word's entry in the word list, a little after `ask_ahead`."""
         if self.listed_words.starts:
             prefetch(self.listed_words.labels + self.listed_words.starts[word >> 48])
             prefetch(&self.set_of_listed[0] + self.listed_words.starts[word >> 48])
@@ -255,7 +258,7 @@ cdef inline void add_handle(Features* features) noexcept nogil:
 
 
 cdef inline void add_own_tags(
-    Counted rows, int row, int hidden_tag, int listed, Features* features
+    TagCounts rows, int row, int hidden_tag, int listed, Features* features
 ) noexcept nogil:
     """These tell which further tags a word may have: a verb seen as VB can also be VBP."""
     cdef int64_t entry, best = -1
@@ -274,7 +277,7 @@ cdef inline void add_own_tags(
 
 
 cdef inline void add_other_casings(
-    Counted forms, Counted words, int form, int word, uint64_t setting, Features* features
+    TagCounts forms, TagCounts words, int form, int word, uint64_t setting, Features* features
 ) noexcept nogil:
     """The word's tag counts less the form's own, so that training sees what tagging will."""
     cdef int64_t entry, own = 0, own_end = 0

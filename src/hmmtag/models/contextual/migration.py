@@ -6,11 +6,9 @@ from hmmtag.core.archive import ModelRecord, require
 from hmmtag.core.arrays import Ints, strictly_sorted
 from hmmtag.core.classifier import Classifier
 from hmmtag.core.lexicon import Lexicon
-from hmmtag.models.contextual.contexts import Contexts
-from hmmtag.models.contextual.evidence import Evidence
+from hmmtag.models.contextual.parameters import Contexts, EmissionParameters, Words
 from hmmtag.models.contextual.smoothing import Events, Table, smooth
 from hmmtag.models.contextual.tuning import Tuning
-from hmmtag.models.contextual.words import Words
 from hmmtag.models.markov.transitions import Trigrams
 
 _TUNING = Tuning(after_novelty=6, history_novelty=6, before_novelty=6, pair_novelty=6, min_count=0)
@@ -29,9 +27,9 @@ def contexts_of_format_1(record: ModelRecord, words: Words) -> Contexts:
     return smooth(Events(Trigrams.restore(record, tag_count), steps, emissions), words, _TUNING)
 
 
-def evidence_of_format_1(record: ModelRecord, lexicon: Lexicon) -> Evidence:
+def parameters_of_format_1(record: ModelRecord, lexicon: Lexicon) -> EmissionParameters:
     tag_count = len(lexicon.tags)
-    return Evidence(
+    return EmissionParameters(
         cased=Classifier.restore(record, "guesser", tag_count),
         caseless=Classifier.restore(record, "caseless_guesser", tag_count),
         word_list=None,

@@ -11,14 +11,12 @@ from hmmtag.core.limits import MAX_EDGES_A_WORD
 from hmmtag.errors import OptionError
 from hmmtag.models.contextual import flat_viterbi
 from hmmtag.models.contextual.candidates import CandidateTable
-from hmmtag.models.contextual.contexts import Contexts
 from hmmtag.models.contextual.edges import EdgeTables
 from hmmtag.models.contextual.emissions import EmissionModel
-from hmmtag.models.contextual.evidence import Evidence
 from hmmtag.models.contextual.features import Place, Vocabulary
 from hmmtag.models.contextual.flat_tables import FlatTables
+from hmmtag.models.contextual.parameters import Contexts, EmissionParameters, Words
 from hmmtag.models.contextual.scorer import ContextScorer
-from hmmtag.models.contextual.words import Words
 from hmmtag.models.markov.model import Guessing, MarkovModel, Sampler
 from hmmtag.trellis import viterbi
 
@@ -42,15 +40,20 @@ class ContextualModel(MarkovModel):
     has_end_state = True
 
     def __init__(
-        self, lexicon: Lexicon, words: Words, contexts: Contexts, evidence: Evidence, beam: float
+        self,
+        lexicon: Lexicon,
+        words: Words,
+        contexts: Contexts,
+        parameters: EmissionParameters,
+        beam: float,
     ) -> None:
         self.lexicon, self.words, self.beam = lexicon, words, beam
         self.emissions, self.trigrams = lexicon.emissions, contexts.trigrams
-        self.contexts, self.evidence = contexts, evidence
+        self.contexts, self.parameters = contexts, parameters
         self.edges = EdgeTables(contexts, words.lexicon)
-        knows_handles = evidence.capitals is not None
-        vocabulary = Vocabulary(lexicon, words, evidence.word_list, knows_handles)
-        self.emission_model = EmissionModel(vocabulary, evidence, lexicon)
+        knows_handles = parameters.capitals is not None
+        vocabulary = Vocabulary(lexicon, words, parameters.word_list, knows_handles)
+        self.emission_model = EmissionModel(vocabulary, parameters, lexicon)
         self.candidates = CandidateTable(self.emission_model, self.edges, beam)
         self._tokens_seen = 0
 
@@ -65,13 +68,13 @@ class ContextualModel(MarkovModel):
         return ContextScorer(self.edges, self.candidates, batch, beam)
 
     def guess(self, batch: Batch, position: int, word: str) -> Guessing | None:
-        from hmmtag.models.contextual.clues import weighed_features
+        from hmmtag.models.contextual.explaining import weighed_features
 
         scores, place, features = self.scorer(batch, 0).explain_guess(position)
         if place >= Place.CASELESS and fold(word) in self.words.lexicon.form_ids:
             return None
         clues = partial(
-            weighed_features, self.evidence, self.lexicon.tags, word, Place(place), features
+            weighed_features, self.parameters, self.lexicon.tags, word, Place(place), features
         )
         return Guessing([score / sum(scores) for score in scores], clues, by_weights=True)
 
@@ -119,7 +122,7 @@ class ContextualModel(MarkovModel):
             return None
 
     def store(self, record: ModelRecord) -> None:
-        for part in (self.words, self.contexts, self.evidence):
+        for part in (self.words, self.contexts, self.parameters):
             part.store(record)
 
     @classmethod
@@ -129,9 +132,9 @@ class ContextualModel(MarkovModel):
             from hmmtag.models.contextual import migration
 
             contexts = migration.contexts_of_format_1(record, words)
-            evidence = migration.evidence_of_format_1(record, lexicon)
+            parameters = migration.parameters_of_format_1(record, lexicon)
         else:
             contexts = Contexts.restore(record, len(words.lexicon.tag), len(lexicon.tags))
-            evidence = Evidence.restore(record, lexicon)
+            parameters = EmissionParameters.restore(record, lexicon)
         beam = checks.number("beam", record.settings.get("beam"), 0)
-        return cls(lexicon, words, contexts, evidence, beam)
+        return cls(lexicon, words, contexts, parameters, beam)

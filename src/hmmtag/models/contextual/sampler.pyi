@@ -1,9 +1,8 @@
 from collections.abc import Callable
 
 from hmmtag.core.lexicon import Lexicon
-from hmmtag.models.contextual.contexts import Contexts
 from hmmtag.models.contextual.edges import EdgeTables
-from hmmtag.models.contextual.words import Words
+from hmmtag.models.contextual.parameters import Contexts, Words
 from hmmtag.types import TaggedSentence
 
 class ContextSampler:

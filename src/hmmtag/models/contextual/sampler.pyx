@@ -21,69 +21,70 @@ cdef enum:
     LANES = 64
 
 
-cdef struct Ball:
-    float below  # the chance of this outcome or an earlier one of its urn
-    int outcome
-    # For the i-th of n balls, where to start looking for a point from i / n up. A binary search
-    # would wait for memory at each step.
+cdef struct Outcome:
+    float below  # the cumulative probability, up to and including this outcome
+    int label
+    # A guide table: the i-th of a context's n outcomes says where to start looking for a point from
+    # i / n up. A binary search would wait for memory at each step.
     int guide
 
 
 @cython.final
-cdef class Urns:
-    """One level. Entries may come in any order; `rest` is what each urn leaves to the next."""
+cdef class Level:
+    """A distribution for each context, less the `rest` that it leaves to the level below."""
 
     cdef const int[::1] starts
-    cdef Ball[::1] balls
+    cdef Outcome[::1] outcomes
 
-    def __init__(self, urn, outcome, count, const double[::1] rest):
-        order = np.argsort(urn, kind="stable")
+    def __init__(self, context, outcome, count, const double[::1] rest):
+        """Entries may come in any order."""
+        order = np.argsort(context, kind="stable")
         cdef const double[::1] counts = count[order]
-        cdef const int[::1] outcomes = outcome[order].astype(np.intc)
+        cdef const int[::1] labels = outcome[order].astype(np.intc)
         cdef Py_ssize_t row, entry, first, size, guide
         cdef double total, so_far
-        self.starts = row_starts(urn, len(rest)).astype(np.intc)
-        self.balls = np.empty(len(order), dtype="f4,i4,i4")
+        self.starts = row_starts(context, len(rest)).astype(np.intc)
+        self.outcomes = np.empty(len(order), dtype="f4,i4,i4")
         for row in range(rest.shape[0]):
             total = so_far = 0
             for entry in range(self.starts[row], self.starts[row + 1]):
                 total += counts[entry]
             for entry in range(self.starts[row], self.starts[row + 1]):
                 so_far += counts[entry]
-                self.balls[entry] = Ball(so_far / (total + rest[row]), outcomes[entry], 0)
+                self.outcomes[entry] = Outcome(so_far / (total + rest[row]), labels[entry], 0)
             first = guide = self.starts[row]
             size = self.starts[row + 1] - first
             for entry in range(size):
-                while guide < first + size and self.balls[guide].below * <double>size < entry:
+                while guide < first + size and self.outcomes[guide].below * <double>size < entry:
                     guide += 1
-                self.balls[first + entry].guide = guide
+                self.outcomes[first + entry].guide = guide
 
-    cdef void draw(self, const int* urns, int count, uint64_t* state, int* drawn) noexcept nogil:
-        """For each lane that has drawn nothing yet (-1): an outcome, or -1 to pass."""
+    cdef void draw(self, const int* rows, int count, uint64_t* state, int* drawn) noexcept nogil:
+        """For each lane that has drawn nothing yet (-1): an outcome of its context, or -1 to pass."""
         cdef int lanes[LANES]
         cdef int places[LANES]
         cdef double points[LANES]
         cdef int lane, index, first, size, entry, end, asked = 0
         for lane in range(count):
-            if drawn[lane] < 0 and urns[lane] >= 0:
-                prefetch(&self.starts[urns[lane]])
+            if drawn[lane] < 0 and rows[lane] >= 0:
+                prefetch(&self.starts[rows[lane]])
         for lane in range(count):
-            if drawn[lane] < 0 and urns[lane] >= 0:
-                first = self.starts[urns[lane]]
-                if size := self.starts[urns[lane] + 1] - first:
+            if drawn[lane] < 0 and rows[lane] >= 0:
+                first = self.starts[rows[lane]]
+                if size := self.starts[rows[lane] + 1] - first:
                     lanes[asked], points[asked] = lane, uniform(state)
                     places[asked] = first + <int>(points[asked] * size)
-                    prefetch(&self.balls[places[asked]])
+                    prefetch(&self.outcomes[places[asked]])
                     asked += 1
         for index in range(asked):
-            places[index] = self.balls[places[index]].guide
-            prefetch(&self.balls[0] + places[index])
+            places[index] = self.outcomes[places[index]].guide
+            prefetch(&self.outcomes[0] + places[index])
         for index in range(asked):
-            entry, end = places[index], self.starts[urns[lanes[index]] + 1]
-            while entry < end and self.balls[entry].below <= points[index]:
+            entry, end = places[index], self.starts[rows[lanes[index]] + 1]
+            while entry < end and self.outcomes[entry].below <= points[index]:
                 entry += 1
             if entry < end:
-                drawn[lanes[index]] = self.balls[entry].outcome
+                drawn[lanes[index]] = self.outcomes[entry].label
 
 
 cdef inline double uniform(uint64_t* state) noexcept nogil:
@@ -103,14 +104,14 @@ cdef struct Lanes:  # the sentences that have not ended
     int tag[LANES]  # of the next
 
 
-cdef Urns urns_of(rows, count, rest):
-    return Urns(rows.row_of_entry, rows.labels, count, rest)
+cdef Level level_of(rows, count, rest):
+    return Level(rows.row_of_entry, rows.labels, count, rest)
 
 
 @cython.final
 cdef class ContextSampler:
     cdef EdgeTables tables
-    cdef Urns tags_by_history, tags_by_word, uses_by_word, uses_by_tags, uses_by_tag, forms_by_use
+    cdef Level tags_by_history, tags_by_word, uses_by_word, uses_by_tags, uses_by_tag, forms_by_use
     cdef list forms
     cdef tuple tags
     cdef double[:, ::1] rows
@@ -122,21 +123,21 @@ cdef class ContextSampler:
         self.tables, self.forms, self.tags = tables, lexicon.forms, lexicon.tags
         self.row_contexts = np.full(min(width * width, KEPT_NUMBERS // width), -1, dtype=np.intc)
         self.rows = np.empty((len(self.row_contexts), width))
-        self.tags_by_history = urns_of(
+        self.tags_by_history = level_of(
             contexts.after_history, contexts.after_history_count, contexts.history_rest
         )
-        self.tags_by_word = urns_of(contexts.after, contexts.after_count, contexts.after_rest)
-        self.uses_by_word = urns_of(contexts.pairs, contexts.pair_count, contexts.pair_rest)
+        self.tags_by_word = level_of(contexts.after, contexts.after_count, contexts.after_rest)
+        self.uses_by_word = level_of(contexts.pairs, contexts.pair_count, contexts.pair_rest)
         tag_pairs = np.searchsorted(
             contexts.tag_pairs.row_of_entry * width + contexts.tag_pairs.labels,
             before.labels.astype(np.int64) * width + uses.tag[before.row_of_entry],
         )
-        self.uses_by_tags = Urns(
+        self.uses_by_tags = Level(
             tag_pairs, before.row_of_entry, contexts.before_count,
             np.append(contexts.tag_pair_rest, 0),
         )
-        self.uses_by_tag = Urns(uses.tag, every_use, uses.count, np.zeros(width))
-        self.forms_by_use = Urns(
+        self.uses_by_tag = Level(uses.tag, every_use, uses.count, np.zeros(width))
+        self.forms_by_use = Level(
             uses.entries_of(words.of_form[lexicon.form], lexicon.tag), lexicon.form,
             lexicon.count, np.zeros(len(every_use)),
         )

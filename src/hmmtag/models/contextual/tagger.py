@@ -1,7 +1,6 @@
 """The default method: a trigram HMM whose transitions and emissions also see the previous word."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from hmmtag.core import checks
 from hmmtag.core.archive import ModelRecord
@@ -11,9 +10,6 @@ from hmmtag.models.contextual.model import ContextualModel, check_beam
 from hmmtag.models.contextual.word_list import Source
 from hmmtag.models.markov.tagger import MarkovTagger
 from hmmtag.types import Progress
-
-if TYPE_CHECKING:
-    from typing_extensions import Self
 
 DEFAULT_BEAM = 5.0
 
@@ -30,7 +26,7 @@ class ContextualTagger(MarkovTagger):
         self._model.store(record)
 
     @classmethod
-    def _restore(cls, record: ModelRecord, lexicon: Lexicon) -> "Self":
+    def _restore(cls, record: ModelRecord, lexicon: Lexicon) -> "ContextualTagger":
         return cls(ContextualModel.restore(record, lexicon))
 
 

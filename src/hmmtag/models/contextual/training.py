@@ -1,26 +1,29 @@
 """From counts to the default model."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from itertools import count
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hmmtag.core.arrays import Floats, Ints, group, sums
-from hmmtag.core.classifier import EPOCHS, Classifier
+from hmmtag.core.classifier import EPOCHS, Classifier, TrainingSet
 from hmmtag.core.counts import Counts
 from hmmtag.core.lexicon import Lexicon
-from hmmtag.models.contextual.evidence import Capitals, Evidence
+from hmmtag.core.logistic import CLASS_LIMIT
 from hmmtag.models.contextual.features import RARE, Place, Vocabulary, listed_class_key
-from hmmtag.models.contextual.guesser import Examples, fit_guesser
 from hmmtag.models.contextual.model import ContextualModel
+from hmmtag.models.contextual.parameters import Capitals, EmissionParameters, Words
 from hmmtag.models.contextual.smoothing import Events, smooth
 from hmmtag.models.contextual.tuning import Tuning
 from hmmtag.models.contextual.word_list import Source, WordList
-from hmmtag.models.contextual.words import Words
 from hmmtag.types import Progress
 
-_RARE_USE = 3  # sightings of a common word with a tag, for it to stand for a tag never seen
+_RARE_USE = 3  # occurrences of a common word with a tag, for it to stand for a tag never seen
+
+_PENALTY = 0.25
+_HINT_EXAMPLES = 40
 
 
 def estimate_model(
@@ -43,7 +46,7 @@ def estimate_model(
     entry, opens = lexicon.entries_of(form, tag), previous == len(counts.tags)
     totals = np.where(lexicon.tag_totals > 0, lexicon.tag_totals, 1)
     favour = np.array([tuning.favour.get(name, 1) for name in lexicon.tags])
-    evidence = Evidence(
+    parameters = EmissionParameters(
         *_guessers(lexicon, words, listed, entry, opens, tuning, on_epoch),
         listed,
         tuning.guess_weight,
@@ -52,7 +55,7 @@ def estimate_model(
         _capitals(lexicon, entry, opens * counts.count[is_word], tuning.stress_casing),
     )
     contexts = smooth(Events.of(counts, words), words, tuning)
-    return ContextualModel(lexicon, words, contexts, evidence, beam)
+    return ContextualModel(lexicon, words, contexts, parameters, beam)
 
 
 def _guessers(
@@ -72,7 +75,7 @@ def _guessers(
         if name in lexicon.tag_ids
     }
 
-    def teaches(known: Lexicon) -> NDArray[np.bool_]:
+    def is_example(known: Lexicon) -> NDArray[np.bool_]:
         # Without a list, too little tells which further tags a common word may have.
         return _is_rare(known) | (known.count <= (_RARE_USE if listed else 0))
 
@@ -81,9 +84,9 @@ def _guessers(
         examples = Examples(known.form[entries], places, known.tag[entries], repeats)
         return fit_guesser(vocabulary, examples, hints, tuning, on_epoch)
 
-    wanted = teaches(lexicon)[entry]
+    wanted = is_example(lexicon)[entry]
     entries, places = group(entry[wanted], opens[wanted].astype(np.int64)).keys
-    uses = np.flatnonzero(teaches(words.lexicon))
+    uses = np.flatnonzero(is_example(words.lexicon))
     caseless = np.full(len(uses), Place.CASELESS, dtype=np.int64)
     return fit(lexicon, entries, places), fit(words.lexicon, uses, caseless)
 
@@ -103,3 +106,42 @@ def _is_rare(lexicon: Lexicon) -> NDArray[np.bool_]:
     """Which entries stand for unknown words. If no form is rare, all do."""
     totals = lexicon.form_totals
     return (totals <= (RARE if totals.min() <= RARE else np.inf))[lexicon.form]
+
+
+class Examples(NamedTuple):
+    items: Ints  # known forms; or words, where the place is caseless
+    places: Ints
+    tags: Ints
+    repeats: Ints  # in each epoch
+
+
+def fit_guesser(
+    vocabulary: Vocabulary,
+    examples: Examples,
+    hints: Mapping[int, int],
+    tuning: Tuning,
+    on_epoch: Callable[[], None],
+) -> Classifier:
+    """`hints` maps features' keys to the tag that each suggests until examples say otherwise."""
+    hinted_keys = np.repeat(np.array([*hints], dtype=np.uint64), _HINT_EXAMPLES)
+    hinted_tags = np.repeat(np.array([*hints.values()], dtype=np.int64), _HINT_EXAMPLES)
+    frequency = np.bincount(np.concatenate([examples.tags, hinted_tags]))
+    commonest = np.argsort(-frequency, kind="stable")[:CLASS_LIMIT]
+    is_real, is_hint = np.isin(examples.tags, commonest), np.isin(hinted_tags, commonest)
+    items, places, tags, repeats = (column[is_real] for column in examples)
+    starts, keys, values = vocabulary.feature_table(items, places, tags)
+    ones = np.ones(is_hint.sum(), dtype=np.int64)  # a hint is some examples with no other feature
+    training_set = TrainingSet(
+        np.concatenate([starts, starts[-1] + np.cumsum(ones)]),
+        np.concatenate([keys, hinted_keys[is_hint]]),
+        np.concatenate([values, ones.astype(np.float32)]),
+        np.concatenate([tags, hinted_tags[is_hint]]),
+        np.concatenate([repeats, ones]),
+    )
+    return Classifier.fit(
+        training_set,
+        on_epoch,
+        penalty=_PENALTY,
+        least_examples=tuning.least_cue_examples,
+        sharpness=tuning.guess_sharpness,
+    )

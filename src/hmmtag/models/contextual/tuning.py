@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from hmmtag.models.markov.smoothing import NOVELTY
+from hmmtag.models.markov.transitions import NOVELTY
 
 
 @dataclass(frozen=True)
@@ -20,7 +20,7 @@ class Tuning:
     most_repeats: int = 1  # a guesser sees an example as often as its count, up to this
     guess_sharpness: float = 1  # multiplies the guesser's weights
     stress_casing: bool = False  # so that rich contexts, which see no case, do not drown it
-    # For a word seen n times, the guess counts as guess_weight + guess_growth * sqrt(n) sightings.
+    # For a word seen n times, the guess counts as guess_weight + guess_growth * sqrt(n) tokens.
     guess_weight: float = 0.5
     guess_growth: float = 0
     # A word's score for a tag is multiplied by favour[tag] / P(tag) ** rare_tag_power.

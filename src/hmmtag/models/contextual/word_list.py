@@ -1,4 +1,4 @@
-"""An outside list of words and their possible classes, as evidence for the guesser.
+"""An outside list of words and their possible classes, as features for the guesser.
 
 Words are kept as 32 bits of their fingerprints, without case: a list of 250,000 then takes half a
 megabyte and needs no table built. Another word passes for a listed one about once in 17,000 times.

@@ -1,33 +1,41 @@
-"""Putting names to the numbers of a trellis. The numbers themselves are the kernel's."""
+"""Putting names to the numbers of a trellis, and finding the paths that lost."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+import time
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from itertools import product
 
 import numpy as np
 
 from hmmtag.core import checks
 from hmmtag.core.block import Batch, BatchScorer, as_words, fold
-from hmmtag.errors import DataError
+from hmmtag.errors import DataError, OptionError, shown
 from hmmtag.models.markov.decoder import Decoder
-from hmmtag.models.markov.model import MarkovModel
+from hmmtag.models.markov.model import MarkovModel, default_beam
 from hmmtag.models.markov.trace import (
     ALGORITHMS,
     END,
     START,
     Cell,
     Column,
+    Enumeration,
     Factor,
     Guess,
+    Rival,
+    Search,
     State,
     Step,
     Term,
     Trace,
     log_of,
 )
-from hmmtag.trellis.snapshot import Reading, Snapshot
+from hmmtag.trellis.reference import Tags, exhaustive_search, looped_viterbi
+from hmmtag.trellis.snapshot import Snapshot, Values
 
 MAX_WORDS = 500
 _GUESSED_TAGS = 3
+
+MAX_PATHS = 10_000
 
 
 def trace_of(decoder: Decoder, words: Iterable[str], algorithm: str, max_states: int) -> Trace:
@@ -41,11 +49,11 @@ def trace_of(decoder: Decoder, words: Iterable[str], algorithm: str, max_states:
     trellis = NamedTrellis(decoder.model, words, decoder.scorer((words,)))
     dead_end = None
     if not trellis.best:
-        error = decoder.no_path(words, 0, len(trellis.readings) - 2)
+        error = decoder.no_path(words, 0, len(trellis.columns) - 2)
         if algorithm == "backward":  # which has no end to start from
             raise error
         dead_end = str(error)
-    end = None if dead_end else trellis.readings[-1][0]
+    end = None if dead_end else trellis.columns[-1][0]
     model, path = decoder.model, trellis.path()
     return Trace(
         list(words),
@@ -53,7 +61,7 @@ def trace_of(decoder: Decoder, words: Iterable[str], algorithm: str, max_states:
         end.viterbi if end else -math.inf,
         end.forward if end else -math.inf,
         algorithm,
-        _Columns(trellis, algorithm, max_states).all(),
+        _ShownColumns(trellis, algorithm, max_states).all(),
         decoder.model.has_end_state,
         path,
         tuple(_guesses(decoder, words, trellis.tags())),
@@ -88,7 +96,9 @@ def _guesses(decoder: Decoder, words: Sequence[str], path: Sequence[str]) -> Ite
             taken = [lexicon.tag_ids[tag] for tag in path[position : position + 1]]
             tags = [tag for tag in dict.fromkeys([*ranked, *taken]) if shares[tag]]
             named = {lexicon.tags[tag]: shares[tag] for tag in tags}
-            yield Guess(position, words[position], named, guessing.clues(tags), guessing.by_weights)
+            yield Guess(
+                position, words[position], named, guessing.features(tags), guessing.by_weights
+            )
 
 
 class NamedTrellis:
@@ -96,11 +106,11 @@ class NamedTrellis:
 
     def __init__(self, model: MarkovModel, words: Sequence[str], scorer: BatchScorer) -> None:
         self.model, self.words, self.snapshot = model, words, Snapshot(scorer)
-        self.readings = [self.snapshot.column(index) for index in range(len(self.snapshot))]
+        self.columns = [self.snapshot.column(index) for index in range(len(self.snapshot))]
         self.best: list[int] = []  # [columns] the best path's states; empty if there is none
-        if self.readings[-1]:
+        if self.columns[-1]:
             self.best = [0]
-            for column in reversed(self.readings[1:]):
+            for column in reversed(self.columns[1:]):
                 self.best.insert(0, column[self.best[0]].back)
         self._names = (*model.lexicon.tags, START)
         self._spelled = model.lexicon.spell_sentence(words)
@@ -109,29 +119,31 @@ class NamedTrellis:
     def tags(self) -> list[str]:
         return [self.state(index, self.best[index])[-1] for index in range(1, len(self.best) - 1)]
 
+    def posterior(self, values: Values) -> float:
+        return min(math.exp(values.forward + values.backward - self.columns[-1][0].forward), 1.0)
+
     def posteriors(self) -> tuple[dict[str, float], ...]:
         rows: list[dict[str, float]] = []
-        for column in self.readings[1:-1] if self.best else ():
+        for column in self.columns[1:-1] if self.best else ():
             row: dict[str, float] = {}
+            for values in column:
+                tag = self._names[values.tag]
+                row[tag] = min(row.get(tag, 0) + self.posterior(values), 1)
             rows.append(row)
-            for reading in column:
-                share = math.exp(reading.forward + reading.backward - self.readings[-1][0].forward)
-                tag = self._names[reading.tag]
-                row[tag] = min(row.get(tag, 0) + share, 1)
         return tuple(rows)
 
     def state(self, index: int, place: int) -> State:
         if not 0 < index <= len(self.words):
             return (END if index else START,)
-        reading = self.readings[index][place]
-        return (self._names[reading.previous_tag], self._names[reading.tag])[-self.model.order :]
+        values = self.columns[index][place]
+        return (self._names[values.previous_tag], self._names[values.tag])[-self.model.order :]
 
     def path(self) -> tuple[Step, ...]:
         steps = []
         for index, place in enumerate(self.best[1:], 1):
-            reading = self.readings[index][place]
-            edge = self.snapshot.edges(index, place)[reading.back]
-            steps.append(Step(self.factors(index, reading.back, place, edge), reading.viterbi))
+            values = self.columns[index][place]
+            edge = self.snapshot.edges(index, place)[values.back]
+            steps.append(Step(self.factors(index, values.back, place, edge), values.viterbi))
         return tuple(steps)
 
     def factors(
@@ -145,25 +157,22 @@ class NamedTrellis:
             return (transition,) if self.model.has_end_state else ()
         given = (history[-1], tag) if self.model.sees_words else (tag,)
         # A guess, or a tag that a user's lexicon insists on, is in no table of probabilities.
-        kind = (
-            "score"
-            if self.model.sees_words or tag not in self._listed_tags[index - 1]
-            else "emission"
-        )
+        is_listed = not self.model.sees_words and tag in self._listed_tags[index - 1]
+        kind = "emission" if is_listed else "score"
         return transition, Factor(kind, self.words[index - 1], given, before, edge[1])
 
 
-class _Columns:
+class _ShownColumns:
     """Chooses the cells and terms to show, which keeps a vast trellis cheap to explain."""
 
     def __init__(self, trellis: NamedTrellis, algorithm: str, limit: int) -> None:
         self._trellis, self._algorithm, self._limit = trellis, algorithm, limit
         self._shown: list[dict[int, int]] = []  # [columns] a state's place -> its cell's
         needed: set[int] = set()  # so that no backpointer, and so no best path, leads out of sight
-        for column in reversed(trellis.readings):
+        for column in reversed(trellis.columns):
             ranked = sorted(
-                (place not in needed, -self._importance(reading), place)
-                for place, reading in enumerate(column)
+                (place not in needed, -self._importance(values), place)
+                for place, values in enumerate(column)
             )
             places = sorted(place for _, _, place in ranked[:limit])
             self._shown.insert(0, {place: cell for cell, place in enumerate(places)})
@@ -175,31 +184,28 @@ class _Columns:
             Column(
                 words[index],
                 tuple(self._cell(index, place) for place in shown),
-                len(self._trellis.readings[index]) - len(shown),
+                len(self._trellis.columns[index]) - len(shown),
             )
             for index, shown in enumerate(self._shown)
         )
 
-    def _importance(self, reading: Reading) -> float:
-        return reading.forward + (reading.backward if self._trellis.best else 0)
+    def _importance(self, values: Values) -> float:
+        return values.forward + (values.backward if self._trellis.best else 0)
 
     def _value(self, index: int, place: int) -> float:
-        value: float = getattr(self._trellis.readings[index][place], self._algorithm)
+        value: float = getattr(self._trellis.columns[index][place], self._algorithm)
         return value
 
     def _cell(self, index: int, place: int) -> Cell:
-        trellis, posterior = self._trellis, None
-        reading, backward = trellis.readings[index][place], self._algorithm == "backward"
-        if trellis.best:
-            share = reading.forward + reading.backward - trellis.readings[-1][0].forward
-            posterior = min(math.exp(share), 1.0)
+        trellis, backward = self._trellis, self._algorithm == "backward"
+        values = trellis.columns[index][place]
         beside = index + 1 if backward else index - 1
         edges = self._edges_to(beside, index, place)
         products = {
             other: self._value(beside, other) + log_of(transition) + log_of(emission)
             for other, (transition, emission) in edges.items()
         }
-        chosen = reading.back if self._algorithm == "viterbi" else None
+        chosen = values.back if self._algorithm == "viterbi" else None
         ranked = sorted(products, key=lambda other: (other != chosen, -products[other]))
         terms = tuple(
             Term(
@@ -219,7 +225,7 @@ class _Columns:
         return Cell(
             trellis.state(index, place),
             self._value(index, place),
-            posterior,
+            trellis.posterior(values) if trellis.best else None,
             bool(trellis.best) and trellis.best[index] == place,
             terms,
             len(rest),
@@ -228,13 +234,88 @@ class _Columns:
 
     def _edges_to(self, beside: int, index: int, place: int) -> dict[int, tuple[float, float]]:
         """The edges between a state and those of a neighbouring column."""
-        readings, snapshot = self._trellis.readings, self._trellis.snapshot
-        if not 0 <= beside < len(readings):
+        columns, snapshot = self._trellis.columns, self._trellis.snapshot
+        if not 0 <= beside < len(columns):
             return {}
         if beside < index:
             return snapshot.edges(index, place)
         return {
             target: snapshot.edges(beside, target)[place]
-            for target, reading in enumerate(readings[beside])
-            if place in reading.sources
+            for target, values in enumerate(columns[beside])
+            if place in values.sources
         }
+
+
+def best_rival(decoder: Decoder, words: Sequence[str], wanted: Mapping[int, str]) -> Rival:
+    """The best path that gives the words at some positions the wanted tags."""
+    forced = [-1] * len(words)
+    for position, tag in wanted.items():
+        forced[position] = decoder.model.lexicon.tag_id(tag, f"wanted for {shown(words[position])}")
+    # The usual beam would drop just the unlikely beginnings that an unlikely tag needs.
+    wide = default_beam(len(decoder.model.lexicon.tags), decoder.model.order)
+    scorer = decoder.scorer((words,), wide and decoder.beam and max(wide, decoder.beam))
+    scorer.force(forced)
+    trellis = NamedTrellis(decoder.model, words, scorer)
+    obstacle: Factor | int | None = None
+    if not trellis.best:
+        obstacle = position = len(trellis.columns) - 2
+        if position in wanted and not trellis.snapshot.candidate_count(position + 1):
+            obstacle = Factor("emission", words[position], (wanted[position],), None, 0)
+    return Rival(dict(wanted), trellis.tags(), trellis.path(), obstacle)
+
+
+def enumerate_paths(decoder: Decoder, words: Sequence[str]) -> Enumeration:
+    """Score every path over the words' candidates, and race that search against Viterbi's."""
+    names, order, scorer = decoder.model.lexicon.tags, decoder.model.order, decoder.scorer((words,))
+    ids = [scorer.candidate_tags(0, position) for position in range(len(words))]
+    if (count := math.prod(map(len, ids))) > MAX_PATHS:
+        raise OptionError(
+            f"these words' candidate tags make {_roughly(count)} paths, too many to list. The "
+            f"limit is {MAX_PATHS:,}: try fewer words, or limit their tags with --lexicon."
+        )
+    candidates = [[names[tag] for tag in own] for own in ids]
+    edges = _edges(decoder, words, ids)
+    scored = [
+        (path, sum(log_of(edges.get(key, 0)) for key in _edge_keys(path, order)))
+        for path in product(*candidates)
+    ]
+
+    def timed(search: Callable[..., tuple[Tags, float]]) -> Search:
+        calls = 0
+
+        def step(position: int, history: Tags, tag: str | None) -> float:
+            nonlocal calls
+            calls += 1
+            return edges.get((position, history, tag), 0)
+
+        started = time.perf_counter()
+        best, _ = search(candidates, step, order)
+        return Search(best, calls, time.perf_counter() - started)
+
+    ranked = sorted(scored, key=lambda each: -each[1])
+    return Enumeration(candidates, ranked, timed(exhaustive_search), timed(looped_viterbi))
+
+
+def _edges(
+    decoder: Decoder, words: Sequence[str], candidates: list[list[int]]
+) -> dict[tuple[int, Tags, str | None], float]:
+    """Every transition x emission among the candidates, by the arguments of `reference.Step`."""
+    scorer = decoder.scorer((words,), 0)
+    scorer.restrict(candidates)
+    trellis, edges = NamedTrellis(decoder.model, words, scorer), {}
+    for position, column in enumerate(trellis.columns[1:]):
+        for place, values in enumerate(column):
+            tag = decoder.model.lexicon.tags[values.tag] if position < len(words) else None
+            for source, edge in trellis.snapshot.edges(position + 1, place).items():
+                history = trellis.state(position, source)[-position:] if position else ()
+                edges[position, history, tag] = math.prod(edge)
+    return edges
+
+
+def _edge_keys(path: Tags, order: int) -> list[tuple[int, Tags, str | None]]:
+    return [(index, path[:index][-order:], tag) for index, tag in enumerate((*path, None))]
+
+
+def _roughly(count: int) -> str:
+    digits = math.log10(count)
+    return f"{count:,}" if digits < 18 else f"about {10 ** (digits % 1):.1f}e{int(digits)}"

@@ -12,7 +12,7 @@ from hmmtag.trellis import viterbi
 from hmmtag.types import TaggedSentence
 
 if TYPE_CHECKING:
-    from hmmtag.models.markov.trace import Clue, Factor, Tally
+    from hmmtag.models.markov.trace import Factor, Feature, Tally
 
 _MAX_EXACT_EDGES = 300_000
 
@@ -24,8 +24,8 @@ class Guessing(NamedTuple):
     """A model's guess at a word that it does not know."""
 
     shares: list[float]  # [tags]
-    clues: Callable[[list[int]], list["Clue"]]  # its grounds, for the given tags
-    by_weights: bool  # the clues add up; otherwise each refines the one before
+    features: Callable[[list[int]], list["Feature"]]  # what it rests on, for the given tags
+    by_weights: bool  # the features add up; otherwise each refines the one before
 
 
 class MarkovModel(ABC):

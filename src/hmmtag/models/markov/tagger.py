@@ -24,7 +24,7 @@ from hmmtag.types import TaggedSentence, TagPath
 if TYPE_CHECKING:
     from typing_extensions import Self
 
-    from hmmtag.report.explanation.result import Explanation
+    from hmmtag.report.trellis_page import Explanation
 
 DECODERS = ("viterbi", "posterior")
 _WIDEST_BEAM = 100
@@ -119,7 +119,7 @@ class MarkovTagger(Tagger):
         """The sentence's trellis, which draws itself in a notebook. Its cells hold the values of
         `algorithm`: viterbi, forward or backward. A column shows at most `max_states` of them."""
         from hmmtag.models.markov.explaining import trace_of
-        from hmmtag.report.explanation.result import Explanation
+        from hmmtag.report.trellis_page import Explanation
 
         return Explanation.of(trace_of(self._decoder, words, algorithm, max_states))
 

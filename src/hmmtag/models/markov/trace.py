@@ -54,8 +54,8 @@ class Column(NamedTuple):
     other_cells: int
 
 
-class Clue(NamedTuple):
-    """A row of a guess: its weights for a cue, or its probabilities given an ending."""
+class Feature(NamedTuple):
+    """A row of a guess: a feature's weights, or the probabilities given an ending."""
 
     text: str  # with a {} for each of `parts`
     parts: tuple[str, ...]
@@ -66,7 +66,7 @@ class Guess(NamedTuple):
     position: int
     word: str
     tags: dict[str, float]  # the likeliest, and the one on the best path
-    clues: list[Clue]
+    features: list[Feature]
     by_weights: bool
 
 

@@ -1,20 +1,117 @@
-"""P(tag | the one or two tags before), and the ways to estimate it.
+"""P(tag | the one or two tags before), and the ways to smooth it.
+
+Every estimator has the form  p(outcome | context) = add + keep * p_lower(outcome),  where `add` is
+0 for an outcome not seen in the context. An unseen context gives p_lower itself.
 
 With T tags, id T is the edge of the sentence: as a context its start, as an outcome its end.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from hmmtag.core.archive import ModelRecord, require
 from hmmtag.core.arrays import Floats, Ints, group, strictly_sorted, sums
-from hmmtag.core.trie import ROOT, Trie
-from hmmtag.core.trie_builder import TrieBuilder
-from hmmtag.models.markov import smoothing
-from hmmtag.models.markov.smoothing import Events, Level
+from hmmtag.models.markov.trie import ROOT, Trie
+
+# Witten-Bell's pseudo-count for each distinct outcome of a context.
+NOVELTY = 6.0
 
 SMOOTHINGS = ("none", "add-k", "interpolated")
+
+
+@dataclass(frozen=True)
+class Events:
+    """Counts of outcomes in contexts: one entry for each pair seen, sorted."""
+
+    contexts: list[Ints]  # the columns of the distinct contexts
+    context: Ints  # [entries]
+    outcome: Ints  # [entries]
+    count: Floats  # [entries]
+    totals: Floats  # [contexts]
+    entry_of_row: Ints  # for each row that was counted
+
+    @classmethod
+    def count_rows(cls, contexts: list[Ints], outcome: Ints, count: Floats) -> "Events":
+        entries = group(*contexts, outcome)
+        events = cls.of_sorted(entries.keys[:-1], entries.keys[-1], entries.total(count))
+        return replace(events, entry_of_row=entries.of_row)
+
+    @classmethod
+    def of_sorted(cls, contexts: list[Ints], outcome: Ints, count: Floats) -> "Events":
+        """For rows that are already distinct and sorted."""
+        distinct, rows = group(*contexts), np.arange(len(count), dtype=np.int64)
+        return cls(distinct.keys, distinct.of_row, outcome, count, distinct.total(count), rows)
+
+
+@dataclass(frozen=True)
+class Level:
+    """One step of a chain of distributions, from general contexts to specific ones."""
+
+    contexts: list[Ints]
+    keep: Floats  # [contexts]
+    context: Ints  # [entries]
+    outcome: Ints  # [entries]
+    add: Floats  # [entries]
+
+    @classmethod
+    def empty(cls, context_length: int) -> "Level":
+        nothing = np.zeros(0, dtype=np.int64)
+        return cls([nothing] * context_length, np.zeros(0), nothing, nothing, np.zeros(0))
+
+    def find(self, context: tuple[int, ...]) -> tuple[float, slice]:
+        """One context's `keep` and its entries."""
+        first, last = 0, len(self.keep)
+        for column, value in zip(self.contexts, context, strict=True):
+            first, last = first + np.searchsorted(column[first:last], [value, value + 1])
+        if first == last:
+            return 1.0, slice(0)
+        return self.keep[first], slice(*np.searchsorted(self.context, [first, first + 1]))
+
+    def apply(self, context: tuple[int, ...], lower: Floats) -> Floats:
+        """The distribution in one context, given the lower one."""
+        keep, entries = self.find(context)
+        row = keep * lower
+        row[self.outcome[entries]] += self.add[entries]
+        return row
+
+
+def with_pseudo_counts(events: Events, pseudo_count: Floats | float) -> Level:
+    """p = (c + m * p_lower) / (n + m), for a context seen n times and an outcome seen c times."""
+    denominator = events.totals + pseudo_count
+    add = events.count / denominator[events.context]
+    return Level(events.contexts, pseudo_count / denominator, events.context, events.outcome, add)
+
+
+def witten_bell(events: Events) -> Level:
+    """The pseudo-count is NOVELTY times the number of distinct outcomes of the context."""
+    distinct = np.bincount(events.context, minlength=len(events.totals))
+    return with_pseudo_counts(events, NOVELTY * distinct.astype(np.float64))
+
+
+def interpolated(events: Events, weight: float) -> Level:
+    """p = weight * c / n + (1 - weight) * p_lower"""
+    return with_pseudo_counts(events, events.totals * (1 - weight) / weight)
+
+
+def deleted_interpolation(unigrams: Floats, levels: list[Events]) -> Floats:
+    """Brants's weights for unigrams and each level: every event of the last level votes for the
+    order that predicts it best once it is itself left out.
+
+    All levels must have been counted from the same rows. The paper leaves ties open: here they go
+    to the lower order. Each order starts with one vote, so none gets weight 0.
+    """
+    top = levels[-1]
+    row_of_event = np.empty(len(top.count), dtype=np.int64)
+    row_of_event[top.entry_of_row] = np.arange(len(top.entry_of_row), dtype=np.int64)
+    estimates = [(unigrams[top.outcome] - 1) / max(unigrams.sum() - 1, 1)]
+    for events in levels:
+        entry = events.entry_of_row[row_of_event]
+        others = events.totals[events.context[entry]] - 1
+        estimates.append((events.count[entry] - 1) / np.maximum(others, 1))
+    votes = np.bincount(np.argmax(estimates, axis=0), top.count, len(estimates)) + 1.0
+    weights: Floats = votes / votes.sum()
+    return weights
 
 
 @dataclass(frozen=True)
@@ -104,18 +201,16 @@ class Transitions:
         return np.array([[self.row(previous, second) for second in tags] for previous in tags])
 
     def compile(self) -> Trie:
-        """The trie that chain.pxd reads."""
+        """The trie that trie.pxd reads."""
         boundary, singles, pairs = self.boundary, self.singles, self.pairs
-        trie, tags = TrieBuilder(), np.arange(boundary + 1, dtype=np.int64)
+        trie, tags = Trie(), np.arange(boundary + 1, dtype=np.int64)
         keep = np.ones(boundary + 1)
         keep[singles.contexts[0]], keep[boundary] = singles.keep, 0
         single_nodes = trie.add(ROOT, tags, keep)
 
         previous = singles.contexts[0][singles.context]
         inner = previous < boundary
-        previous = np.concatenate(
-            [previous[inner], np.full(boundary + 1, boundary, dtype=np.int64)]
-        )
+        previous = np.append(previous[inner], np.full_like(tags, boundary))
         outcome = np.concatenate([singles.outcome[inner], tags])
         add = np.concatenate([singles.add[inner], self.row(boundary, boundary)])
         trie.add(single_nodes[previous], outcome, add=add)
@@ -127,7 +222,8 @@ class Transitions:
         )
         inner = pairs.context < len(pair_nodes)
         trie.add(pair_nodes[pairs.context[inner]], pairs.outcome[inner], add=pairs.add[inner])
-        return trie.build(2 * (boundary + 1))
+        trie.pack(2 * (boundary + 1))
+        return trie
 
     def store(self, record: ModelRecord) -> None:
         record.arrays["transitions.base"] = self.base
@@ -167,21 +263,21 @@ def textbook_transitions(
     if method == "interpolated":
         unigrams = sums(trigrams.tag, trigrams.count, tag_count + 1)
         base = unigrams / unigrams.sum()
-        weights = smoothing.deleted_interpolation(unigrams, events)
+        weights = deleted_interpolation(unigrams, events)
         # Nested, the levels give the usual sum of weighted relative frequencies.
         for index, share in enumerate(weights[1:] / np.cumsum(weights)[1:]):
-            levels[index] = smoothing.interpolated(events[index], share)
+            levels[index] = interpolated(events[index], share)
     else:
         outcomes, k = tag_count + has_end, k if method == "add-k" else 0
         base = np.zeros(tag_count + 1)
         base[:outcomes] = 1 / outcomes if k else 0
-        levels[order - 1] = smoothing.with_pseudo_counts(events[-1], k * outcomes)
+        levels[order - 1] = with_pseudo_counts(events[-1], k * outcomes)
     return Transitions(base, levels[0], levels[1], has_end)
 
 
 def witten_bell_transitions(trigrams: Trigrams, tag_count: int) -> Transitions:
     everywhere = Events.count_rows([np.zeros_like(trigrams.tag)], trigrams.tag, trigrams.count)
     uniform = np.full(tag_count + 1, 1 / (tag_count + 1))
-    base = smoothing.witten_bell(everywhere).apply((0,), uniform)
-    singles, pairs = (smoothing.witten_bell(trigrams.events(order)) for order in (1, 2))
+    base = witten_bell(everywhere).apply((0,), uniform)
+    singles, pairs = (witten_bell(trigrams.events(order)) for order in (1, 2))
     return Transitions(base, singles, pairs, has_end=True)

@@ -1,6 +1,21 @@
-from hmmtag.core.arrays import Ints
+import numpy as np
+from numpy.typing import NDArray
+
+from hmmtag.core.arrays import Floats, Ints
 from hmmtag.core.block import Batch, BatchScorer
-from hmmtag.models.perceptron.weights import Weights
+from hmmtag.core.lexicon import Lexicon
+
+class HmmFeatures:
+    def __init__(self, words: Lexicon, tag_ids: Ints) -> None: ...
+    def hints(self, scorer: BatchScorer) -> bytes: ...
+
+class Weights:
+    def __init__(
+        self, keys: NDArray[np.uint64], sizes: Ints, tags: Ints, values: Floats
+    ) -> None: ...
+    @staticmethod
+    def empty() -> Weights: ...
+    def averaged(self) -> tuple[NDArray[np.uint64], Ints, Floats]: ...
 
 class PerceptronScorer(BatchScorer):
     def __init__(

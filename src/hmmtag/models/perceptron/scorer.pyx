@@ -8,30 +8,174 @@ The trellis multiplies, so it is given their exponentials.
 cimport cython
 from libc.math cimport exp, log
 from libc.stdint cimport int64_t, uint64_t
+from libc.string cimport memcpy
 
+from hmmtag.core.block cimport Batch, BatchScorer, Token
+from hmmtag.core.fingerprint cimport empty_fingerprint, extended, folded_fingerprint
+from hmmtag.core.index cimport Index, Slot, find, home
+from hmmtag.core.memory cimport Buffer, prefetch, release, reserve
 from hmmtag.models.perceptron.features cimport (
     HINTED_TAGS, MAX_FEATURES, REACH, Features, Hint, Word, case_varies, describe, find_features,
     transition_key,
 )
-from hmmtag.models.perceptron.weights cimport Weight, Weights
-from hmmtag.core.fingerprint cimport empty_fingerprint, extended
-from hmmtag.core.index cimport Slot, find, home
-from hmmtag.core.memory cimport Buffer, prefetch, release, reserve
 from hmmtag.trellis.scorer cimport Candidate, Edge, State
+from hmmtag.trellis.sums cimport SummedTrellis
 from hmmtag.trellis.viterbi cimport Trellis
-from hmmtag.core.block cimport Batch, BatchScorer, Token
+
+import numpy as np
 
 cdef double TRUST = 0.3, DOUBT = 0.01
 cdef double CERTAIN = 0.99  # a posterior from which the HMM's tag is taken as it is
 cdef double HOPELESS = -20  # behind a word's best tag: not worth an exponential
 cdef double EXTREME = 60  # keeps every edge a positive, finite number
+cdef double RAREST_SHARE = 0.05  # of a word's count, for a tag to be in its ambiguity class
 
 # Only for learning.
-cdef double NOTHING_TO_LEARN = 0.999  # above CERTAIN: easy words teach what hard ones need
+cdef double NOTHING_TO_LEARN = 0.999  # above CERTAIN, so that easy words are trained on too
 cdef double STEP = 0.05
 cdef double MARGIN = 2  # by which each right tag must win
 # Hiding some features, and some sentences' case, makes the others learn to do without them.
 cdef double HIDDEN_FEATURES = 0.1, HIDDEN_CASE = 0.15
+
+
+@cython.final
+cdef class HmmFeatures:
+    """An HMM's posteriors and its lexicon's ambiguity classes, as input to the perceptron.
+
+    `words` is the HMM's lexicon without case. `tag_ids` maps its tags to the perceptron's.
+    """
+
+    cdef Index ambiguities
+    cdef const int64_t[::1] tag_ids
+
+    def __init__(self, words, tag_ids):
+        self.tag_ids = tag_ids
+        # A set of tags is known by the sum of their codes, which are as good as random.
+        codes = np.random.RandomState(0).randint(1 << 31, size=tag_ids.max() + 1, dtype=np.int64)
+        common = words.count >= RAREST_SHARE * words.form_totals[words.form]
+        sums = np.add.reduceat(codes[tag_ids[words.tag]] * common, words.starts[: len(words.forms)])
+        classes = sums % (1 << 31)
+        self.ambiguities = Index(Batch.of_words(words.forms).fingerprints(), classes, classes)
+
+    def hints(self, BatchScorer scorer not None):
+        """A `Hint` for each token of the HMM's scorer, as bytes, which can be joined end to end."""
+        cdef Py_ssize_t sentence, index, total = scorer.sentence_starts[scorer.sentence_count]
+        if scorer.boundary != self.tag_ids.shape[0]:
+            raise ValueError("the scorer is another model's")
+        cdef SummedTrellis trellis = SummedTrellis(scorer)
+        cdef Batch batch = scorer.batch
+        cdef bytearray memory = bytearray(total * sizeof(Hint))
+        cdef Hint* hint = <Hint*><char*>memory
+        cdef const Token* token = batch.tokens
+        cdef int entry
+        with nogil:
+            for sentence in range(scorer.sentence_count):
+                trellis.sum_both_ways(sentence)
+                for index in range(1, trellis.end):
+                    for entry in range(HINTED_TAGS):
+                        hint.tags[entry] = -1
+                    for entry in range(trellis.marginals(index)):
+                        self.rank(hint, scorer.chosen[entry])
+                    hint.ambiguity = find(
+                        self.ambiguities.table,
+                        folded_fingerprint(batch.characters + token.start, token.length),
+                    ).first
+                    hint, token = hint + 1, token + 1
+        return bytes(memory)
+
+    cdef inline void rank(self, Hint* hint, Candidate candidate) noexcept nogil:
+        """Insert a tag by its posterior; the least probable falls off the end."""
+        cdef int place, tag = self.tag_ids[candidate.tag]
+        cdef float share = candidate.score
+        for place in range(HINTED_TAGS):
+            if share > hint.shares[place]:
+                tag, hint.tags[place] = hint.tags[place], tag
+                share, hint.shares[place] = hint.shares[place], share
+
+
+cdef struct Weight:
+    int tag
+    float value
+
+
+@cython.final
+cdef class Weights:
+    """A sparse row of weights for each feature, so that memory follows the mistakes in training.
+
+    It starts with the given rows, whose weights are listed end to end. Only one that started empty
+    may be changed, and only until it is shared.
+    """
+
+    cdef Index rows  # a feature's key -> (its first weight, its number of weights)
+    cdef Weight* weights  # a row's weights are adjacent, in the order of their first change
+    cdef double* delays  # beside `weights`: the sum of change * the time when it was made
+    cdef Py_ssize_t end
+    cdef double time  # sentences learned from so far
+    cdef Buffer weight_buffer, delay_buffer
+
+    def __init__(
+        self, const uint64_t[::1] keys, const int64_t[::1] sizes, const int64_t[::1] tags,
+        const double[::1] values,
+    ):
+        cdef Py_ssize_t entry
+        if keys.shape[0] != sizes.shape[0] or not np.sum(sizes) == tags.shape[0] == values.shape[0]:
+            raise ValueError("the columns differ in length")
+        self.rows, self.end = Index(keys, np.cumsum(sizes) - sizes, sizes), tags.shape[0]
+        self.weights = <Weight*>reserve(&self.weight_buffer, tags.shape[0] * sizeof(Weight))
+        for entry in range(tags.shape[0]):
+            self.weights[entry] = Weight(tags[entry], values[entry])
+
+    @staticmethod
+    def empty():
+        nothing = np.zeros(0, dtype=np.int64)
+        return Weights(nothing.astype(np.uint64), nothing, nothing, np.zeros(0))
+
+    def __dealloc__(self):
+        release(&self.weight_buffer)
+        release(&self.delay_buffer)
+
+    cdef int change(self, uint64_t key, int tag, float amount) except -1:
+        cdef Slot* row = self.rows.claim(key)
+        cdef Py_ssize_t entry, room, size = row.second
+        for entry in range(row.first, row.first + size):
+            if self.weights[entry].tag == tag:
+                self.weights[entry].value += amount
+                self.delays[entry] += amount * self.time
+                return 0
+        if size == 0 or (size > 1 and size & (size - 1) == 0):
+            # A row's room is a power of two. This one is full, and moves to the end.
+            room = max(2 * size, 2)
+            if self.end + room >= 1 << 31:
+                raise MemoryError
+            self.weights = <Weight*>reserve(&self.weight_buffer, (self.end + room) * sizeof(Weight))
+            self.delays = <double*>reserve(&self.delay_buffer, (self.end + room) * sizeof(double))
+            if size:
+                memcpy(self.weights + self.end, self.weights + row.first, size * sizeof(Weight))
+                memcpy(self.delays + self.end, self.delays + row.first, size * sizeof(double))
+            row.first = self.end
+            self.end += room
+        self.weights[row.first + size] = Weight(tag, amount)
+        self.delays[row.first + size] = amount * self.time
+        row.second += 1
+        return 0
+
+    def averaged(self):
+        """(key, tag, mean value over all of training) for every weight, as three arrays.
+
+        mean = sum of change * (time - when it was made) / time = value - delay / time
+        """
+        cdef uint64_t[::1] keys = np.empty(self.end, dtype=np.uint64)
+        cdef int64_t[::1] tags = np.empty(self.end, dtype=np.int64)
+        cdef double[::1] means = np.empty(self.end)
+        cdef Py_ssize_t place, entry, made = 0
+        cdef const Slot* row
+        for place in range(<Py_ssize_t>self.rows.table.mask + 1 if self.time else 0):
+            row = self.rows.table.slots + place
+            for entry in range(row.first, row.first + row.second):
+                keys[made], tags[made] = row.key, self.weights[entry].tag
+                means[made] = self.weights[entry].value - self.delays[entry] / self.time
+                made += 1
+        return np.asarray(keys)[:made], np.asarray(tags)[:made], np.asarray(means)[:made]
 
 
 cdef inline bint by_chance(uint64_t seed, uint64_t event, double probability) noexcept nogil:

@@ -16,9 +16,7 @@ from hmmtag.core.counts import count_corpus, merge_counts
 from hmmtag.core.lexicon import Lexicon
 from hmmtag.models.contextual.model import ContextualModel
 from hmmtag.models.contextual.training import estimate_model
-from hmmtag.models.perceptron.hints import Hinter
-from hmmtag.models.perceptron.scorer import PerceptronScorer
-from hmmtag.models.perceptron.weights import Weights
+from hmmtag.models.perceptron.scorer import HmmFeatures, PerceptronScorer, Weights
 from hmmtag.pipeline.tagger import Tagger
 from hmmtag.trellis import viterbi
 from hmmtag.types import Progress, TaggedSentence
@@ -26,14 +24,14 @@ from hmmtag.types import Progress, TaggedSentence
 _FOLDS = 4
 _BEAM = 4.0
 _HMM_BEAM = 7.0  # wider than for tagging, so that a posterior near 1 can be relied on
-_LONGEST_LESSON = 200  # words between two changes of the weights
+_LONGEST_EXAMPLE = 200  # words between two changes of the weights
 WEIGHT_STEP = 1 / 256  # weights are stored as whole multiples of this
 _SMALLEST_WEIGHT = 4  # in steps; smaller ones add size and no accuracy
 _LARGEST_WEIGHT = 2**31
 
 
 @dataclass(frozen=True)
-class Rows:
+class StoredWeights:
     """Sparse rows of averaged weights, one row a feature."""
 
     keys: NDArray[np.uint64]
@@ -42,7 +40,7 @@ class Rows:
     steps: Ints
 
     @classmethod
-    def averaged(cls, weights: Weights) -> "Rows":
+    def averaged(cls, weights: Weights) -> "StoredWeights":
         keys, tags, means = weights.averaged()
         steps = np.rint(means / WEIGHT_STEP).astype(np.int64)
         kept = np.flatnonzero(np.abs(steps) >= _SMALLEST_WEIGHT)
@@ -56,7 +54,7 @@ class Rows:
             record.put_integers(f"perceptron.{name}", getattr(self, name))
 
     @classmethod
-    def restore(cls, record: ModelRecord, tag_count: int) -> "Rows":
+    def restore(cls, record: ModelRecord, tag_count: int) -> "StoredWeights":
         keys = record.array("perceptron.keys", "u").astype(np.uint64)
         sizes = record.integers("perceptron.sizes", length=len(keys), low=1, below=tag_count + 1)
         tags = record.integers("perceptron.tags", length=int(sizes.sum()), below=tag_count)
@@ -71,9 +69,9 @@ class PerceptronTagger(Tagger):
 
     _method = "perceptron"
 
-    def __init__(self, hmm: ContextualModel, rows: Rows, epochs: int) -> None:
+    def __init__(self, hmm: ContextualModel, rows: StoredWeights, epochs: int) -> None:
         super().__init__(hmm.lexicon, {"beam": hmm.beam, "epochs": epochs})
-        self._hmm, self._rows, self._hinter = hmm, rows, _hinter(hmm, hmm.lexicon)
+        self._hmm, self._rows, self._hinter = hmm, rows, _hmm_features(hmm, hmm.lexicon)
         values = rows.steps.astype(np.float64) * WEIGHT_STEP
         self._weights = Weights(rows.keys, rows.sizes, rows.tags, values)
 
@@ -112,7 +110,7 @@ class PerceptronTagger(Tagger):
     def _restore(cls, record: ModelRecord, lexicon: Lexicon) -> "PerceptronTagger":
         return cls(
             ContextualModel.restore(record, lexicon),
-            Rows.restore(record, len(lexicon.tags)),
+            StoredWeights.restore(record, len(lexicon.tags)),
             checks.whole_number("epochs", record.settings.get("epochs"), 1),
         )
 
@@ -122,48 +120,48 @@ def train_perceptron(
 ) -> PerceptronTagger:
     epochs = checks.whole_number("epochs", epochs, 1)
     report = progress or (lambda stage, done, total: None)
-    # A corpus without sentence breaks would otherwise give one lesson an epoch, and no folds.
-    lessons = [
-        sentence[start : start + _LONGEST_LESSON]
+    # A corpus without sentence breaks would otherwise give one update an epoch, and no folds.
+    examples = [
+        sentence[start : start + _LONGEST_EXAMPLE]
         for sentence in sentences
-        for start in range(0, len(sentence), _LONGEST_LESSON)
+        for start in range(0, len(sentence), _LONGEST_EXAMPLE)
     ]
     hmm = estimate_model(count_corpus(sentences), beam=_HMM_BEAM)
     lexicon, hints = hmm.lexicon, b""
-    for done, (fold, teacher) in enumerate(_folds(lessons, hmm), 1):
-        unseen = Batch(_words(fold), teacher.lexicon.spelling)
-        hints += _hinter(teacher, lexicon).hints(teacher.scorer(unseen, teacher.beam))
-        report("Cross-validating the HMM", done, min(_FOLDS, len(lessons)))
+    for done, (fold, others) in enumerate(_folds(examples, hmm), 1):
+        unseen = Batch(_words(fold), others.lexicon.spelling)
+        hints += _hmm_features(others, lexicon).hints(others.scorer(unseen, others.beam))
+        report("Cross-validating the HMM", done, min(_FOLDS, len(examples)))
 
-    weights, batch = Weights.empty(), Batch(_words(lessons), lexicon.spelling)
+    weights, batch = Weights.empty(), Batch(_words(examples), lexicon.spelling)
     scorer = PerceptronScorer(weights, batch, hints, len(lexicon.tags), _BEAM)
-    gold = np.array([lexicon.tag_ids[tag] for lesson in lessons for _, tag in lesson], np.int64)
+    gold = np.array([lexicon.tag_ids[tag] for example in examples for _, tag in example], np.int64)
     shuffler = np.random.RandomState(0)  # the legacy generator, whose stream is frozen
     for epoch in range(1, epochs + 1):
-        scorer.learn(gold, shuffler.permutation(len(lessons)).astype(np.int64))
+        scorer.learn(gold, shuffler.permutation(len(examples)).astype(np.int64))
         report("Training the perceptron", epoch, epochs)
-    return PerceptronTagger(hmm, Rows.averaged(weights), epochs)
+    return PerceptronTagger(hmm, StoredWeights.averaged(weights), epochs)
 
 
 def _folds(
-    lessons: list[TaggedSentence], whole: ContextualModel
+    examples: list[TaggedSentence], whole: ContextualModel
 ) -> Iterator[tuple[list[TaggedSentence], ContextualModel]]:
     """Each part of the corpus with an HMM trained on the rest, which errs there as on new text.
 
     Parts are unbroken runs, so that a document's own words are as unknown as a new document's.
     """
-    count = min(_FOLDS, len(lessons))
-    bounds = [len(lessons) * index // count for index in range(count + 1)]
-    folds = [lessons[start:end] for start, end in pairwise(bounds)]
+    count = min(_FOLDS, len(examples))
+    bounds = [len(examples) * index // count for index in range(count + 1)]
+    folds = [examples[start:end] for start, end in pairwise(bounds)]
     counts = [count_corpus(fold) for fold in folds]
     for index, fold in enumerate(folds):
         rest = counts[:index] + counts[index + 1 :]
         yield fold, estimate_model(merge_counts(rest), beam=_HMM_BEAM) if rest else whole
 
 
-def _hinter(hmm: ContextualModel, lexicon: Lexicon) -> Hinter:
+def _hmm_features(hmm: ContextualModel, lexicon: Lexicon) -> HmmFeatures:
     tag_ids = np.array([lexicon.tag_ids[tag] for tag in hmm.lexicon.tags], dtype=np.int64)
-    return Hinter(hmm.words.lexicon, tag_ids)
+    return HmmFeatures(hmm.words.lexicon, tag_ids)
 
 
 def _words(sentences: list[TaggedSentence]) -> list[list[str]]:

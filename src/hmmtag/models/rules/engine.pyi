@@ -1,5 +1,10 @@
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+REACH: int
 
 class Condition:
     def __init__(
@@ -21,3 +26,12 @@ def apply_changes(
     start: list[int],
     allowed: dict[str, tuple[int, ...]],
 ) -> list[int]: ...
+
+class Learner:
+    def __init__(
+        self,
+        facts: NDArray[np.intc],
+        gold: NDArray[np.intc],
+        templates: Sequence[Sequence[tuple[int, int, int]]],
+    ) -> None: ...
+    def apply_best(self, least_score: int) -> tuple[int, list[int], int, int, int, int] | None: ...

@@ -1,21 +1,35 @@
-"""Rules that a person wrote, applied in order to the unigram tagger's output."""
+"""The `rules` and `brill` methods: rules applied in order to the unigram tagger's output.
+
+A person writes them, or they are learned from that tagger's mistakes (Brill 1995).
+"""
 
 import os
-from collections.abc import Callable, Iterable, Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
+from hmmtag.core import checks
 from hmmtag.core.archive import Damage, ModelRecord, require
 from hmmtag.core.checks import OptionTypeError
-from hmmtag.core.counts import Counts
+from hmmtag.core.counts import Counts, count_corpus
 from hmmtag.core.lexicon import Lexicon
 from hmmtag.errors import DataError, OptionError, notice
 from hmmtag.models.baseline.unigram import UnigramTagger
-from hmmtag.models.rules.engine import Change, Condition, apply_changes
-from hmmtag.models.rules.language import Test, compile_glob, parse_rules, read_rule_file
-from hmmtag.types import StrPath
+from hmmtag.models.rules.engine import REACH, Change, Condition, Learner, apply_changes
+from hmmtag.models.rules.language import (
+    Rule,
+    Test,
+    compile_glob,
+    format_rule,
+    literal_glob,
+    parse_rules,
+    read_rule_file,
+)
+from hmmtag.types import Progress, StrPath, TaggedSentence
 
-if TYPE_CHECKING:
-    from typing_extensions import Self
+LEAST_SCORE = 2  # a rule that gains one word has only learned that word's sentence
 
 
 def is_capitalised(word: str) -> bool:
@@ -84,7 +98,7 @@ class RulesTagger(UnigramTagger):
         record.put_strings("rules", [self._text])
 
     @classmethod
-    def _restore(cls, record: ModelRecord, lexicon: Lexicon) -> "Self":
+    def _restore(cls, record: ModelRecord, lexicon: Lexicon) -> "RulesTagger":
         texts = record.strings("rules")
         require(len(texts) == 1, "it has no rules")
         try:
@@ -108,3 +122,129 @@ def train_rules(counts: Counts, *, rules: StrPath | None = None) -> RulesTagger:
     if not parse_rules(text, lexicon.tag_ids, path):
         notice(f"{path} holds no rules, so every word gets its commonest tag")
     return RulesTagger(lexicon, text, path)
+
+
+class Question(NamedTuple):
+    """A test with its value left open."""
+
+    fact: str  # "tag", "word", "unknown", or a key of SPELLING_FACTS
+    first: int
+    last: int
+
+
+def _ask(fact: str, first: int = 0, last: int | None = None) -> Question:
+    return Question(fact, first, first if last is None else last)
+
+
+def _suffix(size: int) -> Callable[[str], str | None]:
+    return lambda word: "*" + literal_glob(word[-size:]) if len(word) >= size else None
+
+
+def _prefix(size: int) -> Callable[[str], str | None]:
+    return lambda word: literal_glob(word[:size]) + "*" if len(word) >= size else None
+
+
+def _kind(word: str) -> str | None:
+    return "capitalised" if is_capitalised(word) else "numeric" if is_numeric(word) else None
+
+
+_AFFIXES = {
+    **{f"suffix {size}": _suffix(size) for size in (1, 2, 3, 4)},
+    **{f"prefix {size}": _prefix(size) for size in (1, 2, 3)},
+}
+_KINDS = {"unknown": ("unknown",), "kind": ("capitalised", "numeric")}
+# Each gives a glob or a kind of word that the word matches, and that no other answer's words do.
+SPELLING_FACTS = {"kind": _kind, **_AFFIXES}
+
+_UNKNOWN, _WORD = _ask("unknown"), _ask("word")
+_NEAR = [(-1, -1), (1, 1), (-2, -2), (2, 2), (-2, -1), (1, 2), (-3, -1), (1, 3)]
+# An earlier template wins a tie, so those that keep known and unknown words apart come first.
+TEMPLATES: list[tuple[Question, ...]] = [
+    *[(_UNKNOWN, _ask(fact)) for fact in SPELLING_FACTS],
+    *[(_UNKNOWN, _ask(fact, place)) for fact in ("tag", "word") for place in (-1, 1)],
+    *[(_UNKNOWN, _ask("suffix 2"), _ask("tag", place)) for place in (-1, 1)],
+    *[(_ask(fact, *span),) for fact in ("tag", "word") for span in _NEAR],
+    (_WORD,),
+    *[(_ask("tag", one), _ask("tag", other)) for one, other in ((-1, 1), (-2, -1), (1, 2))],
+    *[(_WORD, _ask("tag", *span)) for span in _NEAR],
+    *[(_WORD, _ask("word", place)) for place in (-1, 1, -2, 2)],
+    *[(_ask(fact), _ask("tag", place)) for fact in ("kind", "suffix 2") for place in (-1, 1)],
+    *[(_ask("word", place), _ask("tag", other)) for place in (-1, 1) for other in (-1, 1)],
+    *[(_WORD, _ask("tag", one), _ask("tag", other)) for one, other in ((-1, 1), (-2, -1), (1, 2))],
+]
+
+
+class BrillTagger(RulesTagger):
+    _method = "brill"
+
+
+def train_brill(
+    sentences: list[TaggedSentence], *, max_rules: int = 500, progress: Progress | None = None
+) -> BrillTagger:
+    max_rules = checks.whole_number("max_rules", max_rules, 0)
+    lexicon = Lexicon.from_counts(count_corpus(sentences))
+    lines = []
+    for done, line in zip(range(1, max_rules + 1), _learn(sentences, lexicon), strict=False):
+        lines.append(line)
+        if progress:
+            progress("Learning rules", done, max_rules)
+    return BrillTagger(lexicon, "".join(lines))
+
+
+def _learn(sentences: list[TaggedSentence], lexicon: Lexicon) -> Iterator[str]:
+    """The lines of the rule file, best rule first."""
+    gap = [(len(lexicon.forms), -1)] * REACH
+    pairs = [*gap]
+    for sentence in sentences:
+        pairs += [(lexicon.form_ids[word], lexicon.tag_ids[tag]) for word, tag in sentence]
+        pairs += gap
+    forms, gold = np.array(pairs, dtype=np.intc).T.copy()
+    facts = _facts(lexicon)
+    rows = list(facts)
+    learner = Learner(
+        np.stack([fact.of_form[forms] for fact in facts.values()]),
+        gold,
+        [[(rows.index(fact), first, last) for fact, first, last in asked] for asked in TEMPLATES],
+    )
+    while best := learner.apply_best(LEAST_SCORE):
+        template, values, old, new, mended, broken = best
+        tests = tuple(
+            _test(question, facts[question.fact].answers[value])
+            for question, value in zip(TEMPLATES[template], values, strict=True)
+        )
+        rule = Rule(lexicon.tags[old], lexicon.tags[new], tests)
+        yield f"{format_rule(rule)}  # mends {mended}, breaks {broken}\n"
+
+
+class _Fact(NamedTuple):
+    answers: list[str | None]  # None is "none of the others"
+    of_form: NDArray[np.intc]  # [forms + 1] an answer's index, or -1; last, for beyond a sentence
+
+
+def _facts(lexicon: Lexicon) -> dict[str, _Fact]:
+    """The corpus has no unknown words to learn from, so those seen once stand in for them."""
+    seen_once = lexicon.form_totals == 1
+    start = np.where(seen_once, lexicon.tag_totals.argmax(), lexicon.commonest_tags)
+    facts = {
+        "tag": _Fact([*lexicon.tags], np.append(start, -1).astype(np.intc)),
+        "word": _Fact([*lexicon.forms, None], np.arange(len(start) + 1, dtype=np.intc)),
+        "unknown": _Fact(["unknown", None], np.append(~seen_once, -1).astype(np.intc)),
+    }
+    for name, answer in SPELLING_FACTS.items():
+        ids: dict[str | None, int] = {}
+        of_form = [ids.setdefault(answer(form), len(ids)) for form in lexicon.forms]
+        facts[name] = _Fact([*ids], np.array([*of_form, -1], dtype=np.intc))
+    return facts
+
+
+def _test(question: Question, answer: str | None) -> Test:
+    fact, first, last = question
+    if fact in _KINDS:
+        kinds = (answer,) if answer else _KINDS[fact]
+        return Test("word", first, last, kinds=kinds, negated=not answer)
+    if fact in _AFFIXES:  # a word without an answer is shorter than the affix
+        glob = answer or "?" * int(fact.split()[1]) + "*"
+        return Test("word", first, last, (glob,), like=True, negated=not answer)
+    if answer is None:
+        return Test("word", first, last, kinds=("absent",))
+    return Test(fact, first, last, (answer,))

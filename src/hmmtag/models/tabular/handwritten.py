@@ -4,7 +4,7 @@ import json
 import math
 from collections.abc import Mapping
 from numbers import Real
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -13,16 +13,12 @@ from hmmtag.core.archive import ModelRecord
 from hmmtag.core.lexicon import Lexicon
 from hmmtag.core.limits import MAX_TAGS, SMALLEST_PROBABILITY
 from hmmtag.errors import ModelError, shown
-from hmmtag.models.markov.smoothing import Level
-from hmmtag.models.markov.transitions import Transitions
+from hmmtag.models.markov.transitions import Level, Transitions
 from hmmtag.models.tabular.model import TabularModel
 from hmmtag.models.tabular.tagger import TabularTagger, restore_transitions
 
-if TYPE_CHECKING:
-    from typing_extensions import Self
-
 Row = Mapping[str, float]
-Rows = Mapping[str, Row]
+Table = Mapping[str, Row]
 _KEYS = ("start", "transitions", "emissions", "end", "partial", "pair_transitions", "pair_end")
 _TOLERANCE = 1e-6
 
@@ -45,12 +41,12 @@ class HMM(TabularTagger):
         self,
         *,
         start: Row,
-        transitions: Rows,
-        emissions: Rows | None = None,
+        transitions: Table,
+        emissions: Table | None = None,
         end: Row | None = None,
         partial: bool = False,
-        pair_transitions: Mapping[str, Rows] | None = None,
-        pair_end: Rows | None = None,
+        pair_transitions: Mapping[str, Table] | None = None,
+        pair_end: Table | None = None,
     ) -> None:
         if emissions is None:
             names = [*_mapping("transitions", transitions), *_mapping("end", end or {})]
@@ -88,7 +84,7 @@ class HMM(TabularTagger):
         super().__init__(TabularModel(lexicon, chain.order, chain, lexicon.count, None), settings)
 
     @classmethod
-    def _restore(cls, record: ModelRecord, lexicon: Lexicon) -> "Self":
+    def _restore(cls, record: ModelRecord, lexicon: Lexicon) -> "HMM":
         model = cls.__new__(cls)
         cls._assemble(model, lexicon, *restore_transitions(record, lexicon))
         return model
@@ -167,14 +163,8 @@ class _Tables:
         symbols, states, values = zip(*sorted(entries), strict=True)
         ids = {symbol: index for index, symbol in enumerate(dict.fromkeys(symbols))}
         form = np.array([ids[symbol] for symbol in symbols], dtype=np.int64)
-        return Lexicon(
-            list(ids),
-            tuple(self.names),
-            form,
-            np.array(states, dtype=np.int64),
-            np.array(values),
-            respells=False,
-        )
+        tag = np.array(states, dtype=np.int64)
+        return Lexicon(list(ids), tuple(self.names), form, tag, np.array(values), respells=False)
 
 
 def _mapping(label: str, table: Any) -> Mapping[str, Any]:

@@ -1,20 +1,49 @@
-"""An HMM with plain transition and emission tables."""
+"""An HMM with plain tables: its guesses, the counts behind its factors, and its sampler."""
 
-from functools import cached_property, partial
-from typing import TYPE_CHECKING
+from bisect import bisect
+from collections.abc import Callable
+from functools import cached_property, lru_cache, partial
+from itertools import accumulate
 
 import numpy as np
 
-from hmmtag.core.arrays import Floats
+from hmmtag.core.arrays import Floats, row_starts
 from hmmtag.core.block import Batch
+from hmmtag.core.index import Index
 from hmmtag.core.lexicon import Lexicon
+from hmmtag.errors import ModelError, shown
 from hmmtag.models.markov.model import Guessing, MarkovModel, Sampler
-from hmmtag.models.markov.transitions import Transitions, Trigrams
-from hmmtag.models.tabular.scorer import TableModel, TableScorer
-from hmmtag.models.tabular.suffixes import SuffixModel
+from hmmtag.models.markov.trace import END, START, Factor, Feature, Tally
+from hmmtag.models.markov.transitions import Events, Transitions, Trigrams
+from hmmtag.models.tabular.scorer import TableModel, TableScorer, suffix_fingerprints
+from hmmtag.types import TaggedSentence
 
-if TYPE_CHECKING:
-    from hmmtag.models.markov.trace import Factor, Tally
+RARE = 10  # unknown words are taken to be like those seen at most this often
+
+_KEPT_NUMBERS = 1 << 21
+
+
+class SuffixModel:
+    """Guessing an unknown word's tag from its ending and capitalisation (Brants 2000).
+
+    Starting from `prior`, for each longer ending that is known:
+    g(tag) = (share of the tag among rare words with that ending + theta * g(tag)) / (1 + theta)
+    """
+
+    def __init__(self, lexicon: Lexicon, use_endings: bool = True) -> None:
+        """Without endings, the guess is just the corpus-wide tag distribution."""
+        self.prior = prior = lexicon.tag_totals / lexicon.tag_totals.sum()
+        # The paper's standard deviation, kept above 0 so that no tag is ruled out.
+        self.theta = max(float(prior.std(ddof=1)) if len(prior) > 1 else 0, 0.01)
+        entries = np.flatnonzero((lexicon.form_totals[lexicon.form] <= RARE) & use_endings)
+        forms = Batch.of_words(lexicon.forms[form] for form in lexicon.form[entries].tolist())
+        fingerprints, token = suffix_fingerprints(forms)
+        keys, ending = np.unique(fingerprints, return_inverse=True)
+        entry = entries[token]
+        events = Events.count_rows([ending], lexicon.tag[entry], lexicon.count[entry])
+        starts = row_starts(events.context, len(keys))
+        self.endings = Index(keys, starts[:-1], np.diff(starts))  # -> its run of `tag` and `share`
+        self.tag, self.share = events.outcome, events.count / events.totals[events.context]
 
 
 class TabularModel(MarkovModel):
@@ -42,18 +71,31 @@ class TabularModel(MarkovModel):
         return self._tables.scorer(batch, beam)
 
     def guess(self, batch: Batch, position: int, word: str) -> Guessing | None:
-        from hmmtag.models.tabular.clues import endings
-
         if not self._guesses:
             return None
         scorer = self.scorer(batch, 0)
-        clues = partial(endings, scorer, position, word)
-        return Guessing(scorer.explain_guess(position)[0], clues, by_weights=False)
+        features = partial(_endings, scorer, position, word)
+        return Guessing(scorer.explain_guess(position)[0], features, by_weights=False)
 
-    def tally(self, factor: "Factor") -> "Tally | None":
-        from hmmtag.models.tabular.tallies import tally_of
-
-        return tally_of(factor, self, self._add_k)
+    def tally(self, factor: Factor) -> Tally | None:
+        """None for a guess, and for a model that was not counted from tagged text."""
+        lexicon, trigrams = self.lexicon, self.trigrams
+        if trigrams is None or factor.kind == "score":
+            return None
+        if factor.kind == "emission":
+            (tag,) = factor.given
+            total = float(lexicon.tag_totals[lexicon.tag_ids[tag]])
+            return Tally(factor, lexicon.tag_counts(factor.outcome).get(tag, 0), total, None)
+        boundary = len(lexicon.tags)
+        ids = {START: boundary, END: boundary, **lexicon.tag_ids}
+        rows = trigrams.previous == ids[factor.given[-1]]
+        if len(factor.given) > 1:
+            rows &= trigrams.second_previous == ids[factor.given[0]]
+        may_end = self.has_end_state and factor.given[-1] != START
+        rows &= trigrams.tag < boundary + may_end
+        together = float(trigrams.count[rows & (trigrams.tag == ids[factor.outcome])].sum())
+        added = (self._add_k, boundary + may_end) if self._add_k else None
+        return Tally(factor, together, float(trigrams.count[rows].sum()), added)
 
     def why_no_path(self, word: str | None) -> str:
         if word is not None and not self._guesses and self.lexicon.find(word) is None:
@@ -74,6 +116,52 @@ class TabularModel(MarkovModel):
 
     @cached_property
     def sampler(self) -> Sampler:
-        from hmmtag.models.tabular.sampler import TableSampler
+        return TableSampler(self)
 
-        return TableSampler(self.lexicon, self.transitions, self.emitted)
+
+def _endings(scorer: TableScorer, position: int, word: str, tags: list[int]) -> list[Feature]:
+    """The guess after each longer ending that is known."""
+    features = []
+    known = scorer.explain_guess(position)[1]  # the empty ending counts too
+    for size in range(max(known, 1)):
+        shares = scorer.explain_guess(position, size)[0]
+        values = tuple(shares[tag] for tag in tags)
+        if size:
+            features.append(Feature('ends in "{}"', (word[-size:],), values))
+        else:
+            kind = "a rare word, " + ("capitalised" if word[:1].istitle() else "not capitalised")
+            features.append(Feature(kind if known else "any word", (), values))
+    return features
+
+
+class TableSampler:
+    """Draws a sentence at a time."""
+
+    def __init__(self, model: TabularModel) -> None:
+        lexicon, emitted = model.lexicon, model.emitted
+        self._tags, self._transitions = lexicon.tags, model.transitions
+        self._words = [[lexicon.forms[form] for form in forms] for forms, _ in emitted]
+        self._word_totals = [list(accumulate(shares)) or [0.0] for _, shares in emitted]
+        self._tag_totals = lru_cache(_KEPT_NUMBERS // len(self._tags))(self._running_totals)
+
+    def _running_totals(self, before: int, previous: int) -> list[float]:
+        row = self._transitions.row(previous, before)
+        return list(accumulate((row if self._transitions.has_end else row[:-1]).tolist()))
+
+    def __call__(self, random: Callable[[], float], max_length: int) -> list[TaggedSentence]:
+        sentence: TaggedSentence = []
+        before = previous = boundary = len(self._tags)
+        while len(sentence) < max_length:
+            totals = self._tag_totals(before, previous)
+            if not totals[-1]:  # an excerpt of larger tables, or an unsmoothed model, stops here
+                break
+            tag = bisect(totals, random() * totals[-1], 0, len(totals) - 1)
+            if tag == boundary:
+                break
+            totals = self._word_totals[tag]
+            if not totals[-1]:
+                raise ModelError(f"cannot sample: the state {shown(self._tags[tag])} emits nothing")
+            word = self._words[tag][bisect(totals, random() * totals[-1], 0, len(totals) - 1)]
+            sentence.append((word, self._tags[tag]))
+            before, previous = previous, tag
+        return [sentence]

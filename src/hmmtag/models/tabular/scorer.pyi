@@ -1,8 +1,13 @@
+import numpy as np
+from numpy.typing import NDArray
+
 from hmmtag.core.arrays import Floats, Ints
 from hmmtag.core.block import Batch, BatchScorer
 from hmmtag.core.index import Index
 from hmmtag.models.markov.transitions import Transitions
-from hmmtag.models.tabular.suffixes import SuffixModel
+from hmmtag.models.tabular.model import SuffixModel
+
+def suffix_fingerprints(batch: Batch) -> tuple[NDArray[np.uint64], Ints]: ...
 
 class TableModel:
     def __init__(

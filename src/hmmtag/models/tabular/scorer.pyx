@@ -1,17 +1,40 @@
 """Scores from plain tables: the textbook HMMs, hand-written ones, and those of Baum-Welch."""
 
 cimport cython
-from libc.stdint cimport int64_t, uint64_t
+from libc.stdint cimport int64_t, uint32_t, uint64_t
 
-from hmmtag.models.markov.chain cimport Contexts, contexts_of, refined
-from hmmtag.models.tabular.endings cimport LONGEST_SUFFIX, endings_of
+from hmmtag.core.block cimport STARTS_UPPER, Batch, BatchScorer, Token
+from hmmtag.core.fingerprint cimport empty_fingerprint, extended
 from hmmtag.core.index cimport Index, Slot, find
 from hmmtag.core.memory cimport Buffer, release, reserve
-from hmmtag.core.trie cimport Node, Trie
+from hmmtag.models.markov.trie cimport Contexts, Node, Trie, contexts_of, refined
 from hmmtag.trellis.scorer cimport Candidate, Edge, State
-from hmmtag.core.block cimport Batch, BatchScorer, Token
 
 import numpy as np
+
+cdef enum:
+    LONGEST_SUFFIX = 10
+
+
+cdef inline int endings_of(Batch batch, const Token* token, uint64_t* out) noexcept nogil:
+    """Fingerprints of a word's endings, from the empty one up, each with its capitalisation."""
+    cdef const uint32_t* end = batch.characters + token.start + token.length
+    cdef int length, longest = min(token.length, <int>LONGEST_SUFFIX)
+    out[0] = extended(empty_fingerprint(), token.casing & STARTS_UPPER)
+    for length in range(1, longest + 1):
+        out[length] = extended(out[length - 1], (end - length)[0])
+    return longest + 1
+
+
+def suffix_fingerprints(Batch batch not None):
+    """All endings of all tokens: (their fingerprints, the token of each)."""
+    cdef Py_ssize_t token, made = 0, total = batch.starts[batch.sentence_count]
+    cdef uint64_t[::1] fingerprints = np.empty(total * (LONGEST_SUFFIX + 1), dtype=np.uint64)
+    cdef int64_t[::1] counts = np.empty(total, dtype=np.int64)
+    for token in range(total):
+        counts[token] = endings_of(batch, batch.tokens + token, &fingerprints[made])
+        made += counts[token]
+    return np.asarray(fingerprints)[:made], np.repeat(np.arange(total, dtype=np.int64), counts)
 
 
 @cython.final

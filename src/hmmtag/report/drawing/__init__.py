@@ -1,1 +1,0 @@
-"""What all pages, pictures and terminal tables are made with."""

@@ -1,0 +1,202 @@
+"""An evaluation as terminal tables, and as one HTML page that needs no other file."""
+
+import math
+import sys
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from markupsafe import Markup
+from rich.cells import cell_len
+
+from hmmtag.evaluation.metrics import Evaluation, outcomes_of
+from hmmtag.evaluation.raw import RawEvaluation
+from hmmtag.evaluation.scores import Confusion, Scores, Spans, most_confused
+from hmmtag.evaluation.uncertainty import Calibration
+from hmmtag.report.formatting import (
+    MOST_ROWS,
+    WIDTH,
+    Block,
+    Table,
+    commonest,
+    percent,
+    shortened,
+    visible,
+)
+from hmmtag.report.svg import line_plot, render_template
+
+_CONFUSIONS = 10
+_LONGEST_HEADING = 6
+
+_MAP_TAGS = 50  # past this, a heat map is too large to read
+_LISTED_CONFUSIONS = 15
+_MISTAKES = 10  # for each pair of tags
+_SHADES = 6
+
+
+def tag_name(tag: str) -> str:
+    return tag or "(no path)"
+
+
+def accuracy_rows(result: Evaluation) -> Table:
+    classes = [
+        ("All tokens", result.tokens, "accuracy"),
+        ("Known words", result.known_tokens, "known_accuracy"),
+        ("Unknown words", result.unknown_tokens, "unknown_accuracy"),
+        ("Ambiguous words", result.ambiguous_tokens, "ambiguous_accuracy"),
+        ("Whole sentences", result.sentences, "sentence_accuracy"),
+    ]
+    systems = [result, result.baseline] if result.baseline else [result]
+    rows = [
+        [label, f"{count:,}", *(percent(getattr(system, name)) for system in systems)]
+        for label, count, name in classes
+        if count is not None
+    ]
+    return Table(["", "Count", "Accuracy", "Baseline"][: 2 + len(systems)], rows, "<>")
+
+
+def accuracy_notes(result: Evaluation) -> list[str]:
+    notes = []
+    if result.baseline:
+        notes.append("The baseline gives each word its most frequent tag in training.")
+    if interval := result.accuracy_interval:
+        low, high = map(percent, interval)
+        notes.append(f"95% interval of the accuracy: {low} to {high}.")
+    kappa = "n/a" if result.kappa is None else f"{result.kappa:.4f}"
+    notes.append(f"Cohen's kappa: {kappa}. Macro F1: {percent(result.macro_f1)}.")
+    return notes
+
+
+def tag_rows(result: Evaluation) -> Table:
+    commonest_first = sorted(result.by_tag.items(), key=lambda item: -item[1].gold)
+    return _score_rows("Tag", dict(commonest_first))
+
+
+def span_rows(spans: Spans) -> Table:
+    typed = {kind: scores for kind, scores in spans.by_type.items() if kind}
+    return _score_rows("Spans", {"All types": spans.overall, **typed})
+
+
+def raw_rows(raw: RawEvaluation) -> Table:
+    return _score_rows("", {"Sentences": raw.sentences, "Words": raw.words, "Tags": raw.tags})
+
+
+def coverage_rows(calibration: Calibration) -> Table:
+    rows = [
+        # Rounded down, so that the threshold as printed still keeps these tokens.
+        [f"{int(row.threshold * 1e4) / 1e4:.4f}", percent(row.coverage), percent(row.accuracy)]
+        for row in calibration.coverage
+    ]
+    return Table(["Confidence from", "Coverage", "Accuracy"], rows, ">")
+
+
+def _score_rows(heading: str, scores: Mapping[str, Scores]) -> Table:
+    rows = [
+        [name, f"{s.gold:,}", f"{s.predicted:,}", *map(percent, (s.precision, s.recall, s.f1))]
+        for name, s in scores.items()
+    ]
+    return Table([heading, "Gold", "Predicted", "Precision", "Recall", "F1"], rows, "<>")
+
+
+def evaluation_blocks(result: Evaluation) -> Iterator[Block]:
+    yield accuracy_rows(result)
+    yield accuracy_notes(result)
+    if result.spans:
+        yield span_rows(result.spans)
+    yield from commonest(tag_rows(result), MOST_ROWS)
+    if result.confusions:
+        rows = [*map(_confusion_row, result.confusions[:_CONFUSIONS])]
+        headers = ["Gold", "Predicted", "Errors", "Share", "Words"]
+        yield Table(headers, rows, "<<>><", "Commonest errors")
+        yield _matrix(result)
+    if calibration := result.calibration:
+        title = f"Confidence: expected calibration error {calibration.expected_error:.4f}"
+        yield coverage_rows(calibration)._replace(title=title)
+
+
+def raw_blocks(raw: RawEvaluation, result: Evaluation) -> Iterator[Block]:
+    yield raw_rows(raw)._replace(title="From raw text")
+    yield f"Given the gold words and sentences, {percent(result.accuracy)} of tags are right."
+
+
+def conll_table(scores: Mapping[str, Scores], from_text: bool) -> Block:
+    title = "CoNLL 2018 metrics, " + ("from raw text" if from_text else "given the gold words")
+    return _score_rows("", scores)._replace(title=title)
+
+
+def _confusion_row(confusion: Confusion) -> list[str]:
+    words = [f"{shortened(word, 30)} ({count:,})" for word, count in confusion.words.items()]
+    figures = f"{confusion.count:,}", percent(confusion.share, 1)
+    return [confusion.gold, tag_name(confusion.predicted), *figures, ", ".join(words[:3])]
+
+
+def _matrix(result: Evaluation) -> Block:
+    """As many of the most confused tags as fit."""
+    tags = most_confused(result.confusions)[: WIDTH // 4]
+    while len(tags) > 2 and _width(_matrix_cells(result, tags)) > WIDTH:
+        tags.pop()
+    headers, *rows = _matrix_cells(result, tags)
+    title = "Gold (rows) by predicted (columns)"
+    if not set(result.by_tag) <= set(tags):
+        title += f", for the {len(tags)} most confused tags"
+    return Table(headers, rows, "<>", title)
+
+
+def _matrix_cells(result: Evaluation, tags: list[str]) -> list[list[str]]:
+    names = headings = list(map(tag_name, tags))
+    if max(map(len, names)) > _LONGEST_HEADING:
+        headings = [str(number) for number in range(1, len(tags) + 1)]
+        names = [f"{number}:{name}" for number, name in zip(headings, names, strict=True)]
+    rows = [result.confusion_matrix.get(tag, {}) for tag in tags]
+    counts = [[str(row.get(tag, ".")) for tag in tags] for row in rows]
+    return [["", *headings], *([name, *row] for name, row in zip(names, counts, strict=True))]
+
+
+def _width(cells: list[list[str]]) -> int:
+    widths = [
+        max(cell_len(visible(cell)) for cell in column) for column in zip(*cells, strict=True)
+    ]
+    return min(widths[0], WIDTH // 2) + sum(width + 2 for width in widths[1:])
+
+
+def evaluation_page(result: Evaluation, raw: RawEvaluation | None, system: str, gold: str) -> str:
+    """`system` and `gold` name what was scored, and on what."""
+    tags = list(dict.fromkeys([*most_confused(result.confusions), *result.by_tag]))
+    mapped, mistakes = tags[:_MAP_TAGS], outcomes_of(result).sample_mistakes(_MISTAKES)
+    most = result.confusions[0].count if result.confusions else 1
+    errors: dict[tuple[str, str], dict[str, Any]] = {
+        pair: {
+            "id": f"errors-{rank}",
+            "confusion": confusion,
+            "shade": math.ceil(_SHADES * math.log1p(confusion.count) / math.log1p(most) - 1e-9),
+            "mistakes": mistakes[pair],
+        }
+        for rank, confusion in enumerate(result.confusions)
+        for pair in [(confusion.gold, confusion.predicted)]
+        if rank < _LISTED_CONFUSIONS or (pair[0] in mapped and pair[1] in mapped)
+    }
+    return render_template(
+        "evaluation.html.j2",
+        system=system,
+        gold=gold,
+        result=result,
+        raw=raw,
+        figures=sys.modules[__name__],  # the tables are those of the terminal
+        tags=mapped,
+        all_tags=len(tags),
+        errors=errors,
+        listed=list(errors.values())[:_LISTED_CONFUSIONS],
+        shades=_SHADES,
+        plots=_plots(result.calibration) if result.calibration else [],
+    )
+
+
+def _plots(calibration: Calibration) -> list[Markup]:
+    bins = [(100 * bin.confidence, 100 * bin.accuracy) for bin in calibration.bins]
+    lowest = 100 * calibration.bins[0].low
+    kept = [(100 * row.coverage, 100 * row.accuracy) for row in calibration.coverage]
+    series = {"measured": bins, "ideal": [(lowest, lowest), (100, 100)]}
+    kept_label, y_label = "Tokens kept, the surest first (%)", "Accuracy (%)"
+    return [
+        Markup(line_plot(series, "Accuracy against confidence", "Confidence (%)", y_label)),
+        Markup(line_plot({"accuracy": kept}, "Accuracy against coverage", kept_label, y_label)),
+    ]

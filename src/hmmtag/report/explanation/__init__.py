@@ -1,1 +1,0 @@
-"""Why a sentence got its tags: the numbers, and the ways to show them."""
