@@ -5,8 +5,8 @@ from pathlib import Path
 import pytest
 
 import hmmtag
+from hmmtag import compare
 from hmmtag.errors import DataError, OptionError
-from hmmtag.evaluation.comparison import compare
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 TRAINING = list(hmmtag.read_corpus(EXAMPLES / "tiny.conllu"))

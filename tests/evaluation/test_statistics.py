@@ -2,11 +2,12 @@
 
 import re
 import zipfile
+from dataclasses import astuple
 
 import pytest
 
 import hmmtag
-from hmmtag.evaluation.statistics import Unknown, corpus_stats
+from hmmtag import corpus_stats
 from hmmtag.io.mapping import load_mapping
 from hmmtag.io.tagsets import read_tagset
 
@@ -32,8 +33,8 @@ def test_counts():
 
 def test_unknown_words_each_way():
     stats, other = corpus_stats(CORPUS), corpus_stats([[("the", "X"), ("end", "N")]])
-    assert stats.unknown_to(other) == Unknown(5, 5 / 7, 3, 3 / 4)
-    assert other.unknown_to(stats) == Unknown(1, 1 / 2, 1, 1 / 2)
+    assert astuple(stats.unknown_to(other)) == (5, 5 / 7, 3, 3 / 4)
+    assert astuple(other.unknown_to(stats)) == (1, 1 / 2, 1, 1 / 2)
 
 
 @pytest.mark.parametrize("corpus", ["corpus.txt", [["an", "ox"]], CORPUS[0], [[("a", 1)]]])

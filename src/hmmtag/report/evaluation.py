@@ -1,7 +1,6 @@
 """An evaluation as terminal tables, and as one HTML page that needs no other file."""
 
 import math
-import sys
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -33,11 +32,11 @@ _MISTAKES = 10  # for each pair of tags
 _SHADES = 6
 
 
-def tag_name(tag: str) -> str:
+def _tag_name(tag: str) -> str:
     return tag or "(no path)"
 
 
-def accuracy_rows(result: Evaluation) -> Table:
+def _accuracy_table(result: Evaluation) -> Table:
     classes = [
         ("All tokens", result.tokens, "accuracy"),
         ("Known words", result.known_tokens, "known_accuracy"),
@@ -54,7 +53,7 @@ def accuracy_rows(result: Evaluation) -> Table:
     return Table(["", "Count", "Accuracy", "Baseline"][: 2 + len(systems)], rows, "<>")
 
 
-def accuracy_notes(result: Evaluation) -> list[str]:
+def _accuracy_notes(result: Evaluation) -> list[str]:
     notes = []
     if result.baseline:
         notes.append("The baseline gives each word its most frequent tag in training.")
@@ -66,21 +65,21 @@ def accuracy_notes(result: Evaluation) -> list[str]:
     return notes
 
 
-def tag_rows(result: Evaluation) -> Table:
+def _tag_table(result: Evaluation) -> Table:
     commonest_first = sorted(result.by_tag.items(), key=lambda item: -item[1].gold)
-    return _score_rows("Tag", dict(commonest_first))
+    return _score_table("Tag", dict(commonest_first))
 
 
-def span_rows(spans: Spans) -> Table:
+def _span_table(spans: Spans) -> Table:
     typed = {kind: scores for kind, scores in spans.by_type.items() if kind}
-    return _score_rows("Spans", {"All types": spans.overall, **typed})
+    return _score_table("Spans", {"All types": spans.overall, **typed})
 
 
-def raw_rows(raw: RawEvaluation) -> Table:
-    return _score_rows("", {"Sentences": raw.sentences, "Words": raw.words, "Tags": raw.tags})
+def _raw_table(raw: RawEvaluation) -> Table:
+    return _score_table("", {"Sentences": raw.sentences, "Words": raw.words, "Tags": raw.tags})
 
 
-def coverage_rows(calibration: Calibration) -> Table:
+def _coverage_table(calibration: Calibration) -> Table:
     rows = [
         # Rounded down, so that the threshold as printed still keeps these tokens.
         [f"{int(row.threshold * 1e4) / 1e4:.4f}", percent(row.coverage), percent(row.accuracy)]
@@ -89,7 +88,7 @@ def coverage_rows(calibration: Calibration) -> Table:
     return Table(["Confidence from", "Coverage", "Accuracy"], rows, ">")
 
 
-def _score_rows(heading: str, scores: Mapping[str, Scores]) -> Table:
+def _score_table(heading: str, scores: Mapping[str, Scores]) -> Table:
     rows = [
         [name, f"{s.gold:,}", f"{s.predicted:,}", *map(percent, (s.precision, s.recall, s.f1))]
         for name, s in scores.items()
@@ -98,11 +97,11 @@ def _score_rows(heading: str, scores: Mapping[str, Scores]) -> Table:
 
 
 def evaluation_blocks(result: Evaluation) -> Iterator[Block]:
-    yield accuracy_rows(result)
-    yield accuracy_notes(result)
+    yield _accuracy_table(result)
+    yield _accuracy_notes(result)
     if result.spans:
-        yield span_rows(result.spans)
-    yield from commonest(tag_rows(result), MOST_ROWS)
+        yield _span_table(result.spans)
+    yield from commonest(_tag_table(result), MOST_ROWS)
     if result.confusions:
         rows = [*map(_confusion_row, result.confusions[:_CONFUSIONS])]
         headers = ["Gold", "Predicted", "Errors", "Share", "Words"]
@@ -110,23 +109,23 @@ def evaluation_blocks(result: Evaluation) -> Iterator[Block]:
         yield _matrix(result)
     if calibration := result.calibration:
         title = f"Confidence: expected calibration error {calibration.expected_error:.4f}"
-        yield coverage_rows(calibration)._replace(title=title)
+        yield _coverage_table(calibration)._replace(title=title)
 
 
 def raw_blocks(raw: RawEvaluation, result: Evaluation) -> Iterator[Block]:
-    yield raw_rows(raw)._replace(title="From raw text")
+    yield _raw_table(raw)._replace(title="From raw text")
     yield f"Given the gold words and sentences, {percent(result.accuracy)} of tags are right."
 
 
 def conll_table(scores: Mapping[str, Scores], from_text: bool) -> Block:
     title = "CoNLL 2018 metrics, " + ("from raw text" if from_text else "given the gold words")
-    return _score_rows("", scores)._replace(title=title)
+    return _score_table("", scores)._replace(title=title)
 
 
 def _confusion_row(confusion: Confusion) -> list[str]:
     words = [f"{shortened(word, 30)} ({count:,})" for word, count in confusion.words.items()]
     figures = f"{confusion.count:,}", percent(confusion.share, 1)
-    return [confusion.gold, tag_name(confusion.predicted), *figures, ", ".join(words[:3])]
+    return [confusion.gold, _tag_name(confusion.predicted), *figures, ", ".join(words[:3])]
 
 
 def _matrix(result: Evaluation) -> Block:
@@ -142,7 +141,7 @@ def _matrix(result: Evaluation) -> Block:
 
 
 def _matrix_cells(result: Evaluation, tags: list[str]) -> list[list[str]]:
-    names = headings = list(map(tag_name, tags))
+    names = headings = list(map(_tag_name, tags))
     if max(map(len, names)) > _LONGEST_HEADING:
         headings = [str(number) for number in range(1, len(tags) + 1)]
         names = [f"{number}:{name}" for number, name in zip(headings, names, strict=True)]
@@ -179,8 +178,13 @@ def evaluation_page(result: Evaluation, raw: RawEvaluation | None, system: str, 
         system=system,
         gold=gold,
         result=result,
-        raw=raw,
-        figures=sys.modules[__name__],  # the tables are those of the terminal
+        raw=raw and _raw_table(raw),
+        accuracy=_accuracy_table(result),
+        notes=_accuracy_notes(result),
+        by_tag=_tag_table(result),
+        spans=result.spans and _span_table(result.spans),
+        coverage=result.calibration and _coverage_table(result.calibration),
+        tag_name=_tag_name,
         tags=mapped,
         all_tags=len(tags),
         errors=errors,

@@ -189,7 +189,7 @@ def test_pruning_is_reported_only_where_it_dropped_something():
 
 
 @pytest.mark.parametrize("sentence", [*SENTENCES[:2], "We met tHe x-ray's 12-ish Senatorx ."])
-def test_cue_weights_give_the_guess(sentence):
+def test_feature_weights_give_the_guess(sentence):
     guesses = hmmtag.load().explain(sentence.split())._trace.guesses
     assert guesses
     for guess in guesses:

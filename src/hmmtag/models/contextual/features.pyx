@@ -1,7 +1,7 @@
 """What a word's spelling says about its tag: the features of the guesser.
 
-A *form* is a word as it is written, and its *word* is the same without case. A feature is known by a
-fingerprint of its kind and content. Model files store these, so a kind's number never changes.
+A *form* is a word as it is written, and its *word* is the same without case. A feature is known by
+a fingerprint of its kind and content. Model files store these, so a kind's number never changes.
 """
 
 cimport cython

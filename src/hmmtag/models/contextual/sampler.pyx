@@ -30,8 +30,8 @@ cdef struct Outcome:
 
 
 @cython.final
-cdef class Level:
-    """A distribution for each context, less the `rest` that it leaves to the level below."""
+cdef class Multinomials:
+    """One level: a distribution for each context, less the `rest` left to the level below."""
 
     cdef const int[::1] starts
     cdef Outcome[::1] outcomes
@@ -60,7 +60,7 @@ cdef class Level:
                 self.outcomes[first + entry].guide = guide
 
     cdef void draw(self, const int* rows, int count, uint64_t* state, int* drawn) noexcept nogil:
-        """For each lane that has drawn nothing yet (-1): an outcome of its context, or -1 to pass."""
+        """For each lane that has drawn nothing yet (-1): an outcome of its row, or -1 to pass."""
         cdef int lanes[LANES]
         cdef int places[LANES]
         cdef double points[LANES]
@@ -104,14 +104,15 @@ cdef struct Lanes:  # the sentences that have not ended
     int tag[LANES]  # of the next
 
 
-cdef Level level_of(rows, count, rest):
-    return Level(rows.row_of_entry, rows.labels, count, rest)
+cdef Multinomials multinomials(rows, count, rest):
+    return Multinomials(rows.row_of_entry, rows.labels, count, rest)
 
 
 @cython.final
 cdef class ContextSampler:
     cdef EdgeTables tables
-    cdef Level tags_by_history, tags_by_word, uses_by_word, uses_by_tags, uses_by_tag, forms_by_use
+    cdef Multinomials tags_by_history, tags_by_word, forms_by_use
+    cdef Multinomials uses_by_word, uses_by_tags, uses_by_tag
     cdef list forms
     cdef tuple tags
     cdef double[:, ::1] rows
@@ -123,21 +124,21 @@ cdef class ContextSampler:
         self.tables, self.forms, self.tags = tables, lexicon.forms, lexicon.tags
         self.row_contexts = np.full(min(width * width, KEPT_NUMBERS // width), -1, dtype=np.intc)
         self.rows = np.empty((len(self.row_contexts), width))
-        self.tags_by_history = level_of(
+        self.tags_by_history = multinomials(
             contexts.after_history, contexts.after_history_count, contexts.history_rest
         )
-        self.tags_by_word = level_of(contexts.after, contexts.after_count, contexts.after_rest)
-        self.uses_by_word = level_of(contexts.pairs, contexts.pair_count, contexts.pair_rest)
+        self.tags_by_word = multinomials(contexts.after, contexts.after_count, contexts.after_rest)
+        self.uses_by_word = multinomials(contexts.pairs, contexts.pair_count, contexts.pair_rest)
         tag_pairs = np.searchsorted(
             contexts.tag_pairs.row_of_entry * width + contexts.tag_pairs.labels,
             before.labels.astype(np.int64) * width + uses.tag[before.row_of_entry],
         )
-        self.uses_by_tags = Level(
+        self.uses_by_tags = Multinomials(
             tag_pairs, before.row_of_entry, contexts.before_count,
             np.append(contexts.tag_pair_rest, 0),
         )
-        self.uses_by_tag = Level(uses.tag, every_use, uses.count, np.zeros(width))
-        self.forms_by_use = Level(
+        self.uses_by_tag = Multinomials(uses.tag, every_use, uses.count, np.zeros(width))
+        self.forms_by_use = Multinomials(
             uses.entries_of(words.of_form[lexicon.form], lexicon.tag), lexicon.form,
             lexicon.count, np.zeros(len(every_use)),
         )

@@ -6,7 +6,7 @@ Every estimator has the form  p(outcome | context) = add + keep * p_lower(outcom
 With T tags, id T is the edge of the sentence: as a context its start, as an outcome its end.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -34,14 +34,10 @@ class Events:
     @classmethod
     def count_rows(cls, contexts: list[Ints], outcome: Ints, count: Floats) -> "Events":
         entries = group(*contexts, outcome)
-        events = cls.of_sorted(entries.keys[:-1], entries.keys[-1], entries.total(count))
-        return replace(events, entry_of_row=entries.of_row)
-
-    @classmethod
-    def of_sorted(cls, contexts: list[Ints], outcome: Ints, count: Floats) -> "Events":
-        """For rows that are already distinct and sorted."""
-        distinct, rows = group(*contexts), np.arange(len(count), dtype=np.int64)
-        return cls(distinct.keys, distinct.of_row, outcome, count, distinct.total(count), rows)
+        *columns, outcome = entries.keys
+        distinct, count = group(*columns), entries.total(count)
+        totals = distinct.total(count)
+        return cls(distinct.keys, distinct.of_row, outcome, count, totals, entries.of_row)
 
 
 @dataclass(frozen=True)
@@ -59,19 +55,15 @@ class Level:
         nothing = np.zeros(0, dtype=np.int64)
         return cls([nothing] * context_length, np.zeros(0), nothing, nothing, np.zeros(0))
 
-    def find(self, context: tuple[int, ...]) -> tuple[float, slice]:
-        """One context's `keep` and its entries."""
+    def apply(self, context: tuple[int, ...], lower: Floats) -> Floats:
+        """The distribution in one context, given the lower one."""
         first, last = 0, len(self.keep)
         for column, value in zip(self.contexts, context, strict=True):
             first, last = first + np.searchsorted(column[first:last], [value, value + 1])
         if first == last:
-            return 1.0, slice(0)
-        return self.keep[first], slice(*np.searchsorted(self.context, [first, first + 1]))
-
-    def apply(self, context: tuple[int, ...], lower: Floats) -> Floats:
-        """The distribution in one context, given the lower one."""
-        keep, entries = self.find(context)
-        row = keep * lower
+            return lower.copy()
+        entries = slice(*np.searchsorted(self.context, [first, first + 1]))
+        row: Floats = self.keep[first] * lower
         row[self.outcome[entries]] += self.add[entries]
         return row
 

@@ -34,14 +34,15 @@ cdef class Trie:
         """Every label must be below `width`."""
         columns, self.levels = [np.concatenate(column) for column in zip(*self.levels)], None
         # Entry i of each column describes the node with the id ROOT + 1 + i.
-        cdef const int64_t[::1] parents = columns[0] - <int>ROOT, labels = columns[1]
+        parent_rows = columns[0] - <int>ROOT
+        cdef const int64_t[::1] parents = parent_rows, labels = columns[1]
         cdef const double[::1] keep = columns[2], add = columns[3]
         cdef Py_ssize_t entry, count = parents.shape[0]
         for entry in range(count):
             if not (0 <= parents[entry] <= entry and 0 <= labels[entry] < width):
                 raise ValueError("a node is out of order or out of range")
         cdef int[::1] offsets = np.zeros(count + 1, dtype=np.intc)
-        cdef Py_ssize_t size = find_offsets(columns[0] - <int>ROOT, columns[1], width, offsets) + width
+        cdef Py_ssize_t size = find_offsets(parent_rows, columns[1], width, offsets) + width
         cdef int[::1] places = np.empty(count + 1, dtype=np.intc)
         cdef unsigned char[::1] memory = table_memory(size * sizeof(Node))
         cdef Node* nodes = <Node*>&memory[0]

@@ -133,26 +133,23 @@ cdef class Learner:
 
     cdef int[:, ::1] facts
     cdef const int[::1] gold
-    cdef Template* templates
+    cdef Template templates[MAX_CONTEXTS]
     cdef int template_count
     cdef Index contexts  # key -> (words in the context whose tag is right, its first fix or 0)
     cdef Fix* fixes  # from 1
     cdef int* scores  # beside `fixes`
     cdef Py_ssize_t fix_count
-    cdef Buffer template_buffer, fix_buffer, score_buffer
+    cdef Buffer fix_buffer, score_buffer
 
     def __init__(self, facts, gold, templates):
         cdef Template* template
         cdef Py_ssize_t position
         self.facts, self.gold = facts, gold
-        self.templates = <Template*>reserve(
-            &self.template_buffer, len(templates) * sizeof(Template)
-        )
         widths = [last - first + 1 for tests in templates for _, first, last in tests]
         if sum(widths) > MAX_CONTEXTS or max(map(len, templates)) > MAX_TESTS:
             raise ValueError("too many templates, or too many tests in one")
         for tests in templates:
-            template = self.templates + self.template_count
+            template = &self.templates[self.template_count]
             template.size = len(tests)
             for index, (row, first, last) in enumerate(tests):
                 template.row[index], template.place[index] = row, first
@@ -165,7 +162,6 @@ cdef class Learner:
             self.count(position, 1)
 
     def __dealloc__(self):
-        release(&self.template_buffer)
         release(&self.fix_buffer)
         release(&self.score_buffer)
 
@@ -213,7 +209,7 @@ cdef class Learner:
 
     cdef inline int fill(self, int number, Py_ssize_t position, Context* out) noexcept:
         """The distinct ways to fill a template at a word; returns how many."""
-        cdef const Template* template = self.templates + number
+        cdef const Template* template = &self.templates[number]
         cdef int index, earlier, made = 0, last = template.size - 1
         cdef const int* span = &self.facts[template.row[last], position + template.place[last]]
         cdef Py_ssize_t place

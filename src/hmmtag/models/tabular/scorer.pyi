@@ -5,7 +5,6 @@ from hmmtag.core.arrays import Floats, Ints
 from hmmtag.core.block import Batch, BatchScorer
 from hmmtag.core.index import Index
 from hmmtag.models.markov.transitions import Transitions
-from hmmtag.models.tabular.model import SuffixModel
 
 def suffix_fingerprints(batch: Batch) -> tuple[NDArray[np.uint64], Ints]: ...
 
@@ -18,7 +17,7 @@ class TableModel:
         tag: Ints,
         emission: Floats,
         tag_totals: Floats | None,
-        suffixes: SuffixModel | None,
+        suffixes: object,  # a SuffixModel, or None
     ) -> None: ...
     def scorer(self, batch: Batch, beam: float) -> TableScorer: ...
 
