@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from toy_models import CORPUS
 
 import hmmtag
-from hmmtag import archive
+from hmmtag.core import archive
 from hmmtag.models.loading import decode_model
 from hmmtag.models.registry import METHODS
 from hmmtag.pipeline.tagger import model_bytes

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import invented_treebank as invented
 import numpy as np
+import numpy.ma  # NumPy imports this lazily, which fails once its functions are replaced
 import pytest
 from toy_models import CORPUS
 
@@ -17,6 +18,8 @@ MAKERS = {"arange": 3, "array": 1, "asarray": 1, "full": 2, "cumsum": 2, "where"
 
 
 def is_wide(value):
+    if hasattr(value, "memview"):  # Cython's view of an array keeps that array's type
+        value = value.base
     return isinstance(value, np.ndarray | np.generic) and value.dtype == np.int64
 
 
