@@ -3,6 +3,10 @@
 from functools import cache
 
 import pytest
+from hmmtag.pipeline.annotation import Annotator
+from hmmtag.pipeline.passages import PassageTagger
+from hmmtag.pipeline.tasks import Tools
+from hmmtag.tokenize.spaced import cut_at_spaces
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from toy_models import CORPUS
@@ -10,11 +14,7 @@ from toy_models import CORPUS
 import hmmtag
 from hmmtag.io.formats import tokens
 from hmmtag.io.reading import ReadOptions
-from hmmtag.pipeline.annotation import Annotator
 from hmmtag.pipeline.job import plan_job
-from hmmtag.pipeline.passages import PassageTagger
-from hmmtag.pipeline.tasks import Tools
-from hmmtag.tokenize.spaced import cut_at_spaces
 
 PARTS = [
     *["The", "old", "can", "fish", "don’t", "é", "e\u0301", "日本", "🙂", "1", "word", "A/B", "x*"],

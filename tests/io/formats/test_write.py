@@ -6,13 +6,13 @@ import json
 
 import conllu
 import pytest
+from hmmtag.io.writing import Writer, render
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from hmmtag import HmmtagError
 from hmmtag.core.sentence import Sentence
 from hmmtag.io.reading import read_sentences
-from hmmtag.io.writing import Writer, render
 
 AWKWARD = [
     *'/_#|",;[]()= \t\n\u00a0\u2028\ufeff',

@@ -6,8 +6,8 @@ import invented_treebank as invented
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-
 from splitting import feed
+
 import hmmtag
 from hmmtag.models.whole_text.lemmatiser import Lemmatiser
 from hmmtag.pipeline.tagger import new_splitter

@@ -5,10 +5,10 @@ from pathlib import Path
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from splitting import feed
 
 import hmmtag
 from hmmtag.pipeline.tagger import new_splitter
-from splitting import feed
 from hmmtag.tokenize.english.sentences import EnglishSplitter
 from hmmtag.tokenize.splitter import SpaceSplitter
 
@@ -16,7 +16,9 @@ LEARNED = hmmtag.load(Path(__file__).parents[2] / "frozen" / "whole-text-v2.hmmt
 
 
 def cut(text, splitter=None):
-    return " ‖ ".join("|".join(each.words) for each in feed(splitter or EnglishSplitter(), text, True))
+    return " ‖ ".join(
+        "|".join(each.words) for each in feed(splitter or EnglishSplitter(), text, True)
+    )
 
 
 @pytest.mark.parametrize(
@@ -83,7 +85,11 @@ PARTS = [
     "&#x1f600;",
     "\r\n",
 ]
-SPLITTERS = [EnglishSplitter, lambda by_line: SpaceSplitter(), lambda by_line: new_splitter(LEARNED, by_line)]
+SPLITTERS = [
+    EnglishSplitter,
+    lambda by_line: SpaceSplitter(),
+    lambda by_line: new_splitter(LEARNED, by_line),
+]
 
 
 @pytest.mark.parametrize("new", SPLITTERS)

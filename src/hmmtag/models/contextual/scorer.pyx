@@ -11,7 +11,7 @@ from hmmtag.models.contextual.candidates cimport COUNT_BITS, CandidateTable
 from hmmtag.models.contextual.edges cimport EdgeTables, Mix, emission_ratio, transition
 from hmmtag.models.contextual.emissions cimport EmissionModel
 from hmmtag.models.contextual.features cimport Observation
-from hmmtag.models.markov.chain cimport Contexts, contexts_of, refined
+from hmmtag.models.markov.trie cimport Contexts, contexts_of, refined
 from hmmtag.trellis.scorer cimport Edge, Scorer, State
 
 

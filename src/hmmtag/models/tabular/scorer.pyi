@@ -1,9 +1,12 @@
+import numpy as np
+from numpy.typing import NDArray
+
 from hmmtag.core.arrays import Floats, Ints
 from hmmtag.core.block import Block
 from hmmtag.core.index import Index
 from hmmtag.models.markov.transitions import Transitions
-from hmmtag.models.tabular.suffixes import SuffixModel
-from hmmtag.trellis.scorer import Scorer
+
+def suffix_fingerprints(block: Block) -> tuple[NDArray[np.uint64], Ints]: ...
 
 class TableModel:
     def __init__(
@@ -14,7 +17,7 @@ class TableModel:
         tag: Ints,
         emission: Floats,
         tag_totals: Floats | None,
-        suffixes: SuffixModel | None,
+        suffixes: object,  # a SuffixModel, or None
     ) -> None: ...
     def scorer(self, block: Block, beam: float) -> TableScorer: ...
 
