@@ -3,6 +3,7 @@ from numpy.typing import NDArray
 
 from hmmtag.core.arrays import Floats, Ints
 from hmmtag.core.block import Block
+from hmmtag.trellis.scorer import Scorer
 from hmmtag.core.index import Index
 from hmmtag.models.markov.transitions import Transitions
 
