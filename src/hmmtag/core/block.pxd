@@ -48,7 +48,8 @@ cdef class Block:
     cdef Py_ssize_t spelled_count
     cdef Buffer start_buffer, sentence_buffer, word_buffer, token_buffer
     cdef str text_so_far
-    cdef list given  # the caller's own words, a tuple a sentence
+    cdef list given  # the caller's own words, a list or tuple a sentence
+    cdef bint has_subclasses  # of str, among them
     cdef public dict columns
     cdef public str source
     cdef public object fields, markup, conllu, table, rows
@@ -57,7 +58,7 @@ cdef class Block:
 
     cdef Sentence* open_sentence(self, Text text, Py_ssize_t most_words) except NULL nogil
     cdef int make_room(self, Py_ssize_t more_words) except -1 nogil
-    cdef int copy_words(self, tuple words) except -1
+    cdef int copy_words(self, words) except -1
     cdef int make_tokens(self, Memo respell, bint directed_quotes) except -1 nogil
 
     cdef inline Word* add_word(self, int64_t start, int64_t end) noexcept nogil:
@@ -71,6 +72,3 @@ cdef class Block:
 
     cdef inline Text text_of(self, Span span) noexcept nogil:
         return Text(self.characters.data + span.start, span.end - span.start)
-
-
-cdef void prefetch_words(list sentences, Py_ssize_t index) noexcept

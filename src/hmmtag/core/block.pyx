@@ -5,7 +5,7 @@ cimport cython
 from cpython.sequence cimport PySequence_Fast_GET_SIZE, PySequence_Fast_ITEMS
 from cpython.unicode cimport PyUnicode_DATA, PyUnicode_GET_LENGTH, PyUnicode_KIND
 from libc.stdint cimport uint8_t, uint64_t
-from libc.string cimport memcmp
+from libc.string cimport memcmp, memcpy, memset
 
 from hmmtag.core.fingerprint cimport fingerprint_of, is_space
 from hmmtag.core.index cimport Index, find
@@ -40,10 +40,11 @@ cdef class Block:
     def __init__(self, sentences=None, spelling=None):
         cdef Py_ssize_t index
         if sentences is not None:
-            self.given = list(sentences)
+            self.given = [as_sequence(sentence) for sentence in sentences]
+            self.make_room(total := sum(map(len, self.given)))
+            room_for(&self.characters, 5 * total)
             for index in range(len(self.given)):
                 prefetch_words(self.given, index + 2)
-                self.given[index] = as_tuple(self.given[index])
                 self.open_sentence(Text(&SPACE, 0), 0)
                 self.copy_words(self.given[index])
             self.spell(spelling)
@@ -80,18 +81,16 @@ cdef class Block:
         self.words = <Word*>reserve(&self.word_buffer, more_words * sizeof(Word))
         return 0
 
-    cdef int copy_words(self, tuple words) except -1:
+    cdef int copy_words(self, words) except -1:
+        """From a list or a tuple."""
         cdef Py_ssize_t index, start, length, shift = self.sentences[self.sentence_count - 1].shift
-        cdef const uint8_t* letters
-        cdef uint32_t* out
-        self.make_room(len(words))
-        for word in words:
+        self.make_room(PySequence_Fast_GET_SIZE(words))
+        for index in range(PySequence_Fast_GET_SIZE(words)):
+            word = <object>PySequence_Fast_ITEMS(words)[index]
             start, length = self.characters.size, checked_length(word)
-            if PyUnicode_KIND(word) == 1:  # nearly always, and quicker here than by a call
-                letters, out = <uint8_t*>PyUnicode_DATA(word), room_for(&self.characters, length)
-                for index in range(length):
-                    out[index] = letters[index]
-                self.characters.size += length
+            self.has_subclasses |= type(word) is not str
+            if type(word) is str and 0 < length <= 8 and PyUnicode_KIND(word) == 1:
+                append_short(&self.characters, <uint8_t*>PyUnicode_DATA(word), length)
             else:
                 append_str(&self.characters, <str>word)
             self.add_word(start + shift, start + length + shift)
@@ -291,19 +290,19 @@ cdef int join_with_spaces(Block block, Span* text, Word* words, Py_ssize_t count
 
 cpdef tuple as_words(sentence):
     """A sentence as a tuple of strings, or the error that says what is wrong with it."""
-    cdef tuple words = as_tuple(sentence)
+    cdef tuple words = tuple(as_sequence(sentence))
     for word in words:
         checked_length(word)
     return words
 
 
-cdef inline tuple as_tuple(sentence):
+cdef inline as_sequence(sentence):
     if type(sentence) is not list and isinstance(sentence, (str, bytes)):
         raise TypeError(
             "a sentence is a list of words, not a single string. "
             "For raw text, use tag_text or tag_texts."
         )
-    cdef tuple words = tuple(sentence)
+    words = sentence if type(sentence) is list else tuple(sentence)
     if len(words) > max_tokens:
         raise DataError(f"a sentence of {len(words):,} tokens is over the limit of {max_tokens:,}")
     return words
@@ -321,11 +320,26 @@ def refuse(word):
     raise DataError(f"a token of {len(word):,} characters is over the limit of {max_characters:,}")
 
 
+cdef inline int append_short(CodePoints* string, const uint8_t* word, Py_ssize_t size) except -1:
+    """Up to 8 letters, without a loop whose end the processor would have to guess. The bytes that
+    are read before the word are its string's header."""
+    cdef uint8_t letters[16]
+    cdef uint32_t* out = room_for(string, 8)
+    cdef int index
+    memcpy(letters, word + size - 8, 8)
+    memset(letters + 8, 0, 8)
+    for index in range(8):
+        out[index] = letters[8 - size + index]
+    string.size += size
+    return 0
+
+
 cdef void prefetch_words(list sentences, Py_ssize_t index) noexcept:
     """A large text's strings are not in the cache."""
     cdef const char** words
     cdef Py_ssize_t position
-    if index < len(sentences) and type(sentence := sentences[index]) in (list, tuple):
+    if index < len(sentences):
+        sentence = sentences[index]
         words = <const char**>PySequence_Fast_ITEMS(sentence)
         for position in range(min(PySequence_Fast_GET_SIZE(sentence), 100)):
             prefetch(words[position])

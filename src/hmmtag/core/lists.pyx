@@ -1,15 +1,17 @@
 """The writer of Python's lists and tuples. Making them costs as much as tagging does, and most of
 that is the cyclic collector's, so it is kept away from them."""
 
-from cpython.list cimport PyList_New, PyList_SET_ITEM
+from cpython.list cimport PyList_GET_ITEM, PyList_New, PyList_SET_ITEM
+from cpython.object cimport PyObject
 from cpython.ref cimport Py_INCREF
-from cpython.unicode cimport PyUnicode_DATA, PyUnicode_GET_LENGTH, PyUnicode_KIND
-from libc.stdint cimport uint16_t, uint64_t
-from libc.string cimport memcmp
+from cpython.sequence cimport PySequence_Fast_GET_SIZE, PySequence_Fast_ITEMS
+from libc.stdint cimport uint64_t
 
-from hmmtag.core.block cimport Block, Word, prefetch_words
+from hmmtag.core.block cimport Block, Word
+from hmmtag.core.fingerprint cimport extended
 from hmmtag.core.memory cimport prefetch
 from hmmtag.core.text cimport as_str
+from hmmtag.core.tokens cimport Token
 
 cdef extern from "Python.h":
     """
@@ -35,14 +37,12 @@ cdef extern from "Python.h":
     void PyObject_GC_UnTrack(void* container)
 
 cdef enum:
-    PAIRS_AHEAD = 1024  # bytes. New pairs mostly follow each other in memory.
     SLOTS = 1 << 12
     LONGEST_SHARED_WORD = 20
 
 
-cdef struct Slot:  # a few more bits of the keys, which spare most misses a look at the objects
-    uint16_t held
-    uint16_t last_missed
+cdef struct Slot:  # keys, each of a word's fingerprint and a tag's address
+    uint64_t held, last_missed
 
 
 # The common (word, tag) pairs. One takes its slot by missing there twice in a row.
@@ -57,8 +57,9 @@ def tag_lists(Block block not None, bint as_pairs):
     walk a growing result again and again, for a sixth of the time of tagging.
     """
     cdef const int[::1] ids = block.columns["tag"].ids
-    cdef tuple words, names = block.columns["tag"].names
-    cdef Py_ssize_t sentence, position, word = 0
+    cdef tuple names = block.columns["tag"].names
+    cdef Py_ssize_t sentence, word, first, size, place
+    cdef PyObject** words
     cdef list row, rows = []
     if len(ids) != block.spelled_count or len(block.given) != block.sentence_count:
         raise ValueError("one tag a word is needed")
@@ -66,20 +67,21 @@ def tag_lists(Block block not None, bint as_pairs):
     cdef bint was_collecting = PyGC_Disable()
     try:
         for sentence in range(block.sentence_count):
-            words, row = block.given[sentence], PyList_New(len(<tuple>block.given[sentence]))
-            if as_pairs:
-                prefetch_words(block.given, sentence + 1)
-            for position in range(len(words)):
+            first, size = block.starts[sentence], PySequence_Fast_GET_SIZE(block.given[sentence])
+            if first + size != block.starts[sentence + 1]:
+                raise RuntimeError("a sentence changed while it was being tagged")
+            words, row = PySequence_Fast_ITEMS(block.given[sentence]), PyList_New(size)
+            for word in range(size if as_pairs else 0):
+                prefetch(words[word])
+                place = key_of(block, first + word, names[ids[first + word]]) % SLOTS
+                prefetch(slots + place)
+                prefetch(PyList_GET_ITEM(common_pairs, place))
+            for word in range(first, first + size):
                 item = names[ids[word]]
-                if as_pairs and block.sentence_count == 1:
-                    key = block.tokens[word].fingerprint + ids[word]
-                    item = shared_pair(words[position], item, key)
-                elif as_pairs:
-                    item = new_pair(words[position], item)
-                    prefetch(<char*><void*>item + <int>PAIRS_AHEAD)
+                if as_pairs:
+                    item = pair_of(block, word, words[word - first], item)
                 Py_INCREF(item)
-                PyList_SET_ITEM(row, position, item)
-                word += 1
+                PyList_SET_ITEM(row, word - first, item)
             PyObject_GC_UnTrack(<void*>row)
             rows.append(row)
     finally:
@@ -96,35 +98,25 @@ def finished(list rows not None):
     return rows
 
 
-cdef inline tuple shared_pair(word, tag, uint64_t key):
-    """Every new tuple brings the collector's next walk nearer, so common pairs are made once.
-    `key` is any hash of the two."""
-    cdef tuple pair
-    cdef Py_ssize_t place = key & (SLOTS - 1)
-    cdef Slot* slot = slots + place
-    cdef uint16_t mark = key >> 48
-    if not PyUnicode_CheckExact(word):
-        return word, tag
-    if slot.held == mark:
-        pair = <tuple>common_pairs[place]
-        if pair[1] is tag and is_same(pair[0], word):
-            slot.last_missed = 0
-            return pair
-    pair = new_pair(word, tag)
-    if slot.last_missed == mark and PyUnicode_GET_LENGTH(word) <= LONGEST_SHARED_WORD:
-        common_pairs[place], slot.held = pair, mark
-    slot.last_missed = mark
+cdef inline uint64_t key_of(Block block, Py_ssize_t word, tag) noexcept:
+    return extended(block.tokens[word].fingerprint, <size_t><void*>tag)
+
+
+cdef inline tuple pair_of(Block block, Py_ssize_t index, PyObject* word, tag):
+    """Common pairs are made once, which saves memory, and the time of the collector's walks."""
+    cdef const Token* token = block.tokens + index
+    cdef uint64_t key = key_of(block, index, tag)
+    cdef Slot* slot = slots + key % SLOTS
+    if block.has_subclasses or token.start != block.words[index].form.start:  # or it is respelled
+        return new_pair(<object>word, tag)
+    if slot.held == key:
+        slot.last_missed = 0
+        return <tuple>common_pairs[key % SLOTS]
+    cdef tuple pair = new_pair(<object>word, tag)
+    if slot.last_missed == key and token.length <= LONGEST_SHARED_WORD:
+        common_pairs[key % SLOTS], slot.held = pair, key
+    slot.last_missed = key
     return pair
-
-
-cdef inline bint is_same(known, word) noexcept:
-    cdef Py_ssize_t length = PyUnicode_GET_LENGTH(word)
-    cdef int kind = PyUnicode_KIND(word)
-    return (
-        PyUnicode_GET_LENGTH(known) == length
-        and PyUnicode_KIND(known) == kind
-        and memcmp(PyUnicode_DATA(known), PyUnicode_DATA(word), length * kind) == 0
-    )
 
 
 def record_lists(type kind not None, Block block not None, columns, bint whole_tokens):

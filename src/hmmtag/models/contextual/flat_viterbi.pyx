@@ -82,7 +82,7 @@ cdef class FlatDecoder:
     cdef int decode_group(self, Py_ssize_t first, Py_ssize_t last) except -1 nogil:
         cdef const Py_ssize_t* starts = self.general.sentence_starts
         cdef Lane* lanes = self.lanes
-        cdef int index, ahead, active
+        cdef int index, opposite, ahead, active
         cdef const Choice* choices = self.chooser.choose(first, last)
         for index in range(min(starts[last] - starts[first], <Py_ssize_t>AHEAD)):
             ask_for_rows(self.tables, choices + index)
@@ -91,7 +91,8 @@ cdef class FlatDecoder:
             index, ahead = 0, 2 if active > 2 else AHEAD
             while index < active:
                 ask_for_rows(self.tables, lanes[index].choice + ahead)
-                ask_for_edges(self.tables, lanes + (index + active // 2) % active)
+                opposite = index + (active >> 1)
+                ask_for_edges(self.tables, lanes + (opposite - active * (opposite >= active)))
                 if not self.advance(lanes + index):
                     active -= 1
                     lanes[index], lanes[active] = lanes[active], lanes[index]
