@@ -18,8 +18,8 @@ MAKERS = {"arange": 3, "array": 1, "asarray": 1, "full": 2, "cumsum": 2, "where"
 
 
 def is_wide(value):
-    if hasattr(value, "memview"):  # Cython's view of an array keeps that array's type
-        value = value.base
+    if hasattr(value, "suboffsets"):  # a view of an array, such as Cython's, keeps its type
+        value = np.asanyarray(value)
     return isinstance(value, np.ndarray | np.generic) and value.dtype == np.int64
 
 

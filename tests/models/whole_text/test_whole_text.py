@@ -9,7 +9,6 @@ from hypothesis import strategies as st
 from splitting import feed
 
 import hmmtag
-from hmmtag.models.whole_text.lemmatiser import Lemmatiser
 from hmmtag.pipeline.tagger import new_splitter
 
 FROZEN = Path(__file__).parents[2] / "frozen" / "whole-text-v2.hmmtag"
@@ -69,10 +68,29 @@ def test_columns_that_the_treebank_lacks_are_left_out():
     assert tiny.annotate("The dog barks.")[0][1][:5] == ("dog", None, "NOUN", "NN", None)
 
 
-def test_a_lemma_that_shares_nothing_with_its_form_teaches_no_edit():
-    lemmatiser = Lemmatiser.learn([(("-elle", "PRON", "_", "_"), "lui")])
-    found = lemmatiser.tables.of_words(["-elle", "-t-elle"], ["PRON", "PRON"], None, None)
-    assert found == ["lui", "-t-elle"]
+def lemmas_after_learning(folder, lemmas, text):
+    """Of the text's words, by a model that has seen only these forms and their lemmas."""
+    rows = [f"{at}\t{form}\t{lemmas[form]}\tX" + "\t_" * 6 for at, form in enumerate(lemmas, 1)]
+    (folder / "t.conllu").write_text("\n".join(rows) + "\n\n", "utf-8")
+    return [word.lemma for word in hmmtag.train_treebank(folder / "t.conllu").annotate(text)[0]]
+
+
+def test_a_lemma_that_shares_nothing_with_its_form_teaches_no_edit(tmp_path):
+    lemmas = {"elle": "lui", "et": "et"}
+    assert lemmas_after_learning(tmp_path, lemmas, "elle telle") == ["lui", "telle"]
+
+
+def test_no_word_takes_the_lemma_of_an_unrelated_one(tmp_path):
+    """Hashed carelessly, one wide character is the same as two narrow ones: 歯 and ok."""
+    lemmas = {form: form for form in map(chr, range(0x6B61, 0x6B7B))}
+    words = [first + "k" for first in "abcdefghijklmnopqrstuvwxyz"]
+    assert lemmas_after_learning(tmp_path, lemmas, " ".join(words)) == words
+
+
+def test_the_frozen_model_annotates_as_its_release_did():
+    tagger = hmmtag.load(FROZEN)
+    for text, expected in json.loads(FROZEN.with_suffix(".json").read_text("utf-8")).items():
+        assert [[list(word) for word in words] for words in tagger.annotate(text)] == expected
 
 
 def test_english_knows_irregular_forms():
