@@ -9,6 +9,8 @@ from fnmatch import fnmatch
 from pathlib import Path
 
 import hmmtag
+from hmmtag.evaluation.raw import text_of
+from hmmtag.io.reading import read_sentences
 from hmmtag.types import TaggedSentence
 
 Corpus = list[TaggedSentence]
@@ -35,12 +37,20 @@ def folder() -> Path:
     return Path(os.environ["HMMTAG_CORPORA"])
 
 
+def treebank(name: str, split: str) -> Path:
+    return folder() / f"{name}-ud-{split}.conllu.gz"
+
+
+def raw_text(name: str, split: str) -> str:
+    return text_of(list(read_sentences(treebank(name, split), tagged=True)))
+
+
 def load(name: str) -> tuple[Corpus, Corpus, Corpus]:
     """(train, dev, test). Brown and WSJ have no dev split, and every tenth file is for testing."""
     if name in _TREEBANKS:
-        treebank, column = _TREEBANKS[name]
+        stem, column = _TREEBANKS[name]
         train, dev, test = (
-            list(hmmtag.read_corpus(folder() / f"{treebank}-ud-{split}.conllu.gz", column=column))
+            list(hmmtag.read_corpus(treebank(stem, split), column=column))
             for split in ("train", "dev", "test")
         )
         return train, dev, test

@@ -1,6 +1,6 @@
 """How memory and time grow with the input. It takes several minutes and 2 GB of temporary files.
 
-python benchmarks/growth.py [PART]...      parts: tagging, tables, training, tagset
+python benchmarks/growth.py [PART]...      parts: tagging, whole, tables, training, tagset
 """
 
 import os
@@ -13,11 +13,9 @@ from itertools import accumulate, cycle, islice
 from pathlib import Path
 
 import corpora
-from measuring import peak_megabytes, print_header, print_row, timed
+from measuring import PROGRAM, peak_megabytes, print_header, print_row, timed
 
 import hmmtag
-
-PROGRAM = [sys.executable, "-m", "hmmtag"]
 
 
 def measure(what: str, lines: Iterable[str], *arguments: object) -> None:
@@ -53,6 +51,17 @@ def tagging() -> None:
         for millions in (10, 100):
             options = ["--input-format", "text", "-o", os.devnull]
             measure(f"tagging {millions}M tokens, {kind}", lines(millions * 10**6), "tag", *options)
+
+
+def whole() -> None:
+    """Raw text to lemmas."""
+    text, options = corpora.unseen_text(), ["tag", "-m", "en", "-o", os.devnull]
+    for millions in (3, 30):
+        lines = first_tokens(text, millions * 10**6, "\n")
+        measure(f"-m en to CoNLL-U, {millions}M tokens", lines, *options, "--output-format=conllu")
+    cell = " ".join(corpora.unseen_paragraphs() * 2).replace('"', "")[: 10**7]
+    options += ["--input-format=csv", "--text-column=text", "--output-format=csv"]
+    measure("-m en to CSV, one cell of 10 MB", [f'id,text\n1,"{cell}"\n'], *options)
 
 
 def tables() -> None:
@@ -101,7 +110,7 @@ def tagset() -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (tagging, tables, training, tagset)}
+    parts = {part.__name__: part for part in (tagging, whole, tables, training, tagset)}
     print_header("What", "Seconds", "Peak MB")
     for name in sys.argv[1:] or parts:
         parts[name]()

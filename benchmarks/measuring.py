@@ -12,6 +12,7 @@ from functools import partial
 from typing import TypeVar
 
 Result = TypeVar("Result")
+PROGRAM = [sys.executable, "-m", "hmmtag"]
 
 
 @contextlib.contextmanager
@@ -47,6 +48,10 @@ def median_times(*makers: Callable[[], Callable[[], object]], rounds: int = 5) -
 def again(work: Callable[..., object], *arguments: object) -> Callable[[], Callable[[], object]]:
     """The maker of work that needs no fresh start."""
     return lambda: partial(work, *arguments)
+
+
+def command(*words: object) -> Callable[[], Callable[[], object]]:
+    return again(partial(subprocess.run, [*map(str, words)], stdout=subprocess.DEVNULL, check=True))
 
 
 def peak_megabytes(command: Sequence[object]) -> float:

@@ -2,7 +2,6 @@
 
 import argparse
 import os
-import subprocess
 import sys
 import tempfile
 from collections.abc import Callable
@@ -13,12 +12,20 @@ import corpora
 import english
 import peers
 import pyarrow
-from measuring import again, median_times, on_one_core, peak_megabytes, print_header, print_row
+from measuring import (
+    PROGRAM,
+    again,
+    command,
+    median_times,
+    on_one_core,
+    peak_megabytes,
+    print_header,
+    print_row,
+)
 
 import hmmtag
 
 MODELS = {"en-upos": "ewt-upos", "en-penn": "ewt-xpos"}
-PROGRAM = [sys.executable, "-m", "hmmtag"]
 
 
 def compare(what: str, ours: float, against: str, theirs: float, tokens: int | None = None) -> None:
@@ -33,8 +40,54 @@ def fresh(
     return lambda: partial(hmmtag.load(model).tag_sents, text, threads)
 
 
-def fresh_table(model: str, column: object) -> Callable[[], Callable[[], object]]:
-    return lambda: partial(hmmtag.load(model).tag_table, column)
+def fresh_table(model: str, column: object, threads: int = 1) -> Callable[[], Callable[[], object]]:
+    return lambda: partial(hmmtag.load(model).tag_table, column, threads)
+
+
+@on_one_core()
+def whole(asked: argparse.Namespace) -> None:
+    """From raw text to sentences, words, tags, features and lemmas."""
+    if asked.spacy:
+        text = corpora.unseen_paragraphs()[:1000]
+        beside("en", "en", text, "spaCy's small model", spacy_annotator(asked.spacy))
+    if asked.udpipe:
+        text = [corpora.raw_text("fr_sequoia", split) for split in ("dev", "test")]
+        with tempfile.TemporaryDirectory() as folder:
+            french = hmmtag.train_treebank(corpora.treebank("fr_sequoia", "train"))
+            french.save(path := str(Path(folder, "model")))
+            beside("French", path, text, "UDPipe 1", udpipe_annotator(asked.udpipe))
+
+
+def beside(name: str, model: str, texts: list[str], peer: str, annotate: Callable) -> None:
+    words = len(hmmtag.load(model).tag_table(texts))
+    objects, table, theirs = median_times(
+        lambda: partial(each, hmmtag.load(model).annotate, texts),
+        fresh_table(model, texts),
+        again(annotate, texts),
+    )
+    compare(f"{name} `annotate`", objects, peer, theirs, words)
+    compare(f"{name} `tag_table`", table, peer, theirs, words)
+
+
+def spacy_annotator(folder: str) -> Callable[[list[str]], object]:
+    """Its quick sentence splitter stands in for the parser, and it finds no entities."""
+    import spacy
+
+    nlp = spacy.load(folder, exclude=["parser", "ner"])
+    nlp.enable_pipe("senter")
+    return lambda texts: list(nlp.pipe(texts))
+
+
+def udpipe_annotator(path: str) -> Callable[[list[str]], object]:
+    from ufal.udpipe import Model, Pipeline
+
+    if (model := Model.load(path)) is None:  # UDPipe would crash on it
+        raise SystemExit(f"{path} is not a UDPipe model")
+
+    def annotate(texts: list[str]) -> None:
+        each(Pipeline(model, "tokenize", Pipeline.DEFAULT, Pipeline.NONE, "conllu").process, texts)
+
+    return annotate
 
 
 def library(asked: argparse.Namespace) -> None:
@@ -49,22 +102,19 @@ def library(asked: argparse.Namespace) -> None:
         compare(f"{model} `tag_sents`", ours, "rustling's HMM", theirs, tokens)
         table *= tokens / len(hmmtag.load(model).tag_table(column))  # it cuts a few more tokens
         compare(f"{model} `tag_table`, from raw text", table, "rustling's HMM", theirs, tokens)
-    two, one = median_times(fresh("en-penn", text, 2), fresh("en-penn", text), rounds=3)
-    compare("en-penn `threads=2`", two, "`threads=1`", one, tokens)
-    on_a_part(text[:5000], asked.spacy)
 
 
 @on_one_core()
-def on_a_part(text: list[list[str]], spacy_model: str | None) -> None:
-    """The slower rivals get less text."""
+def slow_peers(asked: argparse.Namespace) -> None:
+    text = corpora.unseen_text()[:5000]
     tagger, tokens = hmmtag.load("en-penn"), sum(map(len, text))
     train = corpora.load("ewt-xpos")[0]
     rivals = {
         "NLTK's TnT": peers.train_nltk_tnt(train),
         "NLTK's perceptron": peers.train_nltk_perceptron(train),
     }
-    if spacy_model:
-        rivals["spaCy's small model, tagger only"] = english.spacy_labeller(spacy_model)
+    if asked.spacy:
+        rivals["spaCy's small model, tagger only"] = english.spacy_labeller(asked.spacy)
     for name, rival in rivals.items():
         ours, theirs = median_times(fresh("en-penn", text), again(rival, text), rounds=3)
         compare("en-penn `tag_sents`", ours, name, theirs, tokens)
@@ -77,31 +127,33 @@ def on_a_part(text: list[list[str]], spacy_model: str | None) -> None:
     compare("en-penn `posteriors`", posteriors, "`tag`", singly, tokens)
 
 
-def each(call: Callable[[list[str]], object], text: list[list[str]]) -> None:
-    for words in text:
-        call(words)
+def each(call: Callable, inputs: list) -> None:
+    for one in inputs:
+        call(one)
 
 
-def run(*command: object) -> Callable[[], Callable[[], object]]:
-    return again(
-        partial(subprocess.run, [*map(str, command)], stdout=subprocess.DEVNULL, check=True)
-    )
-
-
-def program(asked: argparse.Namespace) -> None:
+def two_cores(asked: argparse.Namespace) -> None:
+    paragraphs = corpora.unseen_paragraphs() * 9
     with tempfile.TemporaryDirectory() as folder:
-        raw, short = Path(folder, "raw.txt"), Path(folder, "short.txt")
-        raw.write_text("\n\n".join(corpora.unseen_paragraphs() * 9))
-        short.write_text("Time flies like an arrow.\n")
-        tag = ["tag", raw, "-o", os.devnull]
-        if asked.earlier:
-            with on_one_core():
-                ours, theirs = median_times(run(*PROGRAM, *tag), run(asked.earlier, *tag), rounds=3)
-            compare("`hmmtag tag`, 10M raw tokens", ours, "the earlier hmmtag", theirs)
-        two, one = median_times(run(*PROGRAM, *tag, "--jobs", 2), run(*PROGRAM, *tag), rounds=3)
-        compare("The same, `--jobs 2`", two, "`--jobs 1`", one)
+        (raw := Path(folder, "raw.txt")).write_text("\n\n".join(paragraphs), "utf-8")
+        tag = [*PROGRAM, "tag", raw, "-m", "en", "--output-format", "conllu", "-o", os.devnull]
+        two, one = median_times(command(*tag, "--jobs", 2), command(*tag), rounds=3)
+    compare("`hmmtag tag -m en --jobs 2`, 10M tokens", two, "`--jobs 1`", one)
+    column = pyarrow.array(corpora.unseen_paragraphs())
+    two, one = median_times(fresh_table("en", column, 2), fresh_table("en", column))
+    compare("en `tag_table(threads=2)`", two, "`threads=1`", one)
+    text = corpora.unseen_text()
+    two, one = median_times(fresh("en-penn", text, 2), fresh("en-penn", text))
+    compare("en-penn `tag_sents(threads=2)`", two, "`threads=1`", one)
+
+
+def start_up(asked: argparse.Namespace) -> None:
+    with tempfile.TemporaryDirectory() as folder, on_one_core():
+        (short := Path(folder, "short.txt")).write_text("Time flies like an arrow.\n")
         ours, theirs = median_times(
-            run(*PROGRAM, "tag", short), run(sys.executable, "-c", "import numpy"), rounds=11
+            command(*PROGRAM, "tag", short),
+            command(sys.executable, "-c", "import numpy"),
+            rounds=11,
         )
         megabytes = peak_megabytes([*PROGRAM, "tag", short])
         compare(f"`hmmtag tag`, one sentence ({megabytes:.0f} MB)", ours, "`import numpy`", theirs)
@@ -111,8 +163,7 @@ def program(asked: argparse.Namespace) -> None:
 def sampling(asked: argparse.Namespace) -> None:
     count = 100_000
     tokens = sum(map(len, hmmtag.load().sample(count, seed=0)))
-    command = ["sample", "--seed", 0, "-n"]
-    (ours,) = median_times(run(*PROGRAM, *command, count), rounds=3)
+    (ours,) = median_times(command(*PROGRAM, "sample", "--seed", 0, "-n", count), rounds=3)
     print_row(["`hmmtag sample`", f"{tokens / ours:,.0f}/s", "", "", ""])
 
 
@@ -122,14 +173,21 @@ def training(asked: argparse.Namespace) -> None:
     (ours,) = median_times(again(hmmtag.train, train), rounds=3)
     (theirs,) = median_times(again(peers.train_nltk_perceptron, train), rounds=1)
     compare("Training on ewt-upos", ours, "NLTK's perceptron", theirs)
+    french = again(hmmtag.train_treebank, corpora.treebank("fr_sequoia", "train"))
+    print_row(
+        ["Training on all of French", f"{median_times(french, rounds=3)[0]:.1f} s", *[""] * 3]
+    )
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (library, program, sampling, training)}
+    parts = {
+        part.__name__: part
+        for part in (whole, library, slow_peers, two_cores, start_up, sampling, training)
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", action="append", choices=parts)
     parser.add_argument("--spacy", metavar="FOLDER", help="of en_core_web_sm")
-    parser.add_argument("--earlier", metavar="PROGRAM", help="another release's hmmtag command")
+    parser.add_argument("--udpipe", metavar="FILE", help="a UDPipe 1 model of French-Sequoia")
     arguments = parser.parse_args()
     print_header("What", "hmmtag", "Against", "Its figure", "Times as fast")
     for name in arguments.only or parts:

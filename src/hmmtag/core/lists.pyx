@@ -129,7 +129,8 @@ def record_lists(type kind not None, Block block not None, columns, bint whole_t
     cdef list row, rows = [], cells = [None] * (len(values) + 3)
     cdef Py_ssize_t sentence, index, place, count = len(values)
     cdef const Word* word
-    if not issubclass(kind, tuple) or {len(v) for v in values if v is not None} - {block.word_count}:
+    lengths = {len(value) for value in values if value is not None}
+    if not issubclass(kind, tuple) or lengths - {block.word_count}:
         raise ValueError("a record is a tuple, and a column has a value a word")
     for sentence in range(block.sentence_count):
         row = []

@@ -82,7 +82,7 @@ cdef class Field:
     cdef int width  # the string's PyUnicode_KIND
     cdef Py_ssize_t size  # of the data
     cdef const int[:] ids  # for `Labels`
-    cdef int64_t[:, ::1] written  # [names, 2] each one's start and size in the output; size 0 if not
+    cdef int64_t[:, ::1] written  # [names, 2] start and size in the output; size 0 until then
     cdef const int64_t[:] starts, ends, numbers
     cdef const double[:] probabilities
     cdef const uint8_t[:] where
@@ -152,7 +152,8 @@ cdef class Field:
 
     cdef inline int put_string(self, Output* output, Py_ssize_t index) except -1 nogil:
         """False if the rule refuses the string."""
-        cdef Py_ssize_t at, start = max(self.starts[index], 0), end = min(self.ends[index], self.size)
+        cdef Py_ssize_t at, start = max(self.starts[index], 0)
+        cdef Py_ssize_t end = min(self.ends[index], self.size)
         cdef char* first = room(output, LONGEST_CHARACTER * max(end - start, 0))
         cdef char* out = first
         cdef const void* data = self.data
@@ -252,7 +253,8 @@ def as_utf8(strings):
                 offsets[index + 1] = output.size
         if output.size >= 2**31:
             raise MemoryError
-        return np.asarray(offsets), PyBytes_FromStringAndSize(<char*>output.buffer.data, output.size)
+        data = PyBytes_FromStringAndSize(<char*>output.buffer.data, output.size)
+        return np.asarray(offsets), data
     finally:
         release(&output.buffer)
         discard(&output.scratch)

@@ -58,7 +58,8 @@ cdef class CandidateTable:
             return self.candidates + (span >> COUNT_BITS)
         self.emission_model.weigh(seen, scores)
         count[0] = select(
-            scores, &self.emission_model.tag_factors[0], self.emission_model.tag_count, self.pruning, spare
+            scores, &self.emission_model.tag_factors[0], self.emission_model.tag_count,
+            self.pruning, spare
         )
         for index in range(count[0] if self.entries is not None else 0):
             spare[index].entry = self.entry_for(seen.word, spare[index].tag)

@@ -230,7 +230,9 @@ cdef class Vocabulary:
         for example in range(items.shape[0]):
             item, place = items[example], <Place>places[example]
             token = self.block.tokens + (self.form_of_word[item] if place == CASELESS else item)
-            seen = Observation(self.block.characters.data + token.start, token, item, item, place, 0, -1)
+            seen = Observation(
+                self.block.characters.data + token.start, token, item, item, place, 0, -1
+            )
             if place != CASELESS:
                 seen.word = self.word_of_form[item]
             self.find_features(&seen, tags[example], &features)

@@ -79,7 +79,9 @@ cdef class Chooser:
             if rows:
                 prefetch(choice.candidates)
             if choice.count == 0 and asked < MOST_ASKED:
-                unknown[asked] = self.tables.known.emission_model.vocabulary.ask_ahead(self.words + index)
+                unknown[asked] = self.tables.known.emission_model.vocabulary.ask_ahead(
+                    self.words + index
+                )
                 asked += 1
         for index in range(asked):
             self.tables.known.emission_model.vocabulary.ask_for_listing(unknown[index])

@@ -22,7 +22,9 @@ cdef enum:
 cdef class FlatTables:
     """Raises OverflowError for a model that is too large for them."""
 
-    def __init__(self, EdgeTables tables not None, EmissionModel emission_model not None, double beam):
+    def __init__(
+        self, EdgeTables tables not None, EmissionModel emission_model not None, double beam
+    ):
         cdef int word_count = emission_model.vocabulary.word_count
         # [uses + 1] the first is for a word with a tag that it was never seen with
         cdef int[::1] places = np.empty(tables.uses.starts[word_count] + 1, dtype=np.intc)

@@ -48,19 +48,21 @@ cdef class ContextScorer(Scorer):
     cdef int look_up(self) except -1 nogil:
         cdef Py_ssize_t index, end = self.first_token + self.length
         for index in range(end, min(end + self.length, self.block.word_count)):  # for next time
-            prefetch(
-                home(self.emission_model.vocabulary.forms.table, self.block.tokens[index].fingerprint)
-            )
-        self.words = <Observation*>reserve(&self.word_buffer, (self.length + 2) * sizeof(Observation)) + 1
+            fingerprint = self.block.tokens[index].fingerprint
+            prefetch(home(self.emission_model.vocabulary.forms.table, fingerprint))
+        cdef Py_ssize_t size = (self.length + 2) * sizeof(Observation)
+        self.words = <Observation*>reserve(&self.word_buffer, size) + 1
         (self.words - 1).word = self.words[self.length].word = -1
         self.emission_model.sight(
-            self.block.characters.data, self.block.tokens + self.first_token, self.length, self.words
+            self.block.characters.data, self.block.tokens + self.first_token,
+            self.length, self.words
         )
         for index in range(self.length if self.known is not None else 0):
             prefetch(self.tables.uses.starts + max(self.words[index].word, 0))
             prefetch(self.known.spans + max(self.words[index].case, 0))
         for index in range(self.length if self.known is not None else 0):
-            prefetch(self.tables.uses.labels + self.tables.uses.starts[max(self.words[index].word, 0)])
+            word = max(self.words[index].word, 0)
+            prefetch(self.tables.uses.labels + self.tables.uses.starts[word])
             prefetch(self.known.candidates + (self.known.span_of(self.words + index) >> COUNT_BITS))
         return 0
 
@@ -81,7 +83,10 @@ cdef class ContextScorer(Scorer):
         cdef Features features
         self.seek(0, position, False)
         self.emission_model.guess(self.words + position, &features, self.scores)
-        grounds = [(c.key, c.value, c.kind, c.size, c.tag) for c in features.items[: features.count]]
+        grounds = [
+            (each.key, each.value, each.kind, each.size, each.tag)
+            for each in features.items[: features.count]
+        ]
         shares = [self.scores[tag] for tag in range(self.boundary)]
         return shares, self.words[position].place, grounds
 

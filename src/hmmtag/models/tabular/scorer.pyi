@@ -3,9 +3,9 @@ from numpy.typing import NDArray
 
 from hmmtag.core.arrays import Floats, Ints
 from hmmtag.core.block import Block
-from hmmtag.trellis.scorer import Scorer
 from hmmtag.core.index import Index
 from hmmtag.models.markov.transitions import Transitions
+from hmmtag.trellis.scorer import Scorer
 
 def suffix_fingerprints(block: Block) -> tuple[NDArray[np.uint64], Ints]: ...
 

@@ -101,8 +101,10 @@ cdef class Casings:
                 return False
             if letter == c"I" and self.dotless and case < PLAIN_LOWER:
                 out[index] = 0x131
+            elif letter < 128:
+                out[index] = letter + 32 * (65 <= letter <= 90)
             else:
-                out[index] = letter + 32 * (65 <= letter <= 90) if letter < 128 else to_lower(letter)
+                out[index] = to_lower(letter)
         # Georgian has capitals, but does not start a word with one.
         if case == CAPITALISED or case == PLAIN_TITLE and not 0x10D0 <= self.form.data[0] <= 0x10FF:
             out[0] = to_upper(self.form.data[0])

@@ -1,8 +1,8 @@
 """The gaps of a paragraph, their features, and the cuts that a classifier makes at them.
 
 A *piece* is a run of cased letters, a run of digits, or any other character, with its marks. There
-is a gap before each piece but the first. Model files store fingerprints of the features, so a feature's
-number and meaning never change.
+is a gap before each piece but the first. Model files store fingerprints of the features, so a
+feature's number and meaning never change.
 """
 
 cimport cython
@@ -268,7 +268,9 @@ cdef class Gaps:
         so_far.brackets += (letter in "([«（「『") - (letter in ")]»）」』")
         so_far.quotes ^= letter == '"'
 
-    cdef void find_features(self, const Piece* right, const Open* so_far, Features* features) noexcept nogil:
+    cdef void find_features(
+        self, const Piece* right, const Open* so_far, Features* features
+    ) noexcept nogil:
         cdef const Piece* left = right - 1
         cdef Py_ssize_t size, before = left.at + left.end - left.start - 1, after = right.at
         cdef uint64_t letters[2][REACH + 1]  # to the left and to the right, by how many
@@ -309,7 +311,9 @@ cdef class Gaps:
         add(features, kind + 20, l2_shape, left.shape, capital)
         add(features, kind + 21, left.shape, right.shape, r2_shape)
         add(features, kind + 22, l1, r1, r2_shape)
-        add(features, kind + 23, left.shape + r1, r2_shape, right[2].shape + (right[2].gap != GLUED))
+        add(
+            features, kind + 23, left.shape + r1, r2_shape, right[2].shape + (right[2].gap != GLUED)
+        )
         add(features, kind + 24, so_far.word, 0, 0)
         add(features, kind + 25, so_far.word, r1, 0)
         add(features, kind + 26, so_far.word_before, so_far.word, 0)
@@ -430,7 +434,9 @@ cdef inline uint64_t key_of(uint64_t kind, uint64_t a, uint64_t b, uint64_t c) n
     return extended(extended(extended(extended(empty_fingerprint(), kind), a), b), c)
 
 
-cdef inline void add(Features* features, uint64_t kind, uint64_t a, uint64_t b, uint64_t c) noexcept nogil:
+cdef inline void add(
+    Features* features, uint64_t kind, uint64_t a, uint64_t b, uint64_t c
+) noexcept nogil:
     add_feature(features, Feature(key_of(kind, a, b, c), 1, 0, 0, 0))
 
 
