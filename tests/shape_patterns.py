@@ -1,4 +1,4 @@
-"""The shapes of text/english/shapes.pyx, as regular expressions.
+"""The shapes of tokenize/english/shapes.pyx, as regular expressions.
 
 The patterns read plain spelling (see characters.pyx), in which a combining mark counts as `\\w`.
 The first that matches wins, and its name says which kind of piece it found.
