@@ -8,8 +8,7 @@ import pytest
 
 import hmmtag
 from hmmtag import corpus_stats
-from hmmtag.io.mapping import load_mapping
-from hmmtag.io.tagsets import read_tagset
+from hmmtag.io.tagsets import load_mapping, read_tagset
 
 CORPUS = [
     [("Back", "V"), ("the", "D"), ("plan", "N")],

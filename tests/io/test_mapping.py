@@ -5,8 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import hmmtag
-from hmmtag.io.mapping import load_mapping
-from hmmtag.io.tagsets import describe, read_tagset
+from hmmtag.io.tagsets import describe, load_mapping, read_tagset
 
 
 @pytest.fixture

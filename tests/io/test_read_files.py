@@ -14,8 +14,8 @@ from hypothesis import strategies as st
 
 from hmmtag import HmmtagError, HmmtagWarning, read_corpus
 from hmmtag.io.decoding import decode
-from hmmtag.io.dictionary import read_dictionary
 from hmmtag.io.formats.registry import INPUT_FORMATS
+from hmmtag.io.formats.text import read_dictionary
 from hmmtag.io.reading import read_sentences
 
 WORDS = [["Café", "opens", "."], ["It", "shuts", "."]]

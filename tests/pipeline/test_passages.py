@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from toy_models import CORPUS
 
 import hmmtag
-from hmmtag.io.formats import tokens
+from hmmtag.io.formats import text as tokens
 from hmmtag.io.reading import ReadOptions
 from hmmtag.pipeline.job import plan_job
 

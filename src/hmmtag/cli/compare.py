@@ -11,7 +11,7 @@ from hmmtag.cli.inputs import Inputs, input_options
 from hmmtag.cli.options import json_option, print_json, reads, write_text, writes
 from hmmtag.cli.progress import progress
 from hmmtag.evaluation.comparison import compare
-from hmmtag.io.mapping import TagMapping
+from hmmtag.io.tagsets import TagMapping
 from hmmtag.models.registry import TRAINABLE
 from hmmtag.report.terminal import show
 from hmmtag.report.training import comparison_blocks, learning_curve_plot

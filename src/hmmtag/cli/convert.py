@@ -7,7 +7,7 @@ from hmmtag.cli.files import FileCommand, check_routes
 from hmmtag.cli.inputs import Inputs, input_options
 from hmmtag.cli.options import output_options, progress_beside
 from hmmtag.io.formats.registry import OUTPUT_FORMATS
-from hmmtag.io.mapping import TagMapping
+from hmmtag.io.tagsets import TagMapping
 from hmmtag.pipeline.job import plan_job
 
 

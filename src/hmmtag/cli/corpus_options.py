@@ -12,7 +12,7 @@ from hmmtag.cli.options import reads
 from hmmtag.cli.progress import Bar
 from hmmtag.core.sentence import Sentence
 from hmmtag.errors import DataError
-from hmmtag.io.mapping import TagMapping, load_mapping
+from hmmtag.io.tagsets import TagMapping, load_mapping
 from hmmtag.types import TaggedSentence
 
 _METHOD_OPTIONS = {

@@ -15,8 +15,8 @@ from hmmtag.cli.progress import progress
 from hmmtag.evaluation.conll2018 import score_whole_text
 from hmmtag.evaluation.metrics import mismatch_of, score_predicted, score_tagger
 from hmmtag.evaluation.raw import evaluate_raw
-from hmmtag.io.mapping import TagMapping
 from hmmtag.io.reading import name_paths
+from hmmtag.io.tagsets import TagMapping
 from hmmtag.models.loading import open_model
 from hmmtag.pipeline.tagger import further_columns
 from hmmtag.report.evaluation import conll_table, evaluation_blocks, evaluation_page, raw_blocks

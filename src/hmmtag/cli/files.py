@@ -13,7 +13,7 @@ import click
 from hmmtag.errors import HmmtagError, OptionError, collect_notices
 from hmmtag.io.atomic import check_writable, descriptor_of, identity
 from hmmtag.io.files import find_files
-from hmmtag.pipeline.routes import Route
+from hmmtag.io.output import Route
 
 READ, MODEL, WRITTEN, STREAMED = (click.Path(readable=False, allow_dash=True) for _ in range(4))
 # MODEL may also be a model's name. STREAMED is a file or folder that is opened before the work.

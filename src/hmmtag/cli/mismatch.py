@@ -6,10 +6,8 @@ from collections.abc import Collection
 from hmmtag.core.sentence import Sentence
 from hmmtag.errors import DataError, notice
 from hmmtag.evaluation.metrics import Mismatch
-from hmmtag.io.formats.conllu import UPOS, XPOS
-from hmmtag.io.formats.conllu_plus import FIELDS
+from hmmtag.io.formats.conllu import FIELDS, UPOS, XPOS, word_cells
 from hmmtag.io.tagsets import TAGSETS, find_tag
-from hmmtag.io.treebank import word_cells
 
 _FITS = 0.9  # of tokens, for a tagset or a column to be the one meant
 _SAMPLE_SENTENCES = 200

@@ -11,7 +11,7 @@ from hmmtag.cli.files import MODEL, READ, STREAMED, WRITTEN
 from hmmtag.cli.progress import Bar, progress
 from hmmtag.errors import DataError
 from hmmtag.io.atomic import write_atomically
-from hmmtag.io.dictionary import read_dictionary
+from hmmtag.io.formats.text import read_dictionary
 from hmmtag.pipeline.tagger import SomeTagger
 
 Command = Callable[..., Any]

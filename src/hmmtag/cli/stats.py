@@ -11,7 +11,7 @@ from hmmtag.cli.inputs import Inputs, input_options
 from hmmtag.cli.options import json_option, print_json, reads
 from hmmtag.cli.progress import progress
 from hmmtag.evaluation.statistics import TagCounts, corpus_stats, counting
-from hmmtag.io.mapping import TagMapping
+from hmmtag.io.tagsets import TagMapping
 from hmmtag.report.corpus import ratio_blocks, stats_blocks, word_blocks
 
 

@@ -12,10 +12,10 @@ from hmmtag.cli.options import model_output_option, scheduler_option
 from hmmtag.cli.progress import progress
 from hmmtag.core.counts import Counts, merge_counts
 from hmmtag.errors import OptionError, notice
-from hmmtag.io.dictionary import read_dictionary
 from hmmtag.io.files import InputFile, find_files
-from hmmtag.io.mapping import TagMapping
+from hmmtag.io.formats.text import read_dictionary
 from hmmtag.io.reading import Corpus
+from hmmtag.io.tagsets import TagMapping
 from hmmtag.models.registry import (
     METHODS,
     TRAINABLE,

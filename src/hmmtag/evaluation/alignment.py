@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from hmmtag.core.sentence import Sentence
 from hmmtag.evaluation.scores import Scores
-from hmmtag.io.treebank import surface_tokens
+from hmmtag.io.formats.conllu import surface_tokens
 
 
 class Placed(NamedTuple):

@@ -7,7 +7,7 @@ from hmmtag.core.sentence import Sentence, as_sentences
 from hmmtag.evaluation.alignment import Alignment, Placed
 from hmmtag.evaluation.raw import text_of
 from hmmtag.evaluation.scores import Scores
-from hmmtag.io.treebank import read_all_columns
+from hmmtag.io.formats.conllu import read_all_columns
 from hmmtag.pipeline.tagger import Tagger, annotate_text, annotate_words, further_columns
 
 # UFeats counts these alone.

@@ -26,7 +26,7 @@ from hmmtag.evaluation.scores import (
     unzipped,
 )
 from hmmtag.evaluation.uncertainty import Calibration, bootstrap_interval, calibrate
-from hmmtag.io.mapping import TagMapping
+from hmmtag.io.tagsets import TagMapping
 from hmmtag.models.baseline.unigram import UnigramTagger
 from hmmtag.models.markov.tagger import MarkovTagger
 from hmmtag.pipeline.tagger import Tagger, lexicon_of

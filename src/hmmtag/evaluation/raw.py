@@ -8,7 +8,7 @@ from hmmtag.core.sentence import Sentence
 from hmmtag.errors import notice
 from hmmtag.evaluation.alignment import Alignment, squeezed
 from hmmtag.evaluation.scores import Scores
-from hmmtag.io.treebank import surface_tokens
+from hmmtag.io.formats.conllu import surface_tokens
 from hmmtag.pipeline.tagger import Tagger, annotate_text
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from hmmtag.core.block import Block
 from hmmtag.core.columns import Labels, Strings
 from hmmtag.errors import MissingExtraError
-from hmmtag.io.source import Target, word_table
+from hmmtag.io.source import word_table
 from hmmtag.io.template import as_utf8
 from hmmtag.tokenize.texts import in_batches
 
@@ -78,20 +78,10 @@ def word_fields(names: Iterable[str]) -> list[Any]:
 def record_batch(block: Block) -> Any:
     """What `tag_table` gives for a block."""
     rows = block.of_each_sentence("row")[block.sentence_of_word]
-    return pa.RecordBatch.from_pydict({"row": as_array(rows), **_word_arrays(block)})
+    return pa.RecordBatch.from_pydict({"row": as_array(rows), **word_arrays(block)})
 
 
-def parquet_arrays(block: Block, target: Target) -> list[Any]:
-    """A row a word, after the file's name and the other cells of its text's row."""
-    rows, arrays = block.of_each_sentence("row")[block.sentence_of_word], []
-    if target.source is not None:
-        arrays.append(as_array(Strings.of([target.source]).take(0 * rows)))
-    if block.table:
-        arrays += [array.take(as_array(rows)) for array in block.table.arrays()]
-    return [*arrays, *_word_arrays(block).values()]
-
-
-def _word_arrays(block: Block) -> dict[str, Any]:
+def word_arrays(block: Block) -> dict[str, Any]:
     table = word_table(block)
     table["sentence"] = table["sentence"].astype(np.int32)
     return {name: as_array(column) for name, column in table.items()}

@@ -19,7 +19,7 @@ _MOST_LINKS = 40
 @contextlib.contextmanager
 def write_atomically(path: StrPath) -> Iterator[BinaryIO]:
     """Yield a temporary file that replaces `path` only if the block ends without an error."""
-    with _reporting(path):
+    with reporting_failure(path):
         if (descriptor := descriptor_of(path)) is not None:
             # Perhaps a log that is being appended to, which must not be replaced or cut short.
             sys.stdout.flush()
@@ -35,7 +35,7 @@ def write_atomically(path: StrPath) -> Iterator[BinaryIO]:
 
 def check_writable(path: StrPath) -> None:
     """Fail now where `write_atomically` would fail later."""
-    with _reporting(path):
+    with reporting_failure(path):
         if Path(path).is_dir() or os.fspath(path).endswith(("/", os.sep)):
             raise IsADirectoryError("it is a folder. Name a file.")
         if descriptor_of(path) is None and not _is_special(path):
@@ -86,7 +86,7 @@ def _is_special(path: StrPath) -> bool:
 
 
 @contextlib.contextmanager
-def _reporting(path: StrPath) -> Iterator[None]:
+def reporting_failure(path: StrPath) -> Iterator[None]:
     try:
         yield
     except BrokenPipeError:

@@ -11,15 +11,17 @@ from itertools import chain
 
 from hmmtag.core.limits import MAX_LINE_CHARACTERS
 from hmmtag.errors import DataError, OptionError
+from hmmtag.io.files import InputFile, read_blocks
+from hmmtag.io.patterns import lazy_regex
 from hmmtag.io.source import Reading
 
 # UTF-32 comes first because its little-endian mark begins with UTF-16's.
 _MARKED = ("utf-32-le", "utf-32-be", "utf-8", "utf-16-le", "utf-16-be")
 # CR CR LF is what a second conversion to Windows line ends leaves.
-_LINE_END = re.compile(r"\r(?:\r?\n)?")
-_LINE = re.compile(r"[^\r\n]*(?:\r{0,2}\n|\r)|[^\r\n]+")
-_PARQUET = re.compile(rb"PAR1[\x00-\x08\x15-\x19\x26]")
+_LINE_END = lazy_regex(r"\r(?:\r?\n)?")
+_LINE = lazy_regex(r"[^\r\n]*(?:\r{0,2}\n|\r)")
 _EBCDIC = ["cp037", "cp273", "cp424", "cp500", "cp875", "cp1026", "cp1140"]
+_IF_RAW = " If this is raw text, use --input-format text."
 _CUT_AT_END = (
     "the file ends in the middle of a character. If it was cut short, copy it again; "
     "if not, name its encoding with --encoding."
@@ -35,17 +37,17 @@ class NotTextError(DataError):
     """A file that is not text in any encoding."""
 
 
-def is_parquet(start: bytes) -> bool:
-    return bool(_PARQUET.match(start))
-
-
-def check_encoding(encoding: str) -> None:
+def check_encoding(encoding: str | None) -> None:
     try:
-        "a".encode(encoding)
+        "a".encode("utf-8" if encoding is None else encoding)
     except (LookupError, ValueError):
         raise OptionError(
             f"unknown encoding {encoding!r}. Try a name such as utf-8, utf-16 or cp1252."
         ) from None
+
+
+def read_text(file: InputFile, encoding: str | None) -> Iterator[str]:
+    return decode(read_blocks(file), file.name, encoding)
 
 
 def decode(
@@ -161,36 +163,33 @@ def numbered_lines(chunks: Iterable[str], reading: Reading) -> Iterator[tuple[in
     return enumerate(chain.from_iterable(lines), 1)
 
 
-def whole_lines(chunks: Iterable[str], reading: Reading) -> Iterator[str]:
-    """The same text, in chunks that each end with a line feed."""
+def whole_lines(chunks: Iterable[str], reading: Reading, advice: str = _IF_RAW) -> Iterator[str]:
+    """The same text, in chunks that each end with a line's end."""
     unfinished: list[str] = []
     length, line = 0, 1
     for chunk in chunks:
-        if end := chunk.rfind("\n") + 1:
+        if end := max(chunk.rfind("\n"), chunk.rfind("\r")) + 1:
             yield "".join([*unfinished, chunk[:end]])
             unfinished, length, line = [], 0, line + chunk.count("\n")
+            if "\r" in chunk:  # alone, it ends a line too
+                line += chunk.count("\r") - chunk.count("\r\n") - chunk.count("\r\r\n")
         unfinished.append(chunk[end:])
         length += len(chunk) - end
         if length > MAX_LINE_CHARACTERS:
             cause = f"a line of more than {MAX_LINE_CHARACTERS:,} characters."
-            raise reading.error(f"{cause} If this is raw text, use --input-format text.", line)
+            raise reading.error(cause + advice, line)
     if length:
         yield "".join([*unfinished, "\n"])
 
 
 def lines_with_ends(chunks: Iterable[str], reading: Reading) -> Iterator[tuple[int, str]]:
     """`numbered_lines`, for chunks whose line ends were kept."""
-    unfinished: list[str] = []
-    length, number = 0, 1
-    for chunk in chunks:
-        for line in _LINE.findall(chunk):
-            if line[-1] not in "\r\n":
-                unfinished.append(line)
-                length += len(line)
-                continue
-            yield number, "".join([*unfinished, line]) if unfinished else line
-            unfinished, length, number = [], 0, number + 1
-        if length > MAX_LINE_CHARACTERS:
-            raise reading.error(f"a line of more than {MAX_LINE_CHARACTERS:,} characters.", number)
-    if unfinished:
-        yield number, "".join(unfinished)
+    lines = map(_LINE.findall, whole_lines(chunks, reading, advice=""))
+    return enumerate(chain.from_iterable(lines), 1)
+
+
+def stripped_lines(file: InputFile, encoding: str | None) -> Iterator[tuple[int, str]]:
+    """The numbered lines of a list that a user has typed, without the blank ones."""
+    check_encoding(encoding)
+    lines = numbered_lines(read_text(file, encoding), Reading(file.name, ""))
+    return ((number, line.strip()) for number, line in lines if line.strip())

@@ -2,7 +2,6 @@
 
 import contextlib
 import os
-import re
 import select
 import stat
 import sys
@@ -16,6 +15,7 @@ from typing import Any, NamedTuple, cast
 
 from hmmtag.errors import DataError, notice
 from hmmtag.io.atomic import identity
+from hmmtag.io.patterns import lazy_regex
 from hmmtag.types import StrPath
 
 Paths = StrPath | Iterable[StrPath]
@@ -23,9 +23,9 @@ Paths = StrPath | Iterable[StrPath]
 STANDARD_INPUT = "standard input"
 BLOCK_BYTES = 1 << 16
 COMPRESSIONS = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma"}
-_SIGNATURE = re.compile(rb"(?P<gzip>\x1f\x8b)|(?P<bz2>BZh\d(1AY&SY|\x17rE))|(?P<lzma>\xfd7zXZ)")
+_SIGNATURE = lazy_regex(rb"(?P<gzip>\x1f\x8b)|(?P<bz2>BZh\d(1AY&SY|\x17rE))|(?P<lzma>\xfd7zXZ)")
 # What comes with a corpus and is no part of it. Some are NLTK's, UD's or Spark's.
-_PAPERWORK = re.compile(
+_PAPERWORK = lazy_regex(
     r"(?i:read_?me|licen[cs]e)([._-].*)?"
     r"|(COPYING|COPYRIGHT|CONTENTS|CONTRIBUTING|CHANGELOG|CHANGES|CITATION|AUTHORS|NOTICE)(\..*)?"
     r"|Thumbs\.db|desktop\.ini|.*\.hmmtag|cats\.txt|OLAC\.xml|stats\.xml|eval\.log"

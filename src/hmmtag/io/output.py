@@ -1,34 +1,34 @@
-"""Where rendered blocks go: a stream, or a file that ends up whole or untouched."""
+"""Which output each input goes to, and writing it: a stream, or a file that is never partial."""
 
 import contextlib
+import os
+import re
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, BinaryIO, NamedTuple
+from typing import Any, BinaryIO, NamedTuple
 
-from hmmtag.errors import DataError, HmmtagError, OptionError, listed, notice, shown
-from hmmtag.io.atomic import write_atomically
-from hmmtag.io.files import COMPRESSIONS
-from hmmtag.io.formats.conllu_writer import SentenceIds
+from hmmtag.errors import DataError, OptionError, listed, notice, shown
+from hmmtag.io.atomic import reporting_failure, write_atomically
+from hmmtag.io.files import COMPRESSIONS, InputFile
 from hmmtag.io.formats.records import csv_cell
 from hmmtag.io.formats.registry import FORMATS, OUTPUT_FORMATS
-from hmmtag.io.source import WORD_COLUMNS
+from hmmtag.io.patterns import lazy_regex
+from hmmtag.io.source import SENTENCE_NUMBER, WORD_COLUMNS
 from hmmtag.types import StrPath
 
-if TYPE_CHECKING:
-    from hmmtag.io.tables.parquet import ParquetOutput
-
 _OTHERS_SUFFIXES = (".json", ".xls", ".xlsx", ".ods", ".feather", ".arrow", ".pq", ".xml")
+_SENT_ID = lazy_regex(rb"^(#[ \t]*sent_id[ \t]*=[ \t]*)(.*)$", re.MULTILINE)
 
 
-def uncompressed(path: Path) -> Path:
+def _uncompressed(path: Path) -> Path:
     return path.with_suffix("") if path.suffix in COMPRESSIONS else path
 
 
 def format_of_path(path: StrPath | None) -> str | None:
     """The format that an output file's name asks for."""
-    suffix = uncompressed(Path(path or "")).suffix.lower()
+    suffix = _uncompressed(Path(path or "")).suffix.lower()
     if suffix in _OTHERS_SUFFIXES:
         notice(f"{path}: hmmtag does not write {suffix}. Choose the format with --output-format.")
     return next((name for name in OUTPUT_FORMATS if FORMATS[name].suffix == suffix != ".txt"), None)
@@ -56,10 +56,10 @@ class Heading(NamedTuple):
     """The columns of a table with a row a word."""
 
     source: str = ""
-    cites_source: bool = False
+    cites_source: bool = False  # the first column names the input file
     further: Sequence[str] = ()  # what the model and --confidence add
     others: Sequence[str] = ()  # the input's own
-    other_types: Callable[[], list[Any]] = list
+    other_types: Sequence[Any] = ()  # theirs, for Arrow
 
     @property
     def names(self) -> list[str]:
@@ -74,25 +74,53 @@ class Heading(NamedTuple):
     def schema(self) -> Any:
         from hmmtag.io.arrow import pa, word_fields
 
-        types = [pa.string()] * self.cites_source + self.other_types()
+        types = [pa.string()] * self.cites_source + [*self.other_types]
         others = zip(self.names, types, strict=False)
         return pa.schema([*others, *word_fields([*WORD_COLUMNS, *self.further])])
+
+
+class SentenceIds:
+    """New sentences are numbered, after `prefix` if there is one. `joins_files`: the ids that
+    sentences came with may repeat, and are then remembered so that repeats get -2, -3 and so on."""
+
+    def __init__(self, prefix: str = "", joins_files: bool = False) -> None:
+        self._prefix = re.sub(r"[\s/\\]", "_", prefix).encode(errors="backslashreplace")
+        self._joins_files = joins_files
+        self._count = 0
+        self._uses: dict[bytes, int] = {}
+
+    def filled_in(self, rendered: bytes) -> bytes:
+        if self._joins_files and (self._uses or SENTENCE_NUMBER.encode() not in rendered):
+            return _SENT_ID.sub(lambda found: found[1] + self._unique(found[2]), rendered)
+        first, *others = rendered.split(SENTENCE_NUMBER.encode())
+        numbered = enumerate(others, self._count + 1)
+        self._count += len(others)
+        return first + b"".join([b"%b%d%b" % (self._prefix, *pair) for pair in numbered])
+
+    def _unique(self, own: bytes) -> bytes:
+        if own == SENTENCE_NUMBER.encode():
+            self._count += 1
+            while b"%d" % self._count in self._uses:
+                self._count += 1
+            return b"%d" % self._count
+        name = own
+        while name in self._uses or (name.isdigit() and 0 < int(name[:19]) <= self._count):
+            self._uses[own] = self._uses.get(own, 1) + 1
+            name = b"%b-%d" % (own, self._uses[own])
+        self._uses[name] = 1
+        return name
 
 
 class Output(contextlib.ExitStack):
     """The output that is open. With several jobs it lags behind the file being read."""
 
-    def open(self, path: str | None, ids: SentenceIds | None = None) -> None:
+    def open(self, path: str | None, ids: SentenceIds | None = None, mkdir: bool = False) -> None:
+        if mkdir:
+            with reporting_failure(str(path)):
+                Path(str(path)).parent.mkdir(parents=True, exist_ok=True)
         self._stream, self._ids = self.enter_context(_opened(path)), ids or SentenceIds()
         self._format: str | None = None
         self._heading, self._is_empty = Heading(), True
-
-    def open_in_folder(self, path: str, ids: SentenceIds) -> None:
-        try:
-            Path(path).parent.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise HmmtagError(f"{path}: cannot write: {error.strerror}") from error
-        self.open(path, ids)
 
     def start(self, format: str, heading: Heading) -> None:
         """Before each input's words. The first input decides a table's columns."""
@@ -101,14 +129,21 @@ class Output(contextlib.ExitStack):
             return
         self._format, self._heading = format, heading
         if format == "parquet":
-            self._parquet = self._parquet_writer(heading)
+            from hmmtag.io.formats.parquet import ParquetOutput
+
+            if self._stream is sys.stdout.buffer and sys.stdout.isatty():
+                raise OptionError("Parquet is not text. Name a file with -o.")
+            self._parquet = ParquetOutput(self._stream, heading.schema)
+            self.push(self._parquet.close)
         elif format == "csv":
             header = ",".join(map(csv_cell, heading.names)) + "\r\n"
             self.append(header.encode(errors="backslashreplace"))
 
-    def start_if_empty(self, format: str, heading: Heading) -> None:
+    def finish(self, format: str, heading: Heading) -> None:
+        """If there was no input, a table still gets its header."""
         if self._format is None:
             self.start(format, heading)
+        self.close()
 
     def append(self, rendered: Any) -> None:
         if self._format == "parquet":
@@ -123,15 +158,6 @@ class Output(contextlib.ExitStack):
             rest = rest[self._stream.write(rest) :]
         self._stream.flush()
 
-    def _parquet_writer(self, heading: Heading) -> "ParquetOutput":
-        from hmmtag.io.tables.parquet import ParquetOutput
-
-        if self._stream is sys.stdout.buffer and sys.stdout.isatty():
-            raise OptionError("Parquet is not text. Name a file with -o.")
-        writer = ParquetOutput(self._stream, heading.schema)
-        self.push(lambda kind, error, traceback: writer.close(is_whole=kind is None))
-        return writer
-
     def _check_same_columns(self, format: str, heading: Heading) -> None:
         first = self._heading
         if format in ("csv", "parquet", "columns") and [*heading.others] != [*first.others]:
@@ -141,3 +167,57 @@ class Output(contextlib.ExitStack):
         else:
             return
         raise DataError(f"{cause} as in {first.source}. Write a file each: -o DIR/", heading.source)
+
+
+class Route(NamedTuple):
+    files: list[InputFile]
+    output: str | None  # None is standard output
+    id_prefix: str = ""  # keeps its sentences' ids apart from those of other outputs
+
+
+def names_folder(output: str | None, files: list[InputFile]) -> bool:
+    if output is None or output == "-":
+        return False
+    path = Path(output)
+    if output.endswith(("/", os.sep)) or path.exists():
+        return not path.exists() or path.is_dir()
+    return not path.suffix and (len(files) > 1 or any(file.folder for file in files))
+
+
+def plan_routes(files: list[InputFile], output: str | None, format: str | None) -> list[Route]:
+    """Outputs in a folder keep their inputs' names, with the suffix of `format` if it is given."""
+    if output == "":
+        raise OptionError("the output path is empty. Name a file or a folder.")
+    if output is None or not names_folder(output, files):
+        return [Route(files, None if output == "-" else output)]
+    files = [file for file in files if not _is_earlier_output(file, Path(output).resolve())]
+    names = _names_in_folder(files, format)
+    return [
+        Route([file], str(output / name), f"{name.as_posix()}-" if len(files) > 1 else "")
+        for file, name in zip(files, names, strict=True)
+    ]
+
+
+def _is_earlier_output(file: InputFile, folder: Path) -> bool:
+    if file.folder is None or Path(file.folder).resolve().is_relative_to(folder):
+        return False
+    return Path(file.path).resolve().is_relative_to(folder)
+
+
+def _names_in_folder(files: list[InputFile], format: str | None) -> list[Path]:
+    if any(file.path == "-" for file in files):
+        raise OptionError("standard input has no name to use in a folder. Give -o a file name.")
+    if not files:
+        return []
+    homes = [os.path.abspath(file.folder or Path(file.path).parent) for file in files]  # noqa: PTH100
+    common = os.path.commonpath(homes)
+    names = [Path(os.path.relpath(file.path, common)) for file in files]
+    if len(set(names)) < len(names):
+        raise OptionError("an input file is named twice. Name each once.")
+    if format is None:
+        return names
+    suffix = FORMATS[format].suffix
+    replaced = [_uncompressed(name).with_suffix(suffix) for name in names]
+    if len(set(replaced)) == len(names):
+        return replaced
+    return [name.with_name(name.name + suffix) for name in names]  # part.1, part.2

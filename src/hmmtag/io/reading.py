@@ -1,26 +1,30 @@
 """Reading files of any format, as blocks or as sentences."""
 
+import contextlib
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import chain
 from operator import attrgetter
-from typing import Any, NamedTuple, TypeVar
+from pathlib import Path
+from typing import Any, TypeVar
 
 from hmmtag.core.block import Block
 from hmmtag.core.sentence import Sentence, as_blocks, as_sentences
 from hmmtag.errors import DataError, OptionError, notice
-from hmmtag.io.decoding import NotTextError, check_encoding, decode, is_parquet
+from hmmtag.io.decoding import NotTextError, check_encoding, decode, read_text
 from hmmtag.io.files import InputFile, Paths, as_paths, find_files, is_rereadable, read_blocks
-from hmmtag.io.formats import tokens
 from hmmtag.io.formats.registry import FORMATS, INPUT_FORMATS, detect
-from hmmtag.io.formats.table_header import TableOfTextsError, likely_parquet_column
-from hmmtag.io.source import NAMED_COLUMNS, NewSplitter, Reading, Skipped
+from hmmtag.io.formats.sniffer import SAMPLE_ROWS, wordiest
+from hmmtag.io.formats.text import looks_like_prose
+from hmmtag.io.patterns import lazy_regex
+from hmmtag.io.source import NAMED_COLUMNS, NewSplitter, Reading, Skipped, TableOfTextsError
 from hmmtag.tokenize.english.sentences import EnglishSplitter
 from hmmtag.types import Progress, TaggedSentence
 
 HEAD_CHARACTERS = 1 << 14
+_PARQUET = lazy_regex(rb"PAR1[\x00-\x08\x15-\x19\x26]")
 Item = TypeVar("Item")
 
 
@@ -39,8 +43,7 @@ class ReadOptions:
         if self.format is not None and self.format not in INPUT_FORMATS:
             choices = ", ".join(INPUT_FORMATS)
             raise OptionError(f"unknown format {self.format!r}. Use one of {choices}.")
-        if self.encoding is not None:
-            check_encoding(self.encoding)
+        check_encoding(self.encoding)
 
 
 def column_name(column: str | int | None) -> str | None:
@@ -56,12 +59,15 @@ def column_name(column: str | int | None) -> str | None:
 
 @dataclass(frozen=True)
 class Document:
-    """A file whose format is known, and of which no sentence has yet been read."""
+    """An open file, of which no sentence has yet been read."""
 
     file: InputFile
-    format: str
+    format: str  # empty until it has been detected
     chunks: Iterable[str]
     reading: Reading
+    # For Parquet, which is not text: its bytes, and what to tell how far the reading has come.
+    data: Iterator[bytes]
+    reached: Callable[[int], None]
 
     def read_with(self, **changes: Any) -> "Document":
         return replace(self, reading=replace(self.reading, **changes))
@@ -78,7 +84,32 @@ class Document:
             for block in items if isinstance(items[0], Block) else as_blocks(items):
                 take(block)
 
-        in_step(self.chunks, self._read, take_all, on_pause)
+        self.read_batches(self._read, take_all, on_pause)
+
+    def read_batches(
+        self,
+        parse: Callable[[Iterable[str]], Iterable[Item]],
+        take: Callable[[list[Item]], None],
+        on_pause: Callable[[], None],
+    ) -> None:
+        """Hand over what has been parsed before each further chunk, which may wait for a person."""
+        batch: list[Item] = []
+
+        def flush() -> None:
+            if batch:
+                take(batch.copy())
+                batch.clear()
+
+        def chunks() -> Iterator[str]:
+            for chunk in self.chunks:
+                yield chunk
+                flush()
+                if not chunk:
+                    on_pause()
+
+        for item in parse(chunks()):
+            batch.append(item)  # one at a time, as `chunks` empties the batch between them
+        flush()
 
     def _read(self, chunks: Iterable[str]) -> Iterator[Block | Sentence]:
         """The first sentence of a file starts a paragraph."""
@@ -95,43 +126,9 @@ class Document:
             yield item
 
 
-def in_step(
-    chunks: Iterable[str],
-    read: Callable[[Iterable[str]], Iterable[Item]],
-    take: Callable[[list[Item]], None],
-    on_pause: Callable[[], None],
-) -> None:
-    """Hand over what has been read before each further chunk, which may wait for a person."""
-    batch: list[Item] = []
-
-    def flush() -> None:
-        if batch:
-            take(batch.copy())
-            batch.clear()
-
-    def paced() -> Iterator[str]:
-        for chunk in chunks:
-            yield chunk
-            flush()
-            if not chunk:
-                on_pause()
-
-    for item in read(paced()):
-        batch.append(item)  # one at a time, as `paced` empties the batch between them
-    flush()
-
-
-class Opened(NamedTuple):
-    file: InputFile
-    blocks: Iterator[bytes]  # unread, if the file is Parquet
-    chunks: Iterable[str]
-    reading: Reading | None  # None for Parquet
-    reached: Callable[[int], None]  # to be told how far into the file the reading is
-
-
 def open_files(
     files: list[InputFile], options: ReadOptions, tagged: bool, progress: Progress | None
-) -> Iterator[Opened]:
+) -> Iterator[Document]:
     """Open each file in turn, and at the end tell of the sentences that were skipped."""
     skipped = Skipped() if options.skip_bad else None
     done, total = 0, sum(file.size for file in files)
@@ -147,10 +144,11 @@ def open_files(
             blocks = read_blocks(file, tell)
             first = next(blocks, b"")
             blocks = chain([first] if first else [], blocks)
-            if may_skip and not is_parquet(first):  # before any of it is used
-                deque(decode(read_blocks(file), file.name, options.encoding), maxlen=0)
+            format = "parquet" if _PARQUET.match(first) else options.format or ""
+            if may_skip and format != "parquet":  # decode it all, before any of it is used
+                deque(read_text(file, options.encoding), maxlen=0)
             chunks = decode(blocks, file.name, options.encoding, options.text_column is not None)
-            start = [] if is_parquet(first) else _first_chunks(chunks)
+            start = [] if format == "parquet" else _first_chunks(chunks)
         except DataError as error:
             if isinstance(error, NotTextError) and file.folder:
                 notice(f"{file.name}: skipped: not a text file")
@@ -161,9 +159,7 @@ def open_files(
             continue
         head = _head("".join(start), keeps_blank_lines=options.text_column is not None)
         reading = Reading(file.name, head, tagged, options.column, skipped, options.splitter)
-        yield Opened(
-            file, blocks, chain(start, chunks), None if is_parquet(first) else reading, tell
-        )
+        yield Document(file, format, chain(start, chunks), reading, blocks, tell)
     if skipped and skipped.count:
         notice(str(skipped))
 
@@ -171,11 +167,12 @@ def open_files(
 def open_documents(
     files: list[InputFile], options: ReadOptions, *, tagged: bool, progress: Progress | None = None
 ) -> Iterator[Document]:
-    for file, _, chunks, reading, _ in open_files(files, options, tagged, progress):
+    for document in open_files(files, options, tagged, progress):
+        file, format, reading = document.file, document.format, document.reading
         try:
-            if reading is None:
-                raise TableOfTextsError.of(file.name, likely_parquet_column(file), escape=False)
-            format, reading = (options.format, reading) if options.format else detect(reading)
+            if format == "parquet":
+                raise TableOfTextsError.of(file.name, _likely_parquet_column(file), escape=False)
+            format, reading = (format, reading) if format else detect(reading)
         except TableOfTextsError:
             if not (tagged and file.folder):
                 raise
@@ -183,7 +180,7 @@ def open_documents(
             continue
         if format == "text" and options.symbols and not options.format:
             format = "tokens"
-            if tokens.looks_like_prose(reading.head):
+            if looks_like_prose(reading.head):
                 notice(
                     f"{file.name}: read as symbols between spaces, a sequence a line. "
                     "If it is prose, add --input-format text."
@@ -194,14 +191,11 @@ def open_documents(
             if not reading.head:
                 continue
             if file.folder is None or options.format:
-                raise DataError(
-                    "found no tags: this looks like plain text. If it is a tagged corpus, "
-                    "name its format with --input-format.",
-                    file.name,
-                )
+                advice = "If it is a tagged corpus, name its format with --input-format."
+                raise reading.error(f"found no tags: this looks like plain text. {advice}")
             notice(f"{file.name}: skipped: plain text with no tags")
             continue
-        yield Document(file, format, chunks, reading)
+        yield replace(document, format=format, reading=reading)
 
 
 def _first_chunks(chunks: Iterator[str]) -> list[str]:
@@ -288,3 +282,14 @@ def read_corpus(
     """
     paths, options = as_paths(paths), ReadOptions(format, column_name(column), encoding, skip_bad)
     return Corpus(find_files(paths), options, name_paths(paths))
+
+
+def _likely_parquet_column(file: InputFile) -> str:
+    """For a message, so a stand-in will do where the file cannot be looked into."""
+    if is_rereadable(file):
+        with contextlib.suppress(Exception), Path(file.path).open("rb") as stream:
+            from pyarrow.parquet import ParquetFile
+
+            batches = ParquetFile(stream).iter_batches(SAMPLE_ROWS, use_threads=False)
+            return wordiest(next(batches).to_pydict())
+    return "NAME"

@@ -14,6 +14,7 @@ from hmmtag.core.columns import Labels
 from hmmtag.core.limits import MAX_SENTENCE_TOKENS, MAX_TOKEN_CHARACTERS
 from hmmtag.core.sentence import as_sentences
 from hmmtag.errors import DataError, shown
+from hmmtag.io.patterns import lazy_regex
 from hmmtag.io.template import Unfit
 from hmmtag.tokenize.english.sentences import EnglishSplitter
 from hmmtag.tokenize.splitter import Splitter
@@ -24,8 +25,10 @@ NAMED_COLUMNS = ("upos", "xpos", "morph")
 PLACES_SHOWN = 5
 WORD_COLUMNS = ["sentence", "word", "tag", "start", "end"]  # of the tables that we write
 FURTHER_COLUMNS = ("lemma", "upos", "xpos", "feats")  # of a whole-text model
-_BREAKS_CELL = re.compile(r"[\t\n\r\0]|^\ufeff")
-_NOT_TEXT = re.compile("[\0\ud800-\udfff]")
+# Blocks are rendered in any order, so CoNLL-U holds this for each new id until it is written.
+SENTENCE_NUMBER = "\0"
+_BREAKS_CELL = lazy_regex(r"[\t\n\r\0]|^\ufeff")
+_NOT_TEXT = lazy_regex("[\0\ud800-\udfff]")
 
 
 @dataclass(slots=True)
@@ -46,6 +49,17 @@ class Skipped:
         return (
             f"skipped {self.count} malformed {noun} ({places}{more}). First: {self.first[0].cause}"
         )
+
+
+class TableOfTextsError(DataError):
+    """A table of texts, which would be misread as prose or as a corpus."""
+
+    @classmethod
+    def of(cls, source: str, likely: str, escape: bool = True) -> "TableOfTextsError":
+        name = likely if re.fullmatch(r"[\w.-]{1,40}", likely) else shown(likely)
+        otherwise = " (or, if it is not, name its format with --input-format)" * escape
+        cause = "this looks like a table of texts. Name their column:"
+        return cls(f"{cause} hmmtag tag --text-column {name}{otherwise}", source)
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,11 +1,18 @@
-"""The Penn, Brown and Universal tagsets, described in the data/tagsets folder."""
+"""The Penn, Brown and Universal tagsets in data/tagsets, and mappings that rename tags."""
 
 import re
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
-from hmmtag.errors import DataError, shown
+from hmmtag.errors import DataError, notice, shown
+from hmmtag.io.decoding import stripped_lines
+from hmmtag.io.files import InputFile
+from hmmtag.io.formats.sniffer import split_pairs
+from hmmtag.io.patterns import lazy_regex
+from hmmtag.io.source import PLACES_SHOWN
+from hmmtag.types import TaggedSentence
 
 # Each tagset's title, and where the tags beyond its core are found.
 TAGSETS = {
@@ -22,7 +29,7 @@ LOSSES = {
     "brown-base": "FW-, -TL, -HL and -NC are dropped; a contraction is tagged as its first part",
 }
 _OTHER_SPELLINGS = {"(": "-LRB-", ")": "-RRB-"}
-_BROWN_MARKERS = re.compile(r"^fw-|-(tl|hl|nc)", re.IGNORECASE)
+_BROWN_MARKERS = lazy_regex(r"^fw-|-(tl|hl|nc)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -69,3 +76,94 @@ def describe(name: str) -> list[TagEntry]:
             f"no tag or tagset is called {shown(name)}. The tagsets are {', '.join(TAGSETS)}."
         )
     return entries
+
+
+class TagMapping:
+    """A tag that the mapping does not list stays as it is, and is remembered for a warning."""
+
+    def __init__(
+        self, name: str, look_up: Callable[[str], str | None], targets: Collection[str]
+    ) -> None:
+        self.name, self._look_up, self._targets = name, look_up, targets
+        self._met: dict[str, str] = {}
+
+    def rename(self, tags: Iterable[str]) -> list[str]:
+        return [*map(self.rename_one, tags)]
+
+    def rename_one(self, tag: str) -> str:
+        return self._met.get(tag) or self._met.setdefault(tag, self._look_up(tag) or tag)
+
+    def apply(self, sentences: Iterable[TaggedSentence]) -> Iterator[TaggedSentence]:
+        for sentence in sentences:
+            yield [(word, self.rename_one(tag)) for word, tag in sentence]
+
+    def renaming(self, tags: Collection[str]) -> dict[str, str] | None:
+        """The new name of each of a tagger's tags; None if they need no mapping.
+
+        They need it if one is a source and not also a target. A model that was trained with this
+        mapping has no such tag, so its output is never mapped a second time.
+        """
+        if all(self._look_up(tag) in (None, tag) or tag in self._targets for tag in tags):
+            return None
+        return dict(zip(tags, self.rename(tags), strict=True))
+
+    def warn_of_losses(self) -> None:
+        """After the work: warn of tags that the mapping missed, or renamed only roughly."""
+        if all(old == new for old, new in self._met.items()):
+            notice(f"{self.name} changed no tag. Is it the right mapping, and --column?")
+            return
+        unlisted = [t for t in self._met if self._look_up(t) is None and t not in self._targets]
+        if unlisted:
+            listed = ", ".join(map(shown, unlisted[:PLACES_SHOWN]))
+            more = f" and {len(unlisted) - PLACES_SHOWN:,} more" * (len(unlisted) > PLACES_SHOWN)
+            notice(f"{self.name} does not list {listed}{more}: left unchanged")
+        if self.name in LOSSES and self.name.endswith("-upos"):
+            notice(f"{self.name} is approximate: {LOSSES[self.name]}")
+
+
+def load_mapping(name: str, encoding: str | None = None) -> TagMapping:
+    """A built-in mapping by its name, or a file with an old tag and a new tag on each line."""
+    if name == "brown-base":
+        return TagMapping(name, lambda tag: brown_base(tag) if find_tag("brown", tag) else None, ())
+    if name in LOSSES:
+        find = partial(find_tag, name.removesuffix("-upos"))
+        universal = read_tagset("universal")
+        return TagMapping(name, lambda tag: entry.upos if (entry := find(tag)) else None, universal)
+    if not (name and Path(name).exists()):
+        raise DataError(f"no such file. The built-in mappings are {', '.join(LOSSES)}.", name)
+    pairs = _read_pairs(InputFile(name), encoding)
+    return TagMapping(name, pairs.get, set(pairs.values()))
+
+
+def _read_pairs(file: InputFile, encoding: str | None) -> dict[str, str]:
+    lines = dict(stripped_lines(file, encoding))
+    pairs: dict[str, str] = {}
+    first_lines: dict[str, int] = {}
+    for (number, line), cells in zip(lines.items(), split_pairs([*lines.values()]), strict=True):
+        if len(cells) == 1 and len(cells[0].split()) == 2:  # typed with a space for the separator
+            cells = cells[0].split()
+        if not cells or _is_comment(line, cells) or (not pairs and _is_title(cells)):
+            continue
+        if len(cells) != 2 or not all(cells):
+            cause = f"expected two columns, the old tag and the new, in {shown(line)}."
+            raise DataError(cause, file.name, number)
+        old, new = cells
+        if pairs.setdefault(old, new) != new:
+            cause = f"{shown(old)} already becomes {shown(pairs[old])}, on line {first_lines[old]}."
+            raise DataError(f"{cause} Keep one of the two.", file.name, number)
+        first_lines.setdefault(old, number)
+    if not pairs:
+        raise DataError("no entries. Write an old tag and its new tag on each line.", file.name)
+    return pairs
+
+
+def _is_comment(line: str, cells: list[str]) -> bool:
+    """`#` is also a Penn tag: `# SYM` is an entry, though `# nouns` is a comment."""
+    if len(cells) == 2:
+        return line.startswith("# ") and not cells[1].isupper()
+    return line.startswith("#")
+
+
+def _is_title(cells: list[str]) -> bool:
+    """Or the line by which Excel names the separator."""
+    return len(cells) == 1 and (" " in cells[0] or cells[0].startswith("sep="))

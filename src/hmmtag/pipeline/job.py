@@ -1,6 +1,7 @@
 """From files to files, a block at a time: read, annotate, write."""
 
 from collections.abc import Callable
+from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -11,18 +12,24 @@ from hmmtag.core.parallel import OrderedPool
 from hmmtag.errors import NoPathError, OptionError, listed, notice
 from hmmtag.io.files import InputFile, Paths, find_files
 from hmmtag.io.formats.conllu import conllu_column, first_tag_column
-from hmmtag.io.formats.conllu_writer import SentenceIds
 from hmmtag.io.formats.registry import FORMATS, TABLE_FORMATS
-from hmmtag.io.output import Heading, Output, format_of_path
-from hmmtag.io.reading import Document, ReadOptions, open_documents
+from hmmtag.io.output import (
+    Heading,
+    Output,
+    Route,
+    SentenceIds,
+    format_of_path,
+    names_folder,
+    plan_routes,
+)
+from hmmtag.io.reading import Document, ReadOptions, open_documents, open_files
 from hmmtag.io.source import NAMED_COLUMNS, Target
-from hmmtag.pipeline.routes import Route, names_folder, plan_routes
 from hmmtag.pipeline.tagger import Request, Tagger, annotate_block, further_columns, joins_at_spaces
 from hmmtag.tokenize.texts import cut_texts
 from hmmtag.types import Progress
 
 if TYPE_CHECKING:
-    from hmmtag.io.tables.rows import TextRows, TextTable
+    from hmmtag.io.tables import TextTable
 
 
 @dataclass(frozen=True)
@@ -57,6 +64,8 @@ class Job:
 
 
 class _Run:
+    """The first input decides a stream's format, and the first tags its CoNLL-U column."""
+
     def __init__(self, job: Job, routes: list[Route], output: Output, pool: OrderedPool) -> None:
         self._job, self._output, self._pool = job, output, pool
         self._files = [file for route in routes for file in route.files]
@@ -67,20 +76,28 @@ class _Run:
             output.open(routes[0].output, SentenceIds(joins_files=self._joins_files))
 
     def run(self, progress: Progress | None) -> None:
-        options = self._job.options
+        files, options = self._files, self._job.options
         if options.text_column is None:
-            for document in open_documents(self._files, options, tagged=False, progress=progress):
+            for document in open_documents(files, options, tagged=False, progress=progress):
                 self._write_document(document)
         else:
-            from hmmtag.io.tables.opening import open_tables
-
-            def needs_names(file: InputFile) -> bool:
-                return self._format_for(file, "jsonl") != "jsonl"
-
-            for table in open_tables(self._files, options, needs_names, progress):
-                self._write_table(table)
+            for document in open_files(files, options, tagged=False, progress=progress):
+                with ExitStack() as stack:
+                    self._write_table(document.file, self._open_table(document, stack))
         if not self._job.in_folder:
             self._finish(self._format or "slash")
+
+    def _open_table(self, document: Document, stack: ExitStack) -> "TextTable | None":
+        """None for an empty file."""
+        from hmmtag.io.tables import open_table
+
+        name, encoding = self._job.options.text_column or "", self._job.options.encoding
+        if document.format == "parquet":
+            from hmmtag.io.formats.parquet import ParquetTable
+
+            return ParquetTable(document, name, stack)
+        needs_names = self._format_for(document.file, "jsonl") != "jsonl"
+        return open_table(document, name, encoding, needs_names) if document.reading.head else None
 
     def _write_document(self, document: Document) -> None:
         job, file, is_empty = self._job, document.file, not document.reading.head
@@ -108,25 +125,24 @@ class _Run:
         if job.in_folder:
             self._finish(format)
 
-    def _write_table(self, table: "TextTable") -> None:
-        job, file, names = self._job, table.file, table.names
-        format = self._format_for(file, table.format)
-        heading = self._heading(file)._replace(others=names or (), other_types=table.types)
-        target = self._begin(file, format, None if names is None else heading)
-        if names and format == "slash":
-            notice(f"{file.name}: the slash format has no room for {listed(names)}")
+    def _write_table(self, file: InputFile, table: "TextTable | None") -> None:
+        job, format = self._job, self._format_for(file, table.format if table else "jsonl")
+        target = self._begin(file, format, self._heading(file, table) if table else None)
         new_splitter = partial(job.options.splitter, job.options.format == "lines")
 
-        def process(rows: "TextRows", cut: Callable[[], Block]) -> Any:
+        def process(part: "TextTable", cut: Callable[[], Block]) -> Any:
             block = cut()
-            block.table = rows
+            block.table = part
             return job.process(target, block)
 
-        def submit(rows: "TextRows") -> None:
-            for cut in cut_texts([rows.texts()], new_splitter, rows.error):
-                self._pool.submit(partial(process, rows, cut), self._output.append)
+        def submit(part: "TextTable") -> None:
+            for cut in cut_texts([part.texts()], new_splitter, part.error):
+                self._pool.submit(partial(process, part, cut), self._output.append)
 
-        table.read(submit, self._pool.drain)
+        if table:
+            if table.names and format == "slash":
+                notice(f"{file.name}: the slash format has no room for {listed(table.names)}")
+            table.read(submit, self._pool.drain)
         if job.in_folder:
             self._finish(format)
 
@@ -135,7 +151,7 @@ class _Run:
         if self._job.in_folder:
             route = self._routes[file]
             ids = SentenceIds(route.id_prefix)
-            self._pool.then(partial(self._output.open_in_folder, str(route.output), ids))
+            self._pool.then(partial(self._output.open, route.output, ids, mkdir=True))
         elif heading:
             self._format = format
         if heading:
@@ -143,13 +159,13 @@ class _Run:
         return Target(format, self._column, file.name if self._joins_files else None)
 
     def _finish(self, format: str) -> None:
-        self._pool.then(partial(self._output.start_if_empty, format, self._heading(None)))
-        self._pool.then(self._output.close)
+        self._pool.then(partial(self._output.finish, format, self._heading(None)))
 
-    def _heading(self, file: InputFile | None) -> Heading:
+    def _heading(self, file: InputFile | None, table: "TextTable | None" = None) -> Heading:
         job = self._job
         further = (*further_columns(job.tagger), *job.request.columns) if job.tagger else ()
-        return Heading(file.name if file else "", self._joins_files, further)
+        others = (table.names, table.types) if table else ()
+        return Heading(file.name if file else "", self._joins_files, further, *others)
 
     def _format_for(self, file: InputFile, default: str) -> str:
         """In a folder, an output that keeps its input's name must also keep to its suffix."""

@@ -1,23 +1,23 @@
 """Penn Treebank trees. Only the leaves are read, and empty elements (-NONE-) are dropped."""
 
-import re
 from collections.abc import Iterable, Iterator
 
 from hmmtag.core.limits import MAX_BRACKET_DEPTH
 from hmmtag.core.sentence import Sentence
 from hmmtag.errors import DataError, shown
 from hmmtag.io.decoding import numbered_lines
-from hmmtag.io.formats.markup import is_markup
+from hmmtag.io.formats.heuristics import is_markup
+from hmmtag.io.patterns import lazy_regex
 from hmmtag.io.source import Reading
 
 # A whole leaf on one line is the usual case, and is matched in one step.
-_PART = re.compile(r"\(\s*([^\s()]+)\s+([^\s()]+)\s*\)|[()]|[^\s()]+")
-_TREE = re.compile(r"\(\s*(\(\s*)?[A-Z][^\s()]*\s*\(\s*[^\s()a-z]+[\s(]")
-_WRAPPED_TREE = re.compile(r"\(\s*\([A-Z][^\s()a-z]*\s")
-_ANY_TREE = re.compile(r"\(\s*([^\s()/_]+\s*)?\(|\([^\s()/_]+ [^\s()]+\)")
-_LEAF = re.compile(r"\([^\s()a-z]+\s+[^\s()]+\s*\)")
-_ANY_LEAF = re.compile(r"\([^()]*\)")
-_LEMMA_LEAF = re.compile(r"\(\s*[^\s()]+\s+([^\s()]+)\s+([^\s()]+)\s*\)")
+_PART = lazy_regex(r"\(\s*([^\s()]+)\s+([^\s()]+)\s*\)|[()]|[^\s()]+")
+_TREE = lazy_regex(r"\(\s*(\(\s*)?[A-Z][^\s()]*\s*\(\s*[^\s()a-z]+[\s(]")
+_WRAPPED_TREE = lazy_regex(r"\(\s*\([A-Z][^\s()a-z]*\s")
+_ANY_TREE = lazy_regex(r"\(\s*([^\s()/_]+\s*)?\(|\([^\s()/_]+ [^\s()]+\)")
+_LEAF = lazy_regex(r"\([^\s()a-z]+\s+[^\s()]+\s*\)")
+_ANY_LEAF = lazy_regex(r"\([^()]*\)")
+_LEMMA_LEAF = lazy_regex(r"\(\s*[^\s()]+\s+([^\s()]+)\s+([^\s()]+)\s*\)")
 _COMMENTS = ("*x*", "#", "%%", ";;")
 
 

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
 
@@ -11,53 +10,53 @@ import numpy as np
 from hmmtag.core.block import Block
 from hmmtag.core.columns import Strings
 from hmmtag.core.sentence import Sentence
-from hmmtag.errors import DataError, notice, shown
+from hmmtag.errors import DataError, listed, notice, shown
 from hmmtag.io.decoding import numbered_lines
-from hmmtag.io.formats.column_layout import (
+from hmmtag.io.formats.heuristics import (
+    SentenceEnds,
+    Verdict,
+    familiar_share,
+    is_break,
+    is_markup,
+    is_punctuation,
+    judge,
+    marks_sentences,
+    starts_document,
+)
+from hmmtag.io.formats.sniffer import (
     QUOTED,
     Layout,
-    choose_tag_column,
     filled,
     find_delimiter,
     is_header,
-    starts_document,
-    work_out,
+    sniff_layout,
+    words_in,
 )
-from hmmtag.io.formats.detection import Verdict, familiar_share, is_punctuation, judge
-from hmmtag.io.formats.markup import is_break, is_markup, marks_sentences
-from hmmtag.io.formats.sentence_ends import SentenceEnds, has_breaks
-from hmmtag.io.formats.table_header import words_in
-from hmmtag.io.source import Reading, Target, cannot_hold, fits_cell, refusing, rows_within
+from hmmtag.io.source import (
+    NAMED_COLUMNS,
+    Reading,
+    Target,
+    cannot_hold,
+    fits_cell,
+    refusing,
+    rows_within,
+)
 from hmmtag.io.template import ALL, CONTROLS, EachWord, Field, Rule, render
 
-Table = list[tuple[int, list[str]]]  # each row's line number and cells
+_Rows = list[tuple[int, list[str]]]  # each one's line number and cells
+_Markup = dict[int, list[str]]  # lines, by the row that they stand before
 _SUSPICIOUS_LENGTH = 1000
-
-
-@dataclass
-class _Lines:
-    """The lines of one sentence."""
-
-    rows: Table = field(default_factory=list)
-    markup: dict[int, list[str]] = field(default_factory=dict)
-
-    def keep(self, markup: str) -> None:
-        self.markup.setdefault(len(self.rows), []).append(markup)
-
-
-def _head_layout(reading: Reading) -> tuple[Layout, list[list[str]]]:
-    return work_out([line for line in reading.head.split("\n") if line.strip()], reading.column)
 
 
 def has_texts_for_words(reading: Reading) -> bool:
     """Most have spaces. Even in Vietnamese, most words have none."""
-    layout, rows = _head_layout(reading)
+    layout, rows = sniff_layout(reading)
     words = [row[layout.word] for row in rows if len(row) > layout.word and row[layout.word]]
     return layout.width > 1 and 3 * sum(words_in([word]) > 1 for word in words) > 2 * len(words) > 2
 
 
 def resembles(reading: Reading) -> Verdict:
-    layout, rows = _head_layout(reading)
+    layout, rows = sniff_layout(reading)
     rows = [row for row in rows if not _is_comment(row, layout)]
     full = [row for row in rows if len(row) == layout.width]
     is_only_a_header = not rows and (reading.tagged or " " not in reading.head)
@@ -93,14 +92,13 @@ def resembles(reading: Reading) -> Verdict:
 
 
 def read(chunks: Iterable[str], reading: Reading) -> Iterator[Sentence]:
-    layout, sample = _head_layout(reading)
+    layout, sample = sniff_layout(reading)
     if sample:
-        choose_tag_column(layout, reading.column, reading.source)
-    warned = False
-    for lines in _sentence_lines(chunks, layout, reading, _sentence_ends(layout, sample, reading)):
-        rows = lines.rows
+        _choose_tag_column(layout, reading.column, reading.source)
+    stops, warned = _sentence_ends(layout, sample, reading), False
+    for rows, markup in _sentence_rows(chunks, layout, reading, stops):
         if not rows:
-            yield Sentence([], None, reading.source, markup=lines.markup)
+            yield Sentence([], None, reading.source, markup=markup)
             continue
         try:
             sentence = _parse(rows, layout, reading)
@@ -114,8 +112,26 @@ def read(chunks: Iterable[str], reading: Reading) -> Iterator[Sentence]:
                 f"{reading.source}, line {sentence.line}: a sentence of {len(rows):,} tokens. "
                 "Sentences need an empty row between them, or a sentence-id column."
             )
-        sentence.markup = lines.markup or None
+        sentence.markup = markup or None
         yield sentence
+
+
+def _choose_tag_column(layout: Layout, column: str | None, source: str) -> None:
+    """Apply --column. A table without upos, xpos or morph in its header has just the one tag."""
+    if column is None:
+        return
+    names = [cell.lower() for cell in layout.header or []]
+    if column.lower() in names:
+        layout.tag = names.index(column.lower())
+    elif column.isdecimal() and int(column) <= layout.width:
+        layout.tag = int(column) - 1
+    elif column not in NAMED_COLUMNS:
+        present = (
+            f"its columns are {listed(names)}" if names else f"it has {layout.width} and no header"
+        )
+        raise DataError(f"no column {column!r}: {present}. Choose one with --column.", source)
+    if layout.tag == layout.word:
+        raise DataError(f"column {column} holds the words. Choose another with --column.", source)
 
 
 def _is_comment(cells: list[str], layout: Layout) -> bool:
@@ -130,29 +146,32 @@ def _is_comment(cells: list[str], layout: Layout) -> bool:
 def _sentence_ends(
     layout: Layout, sample: list[list[str]], reading: Reading
 ) -> SentenceEnds | None:
-    """None where the text itself says where they are."""
+    """None if ids, empty rows or markup separate the sentences, so that no guess is needed."""
     rows = layout.rows(enumerate(reading.head.strip().split("\n")))
     below_header = [(line, cells) for _, line, cells in rows][layout.title_rows :]
     has_empty_row = any(not cells and not is_markup(line.strip()) for line, cells in below_header)
     is_numbered = layout.sentence is not None or layout.position is not None
-    if is_numbered or has_empty_row or has_breaks(reading.head):
+    lines = map(str.strip, reading.head.removesuffix("\n").split("\n"))
+    if is_numbered or has_empty_row or any(not line or marks_sentences(line) for line in lines):
         return None
     return SentenceEnds([_word_and_tag(row, layout) for row in sample], reading)
 
 
-def _sentence_lines(
+def _sentence_rows(
     chunks: Iterable[str], layout: Layout, reading: Reading, stops: SentenceEnds | None
-) -> Iterator[_Lines]:
-    lines, titles = _Lines(), layout.title_rows
+) -> Iterator[tuple[_Rows, _Markup]]:
+    """Each line may end the sentence above it, and may be a token."""
+    rows: _Rows = []
+    markup: _Markup = {}
     keys = () if layout.sentence is None else (*layout.document, layout.sentence)
-    ids = [""] * len(keys)
+    ids, titles, position = [""] * len(keys), layout.title_rows, layout.position
     for number, line, cells in layout.rows(numbered_lines(chunks, reading)):
-        markup = "" if cells else line.strip() if is_markup(line.strip()) else ""
-        if markup:
-            ends, is_token = is_break(markup), False
-            if markup.startswith("</") or not ends:  # these go with the words before them
-                lines.keep(markup)
-                markup = ""
+        if not cells and is_markup(tag := line.strip()):
+            if rows and is_break(tag) and not tag.startswith("</"):  # it opens the next sentence
+                yield rows, markup
+                rows, markup = [], {}
+            markup.setdefault(len(rows), []).append(tag)
+            ends, is_token = is_break(tag), False
         elif not cells or starts_document(line):
             ends, is_token = not keys or bool(cells), False
         elif titles:
@@ -163,7 +182,7 @@ def _sentence_lines(
         elif cells[0].startswith("#") and _is_comment(filled(cells), layout):
             continue
         elif layout.offset is not None:
-            ends, is_token = _starts_our_sentence(cells, lines.rows, keys, layout.offset), True
+            ends, is_token = _starts_our_sentence(cells, rows, keys, layout.offset), True
         elif keys:
             # An empty id cell continues the sentence above, and so does a blank row.
             named = [_cell(cells, key) or above for key, above in zip(keys, ids, strict=True)]
@@ -171,21 +190,21 @@ def _sentence_lines(
             is_token = any(cell for index, cell in enumerate(cells) if index not in keys)
         elif stops:
             ends, is_token = stops.ends_before(*_word_and_tag(cells, layout)), True
+        elif position is not None and rows:  # the words' numbers start again
+            ends, is_token = _cell(cells, position) == _cell(rows[0][1], position), True
         else:
-            ends, is_token = _numbers_afresh(cells, lines.rows, layout.position), True
-        if ends and lines.rows:
-            yield lines
-            lines = _Lines()
-        if markup:
-            lines.keep(markup)
+            ends, is_token = False, True
+        if ends and rows:
+            yield rows, markup
+            rows, markup = [], {}
         if is_token:
-            lines.rows.append((number, cells))
-            reading.check_length(len(lines.rows), lines.rows[0][0])
-    if lines.rows or (lines.markup and reading.keeps_markup):
-        yield lines
+            rows.append((number, cells))
+            reading.check_length(len(rows), rows[0][0])
+    if rows or (markup and reading.keeps_markup):
+        yield rows, markup
 
 
-def _starts_our_sentence(cells: list[str], rows: Table, keys: Iterable[int], offset: int) -> bool:
+def _starts_our_sentence(cells: list[str], rows: _Rows, keys: Iterable[int], offset: int) -> bool:
     """Each text numbers its sentences from 0, and two texts may have the same other cells."""
     above = rows[-1][1] if rows else cells
     here, there = (_cell(row, offset).zfill(20) for row in (cells, above))
@@ -200,12 +219,6 @@ def _cell(cells: list[str], index: int) -> str:
     return cells[index] if index < len(cells) else ""
 
 
-def _numbers_afresh(cells: list[str], rows: Table, position: int | None) -> bool:
-    if position is None or not rows:
-        return False
-    return _cell(cells, position) == _cell(rows[0][1], position)
-
-
 def _is_shifted(cells: list[str], word: str, layout: Layout) -> bool:
     """A delimiter inside a word, or a missing cell, moves every later cell."""
     if layout.delimiter == " ":
@@ -217,7 +230,7 @@ def _is_shifted(cells: list[str], word: str, layout: Layout) -> bool:
     return is_long and (layout.delimiter != "\t" or cut_in_quotes)
 
 
-def _parse(rows: Table, layout: Layout, reading: Reading) -> Sentence:
+def _parse(rows: _Rows, layout: Layout, reading: Reading) -> Sentence:
     words, tags = [], []
     needs_tags = reading.tagged or (reading.keeps_tags and layout.tag is not None)
     for number, cells in rows:
@@ -289,9 +302,8 @@ def _other_cells(block: Block) -> Strings:
         for cell in rows[row]:
             if re.search(r"[\t\r\n]", cell):
                 word = block.first_words[own.searchsorted(row)]
-                raise block.error(
-                    word, f"the columns format cannot hold {shown(cell)}. Write .csv."
-                )
+                cause = f"the columns format cannot hold {shown(cell)}. Write .csv."
+                raise block.error(word, cause)
     return Strings.of(["\t".join(["", *cells]) for cells in rows]).take(own[block.sentence_of_word])
 
 

@@ -1,10 +1,14 @@
-"""Reading CoNLL-U, the format of Universal Dependencies. A block keeps the lines that it was read
-from, so that they can pass through unchanged."""
+"""Reading CoNLL-U, the format of Universal Dependencies.
+
+A block keeps the lines that it was read from, so that they can pass through unchanged. CoNLL-U
+Plus names its columns in the comment `# global.columns`. Its rows are stored with the usual ten
+columns first, so that the rest of the code need not know.
+"""
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from functools import partial
-from itertools import chain
+from functools import lru_cache, partial
+from itertools import chain, takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -12,21 +16,24 @@ import numpy as np
 from hmmtag.core.arrays import Ints
 from hmmtag.core.block import Block
 from hmmtag.core.columns import Labels, Strings
+from hmmtag.core.sentence import Sentence
 from hmmtag.errors import DataError, OptionError, listed, notice, shown
 from hmmtag.io.decoding import whole_lines
-from hmmtag.io.formats import conllu_plus
 from hmmtag.io.formats.conllu_parser import Parser
-from hmmtag.io.formats.conllu_plus import FIELDS, Columns, declared, held_fields
-from hmmtag.io.formats.detection import UNIVERSAL_TAG
+from hmmtag.io.formats.heuristics import UNIVERSAL_TAG
+from hmmtag.io.patterns import lazy_regex
 from hmmtag.io.source import Reading
 
 FORM, LEMMA, UPOS, XPOS, FEATS, MISC = 1, 2, 3, 4, 5, 9
-_ROW = re.compile(r"\d+([-.]\d+)?\s")
-_COMMENT = re.compile(r"#\s*(sent_id|text|newdoc id|global\.columns)\s*=")
-_BLANK_LINE = re.compile(r"^[^\S\n]*\n", re.MULTILINE)
-_UP_TO_BLANK_LINE = re.compile(r"(?:[^\S\n]*\S.*\n)*(?:[^\S\n]*\n)?")
+_ROW = lazy_regex(r"\d+([-.]\d+)?\s")
+_COMMENT = lazy_regex(r"#\s*(sent_id|text|newdoc id|global\.columns)\s*=")
+_BLANK_LINE = lazy_regex(r"^[^\S\n]*\n", re.MULTILINE)
+_UP_TO_BLANK_LINE = lazy_regex(r"(?:[^\S\n]*\S.*\n)*(?:[^\S\n]*\n)?")
 # So many sentences without a tag show that the column is not in use.
 _UNTAGGED_SENTENCES = 1_000
+FIELDS = ("id", "form", "lemma", "upos", "xpos", "feats", "head", "deprel", "deps", "misc")
+DECLARATION = lazy_regex(r"#\s*global\.columns\s*=(.*)")
+Columns = tuple[str, ...]
 
 
 class Lines(NamedTuple):
@@ -59,7 +66,7 @@ def field_of(column: str | None, columns: Columns | None = None) -> int:
     name = (column or "upos").lower()
     if name == "morph":
         return UPOS
-    own, fields = columns or FIELDS, held_fields(columns or FIELDS)
+    own, fields = columns or FIELDS, stored_fields(columns or FIELDS)
     if name.isdecimal() and 0 < int(name) <= len(own):
         name = own[int(name) - 1].lower()
     if name not in fields[FORM + 1 :]:
@@ -90,7 +97,7 @@ def _blocks(chunks: Iterable[str], reading: Reading) -> Iterator[Block]:
                 continue
             text = rows = "".join(held)
             if is_plus:
-                rows, columns = conllu_plus.as_held(text, line, columns, reading)
+                rows, columns = in_usual_order(text, line, columns, reading)
             block, used, line = _parse(rows, line, columns, reading)
             held, open_rows = ["" if is_plus and used else text[used:]], 0
             yield block
@@ -101,7 +108,7 @@ def _parse(
     text: str, line: int, columns: Columns | None, reading: Reading
 ) -> tuple[Block, int, int]:
     """The whole sentences, how many characters they took, and the line after them."""
-    field, width = field_of(reading.column, columns), len(held_fields(columns or FIELDS))
+    field, width = field_of(reading.column, columns), len(stored_fields(columns or FIELDS))
     parser = Parser(text, line, width, field, partial(_reject, reading, width, field))
     block, (cell_starts, spans) = parser.block, parser.spans()
     block.source = reading.source
@@ -154,7 +161,7 @@ def _requiring_tags(blocks: Iterator[Block], reading: Reading) -> Iterator[Block
     gaps = 0
     for block in chain(held, blocks):
         if "_" in (tags := block.columns["tag"]).names:
-            gaps += np.count_nonzero(tags.ids == tags.names.index("_"))
+            gaps += int(np.count_nonzero(tags.ids == tags.names.index("_")))
         yield block
     if gaps and (field := field_of(reading.column, held[0].conllu.columns)) in (UPOS, XPOS):
         notice(f"{reading.source}: {FIELDS[field]} is _ for {gaps:,} words; _ is taken as a tag")
@@ -163,7 +170,7 @@ def _requiring_tags(blocks: Iterator[Block], reading: Reading) -> Iterator[Block
 def _unused_column(lines: Lines, reading: Reading) -> DataError:
     filled = [FIELDS[other] for other in (UPOS, XPOS) if lines.cells(other)[0] != "_"]
     step = f"Use --column {filled[0]}." if filled else "The file has to be tagged first."
-    name = held_fields(lines.columns or FIELDS)[field_of(reading.column, lines.columns)]
+    name = stored_fields(lines.columns or FIELDS)[field_of(reading.column, lines.columns)]
     return reading.error(f"the {name} column holds only _. {step}")
 
 
@@ -186,3 +193,119 @@ def first_tag_column(reading: Reading) -> str:
     rows = [cells for line in reading.head.split("\n") if len(cells := line.split("\t")) == 10]
     has_upos, has_xpos = (any(row[field] != "_" for row in rows) for field in (UPOS, XPOS))
     return "xpos" if has_xpos and not has_upos else "upos"
+
+
+def declared(row: str) -> Columns | None:
+    found = DECLARATION.match(row)
+    return tuple(found[1].split()) if found else None
+
+
+@lru_cache(maxsize=16)
+def stored_fields(columns: Columns) -> Columns:
+    """The names of a held row's cells."""
+    return (*FIELDS, *(name for name in map(str.lower, columns) if name not in FIELDS))
+
+
+def in_usual_order(
+    text: str, first_line: int, columns: Columns | None, reading: Reading
+) -> tuple[str, Columns | None]:
+    """A sentence's lines in the held order, and the columns from now on: None for the usual ten."""
+    rows = [line.strip() for line in text.split("\n")]
+    for line, row in enumerate(takewhile(_is_comment, rows), first_line):
+        if (named := declared(row)) is not None:
+            names = tuple(map(str.lower, named))
+            if "form" not in names or len(set(names)) < len(names):
+                raise reading.error("global.columns must name FORM, and no column twice.", line)
+            columns = None if names == FIELDS else named
+    words = 0
+    for at, row in enumerate(rows if columns else ()):
+        assert columns
+        cells = row.split("\t")
+        if row and len(cells) == len(columns) and (columns[0].upper() != "ID" or row[0] != "#"):
+            words += 1  # which serves as the ID where there is no such column
+            own = {"id": str(words), **dict(zip(map(str.lower, columns), cells, strict=True))}
+            rows[at] = "\t".join([own.get(name, "_") for name in stored_fields(columns)])
+        elif not _is_comment(row):
+            cause = f"{len(cells)} columns, and global.columns names {len(columns)}."
+            reading.reject(reading.error(cause, first_line + at))
+            return "\n" * (len(rows) - 1), columns
+    return "\n".join(rows), columns
+
+
+def _is_comment(row: str) -> bool:
+    return not row or row[0] == "#"
+
+
+def in_declared_order(held: bytes, columns: Columns, filled: Iterable[int]) -> bytes:
+    """Back in the file's own order. A column that was `filled` and that it lacks comes last."""
+    fields, own = stored_fields(columns), [*map(str.lower, columns)]
+    added = [fields[field] for field in filled if fields[field] not in own]
+    order = [fields.index(name) for name in (*own, *added)]
+
+    def written(row: str) -> str:
+        if row[:1].isdecimal():
+            cells = row.split("\t")
+            return "\t".join([cells[field] for field in order])
+        return " ".join([row, *map(str.upper, added)]) if DECLARATION.match(row) else row
+
+    return "\n".join(map(written, held.decode().split("\n"))).encode()
+
+
+class SurfaceToken(NamedTuple):
+    form: str
+    words: int
+    space_after: bool
+
+
+def surface_tokens(sentence: Sentence) -> list[SurfaceToken]:
+    """The tokens as they stand in the text. Between them they hold each word once."""
+    if not sentence.rows:
+        whole = [SurfaceToken(word, 1, True) for word in sentence.words]
+        for first, (form, count) in reversed((sentence.fused or {}).items()):
+            whole[first : first + count] = [SurfaceToken(form, count, True)]
+        return whole
+    tokens: list[SurfaceToken] = []
+    fused, last = None, 0.0  # the row of the multiword token that is open, and its last word's ID
+    for cells in _row_cells(sentence.rows):
+        if "-" in cells[0]:
+            fused, last = cells, float(cells[0].partition("-")[2])
+        elif cells[0].isdecimal():
+            within = float(cells[0]) <= last
+            if within and fused is None and tokens:
+                tokens[-1] = tokens[-1]._replace(words=tokens[-1].words + 1)
+            else:
+                row = fused if within and fused else cells
+                tokens.append(SurfaceToken(row[FORM], 1, "SpaceAfter=No" not in row[MISC]))
+            fused = None
+    return tokens
+
+
+def _row_cells(rows: str) -> list[list[str]]:
+    return [row.split("\t") for row in rows.split("\n") if row[0] != "#"]
+
+
+def word_cells(sentence: Sentence) -> list[list[str]]:
+    """Each word's row, if the sentence was read from CoNLL-U."""
+    return [cells for cells in _row_cells(sentence.rows or "#") if cells[0].isdecimal()]
+
+
+def read_all_columns(sentence: Sentence) -> Sentence:
+    """Fill in the lemmas, xpos and features from the sentence's rows."""
+    if cells := word_cells(sentence):
+        sentence.lemmas, sentence.xpos, sentence.feats = (
+            [row[field].strip() or "_" for row in cells] for field in (LEMMA, XPOS, FEATS)
+        )
+    return sentence
+
+
+def spaced_tokens(sentence: Sentence) -> list[tuple[str, bool]]:
+    """Each token, and whether a space follows. `# text` decides, where it spells the tokens."""
+    tokens = [(token.form, token.space_after) for token in surface_tokens(sentence)]
+    text, end, spaced = sentence.text or "", 0, []
+    for form, space_after in tokens:
+        start = text.find(form, end)
+        if start < 0 or text[end:start].strip():
+            return tokens
+        end = start + len(form)
+        spaced.append((form, text[end].isspace() if end < len(text) else space_after))
+    return spaced

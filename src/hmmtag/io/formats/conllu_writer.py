@@ -1,7 +1,6 @@
 """Writing CoNLL-U: into the lines that were read, or as new ones."""
 
 import json
-import re
 from functools import partial
 from itertools import starmap
 from typing import Any
@@ -10,15 +9,21 @@ import numpy as np
 
 from hmmtag.core.block import Block
 from hmmtag.core.columns import Labels, Strings
-from hmmtag.io.formats import conllu_plus
-from hmmtag.io.formats.conllu import FEATS, LEMMA, MISC, UPOS, XPOS, Lines, field_of
-from hmmtag.io.source import Target, as_text, fits_cell, refusing, rows_within
+from hmmtag.io.formats.conllu import (
+    FEATS,
+    LEMMA,
+    MISC,
+    UPOS,
+    XPOS,
+    Lines,
+    field_of,
+    in_declared_order,
+)
+from hmmtag.io.patterns import lazy_regex
+from hmmtag.io.source import SENTENCE_NUMBER, Target, as_text, fits_cell, refusing, rows_within
 from hmmtag.io.template import ALL, CONTROLS, EachWord, Field, Rule, render
 
-# Stands for the sentence's number, which only the one who joins the output knows.
-_NUMBER = "\0"
-_REPLACED = re.compile(r"_|Confidence=.*")
-_SENT_ID = re.compile(rb"^(#[ \t]*sent_id[ \t]*=[ \t]*)(.*)$", re.MULTILINE)
+_REPLACED = lazy_regex(r"_|Confidence=.*")
 
 
 def _as_tag(tag: str) -> str | None:
@@ -87,7 +92,7 @@ def _into_lines(block: Block, column: str | None, lines: Lines) -> bytes:
     written = render(block, *template, "\n\n")
     if lines.columns:
         filled = dict.fromkeys([*cells, *[FEATS] * (column == "morph")])
-        return conllu_plus.as_written(written, lines.columns, filled)
+        return in_declared_order(written, lines.columns, filled)
     return written
 
 
@@ -107,8 +112,8 @@ def _as_new_lines(block: Block, column: str | None) -> bytes:
     row: list[Any] = []
     if (parts > 1).any():
         token_misc = Labels(is_glued.astype(np.intc), _SPACE_AFTER)
-        token_row = [number, "-", number + parts - 1, "\t", tokens, "\t_" * 7 + "\t", token_misc]
-        row += [Field(part, where=parts > 1) for part in (*token_row, "\n")]
+        row = [number, "-", number + parts - 1, "\t", tokens, "\t_" * 7 + "\t", token_misc, "\n"]
+        row = [Field(part, where=parts > 1) for part in row]
     row += [number, "\t", Field(block.forms, _WORD)]
     cells = {MISC: [misc]} | _filled(block, column, field_of(column), misc)
     for field in range(LEMMA, MISC + 1):
@@ -116,7 +121,7 @@ def _as_new_lines(block: Block, column: str | None) -> bytes:
     return render(
         block,
         Field("# newpar\n", where=block.of_each_sentence("paragraph_start") > 0),
-        f"# sent_id = {_NUMBER}\n# text = ",
+        f"# sent_id = {SENTENCE_NUMBER}\n# text = ",
         EachWord(
             Field(tokens, where=parts > 0),
             Field(gaps.as_labels(), _GAP, where=has_gap & (parts > 0)),
@@ -142,35 +147,3 @@ def _comments(block: Block) -> Strings | str:
     if block.fields:
         return Strings.of(["".join(starmap(comment, (own or {}).items())) for own in block.fields])
     return ""
-
-
-class SentenceIds:
-    """New sentences are numbered, after `prefix` if there is one. `joins_files`: the ids that
-    sentences came with may repeat, and are then remembered so that repeats get -2, -3 and so on."""
-
-    def __init__(self, prefix: str = "", joins_files: bool = False) -> None:
-        self._prefix = re.sub(r"[\s/\\]", "_", prefix).encode(errors="backslashreplace")
-        self._joins_files = joins_files
-        self._count = 0
-        self._uses: dict[bytes, int] = {}
-
-    def filled_in(self, rendered: bytes) -> bytes:
-        if self._joins_files and (self._uses or _NUMBER.encode() not in rendered):
-            return _SENT_ID.sub(lambda found: found[1] + self._unique(found[2]), rendered)
-        first, *others = rendered.split(_NUMBER.encode())
-        numbered = enumerate(others, self._count + 1)
-        self._count += len(others)
-        return first + b"".join([b"%b%d%b" % (self._prefix, *pair) for pair in numbered])
-
-    def _unique(self, own: bytes) -> bytes:
-        if own == _NUMBER.encode():
-            self._count += 1
-            while b"%d" % self._count in self._uses:
-                self._count += 1
-            return b"%d" % self._count
-        name = own
-        while name in self._uses or (name.isdigit() and 0 < int(name[:19]) <= self._count):
-            self._uses[own] = self._uses.get(own, 1) + 1
-            name = b"%b-%d" % (own, self._uses[own])
-        self._uses[name] = 1
-        return name

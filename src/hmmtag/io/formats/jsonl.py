@@ -1,27 +1,41 @@
-"""JSON Lines: a sentence a line. The one format that can hold any word, tag or score."""
+"""JSON Lines, or one JSON array. The one format that can hold any word, tag or score."""
 
 import json
-import re
 from collections.abc import Iterable, Iterator
-from typing import Any
+from itertools import chain, pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from hmmtag.core.block import Block
 from hmmtag.core.columns import Labels, Strings
+from hmmtag.core.limits import MAX_LINE_CHARACTERS
 from hmmtag.core.sentence import Sentence, as_sentences
 from hmmtag.errors import DataError, listed, notice, shown
-from hmmtag.io.formats import raw
-from hmmtag.io.formats.json_values import read_values
-from hmmtag.io.formats.table_header import TableOfTextsError, wordiest
-from hmmtag.io.source import NAMED_COLUMNS, Reading, Target, as_text, is_text, rows_within
+from hmmtag.io.decoding import numbered_lines
+from hmmtag.io.formats.heuristics import familiar_share, json_spans_lines
+from hmmtag.io.formats.sniffer import wordiest
+from hmmtag.io.formats.text import read_raw
+from hmmtag.io.patterns import lazy_regex
+from hmmtag.io.source import (
+    NAMED_COLUMNS,
+    Reading,
+    TableOfTextsError,
+    Target,
+    as_text,
+    is_text,
+    rows_within,
+)
 from hmmtag.io.template import CONTROLS, EachWord, Field, Rule, render
 
 # JSON leaves these unescaped, but many programs take them for line breaks.
-_LINE_BREAKS = re.compile("[\x85\u2028\u2029]")
+_UNICODE_BREAKS = lazy_regex("[\x85\u2028\u2029]")
 _SHAPE = 'Write {"tokens": [{"text": "Hi", "tag": "UH"}]} on each line.'
 _FARTHEST = 2**62  # offset
 _OWN_KEYS = {"text", "tokens", "words", "tags", "paragraph_start", "nbest", "sentences"}
+_BETWEEN = lazy_regex(r"[\s,]*")
+_NEW_LINE = lazy_regex(r"[\r\n]\s*")
+_PLAIN = json.JSONDecoder()
 
 
 def read(chunks: Iterable[str], reading: Reading) -> Iterator[Sentence]:
@@ -64,12 +78,11 @@ def _parse(record: Any, reading: Reading, is_first: bool) -> list[Sentence]:
         records = (each if isinstance(each, dict) else {"tokens": each} for each in inner)
         sentences = [_parse_tokens(each, reading) for each in records]
     elif (text is None or isinstance(text, str)) and not reading.tagged:
-        blocks = raw.read([as_text(text or "")], reading)
+        blocks = read_raw([as_text(text or "")], reading)
         sentences = [sentence for block in blocks for sentence in as_sentences(block)]
     elif is_first and not reading.tagged and any(isinstance(v, str) for v in record.values()):
-        raise TableOfTextsError.of(
-            reading.source, wordiest({k: [record[k]] for k in record}), False
-        )
+        likely = wordiest({key: [value] for key, value in record.items()})
+        raise TableOfTextsError.of(reading.source, likely, escape=False)
     else:
         raise DataError(f"no list of tokens. {_SHAPE}")
     others = {key: value for key, value in record.items() if key not in _OWN_KEYS}
@@ -180,16 +193,17 @@ def _openings(block: Block, target: Target) -> str | Strings:
 def _within_rows(block: Block, sentences: list[bytes]) -> bytes:
     """A table's rows, each with its sentences. Its own text is kept, so that no number changes."""
     table, rows = block.table, block.rows or range(0)
-    if "sentences" in table.keys():  # noqa: SIM118
+    if table.has_column("sentences"):
         cause = "the output has a field 'sentences' of its own. Rename this table's."
         raise DataError(cause, table.source)
     bounds = rows_within(block).searchsorted(np.arange(len(rows) + 1)).tolist()
+    objects = [] if block.sentences_before else table.objects(slice(rows.start, rows.stop))
     parts = []
-    for row, first, end in zip(rows, bounds, bounds[1:], strict=False):
+    for row, (first, end) in enumerate(pairwise(bounds)):
         if block.sentences_before:
             parts.append(b", " * (first < end))
         else:
-            opening = table.objects[row][:-1].rstrip()
+            opening = objects[row][:-1].rstrip()
             opening += ", " * (opening != "{") + '"sentences": ['
             parts.append(opening.encode(errors="backslashreplace"))
         parts += [b", ".join(sentences[first:end]), b"" if block.row_goes_on else b"]}\n"]
@@ -198,4 +212,82 @@ def _within_rows(block: Block, sentences: list[bytes]) -> bytes:
 
 def as_json(value: object) -> str:
     line = json.dumps(value, ensure_ascii=False, check_circular=False)
-    return _LINE_BREAKS.sub(lambda found: f"\\u{ord(found[0]):04x}", line)
+    return _UNICODE_BREAKS.sub(lambda found: f"\\u{ord(found[0]):04x}", line)
+
+
+class Value(NamedTuple):
+    line: int
+    written: str  # on one line
+    value: Any  # Ellipsis, if the line is not JSON
+
+
+def read_values(
+    chunks: Iterable[str],
+    reading: Reading,
+    decoder: json.JSONDecoder = _PLAIN,
+    as_rows: bool = False,
+) -> Iterator[Value]:
+    """`as_rows`: the values are to be objects, so an array can only be a list of them."""
+    head = reading.head.lstrip()
+    is_array = head.startswith("[") and (as_rows or _lists_sentences(head))
+    if is_array or json_spans_lines(head):
+        yield from _spread_values(chunks, reading, decoder, is_array)
+        return
+    for number, line in numbered_lines(chunks, reading):
+        if written := line.strip().removeprefix("\ufeff"):
+            try:
+                yield Value(number, written, decoder.decode(written))
+            except (ValueError, RecursionError):
+                yield Value(number, written, ...)
+
+
+def _lists_sentences(head: str) -> bool:
+    """Whether the array that the text opens holds sentences, and is not itself one."""
+    if "\n[" in head and not json_spans_lines(head):
+        return False
+    inside = head[1:].lstrip()
+    try:
+        first = _PLAIN.raw_decode(inside)[0]
+    except (ValueError, RecursionError):
+        return inside.startswith(("[", "{"))  # longer than any token
+    if isinstance(first, dict):
+        return not first.keys() & {"tag", "word", "pos", "upos", "xpos"} or "tokens" in first
+    if isinstance(first, list) and all(isinstance(item, str | int) for item in first):
+        return len(first) != 2 and not familiar_share([*map(str, first[1:2])])
+    return isinstance(first, list)
+
+
+def _spread_values(
+    chunks: Iterable[str], reading: Reading, decoder: json.JSONDecoder, in_array: bool
+) -> Iterator[Value]:
+    text, line, wanted, is_open = "", 1, 0, False
+    for chunk in chain(chunks, [None]):
+        text += chunk or ""
+        if chunk and len(text) < wanted:  # trying again at every chunk would be quadratic
+            continue
+        at = 0
+        while True:
+            gap = _BETWEEN.match(text, at)
+            assert gap
+            line, at = line + gap[0].count("\n"), gap.end()
+            if at == len(text):
+                break
+            if in_array and text[at] == "[]"[is_open]:
+                at, is_open = at + 1, not is_open
+                continue
+            try:
+                value, end = decoder.raw_decode(text, at)
+            except RecursionError:
+                raise reading.error("JSON that is nested too deeply.", line) from None
+            except ValueError as error:
+                place = getattr(error, "pos", at)
+                is_unfinished = place > len(text) - 12 or "Unterminated" in str(error)
+                if chunk is not None and is_unfinished and len(text) - at < MAX_LINE_CHARACTERS:
+                    break
+                cause = f"not valid JSON: {getattr(error, 'msg', 'a number is too long')}."
+                raise reading.error(cause, line + text.count("\n", at, place)) from None
+            yield Value(line, _NEW_LINE.sub(" ", text[at:end]), value)
+            line, at = line + text.count("\n", at, end), end
+        text, wanted = text[at:], 2 * (len(text) - at)
+    if is_open:
+        raise reading.error("the JSON array is never closed. Was the file cut short?", line)

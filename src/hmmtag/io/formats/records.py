@@ -12,16 +12,15 @@ from typing import Any, NamedTuple
 from hmmtag.core.block import Block
 from hmmtag.core.columns import Strings
 from hmmtag.core.limits import MAX_LINE_CHARACTERS
+from hmmtag.io.patterns import lazy_regex
 from hmmtag.io.source import Target, rows_within, word_table
 from hmmtag.io.template import EachWord, Field, Rule, render
 
-TITLE_ROWS = 10  # a spreadsheet's header is among its first so many
-SEPARATOR_HINT = re.compile(r"sep=([,;|\t])[^\S\r\n]*(?:[\r\n]|$)")  # Excel's own first line
-_OPENING = re.compile(r' *"')
-_INSIDE_QUOTES = re.compile(r'[^"]*(?:""[^"]*)*')
-_NEEDS_QUOTES = re.compile(r'[",\r\n]')
-_FORMULA = re.compile(r"'* *[=+\-@\t\r]")
-_HARMLESS = re.compile(r"'*(-|[-+]?[0-9]*[.,]?[0-9]+([eE][-+]?[0-9]+)?%?)")
+_OPENING = lazy_regex(r' *"')
+_INSIDE_QUOTES = lazy_regex(r'[^"]*(?:""[^"]*)*')
+_NEEDS_QUOTES = lazy_regex(r'[",\r\n]')
+_FORMULA = lazy_regex(r"'* *[=+\-@\t\r]")
+_HARMLESS = lazy_regex(r"'*(-|[-+]?[0-9]*[.,]?[0-9]+([eE][-+]?[0-9]+)?%?)")
 
 
 class Record(NamedTuple):

@@ -3,28 +3,19 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import partial
+from importlib import import_module
 from typing import Any, NamedTuple
 
 from hmmtag.core.block import Block
 from hmmtag.core.sentence import Sentence
-from hmmtag.io.formats import (
-    brackets,
-    columns,
-    conllu,
-    conllu_writer,
-    json_values,
-    jsonl,
-    raw,
-    records,
-    slash,
-    tokens,
-)
-from hmmtag.io.formats.detection import FAMILIAR_TAG, Verdict
-from hmmtag.io.formats.markup import without_markup
-from hmmtag.io.formats.table_header import TableOfTextsError, likely_text_column
-from hmmtag.io.source import FURTHER_COLUMNS, Reading, Target
+from hmmtag.io.formats import brackets, columns, conllu, records, slash
+from hmmtag.io.formats.heuristics import FAMILIAR_TAG, Verdict, looks_like_json, without_markup
+from hmmtag.io.formats.sniffer import likely_text_column
+from hmmtag.io.formats.text import looks_tokenised, read_raw, read_tokens, write_raw, write_tokens
+from hmmtag.io.source import FURTHER_COLUMNS, Reading, TableOfTextsError, Target
 
 _SHORT_FILE_LINES = 60
+_EVERY_COLUMN = (*FURTHER_COLUMNS, "unknown")
 
 
 class Format(NamedTuple):
@@ -32,27 +23,27 @@ class Format(NamedTuple):
     # The readers of rare formats yield sentences, which `Document` gathers into blocks.
     read: Callable[[Iterable[str], Reading], Iterator[Block | Sentence]] | None
     write: Callable[[Block, Target], Any] | None  # gives bytes; for Parquet, Arrow's arrays
-    has_tags: bool = True
     columns: tuple[str, ...] = ()  # what it writes besides the tags, if a model can give it
+    has_tags: bool = True
 
 
-def _write_parquet(block: Block, target: Target) -> list[Any]:
-    from hmmtag.io.arrow import parquet_arrays
-
-    return parquet_arrays(block, target)
+def _lazy(module: str, function: str) -> Callable[..., Any]:
+    """A function whose module is imported at the first call, as plain text needs none of it."""
+    path = f"hmmtag.io.formats.{module}"
+    return lambda *arguments: getattr(import_module(path), function)(*arguments)
 
 
 FORMATS = {
-    "text": Format(".txt", raw.read, raw.write, has_tags=False),
-    "lines": Format(".txt", partial(raw.read, by_line=True), None, has_tags=False),
-    "tokens": Format(".txt", tokens.read, tokens.write, has_tags=False),
+    "text": Format(".txt", read_raw, write_raw, has_tags=False),
+    "lines": Format(".txt", partial(read_raw, by_line=True), None, has_tags=False),
+    "tokens": Format(".txt", read_tokens, write_tokens, has_tags=False),
     "slash": Format(".txt", slash.read, slash.write),
-    "columns": Format(".tsv", columns.read, columns.write, columns=("lemma",)),
-    "conllu": Format(".conllu", conllu.read, conllu_writer.write, columns=FURTHER_COLUMNS),
+    "columns": Format(".tsv", columns.read, columns.write, ("lemma",)),
+    "conllu": Format(".conllu", conllu.read, _lazy("conllu_writer", "write"), FURTHER_COLUMNS),
     "brackets": Format(".mrg", brackets.read, None),
-    "jsonl": Format(".jsonl", jsonl.read, jsonl.write, columns=(*FURTHER_COLUMNS, "unknown")),
-    "csv": Format(".csv", None, records.write, columns=FURTHER_COLUMNS),
-    "parquet": Format(".parquet", None, _write_parquet, columns=FURTHER_COLUMNS),
+    "jsonl": Format(".jsonl", _lazy("jsonl", "read"), _lazy("jsonl", "write"), _EVERY_COLUMN),
+    "csv": Format(".csv", None, records.write, FURTHER_COLUMNS),
+    "parquet": Format(".parquet", None, _lazy("parquet", "write"), FURTHER_COLUMNS),
 }
 INPUT_FORMATS = tuple(name for name, format in FORMATS.items() if format.read)
 OUTPUT_FORMATS = tuple(name for name, format in FORMATS.items() if format.write)
@@ -80,7 +71,7 @@ def _best_format(reading: Reading) -> tuple[str, Verdict]:
     lines = [line for line in map(str.strip, reading.head.split("\n")) if line]
     if conllu.resembles(lines):
         return "conllu", Verdict.TAGS
-    if json_values.resembles(lines):
+    if looks_like_json(lines):
         return "jsonl", Verdict.TAGS
     unmarked = [line for line in lines if without_markup(line)]
     if brackets.resembles(unmarked, reading.tagged):
@@ -90,7 +81,7 @@ def _best_format(reading: Reading) -> tuple[str, Verdict]:
         verdicts["columns"] = columns.resembles(reading)
     best = min(verdicts, key=lambda format: verdicts[format].value)
     if verdicts[best] is Verdict.WORDS:
-        return "tokens" if tokens.resembles(unmarked) else "text", Verdict.WORDS
+        return "tokens" if looks_tokenised(unmarked) else "text", Verdict.WORDS
     return best, verdicts[best]
 
 

@@ -1,27 +1,36 @@
 """`word/TAG`, `word_TAG` and the like: a sentence a line, or spread over lines."""
 
-import re
 from collections.abc import Iterable, Iterator
+from itertools import chain
 from typing import NamedTuple
 
 from hmmtag.core.block import Block
 from hmmtag.core.sentence import Sentence
 from hmmtag.errors import DataError, listed, shown
 from hmmtag.io.decoding import numbered_lines
-from hmmtag.io.formats import tokens
-from hmmtag.io.formats.detection import PENN_TAG, Verdict, familiar_share, judge
-from hmmtag.io.formats.markup import is_break, marks_sentences, without_markup
-from hmmtag.io.formats.sentence_ends import SentenceEnds, is_stop
+from hmmtag.io.formats.heuristics import (
+    PENN_TAG,
+    SentenceEnds,
+    Verdict,
+    familiar_share,
+    is_break,
+    is_stop,
+    judge,
+    marks_sentences,
+    without_markup,
+)
+from hmmtag.io.formats.text import ONE_TOKEN, is_one_token, split_tokens
+from hmmtag.io.patterns import lazy_regex
 from hmmtag.io.source import Reading, Target, cannot_hold, refusing
 from hmmtag.io.template import CONTROLS, EachWord, Field, Rule, render
 
 # Only Penn tags are alternatives: elsewhere a bar joins the parts of one tag, as in NN|UTR|SIN.
-_ALTERNATIVES = re.compile(rf"({PENN_TAG})(\|({PENN_TAG}))+")
-_RULE = re.compile(r"={4,}|\*x\*.*\*x\*")  # between paragraphs; around Penn's copyright notice
-_ADDRESS = re.compile(r"\w+:/|www\.|[.~]*/\w")
+_ALTERNATIVES = lazy_regex(rf"({PENN_TAG})(\|({PENN_TAG}))+")
+_RULE = lazy_regex(r"={4,}|\*x\*.*\*x\*")  # between paragraphs; around Penn's copyright notice
+_ADDRESS = lazy_regex(r"\w+:/|www\.|[.~]*/\w")
 _USUAL, _SEPARATORS = "/_", "/_|\\^#-"
-_BRACKET_TAG = re.compile(r"(.+)-(-[A-Z]{3,4}-|-)")
-_Group = tuple[list[str], int, list[int] | None]  # tokens, their first line, and each one's line
+_BRACKET_TAG = lazy_regex(r"(.+)-(-[A-Z]{3,4}-|-)")
+_Line = tuple[int, list[str], bool]  # its number, its tokens, and whether a sentence ends above it
 _HOW_TO_GET_TAGS = "Run hmmtag tag, or use --output-format tokens."
 _CHUNK_BRACKETS = ("[", "]")
 _CLOSING_TAGS = ("''", ")", "-RRB-")
@@ -30,7 +39,7 @@ _CLOSING_TAGS = ("''", ")", "-RRB-")
 def _tokens_in(lines: list[str]) -> list[str]:
     """The tokens that ought to have a tag."""
     kept = (without_markup(line) for line in lines if not _RULE.fullmatch(line))
-    found = (token for line in kept for token in tokens.split(line))
+    found = (token for line in kept for token in split_tokens(line))
     return [token for token in found if token not in _CHUNK_BRACKETS]
 
 
@@ -86,27 +95,20 @@ def resembles(lines: list[str], tagged: bool) -> Verdict:
 def read(chunks: Iterable[str], reading: Reading) -> Iterator[Sentence]:
     head = [line.strip() for line in reading.head.strip().split("\n")]
     sample = _tokens_in(head)
-    dialect = _dialect_of(sample)
-    lines = numbered_lines(chunks, reading)
-    groups: Iterable[_Group]
+    dialect, lines = _dialect_of(sample), numbered_lines(chunks, reading)
     if _spans_lines(head):
-        groups = _spanning_sentences(lines, dialect.separator, reading)
+        sentences = _grouped(_spanning_lines(lines, dialect.separator), reading)
     elif _is_unbroken(head, pairs := [*map(dialect.parts, sample)]):
-        ends = SentenceEnds(pairs, reading)
-        groups = _unbroken_sentences(lines, dialect, ends, reading)
+        sentences = _grouped(_unbroken_lines(lines, dialect, SentenceEnds(pairs, reading)), reading)
     else:
-        groups = ((tokens.split(without_markup(line)), number, None) for number, line in lines)
-    for found, line, places in groups:
-        if not found:
-            continue
-        reading.check_words(found, line)
-        sentence = Sentence(found, None, reading.source, line, lines=places)
+        split = ((number, split_tokens(without_markup(line))) for number, line in lines)
+        sentences = (Sentence(own, None, reading.source, number) for number, own in split if own)
+    for sentence in sentences:
+        reading.check_words(sentence.words, sentence.line)
         try:
-            _separate(sentence, dialect)
+            yield _separated(sentence, dialect)
         except DataError as error:
             reading.reject(error)
-        else:
-            yield sentence
 
 
 def _spans_lines(head: list[str]) -> bool:
@@ -129,59 +131,49 @@ def _is_unbroken(head: list[str], pairs: list[tuple[str, str]]) -> bool:
     return has_stops and len(pairs) > 2 and "" not in head and _has_one_token_a_line(head)
 
 
-def _unbroken_sentences(
-    lines: Iterator[tuple[int, str]], dialect: _Dialect, ends: SentenceEnds, reading: Reading
-) -> Iterator[_Group]:
-    found: list[str] = []
-    places: list[int] = []
+def _grouped(lines: Iterable[_Line], reading: Reading) -> Iterator[Sentence]:
+    """Sentences that run over several lines. Their words still have their tags attached."""
+    tokens: list[str] = []
+    numbers: list[int] = []
+    for number, own, ends_above in chain(lines, [(0, [], True)]):
+        if ends_above and tokens:
+            yield Sentence(tokens, None, reading.source, numbers[0], lines=numbers)
+            tokens, numbers = [], []
+        tokens += own
+        numbers += [number] * len(own)
+        reading.check_length(len(tokens), number)
+
+
+def _unbroken_lines(
+    lines: Iterable[tuple[int, str]], dialect: _Dialect, ends: SentenceEnds
+) -> Iterator[_Line]:
     for number, line in lines:
-        parts = tokens.split(without_markup(line))
-        is_gap = not line.strip() or is_break(line.strip())
-        if (ends.ends_before(*dialect.parts(parts[0])) if parts else is_gap) and found:
-            yield found, places[0], places
-            found, places = [], []
-        found += parts
-        places += [number] * len(parts)
-        reading.check_length(len(found), number)
-    if found:
-        yield found, places[0], places
+        if tokens := split_tokens(without_markup(line)):
+            yield number, tokens, ends.ends_before(*dialect.parts(tokens[0]))
+        elif not line.strip() or is_break(line.strip()):
+            yield number, [], True
 
 
-def _spanning_sentences(
-    lines: Iterator[tuple[int, str]], separator: str, reading: Reading
-) -> Iterator[_Group]:
-    found: list[str] = []
-    places: list[int] = []
+def _spanning_lines(lines: Iterable[tuple[int, str]], separator: str) -> Iterator[_Line]:
+    """As in Penn's tagged files: a sentence ends at a rule, a blank line or a full stop."""
     closers = tuple(separator + tag for tag in _CLOSING_TAGS)
     blank = ruled = stopped = after_chunk = False
     for number, line in lines:
-        parts = tokens.split(without_markup(line))
-        if (
-            not line.strip()
-            or _RULE.fullmatch(line.strip())
-            or (not parts and is_break(line.strip()))
-        ):
-            blank, ruled = True, ruled or bool(line.strip())
-            continue
-        if not parts:
+        parts, bare = split_tokens(without_markup(line)), line.strip()
+        if _RULE.fullmatch(bare) or not parts:
+            blank, ruled = blank or not bare, ruled or bool(parts) or is_break(bare)
             continue
         # Penn leaves a blank line between two chunks, and often before a closing quote.
         goes_on = parts[0].endswith(closers) or (not stopped and after_chunk and parts[0] == "[")
-        if found and (ruled or ((blank or stopped) and not goes_on)):
-            yield found, places[0], places
-            found, places, stopped = [], [], False
-        blank, ruled, after_chunk = False, False, parts[-1] == "]"
-        for token in parts:
-            if token not in _CHUNK_BRACKETS:
-                found.append(token)
-                places.append(number)
-                stopped = token.endswith(separator + ".") or (stopped and token.endswith(closers))
-        reading.check_length(len(found), number)
-    if found:
-        yield found, places[0], places
+        ends = ruled or ((blank or stopped) and not goes_on)
+        blank, ruled, stopped, after_chunk = False, False, stopped and not ends, parts[-1] == "]"
+        tokens = [token for token in parts if token not in _CHUNK_BRACKETS]
+        for token in tokens:
+            stopped = token.endswith(separator + ".") or (stopped and token.endswith(closers))
+        yield number, tokens, ends
 
 
-def _separate(sentence: Sentence, dialect: _Dialect) -> None:
+def _separated(sentence: Sentence, dialect: _Dialect) -> Sentence:
     parts = [*map(dialect.parts, sentence.words)]
     words, tags = [part[0] for part in parts], [part[1] for part in parts]
     if "" in words or "" in tags:
@@ -191,10 +183,13 @@ def _separate(sentence: Sentence, dialect: _Dialect) -> None:
     if "|" in "".join(tags):
         tags = [tag.partition("|")[0] if _ALTERNATIVES.fullmatch(tag) else tag for tag in tags]
     sentence.words, sentence.tags = words, tags
+    return sentence
 
 
 def _as_tag(tag: str) -> str | None:
-    return tag if tokens.fits(tag) and "/" not in tag and not _ALTERNATIVES.fullmatch(tag) else None
+    return (
+        tag if is_one_token(tag) and "/" not in tag and not _ALTERNATIVES.fullmatch(tag) else None
+    )
 
 
 _TAG = Rule(_as_tag, f"{CONTROLS} /|")
@@ -206,7 +201,7 @@ def write(block: Block, target: Target) -> bytes:
         lists = [key for key, value in fields.items() if isinstance(value, list)]
         step = f"Choose them with --column: {listed(lists)}." if lists else _HOW_TO_GET_TAGS
         raise block.error(0, f"no tags to write. {step}")
-    pair = Field(block.forms, tokens.WORD), "/", Field(block.columns["tag"], _TAG)
+    pair = Field(block.forms, ONE_TOKEN), "/", Field(block.columns["tag"], _TAG)
     with refusing(block, "slash", "conllu or jsonl"):
         written = render(block, EachWord(*pair, between=" "), "\n")
     for number, line in enumerate(written.split(b"\n") if b"*x*\n" in written else ()):

@@ -11,8 +11,8 @@ from hmmtag.core.counts import count_corpus
 from hmmtag.core.sentence import Sentence
 from hmmtag.errors import DataError
 from hmmtag.io.files import Paths
+from hmmtag.io.formats.conllu import read_all_columns, spaced_tokens, surface_tokens
 from hmmtag.io.reading import name_paths, read_sentences
-from hmmtag.io.treebank import read_all_columns, spaced_tokens, surface_tokens
 from hmmtag.models.contextual.model import ContextualModel
 from hmmtag.models.contextual.tagger import DEFAULT_BEAM
 from hmmtag.models.contextual.training import estimate_model

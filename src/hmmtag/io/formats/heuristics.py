@@ -1,0 +1,145 @@
+"""What readers go by where a file does not say: tags, markup and the ends of sentences."""
+
+import re
+from collections import Counter
+from enum import Enum
+
+from hmmtag.errors import notice
+from hmmtag.io.patterns import lazy_regex
+from hmmtag.io.source import Reading
+
+PENN_TAG = (
+    r"CC|CD|DT|EX|FW|IN|JJ[RS]?|LS|MD|NNP?S?|PDT|POS|PRP\$?|RB[RS]?|RP|SYM|TO|UH|VB[DGNPZ]?"
+    r"|WDT|WP\$?|WRB"
+)
+UNIVERSAL_TAG = r"AD[JPV]|AUX|[CS]CONJ|DET|INTJ|NOUN|NUM|PART|PRON|PROPN|PUNCT|SYM|VERB|X"
+_FAMILIAR = lazy_regex(rf"({PENN_TAG}|{UNIVERSAL_TAG})(\|.*)?")
+# In a line. X is left out, because prose has it too.
+FAMILIAR_TAG = lazy_regex(rf"(?<=\S[\s/_,;|])(?!X\b)({PENN_TAG}|{UNIVERSAL_TAG})(?![^\s,;|])")
+# The Brown Corpus has lower-case tags. These few are common and are not words.
+_BROWN = lazy_regex(r"(nn|np|jj|vb|rb|pp)[a-z$]?(-[a-z]{2})*")
+_CAPITALS = lazy_regex(r"[A-Z$-][A-Z\d$*+()-]*([|:_].*)?|[^\w\s]{1,2}|\$[.,(]")
+_JSON_START = lazy_regex(
+    r'\{\s*"[^"]*"\s*:\s*[-\d"\[{tfnN]|\[\s*[\[{][\s\[{]*"|\[\s*"[^"]*"\s*(,\s*"|\]$)'
+)
+_XML_TAG = lazy_regex(r"<[/!?]?[A-Za-z_-][\w:.-]*(/?>|/?><[^\t]*>| [^\t]*>)")
+_SENTENCE = "s|sent|sentence|seg|u"
+_AROUND_SENTENCE = lazy_regex(rf"></?({_SENTENCE})[ />]", re.IGNORECASE)
+_BREAK = lazy_regex(
+    rf"></?({_SENTENCE}|p|paragraph|head|div|doc|document|text|corpus)[ />]", re.IGNORECASE
+)
+_AT_EDGES = lazy_regex(r"^\s*<[sp]( [^<>]*)?>\s|\s</[sp]>\s*$")
+_STOP = lazy_regex(r"\.|[.!?]*[!?][.!?]*|[。！？｡।॥؟۔։።။។]+")
+_CLOSERS = frozenset([*")]}»”’」』）", "''", "-RRB-"])
+
+
+class Verdict(Enum):
+    TAGS = 1
+    UNSURE = 2
+    WORDS = 3
+
+
+def familiar_share(cells: list[str]) -> float:
+    """The share that are Penn or Universal Dependencies tags."""
+    return sum(bool(_FAMILIAR.fullmatch(cell)) for cell in cells) / max(len(cells), 1)
+
+
+def is_punctuation(word: str) -> bool:
+    return word in (".", ",", "!", "?", "。", "।")
+
+
+def judge(pairs: list[tuple[str, str]]) -> Verdict:
+    """Tell `dog/NN` from `and/or`, `TCP/IP` and `snake_case`."""
+    tags = [tag for _, tag in pairs]
+    count = len(pairs)
+    lower_words = sum(word != word.upper() for word, _ in pairs)
+    if familiar_share(tags) >= 0.5 and (count > 1 or lower_words):
+        return Verdict.TAGS
+    if count < 2:
+        return Verdict.WORDS
+    if 5 * sum(bool(_BROWN.fullmatch(tag)) for tag in tags) >= count:
+        return Verdict.TAGS
+    repeated = len(set(pairs)) >= 6 and 4 <= 2 * len(set(tags)) <= len(set(pairs))
+    punctuated = any(is_punctuation(word) for word, _ in pairs)
+    capitals = sum(map(bool, map(_CAPITALS.fullmatch, tags))) >= 0.9 * count
+    if (capitals and 2 * lower_words >= count) or (punctuated and (repeated or capitals)):
+        return Verdict.TAGS
+    return Verdict.UNSURE if repeated or punctuated else Verdict.WORDS
+
+
+def looks_like_json(lines: list[str]) -> bool:
+    if json_spans_lines("\n".join(lines[:2])):
+        return bool(_JSON_START.match(" ".join(lines[:8])))
+    return 2 * sum(bool(_JSON_START.match(line)) for line in lines) >= len(lines) > 0
+
+
+def json_spans_lines(head: str) -> bool:
+    first, _, rest = head.partition("\n")
+    if first.startswith("["):
+        return bool(rest) and first.rstrip().endswith((",", "[", "{"))
+    return first.strip() == "{"
+
+
+def is_markup(line: str) -> bool:
+    """This and the next two take a line without the white space around it."""
+    return line.endswith(">") and bool(_XML_TAG.fullmatch(line))
+
+
+def is_break(line: str) -> bool:
+    """Markup that no sentence runs across."""
+    return is_markup(line) and bool(_BREAK.search(f">{line}"))
+
+
+def marks_sentences(line: str) -> bool:
+    return is_markup(line) and bool(_AROUND_SENTENCE.search(f">{line}"))
+
+
+def without_markup(line: str) -> str:
+    """A sentence's line without the <s> and </s> around it; nothing, if it is all markup."""
+    if ">" not in line:
+        return line
+    inside = _AT_EDGES.sub("", line)
+    return "" if is_markup(inside.strip()) else inside
+
+
+def closed_up(word: str) -> str:
+    """A tag of HTML as one token, for the formats that part tokens by spaces."""
+    return word.replace(" />", "/>").replace(" ", "_") if is_markup(word) else word
+
+
+def starts_document(line: str) -> bool:
+    """As CoNLL-2003 marks it."""
+    return line.lstrip().startswith("-DOCSTART-")
+
+
+def is_stop(word: str) -> bool:
+    return bool(_STOP.fullmatch(word))
+
+
+class SentenceEnds:
+    """A sentence ends after a stop, or a tag that belongs to stops, and the marks that close it."""
+
+    def __init__(self, sample: list[tuple[str, str]], reading: Reading) -> None:
+        uses = Counter(tag for _, tag in sample)
+        on_stops = Counter(tag for word, tag in sample if is_stop(word))
+        on_commas = {tag for word, tag in sample if word == ","}
+        self._final_tags = {
+            tag
+            for tag, count in on_stops.items()
+            if 2 * count > uses[tag] and tag not in {*on_commas, "", "PUNCT"}
+        }
+        self._source: str | None = reading.source  # until the user has been told
+        self._has_stopped = self._in_quotes = False
+
+    def ends_before(self, word: str, tag: str) -> bool:
+        is_final = tag in self._final_tags or is_stop(word)
+        closes = word in _CLOSERS or (word == '"' and self._in_quotes)
+        ends = self._has_stopped and not (is_final or closes)
+        self._has_stopped = is_final or (self._has_stopped and closes)
+        self._in_quotes ^= word == '"'
+        if ends and self._source:
+            tags = " ".join(sorted(self._final_tags))
+            what = f"the sentence-final tag ({tags})" if tags else "sentence-final punctuation"
+            notice(f"{self._source}: no blank lines between sentences, so it is cut at {what}")
+            self._source = None
+        return ends

@@ -1,0 +1,387 @@
+"""Guessing a table's separator, header and columns from its first lines.
+
+A corpus, with a token a row, gets a `Layout`; a table of texts gets a `Header`. They need different
+evidence: in a corpus a comma or a quote mark is often a word, and in a text it is inside a cell.
+"""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+from hmmtag.errors import DataError, listed, shown
+from hmmtag.io.decoding import lines_with_ends
+from hmmtag.io.formats.heuristics import familiar_share, is_markup, starts_document
+from hmmtag.io.formats.records import read_records, unguarded
+from hmmtag.io.formats.text import split_tokens
+from hmmtag.io.patterns import lazy_regex
+from hmmtag.io.source import WORD_COLUMNS, Reading, trimmed
+
+QUOTED = lazy_regex(r'"((?:[^"]|"")+)"')
+_TITLE_ROWS = 10  # a spreadsheet's header is among its first so many
+_SEPARATOR_HINT = lazy_regex(r"sep=([,;|\t])[^\S\r\n]*(?:[\r\n]|$)")  # Excel's own first line
+# Header cells, in lower case and with only their letters.
+_WORD_NAME = lazy_regex(r"(word|token|form|wordform|wort|mot|palabra|parola)s?|text|orth")
+_TAG_NAME = lazy_regex(r"([uxc]?pos|gold)?(tag|label)s?|[uxc]?pos|partofspeech|wortart|etiqueta")
+_SENTENCE_NAME = lazy_regex(r"(sentence|sent|satz)(id|idx|index|no|nr|num|number)?|sid")
+_DOCUMENT_NAME = lazy_regex(r"(doc|document|file|source|text|article)(id|no|name)|doc|file|source")
+_NUMBER = lazy_regex(r"[-+]?\d+([.,]\d+)?")
+_SENTENCE_ID = lazy_regex(r"\D{0,20}\d[\d._-]*")
+NO_DELIMITER = "\0"  # of a table with one column
+SAMPLE_ROWS = 100
+_NAME = lazy_regex(r"[^\W\d]([\w#/()%:.-]*[\w#)%?])?( [\w#/()%:-]+){0,2}")
+_TEXT_NAME = lazy_regex(
+    r"(\w+[ _])?(text|review|comment|body|content|message|tweet|sentence|title|description|query)s?"
+)
+_QUOTED_TEXT = lazy_regex(r'[,;]"\w[^"]* [^"]*"([,;]\S|$)', re.MULTILINE)
+_TABLE_FILE = lazy_regex(r"\.[ct]sv(\.(gz|bz2|xz))?$", re.IGNORECASE)
+_UNSPACED = lazy_regex("[\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3040-\u30ff\u3400-\u9fff]{3}")
+_WORDS_IN_A_TEXT = 1.8  # on average
+
+
+@dataclass
+class Layout:
+    """Columns count from 0."""
+
+    delimiter: str  # " " stands for any white space
+    width: int = 1
+    most_cells: int = 1  # in a row, counting the empty ones at its end
+    is_from_spreadsheet: bool = False
+    title_rows: int = 0  # lines above the header that are not blank
+    header: list[str] | None = None
+    quoted: bool = False
+    word: int = 0
+    tag: int | None = None
+    sentence: int | None = None  # holds the sentence's id
+    position: int | None = None  # holds the word's number, which starts again in each sentence
+    document: tuple[int, ...] = ()  # the columns within which sentence ids may start again
+    offset: int | None = None  # holds the word's start, in a table that we wrote
+
+    def rows(self, lines: Iterable[tuple[int, str]]) -> Iterator[tuple[int, str, list[str]]]:
+        """Each row's line number, first line and cells. A row of markup has no cells."""
+        if self.delimiter == " ":
+            for number, line in lines:
+                yield number, line, [] if is_markup(line.strip()) else self._spaced_cells(line)
+            return
+        ended = ((number, f"{line}\n") for number, line in lines)
+        for number, line, cells, spans_lines, _ in read_records(ended, self.delimiter, self._spans):
+            if self.delimiter == "\t" and '"' in line and not spans_lines:
+                cells = [self.unquote(trimmed(cell)) for cell in line.split("\t")]
+            elif self.delimiter == "," and "'" in line:
+                cells = [unguarded(cell) for cell in cells]
+            is_blank = not "".join(cells).strip() or is_markup(line.strip())
+            yield number, line, [] if is_blank else [trimmed(cell) for cell in cells]
+
+    def _spans(self, column: int, start: str) -> bool:
+        """Whether a quote mark may open a cell of several lines, and is not just a word."""
+        if self.delimiter == "\t":
+            return self.is_from_spreadsheet and column > 1 and start[0] not in "\t\n"
+        return not start.startswith(self.delimiter)
+
+    def _spaced_cells(self, line: str) -> list[str]:
+        cells = split_tokens(line)
+        word = self.word
+        while len(cells) > max(self.width, word + 1) > 1 and _is_grouped(*cells[word : word + 2]):
+            cells[word : word + 2] = [" ".join(cells[word : word + 2])]
+        return cells
+
+    def unquote(self, cell: str) -> str:
+        # Between tabs a quote mark is mostly just a word; spreadsheets quote only these cells.
+        found = QUOTED.fullmatch(cell)
+        if found and (self.quoted or '"' in found[1] or found[1] in (",", ";")):
+            return found[1].replace('""', '"')
+        return cell
+
+
+def _is_grouped(number: str, group: str) -> bool:
+    """Whether two cells are one number, as in 10 000."""
+    return number.replace(" ", "").isdecimal() and len(group) == 3 and group.isdecimal()
+
+
+def _letters(cell: str) -> str:
+    return "".join(filter(str.isalpha, cell.lower()))
+
+
+def _named_columns(header: Sequence[str]) -> list[int | None]:
+    """Which columns the header names as the word's, the tag's and the sentence id's."""
+    return [
+        next((at for at, cell in enumerate(header) if name.fullmatch(_letters(cell))), None)
+        for name in (_WORD_NAME, _TAG_NAME, _SENTENCE_NAME)
+    ]
+
+
+def is_header(cells: Sequence[str]) -> bool:
+    return _named_columns(cells).count(None) < 2
+
+
+def filled(cells: list[str]) -> list[str]:
+    """Without the empty cells at the end."""
+    end = len(cells)
+    while end and not cells[end - 1]:
+        end -= 1
+    return cells[:end]
+
+
+def sniff_layout(reading: Reading) -> tuple[Layout, list[list[str]]]:
+    """The layout, and a sample of the rows under its header."""
+    lines, column = [line for line in reading.head.split("\n") if line.strip()], reading.column
+    lines = [line for line in lines if not is_markup(line.strip()) and not starts_document(line)]
+    layout = Layout(find_delimiter(lines))
+    layout.is_from_spreadsheet = any(is_header(line.split("\t")) for line in lines[:_TITLE_ROWS])
+    whole = [cells for _, _, cells in layout.rows(enumerate(lines)) if cells]
+    rows = [filled(cells) for cells in whole]
+    layout.width = _usual_width(rows)
+    layout.most_cells = _usual_width(whole)
+    first_full = next((row for row in rows if len(row) >= layout.width), [])
+    layout.quoted = len(first_full) > 1 and all(map(QUOTED.fullmatch, first_full))
+    for above, row in enumerate(rows[:_TITLE_ROWS]):
+        below = rows[above + 1 :]
+        stands_out = row is first_full and _differs_in_kind(row, below, layout.delimiter)
+        if len(row) > 1 and (is_header(row) or stands_out or _names_column(row, below, column)):
+            if layout.delimiter == " " and (len(row) != layout.width or row[-1].endswith(".")):
+                continue
+            layout.title_rows, layout.quoted = above, True
+            layout.header = [layout.unquote(cell) for cell in row]
+            rows = below
+            layout.width = len(row)
+            break
+        if row is first_full and layout.delimiter != " " and not row[0].endswith(":"):
+            break
+    if layout.delimiter in "\t ":
+        rows = [[layout.unquote(cell) for cell in row] for row in rows]
+    if layout.header and layout.delimiter != " ":  # later columns may be mostly empty
+        rows = [row + [""] * (layout.width - len(row)) if len(row) > 1 else row for row in rows]
+    elif layout.most_cells > layout.width > 1:
+        rows = [row[: layout.width] if len(row) <= layout.most_cells else row for row in rows]
+    _place_columns(layout, [row for row in rows if len(row) == layout.width])
+    return layout, rows
+
+
+def _usual_width(rows: list[list[str]]) -> int:
+    widths = Counter(map(len, [row for row in rows if not row[0].startswith("#")] or rows))
+    return max(widths or [2], key=lambda width: (widths[width], width > 1, -width))
+
+
+def _differs_in_kind(row: list[str], below: list[list[str]], delimiter: str) -> bool:
+    """A header in any language: a name above sentence numbers, or above tags in capitals."""
+    full = [other for other in below if len(other) == len(row)]
+    if delimiter == " " or len(full) < 5 or any(map(_NUMBER.fullmatch, row)):
+        return False
+    if len(row) > 2 and all(other[0].isdecimal() for other in full):
+        return True
+    in_capitals = all(other[-1] == other[-1].upper() for other in full)
+    return delimiter in ",;" and in_capitals and row[-1] != row[-1].upper()
+
+
+def _names_column(row: list[str], below: list[list[str]], column: str | None) -> bool:
+    named = column is not None and not column.isdecimal()
+    return named and column in row[1:] and not any(column in other for other in below)
+
+
+def find_delimiter(lines: list[str]) -> str:
+    if lines and (hint := _SEPARATOR_HINT.match(lines[0])):
+        return hint[1]
+    rows = [line.strip(" ") for line in lines]
+    rows = [row for row in rows if not row.startswith("#") or "\t" in row] or rows
+    rows = [row for row in rows if row.strip("\t;,|")]  # a spreadsheet's empty rows say nothing
+    shares = {mark: sum(mark in row.rstrip() for row in rows) for mark in "\t;,|"}
+    best = max(shares, key=lambda mark: shares[mark])
+    if 4 * shares["\t"] > len(rows):
+        return "\t"
+    # A word such as `,` or `1,000`, or a tag such as `N|Sg`, is no sign of a delimiter.
+    spaced = sum(" " in row.replace(f"{best} ", best).replace(f" {best}", best) for row in rows)
+    lone = sum(row.startswith(f"{best} ") or bool(_NUMBER.fullmatch(row)) for row in rows)
+    if 2 * (shares[best] - lone) > len(rows) and (best != "|" or 2 * spaced < len(rows)):
+        return best
+    return " "
+
+
+def _place_columns(layout: Layout, rows: list[list[str]]) -> None:
+    """Go by the header's names where it has them, and else by what the cells look like."""
+    header = layout.header or []
+    for first in range(len(header)):
+        if header[first : first + len(WORD_COLUMNS)] == WORD_COLUMNS:
+            layout.sentence, layout.word, layout.tag, layout.offset = range(first, first + 4)
+            layout.document = tuple(range(first))
+            return
+    columns = [list(cells) for cells in zip(*rows, strict=True)] or [[]] * layout.width
+    numeric = [all(_NUMBER.fullmatch(cell) for cell in cells if cell) for cells in columns]
+    word, tag, sentence = _named_columns(header)
+    has_names = word is not None
+    if word is None:
+        # Ids and numbers come before the word, and leave room for it and its tag.
+        word = 0
+        while word in (tag, sentence) or (
+            numeric[word + 1 :].count(False) > 1 and (numeric[word] or _is_id(columns[word]))
+        ):
+            word += 1
+    for index, cells in enumerate(columns[:word]):
+        may_be_id = not has_names or _letters(header[index]) == "id"
+        if numeric[index] and _counts_words(cells):
+            layout.position = index
+        elif sentence is None and may_be_id and _is_id(cells):
+            sentence = index
+    if tag is None and word + 1 < layout.width:
+        later = [index for index in range(word + 1, layout.width) if not numeric[index]]
+        tag = next((at for at in later if not _is_lemma(columns[at], columns[word])), word + 1)
+        if not header and _is_swapped(columns[word], columns[tag]):
+            word, tag = tag, word
+    layout.word, layout.tag, layout.sentence = word, tag, sentence
+    names = map(_letters, header[: sentence or 0])
+    layout.document = tuple(at for at, name in enumerate(names) if _DOCUMENT_NAME.fullmatch(name))
+
+
+def _is_swapped(words: list[str], tags: list[str]) -> bool:
+    return len(set(words)) > 3 and familiar_share(words) > 0.5 > 5 * familiar_share(tags)
+
+
+def _is_id(cells: list[str]) -> bool:
+    """Ids repeat down a sentence, or stand only in its first row."""
+    repeats = sum(below in (above, "") for above, below in pairwise(cells))
+    return 2 * repeats >= len(cells) > 0 and all(map(_SENTENCE_ID.fullmatch, filter(None, cells)))
+
+
+def _counts_words(cells: list[str]) -> bool:
+    if not all(cell.isdecimal() and len(cell) < 9 for cell in cells) or _is_id(cells):
+        return False
+    return all(
+        int(below) == int(above) + 1 or below == cells[0] for above, below in pairwise(cells)
+    )
+
+
+def _is_lemma(cells: list[str], words: list[str]) -> bool:
+    pairs = [(cell, word) for cell, word in zip(cells, words, strict=True) if word.isalpha()]
+    return 2 * sum(cell[:2].lower() == word[:2].lower() for cell, word in pairs) > len(pairs)
+
+
+class Header(NamedTuple):
+    delimiter: str
+    line: int  # 0 if the columns have no names, and go by their numbers
+    names: list[str]
+    below: list[list[str]]  # a sample
+
+    @property
+    def agreement(self) -> float:
+        """The share of the rows below that have as many cells as the header."""
+        return _mean([len(row) == len(self.names) for row in self.below] or [1])
+
+    @property
+    def rank(self) -> tuple[bool, int, int]:
+        """The true header ranks highest: a title above it is narrower, or has fewer cells."""
+        return self.agreement >= 0.5, sum(map(bool, self.names)), -self.line
+
+
+def no_such_column(source: str, name: str, names: Sequence[str]) -> DataError:
+    return DataError(f"there is no column {shown(name)}. The columns are {listed(names)}.", source)
+
+
+def position_of(name: str, names: Sequence[str]) -> int | None:
+    """Spaces and case count only where they tell two columns apart."""
+    for spell in (str, lambda text: text.strip().casefold()):
+        if spell(name) in (spelled := [*map(spell, names)]):
+            return spelled.index(spell(name))
+    return None
+
+
+def find_header(reading: Reading, name: str) -> Header:
+    if not (candidates := list(_candidates(reading))):
+        raise reading.error("this table has no header.")
+    if named := [each for each in candidates if position_of(name, each.names) is not None]:
+        return max(named, key=lambda header: header.rank)
+    best = _likeliest(candidates)
+    has_names = _are_names(best.names) and best.below and not _are_names(best.below[0])
+    if name.isdecimal() and 0 < int(name[:9]) <= len(best.names) and not has_names:
+        return Header(best.delimiter, 0, [str(at + 1) for at in range(len(best.names))], [])
+    raise no_such_column(reading.source, name, best.names)
+
+
+def _likeliest(candidates: list[Header]) -> Header:
+    widest = max(candidates, key=lambda header: header.rank)
+    above = [each for each in candidates if each.line <= widest.line and each.agreement >= 0.5]
+    named = [
+        each for each in above if len(each.names) == len(widest.names) and _are_names(each.names)
+    ]
+    return max(named, key=lambda header: header.rank, default=widest)
+
+
+def _candidates(reading: Reading) -> Iterator[Header]:
+    hint = _SEPARATOR_HINT.match(reading.head)
+    for delimiter in hint[1] if hint else f"\t,;|{NO_DELIMITER}":
+        records = read_records(lines_with_ends([reading.head], reading), delimiter)
+        rows = [record for record in records if record.first_line.strip(f" {delimiter}")]
+        rows = rows[bool(hint) and len(rows) > 1 : SAMPLE_ROWS]
+        for place, row in enumerate(rows[:_TITLE_ROWS]):
+            if len(row.cells) > 1 or delimiter == NO_DELIMITER or hint:
+                below = [other.cells for other in rows[place + 1 :] if not other.is_unclosed]
+                yield Header(delimiter, row.line, row.cells, below)
+
+
+def likely_text_column(reading: Reading, is_sure: bool) -> str | None:
+    """None unless the text is a table of texts. `is_sure`: that much is known already."""
+    if not (candidates := list(_candidates(reading))):
+        return None
+    header = _likeliest(candidates)
+    names, rows = [name.strip() for name in header.names], header.below
+    is_named = _are_names(header.names)
+    if not is_named:
+        names, rows = [str(at + 1) for at in range(len(names))], [header.names, *rows]
+    sample = {name: [row[at] for row in rows if at < len(row)] for at, name in enumerate(names)}
+    likely = wordiest(sample)
+    if is_sure or _TABLE_FILE.search(reading.source):
+        return likely
+    has_text_name = is_named and bool(_TEXT_NAME.fullmatch(likely.lower()))
+    if len(names) == 1 or header.agreement < 0.9 or words_in(sample[likely]) < _WORDS_IN_A_TEXT:
+        return None
+    if header.delimiter == "\t":
+        is_indented = any(not "".join(cells).strip() for cells in sample.values())
+        is_table = (len(rows) > 2 - is_named or has_text_name) and not is_indented
+    else:
+        # Prose has a space after its commas, and does not start each line with a number.
+        is_tight = not any(name.startswith(" ") for name in header.names)
+        is_numbered = len(rows) > 2 and all(row[0].isdecimal() for row in rows)
+        has_quoted_cell = len(rows) > 1 and bool(_QUOTED_TEXT.search(reading.head))
+        is_table = (is_named or is_numbered or has_quoted_cell) and (is_tight or has_text_name)
+    return likely if is_table and header.line <= 3 else None
+
+
+def wordiest(sample: Mapping[str, Iterable[object]]) -> str:
+    """The column most likely to hold the texts."""
+    return max(
+        sample, key=lambda name: words_in(sample[name]) + bool(_TEXT_NAME.fullmatch(name.lower()))
+    )
+
+
+def words_in(cells: Iterable[object]) -> float:
+    texts = [cell for cell in cells if isinstance(cell, str) and cell.strip()]
+    return _mean([max(len(text.split()), len(_UNSPACED.findall(text))) for text in texts] or [0])
+
+
+def _are_names(cells: list[str]) -> bool:
+    """pandas leaves the name of its index empty."""
+    names = [cell.strip() for cell in cells if cell]
+    are_distinct = len(set(names)) == len(names) > 0
+    return are_distinct and all(len(name) < 40 and _NAME.fullmatch(name) for name in names)
+
+
+def _mean(values: Sequence[float]) -> float:
+    return sum(values) / len(values)
+
+
+def split_pairs(lines: list[str]) -> list[list[str]]:
+    """The cells of a tag mapping's lines, by the separator that gives the most pairs of tags."""
+
+    def cells(line: str, mark: str) -> list[str]:
+        try:
+            found = next(csv.reader([line], delimiter=mark, strict=True, skipinitialspace=True))
+        except csv.Error:  # a quotation mark that is itself a tag
+            found = line.split(mark)
+        return filled([cell.strip() for cell in found])
+
+    def pairs(rows: list[list[str]]) -> int:
+        return sum([len(cell.split()) for cell in row] == [1, 1] for row in rows)
+
+    separated = [[cells(line, mark) for line in lines] for mark in "\t;,"]
+    return max(*separated, [line.split() for line in lines], key=pairs)

@@ -1,0 +1,106 @@
+"""Text that is split at white space: raw text, tokenised text and tag dictionaries."""
+
+from collections.abc import Iterable, Iterator
+from itertools import chain
+
+from hmmtag.core.block import Block
+from hmmtag.core.sentence import as_sentences
+from hmmtag.errors import DataError, shown
+from hmmtag.io.decoding import stripped_lines, whole_lines
+from hmmtag.io.files import InputFile
+from hmmtag.io.formats.heuristics import closed_up, is_break
+from hmmtag.io.patterns import lazy_regex
+from hmmtag.io.source import Reading, Target, refusing
+from hmmtag.io.template import CONTROLS, EachWord, Field, Rule, render
+from hmmtag.tokenize.splitter import SpaceSplitter
+from hmmtag.types import StrPath
+
+_GAP = lazy_regex(r"\s{2,}|[^\S \xa0\u2007\u202f]")  # a line break, or a run of white space
+# A no-break space between digits groups thousands; any other white space separates.
+_TOKEN = lazy_regex(r"\S+(?:(?<=\d)[\xa0\u2007\u202f](?=\d)\S+)*")
+_SPACED_END = lazy_regex(r" [.!?]+( [\"'”’)\]]+)*$")
+_ATTACHED_PUNCTUATION = lazy_regex(r"\w[,;!?](\s|$)|[a-z]{4}\.$")
+_PUNCTUATED_WORD = lazy_regex(r"[a-z]{3}[.,;!?](?!\S)")
+
+
+def read_raw(chunks: Iterable[str], reading: Reading, by_line: bool = False) -> Iterator[Block]:
+    splitter = reading.splitter(by_line)
+    for chunk in chain(chunks, [""]):
+        try:
+            yield splitter.feed(chunk, final=not chunk)
+        except DataError as error:
+            raise reading.error(error.cause, splitter.line) from None
+
+
+def write_raw(block: Block, target: Target) -> bytes:
+    """A sentence a line, after a blank line if it starts a paragraph."""
+    lines = [
+        "\n" * each.paragraph_start + _GAP.sub(" ", each.text or " ".join(each.words)) + "\n"
+        for each in as_sentences(block)
+    ]
+    return "".join(lines).encode(errors="backslashreplace")
+
+
+def split_tokens(line: str) -> list[str]:
+    if line.isascii() or line.isprintable():
+        return line.split()
+    return _TOKEN.findall(line)
+
+
+def looks_tokenised(lines: list[str]) -> bool:
+    """Full stops and commas that stand apart from their words show that someone has tokenised."""
+    return (
+        len(lines) > 1
+        and any(line.endswith(" .") and not line.endswith(". .") for line in lines)
+        and sum(bool(_SPACED_END.search(line[-20:])) for line in lines) >= 0.6 * len(lines)
+        and sum(bool(_ATTACHED_PUNCTUATION.search(line)) for line in lines) <= 0.02 * len(lines)
+    )
+
+
+def looks_like_prose(head: str) -> bool:
+    return len(_PUNCTUATED_WORD.findall(head)) > 0.02 * len(head.split())
+
+
+def read_tokens(chunks: Iterable[str], reading: Reading) -> Iterator[Block]:
+    """A sentence a line, with white space between tokens."""
+    splitter = SpaceSplitter(keeps_text=False)
+    for text in whole_lines(chunks, reading):
+        if "<" in text:
+            text = "\n".join(["" if is_break(line.strip()) else line for line in text.split("\n")])
+        block = splitter.feed(text)
+        reading.check_block(block)
+        yield block
+
+
+def is_one_token(token: str) -> bool:
+    return split_tokens(token) == [token] and "\0" not in token and token[0] != "\ufeff"
+
+
+ONE_TOKEN = Rule(
+    lambda word: closed_up(word) if is_one_token(closed_up(word)) else None, f"{CONTROLS} "
+)
+
+
+def write_tokens(block: Block, target: Target) -> bytes:
+    with refusing(block, "tokens", "conllu or jsonl"):
+        return render(block, EachWord(Field(block.forms, ONE_TOKEN), between=" "), "\n")
+
+
+def read_dictionary(path: StrPath, encoding: str | None = None) -> dict[str, set[str]]:
+    """On each line, a word and the tags that it may have. A word with spaces is followed by a tab.
+    A word listed twice gets the tags of both lines."""
+    file = InputFile(str(path))
+    dictionary: dict[str, set[str]] = {}
+    for number, entry in stripped_lines(file, encoding):
+        if (entry.count("\t") == 9 and entry.startswith("1\t")) or entry.startswith("# sent_id"):
+            cause = "this is CoNLL-U, not a word list. To learn from it, use --dictionary-from."
+            raise DataError(cause, file.name, number)
+        word = entry.partition("\t")[0] if "\t" in entry else split_tokens(entry)[0]
+        tags = entry[len(word) :].split()
+        if not tags:
+            cause = f"{shown(word)} has no tags. Write a word, then its tags, with spaces between."
+            raise DataError(cause, file.name, number)
+        dictionary.setdefault(word.strip(), set()).update(tags)
+    if not dictionary:
+        raise DataError("no entries. Write a word and its tags on each line.", file.name)
+    return dictionary

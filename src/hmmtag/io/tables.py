@@ -1,0 +1,298 @@
+"""Tables with a column of texts, so that any kind can be written as any other."""
+
+import copy
+import json
+import tempfile
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from hmmtag.core.block import Block
+from hmmtag.core.columns import Strings
+from hmmtag.errors import DataError, shown
+from hmmtag.io.decoding import lines_with_ends, read_text
+from hmmtag.io.files import BLOCK_BYTES, InputFile, is_rereadable
+from hmmtag.io.formats.heuristics import looks_like_json
+from hmmtag.io.formats.jsonl import Value, as_json, read_values
+from hmmtag.io.formats.records import Record, read_records, unguarded
+from hmmtag.io.formats.sniffer import (
+    NO_DELIMITER,
+    Header,
+    filled,
+    find_header,
+    no_such_column,
+    position_of,
+)
+from hmmtag.io.reading import Document
+from hmmtag.io.source import Reading, Skipped, as_text
+
+_ROWS_WITHOUT_THE_KEY = 1_000  # so many show that its name is wrong
+_EXACT_IN_A_FLOAT = 2**53
+
+
+class TextTable(ABC):
+    """`read` hands over the table in parts: copies of it that each hold a batch of `rows`."""
+
+    format = "csv"  # the output format that suits it
+    header: list[str]  # every column's name
+    names: list[str]  # of the other columns, besides the texts'
+    types: list[Any]  # theirs, for Arrow
+    rows: Any
+
+    def __init__(self, document: Document) -> None:
+        self.document, self.source = document, document.file.name
+
+    @abstractmethod
+    def read(self, take: Callable[["TextTable"], None], on_pause: Callable[[], None]) -> None: ...
+
+    @abstractmethod
+    def texts(self) -> Strings:
+        """[rows] empty where one is missing."""
+
+    @abstractmethod
+    def arrays(self) -> list[Any]:
+        """[other columns] for Arrow."""
+
+    @abstractmethod
+    def cells(self, rows: slice) -> list[list[str]]:
+        """[rows, other columns]"""
+
+    @abstractmethod
+    def objects(self, rows: slice) -> list[str]:
+        """[rows] each whole row, as a line of JSON."""
+
+    def cells_of(self, block: Block) -> list[list[str]]:
+        rows = block.rows or range(0)
+        return self.cells(slice(rows.start, rows.stop))
+
+    def has_column(self, name: str) -> bool:
+        return name in self.header
+
+    def error(self, row: int, cause: str) -> DataError:
+        return DataError(cause, self.source, self.rows[row][0])
+
+    def part(self, rows: Any) -> "TextTable":
+        part = copy.copy(self)
+        part.rows = rows
+        return part
+
+
+def open_table(document: Document, name: str, encoding: str | None, needs_names: bool) -> TextTable:
+    """`needs_names` costs JSON a first reading of the file, as any row may bring a new key."""
+    lines = [line for line in map(str.strip, document.reading.head.splitlines()) if line]
+    is_json = lines[0] in ("{}", "[]") or looks_like_json(lines) or looks_like_json(lines[:1])
+    if document.format == "jsonl" or (is_json and document.format != "columns"):
+        return _JsonTable(document, name, encoding, needs_names)
+    return _DelimitedTable(document, name)
+
+
+class _DelimitedTable(TextTable):
+    """CSV and TSV, as spreadsheets and pandas save them. Every cell is text."""
+
+    rows: list[tuple[int, list[str]]]  # each one's line and cells
+
+    def __init__(self, document: Document, name: str) -> None:
+        super().__init__(document)
+        self._sniffed = find_header(document.reading, name)
+        self.header = _names(self._sniffed, document.reading)
+        text_column = position_of(name, self.header)
+        assert text_column is not None
+        self._text_column = text_column
+        self.names = self._others(self.header)
+        self.types = ["string"] * len(self.names)
+
+    def read(self, take: Callable[[TextTable], None], on_pause: Callable[[], None]) -> None:
+        self.document.read_batches(self._parse, lambda rows: take(self.part(rows)), on_pause)
+
+    def texts(self) -> Strings:
+        return Strings.of([cells[self._text_column] for _, cells in self.rows])
+
+    def arrays(self) -> list[Any]:
+        from hmmtag.io.arrow import as_array
+
+        columns = zip(*self.cells(slice(None)), strict=True)
+        return [as_array(Strings.of(column)) for column in columns]
+
+    def cells(self, rows: slice) -> list[list[str]]:
+        return [self._others(cells) for _, cells in self.rows[rows]]
+
+    def objects(self, rows: slice) -> list[str]:
+        return [as_json(dict(zip(self.header, cells, strict=True))) for _, cells in self.rows[rows]]
+
+    def _others(self, cells: list[str]) -> list[str]:
+        return cells[: self._text_column] + cells[self._text_column + 1 :]
+
+    def _parse(self, chunks: Iterable[str]) -> Iterator[tuple[int, list[str]]]:
+        header, reading, width = self._sniffed, self.document.reading, len(self.header)
+        for record in read_records(lines_with_ends(chunks, reading), header.delimiter):
+            is_blank = len(record.cells) == 1 and not record.first_line.strip()
+            is_header = width > 1 and header.line and record.cells == header.names
+            if record.line > header.line and not (is_blank or is_header):
+                try:
+                    yield record.line, _cells(record, header.delimiter, width, reading)
+                except DataError as error:
+                    reading.reject(error)
+
+
+def _names(header: Header, reading: Reading) -> list[str]:
+    """A column without a name gets its number, unless it is the first: pandas's index."""
+    width = max(len(filled(row)) for row in [header.names, *header.below])
+    names = [
+        unguarded(name) or (str(at + 1) if at else "")
+        for at, name in enumerate(header.names[:width])
+    ]
+    for at, name in enumerate(names):
+        if name in names[:at]:
+            raise reading.error(f"two columns are named {shown(name)}. Rename one.", header.line)
+    return names
+
+
+def _cells(record: Record, delimiter: str, width: int, reading: Reading) -> list[str]:
+    cells = record.cells
+    if record.is_unclosed and delimiter not in ("\t", NO_DELIMITER):
+        raise reading.error("a quote opens a cell and is never closed.", record.line)
+    if any(cells[width:]):
+        cause = f"{len(filled(cells))} cells, where the header has {width}."
+        raise reading.error(f"{cause} Put a text with {shown(delimiter)} in quotes.", record.line)
+    if delimiter == "," and ("'" in record.first_line or record.spans_lines):
+        cells = [*map(unguarded, cells)]
+    return cells if len(cells) == width else (cells + [""] * width)[:width]
+
+
+class _JsonTable(TextTable):
+    """JSON Lines, or one JSON array, with an object a row."""
+
+    format = "jsonl"
+    rows: list[Value]
+
+    def __init__(
+        self, document: Document, name: str, encoding: str | None, needs_names: bool
+    ) -> None:
+        # JSON has no line ends inside its texts to keep.
+        chunks = document.chunks
+        chunks = (chunk.replace("\r\n", "\n").replace("\r", "\n") for chunk in chunks)
+        self._name, self._types, reading = name, {}, document.reading
+        if needs_names:
+            surveyed, chunks = _twice(document.file, chunks, encoding)
+            quiet = replace(reading, skipped=reading.skipped and Skipped())
+            self._types = _survey(_json_rows(surveyed, quiet, name), name)
+        self.names, self.types = [*map(as_text, self._types)], [*self._types.values()]
+        super().__init__(replace(document, chunks=chunks))
+
+    def read(self, take: Callable[[TextTable], None], on_pause: Callable[[], None]) -> None:
+        parse = partial(_json_rows, reading=self.document.reading, name=self._name)
+        self.document.read_batches(parse, lambda rows: take(self.part(rows)), on_pause)
+
+    def texts(self) -> Strings:
+        values = (row.value.get(self._name) for row in self.rows)
+        # pandas writes NaN for a missing text.
+        return Strings.of([as_text(as_cell(value)) if value == value else "" for value in values])
+
+    def arrays(self) -> list[Any]:
+        from hmmtag.io.arrow import pa
+
+        def column(key: str, kind: str) -> Any:
+            values = [row.value.get(key) for row in self.rows]
+            if kind == "string":
+                values = [None if value is None else as_text(as_cell(value)) for value in values]
+            return pa.array(values, kind)
+
+        return [column(key, kind) for key, kind in self._types.items()]
+
+    def cells(self, rows: slice) -> list[list[str]]:
+        objects = (row.value for row in self.rows[rows])
+        return [[as_text(as_cell(own.get(key))) for key in self._types] for own in objects]
+
+    def objects(self, rows: slice) -> list[str]:
+        return [row.written for row in self.rows[rows]]
+
+    def has_column(self, name: str) -> bool:
+        return any(name in row.value for row in self.rows)
+
+
+class _Decimal(float):
+    """A number that remembers how it was written."""
+
+    written: str
+
+    def __new__(cls, written: str) -> "_Decimal":
+        number = super().__new__(cls, written)
+        number.written = str(written)
+        return number
+
+
+_DECODER = json.JSONDecoder(parse_float=_Decimal)
+
+
+def _json_rows(chunks: Iterable[str], reading: Reading, name: str) -> Iterator[Value]:
+    held: list[Value] | None = []  # until a row has the key
+    for row in read_values(chunks, reading, _DECODER, as_rows=True):
+        if not isinstance(row.value, dict):
+            cause = "not valid JSON." if row.value is ... else "a row must be a JSON object."
+            reading.reject(reading.error(cause, row.line))
+        elif isinstance(row.value.get(name), dict | list | bool):
+            reading.reject(reading.error(f"{shown(name)} does not hold a text.", row.line))
+        elif held is None:
+            yield row
+        else:
+            held.append(row)
+            if name in row.value:
+                yield from held
+                held = None
+            elif len(held) == _ROWS_WITHOUT_THE_KEY:
+                break
+    if held:
+        keys = {key: None for row in held for key in row.value}
+        raise no_such_column(reading.source, name, [*keys])
+
+
+def _twice(
+    file: InputFile, chunks: Iterable[str], encoding: str | None
+) -> tuple[Iterable[str], Iterable[str]]:
+    """The text, and the same again. A pipe is kept meanwhile in a file that has no name."""
+    if is_rereadable(file):
+        return read_text(file, encoding), chunks
+    kept = tempfile.TemporaryFile("w+", encoding="utf-8", newline="")  # noqa: SIM115
+
+    def first() -> Iterator[str]:
+        for chunk in chunks:
+            kept.write(chunk)
+            yield chunk
+
+    def second() -> Iterator[str]:
+        with kept:
+            kept.seek(0)
+            yield from iter(partial(kept.read, BLOCK_BYTES), "")
+
+    return first(), second()
+
+
+def _survey(rows: Iterable[Value], name: str) -> dict[str, str]:
+    """Each other key, with the type that holds all of its values exactly."""
+    seen: dict[str, set[str]] = {}
+    for row in rows:
+        for key, value in row.value.items():
+            seen.setdefault(key, set()).add(_kind(value))
+    seen.pop(name, None)
+    fitting = {"bool": {"bool"}, "int64": {"small", "large"}, "double": {"small", "fraction"}}
+    return {
+        key: next((kind for kind in fitting if set() < found - {"null"} <= fitting[kind]), "string")
+        for key, found in seen.items()
+    }
+
+
+def _kind(value: object) -> str:
+    if value is None or isinstance(value, bool):
+        return "null" if value is None else "bool"
+    if isinstance(value, int) and -(2**63) <= value < 2**63:
+        return "small" if abs(value) <= _EXACT_IN_A_FLOAT else "large"
+    return "fraction" if isinstance(value, float) else "other"
+
+
+def as_cell(value: object) -> str:
+    """A value of JSON's, as a cell of CSV."""
+    if value is None or isinstance(value, str):
+        return value or ""
+    return value.written if isinstance(value, _Decimal) else json.dumps(value, ensure_ascii=False)

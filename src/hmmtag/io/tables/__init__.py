@@ -1,1 +1,0 @@
-"""Tables with a column of texts: CSV and TSV, JSON Lines, and Parquet."""
