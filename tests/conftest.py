@@ -6,6 +6,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from hmmtag.cli.main import program
+
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -40,5 +42,16 @@ def cli(tmp_path):
         done.stdout, done.stderr = done.stdout.decode(), done.stderr.decode()
         assert "Traceback" not in done.stderr, done.stderr
         return done
+
+    return run
+
+
+@pytest.fixture
+def written(tmp_path):
+    """The bytes that a command writes. It runs in this process, so errors are raised."""
+
+    def run(*arguments):
+        program.main([*map(str, arguments), "-o", str(tmp_path / "written")], standalone_mode=False)
+        return (tmp_path / "written").read_bytes()
 
     return run

@@ -1,17 +1,14 @@
 """Whatever is written is read back the same, or refused."""
 
 import gzip
-import io
 import json
 
 import conllu
 import pytest
-from hmmtag.io.writing import Writer, render
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from hmmtag import HmmtagError
-from hmmtag.core.sentence import Sentence
 from hmmtag.io.reading import read_sentences
 
 AWKWARD = [
@@ -29,10 +26,10 @@ TAG = STRINGS.map("".join) | st.sampled_from(["NN", "X", "NOUN|Case=Nom", "."])
 CORPUS = st.lists(st.lists(st.tuples(WORD, TAG), min_size=1, max_size=3), min_size=1, max_size=3)
 
 
-def written(sentences, format, column=None):
-    stream = io.BytesIO()
-    Writer(stream, format).append(render(sentences, format, column))
-    return stream.getvalue()
+def as_json_lines(path, pairs):
+    lines = (json.dumps({"words": words, "tags": tags or [None]}) for words, tags in pairs)
+    path.write_text("\n".join(lines))
+    return path
 
 
 @pytest.mark.parametrize(
@@ -44,18 +41,20 @@ def written(sentences, format, column=None):
     ],
 )
 @given(corpus=CORPUS)
-def test_round_trip(tmp_path, format, column, tagged, corpus):
+def test_round_trip(written, tmp_path, format, column, tagged, corpus):
     pairs = [([w for w, _ in s], [t for _, t in s] if tagged else None) for s in corpus]
+    source = as_json_lines(tmp_path / "in", pairs)
+    if tagged:  # JSON's tags lose the spaces around them
+        pairs = [(words, [tag.strip() for tag in tags]) for words, tags in pairs]
+        assume(all(all(tags) for _, tags in pairs))
+    options = ["--input-format", "jsonl", "--output-format", format, "--column", column or "upos"]
     try:
-        data = written([Sentence(*pair) for pair in pairs], format, column)
+        data = written("convert", source, *options)
     except HmmtagError as error:
         assert format != "jsonl" and "jsonl" in str(error)
         return
     if format == "conllu":  # where _ stands for no value
         pairs = [(words, None if set(tags or "_") == {"_"} else tags) for words, tags in pairs]
-    if format == "jsonl" and tagged:  # whose tags lose the spaces around them
-        pairs = [(words, [tag.strip() for tag in tags]) for words, tags in pairs]
-        assume(all(all(tags) for _, tags in pairs))
     (tmp_path / "out").write_bytes(data)
     found = read_sentences(tmp_path / "out", tagged=False, format=format, column=column)
     assert [(sentence.words, sentence.tags) for sentence in found] == pairs
@@ -63,13 +62,16 @@ def test_round_trip(tmp_path, format, column, tagged, corpus):
 
 @pytest.mark.parametrize("column", ["upos", "morph"])
 @pytest.mark.parametrize("name", ["en_ewt", "fr_sequoia", "hu_szeged", "tr_imst", "vi_vtb"])
-def test_treebanks_survive_every_format_that_can_hold_them(corpora, tmp_path, name, column):
+def test_treebanks_survive_every_format_that_can_hold_them(
+    written, corpora, tmp_path, name, column
+):
     path = corpora / f"{name}-ud-dev.conllu.gz"
     sentences = list(read_sentences(path, tagged=True, column=column))
-    assert written(sentences, "conllu", column) == gzip.decompress(path.read_bytes())
+    assert written("convert", path, "--column", column) == gzip.decompress(path.read_bytes())
     spaced = any(" " in word for sentence in sentences for word in sentence.words)
     for format in ["columns", "jsonl"] if spaced else ["columns", "jsonl", "slash"]:
-        (tmp_path / "out").write_bytes(written(sentences, format))
+        data = written("convert", path, "--column", column, "--output-format", format)
+        (tmp_path / "out").write_bytes(data)
         found = read_sentences(tmp_path / "out", tagged=False)
         assert [(s.words, s.tags) for s in found] == [(s.words, s.tags) for s in sentences]
 
@@ -78,13 +80,13 @@ RAW = "  It isn't\ncold, is it?  Yes.\n\nThe café shut."
 
 
 @pytest.fixture
-def raw_sentences(tmp_path):
+def raw_as(written, tmp_path):
     (tmp_path / "raw").write_text(RAW, encoding="utf-8")
-    return list(read_sentences(tmp_path / "raw", tagged=False))
+    return lambda format: written("convert", tmp_path / "raw", "--output-format", format)
 
 
-def test_conllu_from_raw_text_rebuilds_the_text(raw_sentences):
-    parsed = conllu.parse(written(raw_sentences, "conllu").decode())
+def test_conllu_from_raw_text_rebuilds_the_text(raw_as):
+    parsed = conllu.parse(raw_as("conllu").decode())
     texts = ["It isn't cold, is it?", "Yes.", "The café shut."]
     assert [sentence.metadata["text"] for sentence in parsed] == texts
     assert [sentence.metadata["sent_id"] for sentence in parsed] == ["1", "2", "3"]
@@ -94,15 +96,15 @@ def test_conllu_from_raw_text_rebuilds_the_text(raw_sentences):
         assert rebuilt.rstrip() == text
 
 
-def test_jsonl_offsets_are_slices_of_the_input_and_survive_reading(raw_sentences, tmp_path):
-    data = written(raw_sentences, "jsonl")
+def test_jsonl_offsets_are_slices_of_the_input_and_survive_reading(raw_as, written, tmp_path):
+    data = raw_as("jsonl")
     tokens = [token for line in data.splitlines() for token in json.loads(line)["tokens"]]
     assert len(tokens) == 14
     assert all(RAW[token["start"] : token["end"]] == token["text"] for token in tokens)
     (tmp_path / "out").write_bytes(data)
-    assert written(read_sentences(tmp_path / "out", tagged=False), "jsonl") == data
+    assert written("convert", tmp_path / "out") == data
 
 
-def test_text_is_a_sentence_a_line_in_paragraphs(raw_sentences):
+def test_text_is_a_sentence_a_line_in_paragraphs(raw_as):
     expected = "It isn't cold, is it?\nYes.\n\nThe café shut.\n"
-    assert written(raw_sentences, "text").decode() == expected
+    assert raw_as("text").decode() == expected
