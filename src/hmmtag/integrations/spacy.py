@@ -59,8 +59,11 @@ class Component:
         for batch in minibatch(docs, size=batch_size):
             try:
                 self._annotate(batch)
-            except Exception:
-                yield from self._one_by_one(batch)
+            except Exception as error:
+                if len(batch) > 1:  # again one by one, so that only the documents at fault are lost
+                    yield from self.pipe(batch, 1)
+                else:
+                    self._error_handler(self.name, self, batch, error)
             else:
                 yield from batch
 
@@ -119,16 +122,6 @@ class Component:
     @property
     def _fills_pos(self) -> bool:
         return self._attribute != "tag" and all(tag in IDS for tag in self.tagger.tags)
-
-    def _one_by_one(self, docs: list[Doc]) -> Iterator[Doc]:
-        """After a batch has failed, so that only the documents at fault are lost."""
-        for doc in docs:
-            try:
-                self._annotate([doc])
-            except Exception as error:
-                self._error_handler(self.name, self, [doc], error)
-            else:
-                yield doc
 
     def _annotate(self, docs: list[Doc]) -> None:
         from hmmtag.pipeline.tagger import annotate_words

@@ -1,6 +1,6 @@
 """To and from Arrow's buffers. This needs the `arrow` extra."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any
 
@@ -22,7 +22,7 @@ __all__ = ["pa"]  # other modules take it from here, and so get the message that
 
 _BATCH_TEXTS = 1024
 _TAG = pa.dictionary(pa.int32(), pa.string())
-_TYPES = {
+COLUMN_TYPES = {
     **{"sentence": pa.int32(), "word": pa.string(), "tag": _TAG},
     **{"start": pa.int64(), "end": pa.int64(), "lemma": pa.string()},
     **{"upos": _TAG, "xpos": _TAG, "feats": _TAG, "confidence": pa.float64()},
@@ -69,10 +69,6 @@ def as_strings(array: Any) -> Strings:
     if text.isascii():
         return Strings.of_lengths(text, np.diff(offsets).astype(np.int64))
     return Strings.of([str(data[a:b], "utf-8", "replace") for a, b in pairwise(offsets.tolist())])
-
-
-def word_fields(names: Iterable[str]) -> list[Any]:
-    return [pa.field(name, _TYPES[name]) for name in names]
 
 
 def record_batch(block: Block) -> Any:

@@ -14,6 +14,7 @@ from hmmtag.errors import HmmtagError
 from hmmtag.types import StrPath
 
 _MOST_LINKS = 40
+_pending: dict[object, Callable[[], object]] = {}
 
 
 @contextlib.contextmanager
@@ -29,8 +30,14 @@ def write_atomically(path: StrPath) -> Iterator[BinaryIO]:
             with Path(path).open("wb") as stream:
                 yield stream
         else:
-            with _replacing(Path(os.path.realpath(path))) as stream:
+            with _temporary(target := Path(os.path.realpath(path))) as stream:
+                if target.exists():
+                    Path(stream.name).chmod(stat.S_IMODE(target.stat().st_mode))
                 yield stream
+                stream.flush()
+                os.fsync(stream.fileno())
+                stream.close()
+                Path(stream.name).replace(target)
 
 
 def check_writable(path: StrPath) -> None:
@@ -102,21 +109,6 @@ def _temporary(target: Path) -> Iterator[BinaryIO]:
     temporary = target.with_name(f"{_stem(target)}.{os.urandom(6).hex()}.tmp")
     with cleaning_up(partial(temporary.unlink, missing_ok=True)), temporary.open("xb") as stream:
         yield stream
-
-
-@contextlib.contextmanager
-def _replacing(target: Path) -> Iterator[BinaryIO]:
-    with _temporary(target) as stream:
-        if target.exists():
-            Path(stream.name).chmod(stat.S_IMODE(target.stat().st_mode))
-        yield stream
-        stream.flush()
-        os.fsync(stream.fileno())
-        stream.close()
-        Path(stream.name).replace(target)
-
-
-_pending: dict[object, Callable[[], object]] = {}
 
 
 @contextlib.contextmanager

@@ -12,8 +12,7 @@ from itertools import chain
 from hmmtag.core.limits import MAX_LINE_CHARACTERS
 from hmmtag.errors import DataError, OptionError
 from hmmtag.io.files import InputFile, read_blocks
-from hmmtag.io.patterns import lazy_regex
-from hmmtag.io.source import Reading
+from hmmtag.io.source import Reading, lazy_regex
 
 # UTF-32 comes first because its little-endian mark begins with UTF-16's.
 _MARKED = ("utf-32-le", "utf-32-be", "utf-8", "utf-16-le", "utf-16-be")

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple, cast
 
 from hmmtag.errors import DataError, notice
 from hmmtag.io.atomic import identity
-from hmmtag.io.patterns import lazy_regex
+from hmmtag.io.source import lazy_regex
 from hmmtag.types import StrPath
 
 Paths = StrPath | Iterable[StrPath]

@@ -14,11 +14,10 @@ from hmmtag.io.atomic import reporting_failure, write_atomically
 from hmmtag.io.files import COMPRESSIONS, InputFile
 from hmmtag.io.formats.records import csv_cell
 from hmmtag.io.formats.registry import FORMATS, OUTPUT_FORMATS
-from hmmtag.io.patterns import lazy_regex
-from hmmtag.io.source import SENTENCE_NUMBER, WORD_COLUMNS
+from hmmtag.io.source import SENTENCE_NUMBER, WORD_COLUMNS, lazy_regex
 from hmmtag.types import StrPath
 
-_OTHERS_SUFFIXES = (".json", ".xls", ".xlsx", ".ods", ".feather", ".arrow", ".pq", ".xml")
+_UNSUPPORTED_SUFFIXES = (".json", ".xls", ".xlsx", ".ods", ".feather", ".arrow", ".pq", ".xml")
 _SENT_ID = lazy_regex(rb"^(#[ \t]*sent_id[ \t]*=[ \t]*)(.*)$", re.MULTILINE)
 
 
@@ -29,7 +28,7 @@ def _uncompressed(path: Path) -> Path:
 def format_of_path(path: StrPath | None) -> str | None:
     """The format that an output file's name asks for."""
     suffix = _uncompressed(Path(path or "")).suffix.lower()
-    if suffix in _OTHERS_SUFFIXES:
+    if suffix in _UNSUPPORTED_SUFFIXES:
         notice(f"{path}: hmmtag does not write {suffix}. Choose the format with --output-format.")
     return next((name for name in OUTPUT_FORMATS if FORMATS[name].suffix == suffix != ".txt"), None)
 
@@ -72,18 +71,28 @@ class Heading(NamedTuple):
 
     @property
     def schema(self) -> Any:
-        from hmmtag.io.arrow import pa, word_fields
+        from hmmtag.io.arrow import COLUMN_TYPES, pa
 
-        types = [pa.string()] * self.cites_source + [*self.other_types]
-        others = zip(self.names, types, strict=False)
-        return pa.schema([*others, *word_fields([*WORD_COLUMNS, *self.further])])
+        own = [COLUMN_TYPES[name] for name in (*WORD_COLUMNS, *self.further)]
+        types = ["string"] * self.cites_source + [*self.other_types, *own]
+        return pa.schema(zip(self.names, types, strict=True))
+
+    def check_same(self, later: "Heading", format: str) -> None:
+        """Inputs that share one table must give it the same columns."""
+        if format in ("csv", "parquet", "columns") and [*later.others] != [*self.others]:
+            cause = f"its other columns are {listed(later.others)}, not {listed(self.others)}"
+        elif format == "parquet" and later.schema != self.schema:
+            cause = "its columns have other types"
+        else:
+            return
+        raise DataError(f"{cause} as in {self.source}. Write a file each: -o DIR/", later.source)
 
 
-class SentenceIds:
+class _SentenceIds:
     """New sentences are numbered, after `prefix` if there is one. `joins_files`: the ids that
     sentences came with may repeat, and are then remembered so that repeats get -2, -3 and so on."""
 
-    def __init__(self, prefix: str = "", joins_files: bool = False) -> None:
+    def __init__(self, prefix: str, joins_files: bool) -> None:
         self._prefix = re.sub(r"[\s/\\]", "_", prefix).encode(errors="backslashreplace")
         self._joins_files = joins_files
         self._count = 0
@@ -114,18 +123,21 @@ class SentenceIds:
 class Output(contextlib.ExitStack):
     """The output that is open. With several jobs it lags behind the file being read."""
 
-    def open(self, path: str | None, ids: SentenceIds | None = None, mkdir: bool = False) -> None:
-        if mkdir:
-            with reporting_failure(str(path)):
-                Path(str(path)).parent.mkdir(parents=True, exist_ok=True)
-        self._stream, self._ids = self.enter_context(_opened(path)), ids or SentenceIds()
+    def open(self, path: str | None, id_prefix: str = "", joins_files: bool = False) -> None:
+        self._stream = self.enter_context(_opened(path))
+        self._ids = _SentenceIds(id_prefix, joins_files)
         self._format: str | None = None
         self._heading, self._is_empty = Heading(), True
+
+    def open_in_folder(self, route: "Route") -> None:
+        with reporting_failure(path := str(route.output)):
+            Path(path).parent.mkdir(parents=True, exist_ok=True)
+        self.open(path, route.id_prefix)
 
     def start(self, format: str, heading: Heading) -> None:
         """Before each input's words. The first input decides a table's columns."""
         if self._format is not None:
-            self._check_same_columns(format, heading)
+            self._heading.check_same(heading, format)
             return
         self._format, self._heading = format, heading
         if format == "parquet":
@@ -157,16 +169,6 @@ class Output(contextlib.ExitStack):
         while rest:  # an unbuffered stream (python -u) may take only a part
             rest = rest[self._stream.write(rest) :]
         self._stream.flush()
-
-    def _check_same_columns(self, format: str, heading: Heading) -> None:
-        first = self._heading
-        if format in ("csv", "parquet", "columns") and [*heading.others] != [*first.others]:
-            cause = f"its other columns are {listed(heading.others)}, not {listed(first.others)}"
-        elif format == "parquet" and heading.schema != first.schema:
-            cause = "its columns have other types"
-        else:
-            return
-        raise DataError(f"{cause} as in {first.source}. Write a file each: -o DIR/", heading.source)
 
 
 class Route(NamedTuple):

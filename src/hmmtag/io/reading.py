@@ -18,8 +18,14 @@ from hmmtag.io.files import InputFile, Paths, as_paths, find_files, is_rereadabl
 from hmmtag.io.formats.registry import FORMATS, INPUT_FORMATS, detect
 from hmmtag.io.formats.sniffer import SAMPLE_ROWS, wordiest
 from hmmtag.io.formats.text import looks_like_prose
-from hmmtag.io.patterns import lazy_regex
-from hmmtag.io.source import NAMED_COLUMNS, NewSplitter, Reading, Skipped, TableOfTextsError
+from hmmtag.io.source import (
+    NAMED_COLUMNS,
+    NewSplitter,
+    Reading,
+    Skipped,
+    TableOfTextsError,
+    lazy_regex,
+)
 from hmmtag.tokenize.english.sentences import EnglishSplitter
 from hmmtag.types import Progress, TaggedSentence
 
@@ -68,9 +74,6 @@ class Document:
     # For Parquet, which is not text: its bytes, and what to tell how far the reading has come.
     data: Iterator[bytes]
     reached: Callable[[int], None]
-
-    def read_with(self, **changes: Any) -> "Document":
-        return replace(self, reading=replace(self.reading, **changes))
 
     def __iter__(self) -> Iterator[Sentence]:
         for item in self._read(self.chunks):
@@ -131,6 +134,7 @@ def open_files(
 ) -> Iterator[Document]:
     """Open each file in turn, and at the end tell of the sentences that were skipped."""
     skipped = Skipped() if options.skip_bad else None
+    is_table = options.text_column is not None
     done, total = 0, sum(file.size for file in files)
 
     def reached(before: int, position: int) -> None:
@@ -147,8 +151,8 @@ def open_files(
             format = "parquet" if _PARQUET.match(first) else options.format or ""
             if may_skip and format != "parquet":  # decode it all, before any of it is used
                 deque(read_text(file, options.encoding), maxlen=0)
-            chunks = decode(blocks, file.name, options.encoding, options.text_column is not None)
-            start = [] if format == "parquet" else _first_chunks(chunks)
+            chunks = decode(blocks, file.name, options.encoding, keep_line_ends=is_table)
+            head, chunks = ("", chunks) if format == "parquet" else _peek(chunks, is_table)
         except DataError as error:
             if isinstance(error, NotTextError) and file.folder:
                 notice(f"{file.name}: skipped: not a text file")
@@ -157,9 +161,8 @@ def open_files(
             else:
                 raise
             continue
-        head = _head("".join(start), keeps_blank_lines=options.text_column is not None)
         reading = Reading(file.name, head, tagged, options.column, skipped, options.splitter)
-        yield Document(file, format, chain(start, chunks), reading, blocks, tell)
+        yield Document(file, format, chunks, reading, blocks, tell)
     if skipped and skipped.count:
         notice(str(skipped))
 
@@ -198,27 +201,21 @@ def open_documents(
         yield replace(document, format=format, reading=reading)
 
 
-def _first_chunks(chunks: Iterator[str]) -> list[str]:
-    """Enough to tell the format by, or all that has come when live input pauses."""
+def _peek(chunks: Iterator[str], keeps_blank_lines: bool) -> tuple[str, Iterator[str]]:
+    """The first lines, to tell the format by, and all the chunks again. They are the same lines
+    however the bytes arrive, so that a pipe reads as its file does, unless live input pauses."""
     start, length = [], 0
     for chunk in chunks:
         start.append(chunk)
         length += len(chunk if length else chunk.lstrip())
         if length > HEAD_CHARACTERS or (length and not chunk):
             break
-    return start
-
-
-def _head(text: str, keeps_blank_lines: bool) -> str:
-    """The same whole lines however the bytes arrived, so that a pipe reads as its file does."""
-    if not text.strip():
-        return ""
+    head = "".join(start) if length else ""
     if not keeps_blank_lines:
-        text = text[text.rfind("\n", 0, len(text) - len(text.lstrip())) + 1 :]
-    if len(text) <= HEAD_CHARACTERS:
-        return text
-    head = text[:HEAD_CHARACTERS]
-    return head.rpartition("\n")[0] or head
+        head = head[head.rfind("\n", 0, len(head) - len(head.lstrip())) + 1 :]
+    if len(head) > HEAD_CHARACTERS:
+        head = head[:HEAD_CHARACTERS].rpartition("\n")[0] or head[:HEAD_CHARACTERS]
+    return head, chain(start, chunks)
 
 
 def read_sentences(

@@ -4,7 +4,7 @@ import contextlib
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, AnyStr, NamedTuple, cast
 
 import numpy as np
 
@@ -14,7 +14,6 @@ from hmmtag.core.columns import Labels
 from hmmtag.core.limits import MAX_SENTENCE_TOKENS, MAX_TOKEN_CHARACTERS
 from hmmtag.core.sentence import as_sentences
 from hmmtag.errors import DataError, shown
-from hmmtag.io.patterns import lazy_regex
 from hmmtag.io.template import Unfit
 from hmmtag.tokenize.english.sentences import EnglishSplitter
 from hmmtag.tokenize.splitter import Splitter
@@ -27,6 +26,22 @@ WORD_COLUMNS = ["sentence", "word", "tag", "start", "end"]  # of the tables that
 FURTHER_COLUMNS = ("lemma", "upos", "xpos", "feats")  # of a whole-text model
 # Blocks are rendered in any order, so CoNLL-U holds this for each new id until it is written.
 SENTENCE_NUMBER = "\0"
+
+
+class _LazyPattern:
+    def __init__(self, pattern: str | bytes, flags: int) -> None:
+        self._pattern, self._flags = pattern, flags
+
+    def __getattr__(self, name: str) -> Any:
+        setattr(self, name, method := getattr(re.compile(self._pattern, self._flags), name))
+        return method
+
+
+def lazy_regex(pattern: AnyStr, flags: int = 0) -> re.Pattern[AnyStr]:
+    """`re.compile`, put off until the first use. Most runs need few of the readers' patterns."""
+    return cast(re.Pattern[AnyStr], _LazyPattern(pattern, flags))
+
+
 _BREAKS_CELL = lazy_regex(r"[\t\n\r\0]|^\ufeff")
 _NOT_TEXT = lazy_regex("[\0\ud800-\udfff]")
 
@@ -111,7 +126,7 @@ class Target(NamedTuple):
 
     format: str
     column: str | None = None  # of CoNLL-U, for the tags
-    source: str | None = None  # to be cited, as several files share the output
+    source: str | None = None  # the input's name, written only if several share the output
 
 
 def rows_within(block: Block) -> Ints:
@@ -159,7 +174,7 @@ def cannot_hold(block: Block, word: int, format: str, instead: str = "jsonl") ->
 
 @contextlib.contextmanager
 def refusing(block: Block, format: str, instead: str = "jsonl") -> Iterator[None]:
-    """Put into words that a rule of the template refused one of the block's words."""
+    """Give the user an error where a rule of the template refuses one of the block's words."""
     try:
         yield
     except Unfit as unfit:

@@ -40,12 +40,13 @@ class TextTable(ABC):
     names: list[str]  # of the other columns, besides the texts'
     types: list[Any]  # theirs, for Arrow
     rows: Any
+    parse: Callable[[Iterable[str]], Iterator[Any]]  # from text to rows
 
     def __init__(self, document: Document) -> None:
         self.document, self.source = document, document.file.name
 
-    @abstractmethod
-    def read(self, take: Callable[["TextTable"], None], on_pause: Callable[[], None]) -> None: ...
+    def read(self, take: Callable[["TextTable"], None], on_pause: Callable[[], None]) -> None:
+        self.document.read_batches(self.parse, lambda rows: take(self.part(rows)), on_pause)
 
     @abstractmethod
     def texts(self) -> Strings:
@@ -101,10 +102,7 @@ class _DelimitedTable(TextTable):
         assert text_column is not None
         self._text_column = text_column
         self.names = self._others(self.header)
-        self.types = ["string"] * len(self.names)
-
-    def read(self, take: Callable[[TextTable], None], on_pause: Callable[[], None]) -> None:
-        self.document.read_batches(self._parse, lambda rows: take(self.part(rows)), on_pause)
+        self.types, self.parse = ["string"] * len(self.names), self._rows
 
     def texts(self) -> Strings:
         return Strings.of([cells[self._text_column] for _, cells in self.rows])
@@ -124,7 +122,7 @@ class _DelimitedTable(TextTable):
     def _others(self, cells: list[str]) -> list[str]:
         return cells[: self._text_column] + cells[self._text_column + 1 :]
 
-    def _parse(self, chunks: Iterable[str]) -> Iterator[tuple[int, list[str]]]:
+    def _rows(self, chunks: Iterable[str]) -> Iterator[tuple[int, list[str]]]:
         header, reading, width = self._sniffed, self.document.reading, len(self.header)
         for record in read_records(lines_with_ends(chunks, reading), header.delimiter):
             is_blank = len(record.cells) == 1 and not record.first_line.strip()
@@ -174,16 +172,13 @@ class _JsonTable(TextTable):
         chunks = document.chunks
         chunks = (chunk.replace("\r\n", "\n").replace("\r", "\n") for chunk in chunks)
         self._name, self._types, reading = name, {}, document.reading
+        self.parse = partial(_json_rows, reading=reading, name=name)
         if needs_names:
             surveyed, chunks = _twice(document.file, chunks, encoding)
             quiet = replace(reading, skipped=reading.skipped and Skipped())
             self._types = _survey(_json_rows(surveyed, quiet, name), name)
         self.names, self.types = [*map(as_text, self._types)], [*self._types.values()]
         super().__init__(replace(document, chunks=chunks))
-
-    def read(self, take: Callable[[TextTable], None], on_pause: Callable[[], None]) -> None:
-        parse = partial(_json_rows, reading=self.document.reading, name=self._name)
-        self.document.read_batches(parse, lambda rows: take(self.part(rows)), on_pause)
 
     def texts(self) -> Strings:
         values = (row.value.get(self._name) for row in self.rows)

@@ -10,8 +10,7 @@ from hmmtag.errors import DataError, notice, shown
 from hmmtag.io.decoding import stripped_lines
 from hmmtag.io.files import InputFile
 from hmmtag.io.formats.sniffer import split_pairs
-from hmmtag.io.patterns import lazy_regex
-from hmmtag.io.source import PLACES_SHOWN
+from hmmtag.io.source import PLACES_SHOWN, lazy_regex
 from hmmtag.types import TaggedSentence
 
 # Each tagset's title, and where the tags beyond its core are found.

@@ -13,17 +13,9 @@ from hmmtag.errors import NoPathError, OptionError, listed, notice
 from hmmtag.io.files import InputFile, Paths, find_files
 from hmmtag.io.formats.conllu import conllu_column, first_tag_column
 from hmmtag.io.formats.registry import FORMATS, TABLE_FORMATS
-from hmmtag.io.output import (
-    Heading,
-    Output,
-    Route,
-    SentenceIds,
-    format_of_path,
-    names_folder,
-    plan_routes,
-)
+from hmmtag.io.output import Heading, Output, Route, format_of_path, names_folder, plan_routes
 from hmmtag.io.reading import Document, ReadOptions, open_documents, open_files
-from hmmtag.io.source import NAMED_COLUMNS, Target
+from hmmtag.io.source import NAMED_COLUMNS, Reading, Target
 from hmmtag.pipeline.tagger import Request, Tagger, annotate_block, further_columns, joins_at_spaces
 from hmmtag.tokenize.texts import cut_texts
 from hmmtag.types import Progress
@@ -73,7 +65,7 @@ class _Run:
         self._joins_files = len(self._files) > 1 and not job.in_folder
         self._format, self._column = job.format, job.column
         if not job.in_folder:
-            output.open(routes[0].output, SentenceIds(joins_files=self._joins_files))
+            output.open(routes[0].output, joins_files=self._joins_files)
 
     def run(self, progress: Progress | None) -> None:
         files, options = self._files, self._job.options
@@ -121,7 +113,8 @@ class _Run:
             self._pool.submit(partial(job.process, own, block), self._output.append)
 
         if not is_empty:
-            self._for_output(document, format).read_blocks(submit, self._pool.drain)
+            document = replace(document, reading=self._reading_for(document, format))
+            document.read_blocks(submit, self._pool.drain)
         if job.in_folder:
             self._finish(format)
 
@@ -149,9 +142,7 @@ class _Run:
     def _begin(self, file: InputFile, format: str, heading: Heading | None) -> Target:
         """`heading` is None for an empty file. The first other one decides a stream's format."""
         if self._job.in_folder:
-            route = self._routes[file]
-            ids = SentenceIds(route.id_prefix)
-            self._pool.then(partial(self._output.open, route.output, ids, mkdir=True))
+            self._pool.then(partial(self._output.open_in_folder, self._routes[file]))
         elif heading:
             self._format = format
         if heading:
@@ -182,16 +173,16 @@ class _Run:
         is_cut_here = document.format in ("text", "lines")
         return "columns" if is_cut_here and tagger and joins_at_spaces(tagger) else "slash"
 
-    def _for_output(self, document: Document, format: str) -> Document:
+    def _reading_for(self, document: Document, format: str) -> Reading:
         """The output decides whether the input must have tags, and which."""
-        job, has_tags = self._job, FORMATS[format].has_tags
+        job, reading, has_tags = self._job, document.reading, FORMATS[format].has_tags
         if document.format == "conllu" == format:
-            return document.read_with(column=job.column, tagged=job.rename_tag is not None)
+            return replace(reading, column=job.column, tagged=job.rename_tag is not None)
         if document.format == "conllu" and not job.tagger:
-            column = document.reading.column or first_tag_column(document.reading)
-            return document.read_with(column=column, tagged=has_tags)
+            column = reading.column or first_tag_column(reading)
+            return replace(reading, column=column, tagged=has_tags)
         keeps_tags = has_tags and not job.tagger
-        return document.read_with(keeps_tags=keeps_tags, keeps_markup=format == "columns")
+        return replace(reading, keeps_tags=keeps_tags, keeps_markup=format == "columns")
 
 
 def plan_job(

@@ -7,8 +7,7 @@ from hmmtag.core.sentence import Sentence
 from hmmtag.errors import DataError, shown
 from hmmtag.io.decoding import numbered_lines
 from hmmtag.io.formats.heuristics import is_markup
-from hmmtag.io.patterns import lazy_regex
-from hmmtag.io.source import Reading
+from hmmtag.io.source import Reading, lazy_regex
 
 # A whole leaf on one line is the usual case, and is matched in one step.
 _PART = lazy_regex(r"\(\s*([^\s()]+)\s+([^\s()]+)\s*\)|[()]|[^\s()]+")

@@ -49,7 +49,7 @@ _SUSPICIOUS_LENGTH = 1000
 
 
 def has_texts_for_words(reading: Reading) -> bool:
-    """Most have spaces. Even in Vietnamese, most words have none."""
+    """Whether most cells of the word column have spaces. Even in Vietnamese, most words do not."""
     layout, rows = sniff_layout(reading)
     words = [row[layout.word] for row in rows if len(row) > layout.word and row[layout.word]]
     return layout.width > 1 and 3 * sum(words_in([word]) > 1 for word in words) > 2 * len(words) > 2
@@ -205,7 +205,7 @@ def _sentence_rows(
 
 
 def _starts_our_sentence(cells: list[str], rows: _Rows, keys: Iterable[int], offset: int) -> bool:
-    """Each text numbers its sentences from 0, and two texts may have the same other cells."""
+    """In a table that we wrote, two texts may have the same ids. Then the offsets start again."""
     above = rows[-1][1] if rows else cells
     here, there = (_cell(row, offset).zfill(20) for row in (cells, above))
     return here < there or any(_cell(cells, key) != _cell(above, key) for key in keys)

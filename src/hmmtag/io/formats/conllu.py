@@ -21,8 +21,7 @@ from hmmtag.errors import DataError, OptionError, listed, notice, shown
 from hmmtag.io.decoding import whole_lines
 from hmmtag.io.formats.conllu_parser import Parser
 from hmmtag.io.formats.heuristics import UNIVERSAL_TAG
-from hmmtag.io.patterns import lazy_regex
-from hmmtag.io.source import Reading
+from hmmtag.io.source import Reading, lazy_regex
 
 FORM, LEMMA, UPOS, XPOS, FEATS, MISC = 1, 2, 3, 4, 5, 9
 _ROW = lazy_regex(r"\d+([-.]\d+)?\s")
@@ -32,7 +31,7 @@ _UP_TO_BLANK_LINE = lazy_regex(r"(?:[^\S\n]*\S.*\n)*(?:[^\S\n]*\n)?")
 # So many sentences without a tag show that the column is not in use.
 _UNTAGGED_SENTENCES = 1_000
 FIELDS = ("id", "form", "lemma", "upos", "xpos", "feats", "head", "deprel", "deps", "misc")
-DECLARATION = lazy_regex(r"#\s*global\.columns\s*=(.*)")
+_DECLARATION = lazy_regex(r"#\s*global\.columns\s*=(.*)")
 Columns = tuple[str, ...]
 
 
@@ -97,7 +96,7 @@ def _blocks(chunks: Iterable[str], reading: Reading) -> Iterator[Block]:
                 continue
             text = rows = "".join(held)
             if is_plus:
-                rows, columns = in_usual_order(text, line, columns, reading)
+                rows, columns = _in_usual_order(text, line, columns, reading)
             block, used, line = _parse(rows, line, columns, reading)
             held, open_rows = ["" if is_plus and used else text[used:]], 0
             yield block
@@ -151,13 +150,10 @@ def _requiring_tags(blocks: Iterator[Block], reading: Reading) -> Iterator[Block
     held: list[Block] = []
     for block in blocks:
         held.append(block)
-        if block.columns["tag"].names != ("_",):
+        if block.columns["tag"].names != ("_",) or sum(map(len, held)) >= _UNTAGGED_SENTENCES:
             break
-        if sum(map(len, held)) >= _UNTAGGED_SENTENCES:
-            raise _unused_column(held[0].conllu, reading)
-    else:
-        if held:
-            raise _unused_column(held[0].conllu, reading)
+    if held and held[-1].columns["tag"].names == ("_",):
+        raise _unused_column(held[0].conllu, reading)
     gaps = 0
     for block in chain(held, blocks):
         if "_" in (tags := block.columns["tag"]).names:
@@ -196,20 +192,20 @@ def first_tag_column(reading: Reading) -> str:
 
 
 def declared(row: str) -> Columns | None:
-    found = DECLARATION.match(row)
+    found = _DECLARATION.match(row)
     return tuple(found[1].split()) if found else None
 
 
 @lru_cache(maxsize=16)
 def stored_fields(columns: Columns) -> Columns:
-    """The names of a held row's cells."""
+    """The names of a stored row's cells."""
     return (*FIELDS, *(name for name in map(str.lower, columns) if name not in FIELDS))
 
 
-def in_usual_order(
+def _in_usual_order(
     text: str, first_line: int, columns: Columns | None, reading: Reading
 ) -> tuple[str, Columns | None]:
-    """A sentence's lines in the held order, and the columns from now on: None for the usual ten."""
+    """A sentence's lines as they are stored, and the columns from now on: None for the usual."""
     rows = [line.strip() for line in text.split("\n")]
     for line, row in enumerate(takewhile(_is_comment, rows), first_line):
         if (named := declared(row)) is not None:
@@ -217,9 +213,10 @@ def in_usual_order(
             if "form" not in names or len(set(names)) < len(names):
                 raise reading.error("global.columns must name FORM, and no column twice.", line)
             columns = None if names == FIELDS else named
+    if not columns:
+        return "\n".join(rows), None
     words = 0
-    for at, row in enumerate(rows if columns else ()):
-        assert columns
+    for at, row in enumerate(rows):
         cells = row.split("\t")
         if row and len(cells) == len(columns) and (columns[0].upper() != "ID" or row[0] != "#"):
             words += 1  # which serves as the ID where there is no such column
@@ -236,7 +233,7 @@ def _is_comment(row: str) -> bool:
     return not row or row[0] == "#"
 
 
-def in_declared_order(held: bytes, columns: Columns, filled: Iterable[int]) -> bytes:
+def in_declared_order(stored: bytes, columns: Columns, filled: Iterable[int]) -> bytes:
     """Back in the file's own order. A column that was `filled` and that it lacks comes last."""
     fields, own = stored_fields(columns), [*map(str.lower, columns)]
     added = [fields[field] for field in filled if fields[field] not in own]
@@ -246,9 +243,9 @@ def in_declared_order(held: bytes, columns: Columns, filled: Iterable[int]) -> b
         if row[:1].isdecimal():
             cells = row.split("\t")
             return "\t".join([cells[field] for field in order])
-        return " ".join([row, *map(str.upper, added)]) if DECLARATION.match(row) else row
+        return " ".join([row, *map(str.upper, added)]) if _DECLARATION.match(row) else row
 
-    return "\n".join(map(written, held.decode().split("\n"))).encode()
+    return "\n".join(map(written, stored.decode().split("\n"))).encode()
 
 
 class SurfaceToken(NamedTuple):

@@ -19,8 +19,15 @@ from hmmtag.io.formats.conllu import (
     field_of,
     in_declared_order,
 )
-from hmmtag.io.patterns import lazy_regex
-from hmmtag.io.source import SENTENCE_NUMBER, Target, as_text, fits_cell, refusing, rows_within
+from hmmtag.io.source import (
+    SENTENCE_NUMBER,
+    Target,
+    as_text,
+    fits_cell,
+    lazy_regex,
+    refusing,
+    rows_within,
+)
 from hmmtag.io.template import ALL, CONTROLS, EachWord, Field, Rule, render
 
 _REPLACED = lazy_regex(r"_|Confidence=.*")

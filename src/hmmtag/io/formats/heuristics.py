@@ -5,8 +5,7 @@ from collections import Counter
 from enum import Enum
 
 from hmmtag.errors import notice
-from hmmtag.io.patterns import lazy_regex
-from hmmtag.io.source import Reading
+from hmmtag.io.source import Reading, lazy_regex
 
 PENN_TAG = (
     r"CC|CD|DT|EX|FW|IN|JJ[RS]?|LS|MD|NNP?S?|PDT|POS|PRP\$?|RB[RS]?|RP|SYM|TO|UH|VB[DGNPZ]?"
@@ -14,7 +13,7 @@ PENN_TAG = (
 )
 UNIVERSAL_TAG = r"AD[JPV]|AUX|[CS]CONJ|DET|INTJ|NOUN|NUM|PART|PRON|PROPN|PUNCT|SYM|VERB|X"
 _FAMILIAR = lazy_regex(rf"({PENN_TAG}|{UNIVERSAL_TAG})(\|.*)?")
-# In a line. X is left out, because prose has it too.
+# A familiar tag after a word, anywhere in a line. X is left out, because prose has it too.
 FAMILIAR_TAG = lazy_regex(rf"(?<=\S[\s/_,;|])(?!X\b)({PENN_TAG}|{UNIVERSAL_TAG})(?![^\s,;|])")
 # The Brown Corpus has lower-case tags. These few are common and are not words.
 _BROWN = lazy_regex(r"(nn|np|jj|vb|rb|pp)[a-z$]?(-[a-z]{2})*")
@@ -34,6 +33,8 @@ _CLOSERS = frozenset([*")]}»”’」』）", "''", "-RRB-"])
 
 
 class Verdict(Enum):
+    """Whether a text is a tagged corpus or just words."""
+
     TAGS = 1
     UNSURE = 2
     WORDS = 3
@@ -81,7 +82,7 @@ def json_spans_lines(head: str) -> bool:
 
 
 def is_markup(line: str) -> bool:
-    """This and the next two take a line without the white space around it."""
+    """An XML tag, as in vertical files. This and the next two take a stripped line."""
     return line.endswith(">") and bool(_XML_TAG.fullmatch(line))
 
 
@@ -102,8 +103,8 @@ def without_markup(line: str) -> str:
     return "" if is_markup(inside.strip()) else inside
 
 
-def closed_up(word: str) -> str:
-    """A tag of HTML as one token, for the formats that part tokens by spaces."""
+def without_spaces(word: str) -> str:
+    """An HTML tag as one token, for the formats that separate tokens by spaces."""
     return word.replace(" />", "/>").replace(" ", "_") if is_markup(word) else word
 
 
@@ -117,7 +118,8 @@ def is_stop(word: str) -> bool:
 
 
 class SentenceEnds:
-    """A sentence ends after a stop, or a tag that belongs to stops, and the marks that close it."""
+    """For a corpus with nothing between its sentences. One ends after a full stop, or a tag that
+    mostly goes with full stops, and any closing quotes and brackets."""
 
     def __init__(self, sample: list[tuple[str, str]], reading: Reading) -> None:
         uses = Counter(tag for _, tag in sample)

@@ -16,7 +16,6 @@ from hmmtag.io.decoding import numbered_lines
 from hmmtag.io.formats.heuristics import familiar_share, json_spans_lines
 from hmmtag.io.formats.sniffer import wordiest
 from hmmtag.io.formats.text import read_raw
-from hmmtag.io.patterns import lazy_regex
 from hmmtag.io.source import (
     NAMED_COLUMNS,
     Reading,
@@ -24,6 +23,7 @@ from hmmtag.io.source import (
     Target,
     as_text,
     is_text,
+    lazy_regex,
     rows_within,
 )
 from hmmtag.io.template import CONTROLS, EachWord, Field, Rule, render

@@ -5,7 +5,6 @@ import math
 import tempfile
 from base64 import b64encode
 from collections.abc import Callable, Iterator
-from importlib import import_module
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -20,7 +19,6 @@ from hmmtag.io.reading import Document
 from hmmtag.io.source import Target
 from hmmtag.io.tables import TextTable, as_cell
 
-_pq = import_module("pyarrow.parquet")  # after `pa`, whose error names the missing extra
 _BATCH_ROWS = 512
 _GROUP_BYTES = 1 << 24
 
@@ -31,10 +29,12 @@ class ParquetTable(TextTable):
     _rows_before = 0
 
     def __init__(self, document: Document, name: str, stack: contextlib.ExitStack) -> None:
+        from pyarrow.parquet import ParquetFile
+
         super().__init__(document)
         with _reporting(self.source):
             stream = stack.enter_context(_seekable(document))
-            self._file = _pq.ParquetFile(stream, buffer_size=1 << 20, pre_buffer=False)
+            self._file = ParquetFile(stream, buffer_size=1 << 20, pre_buffer=False)
             schema = self._file.schema_arrow
         if (text_column := position_of(name, schema.names)) is None:
             raise no_such_column(self.source, name, schema.names)
@@ -95,7 +95,9 @@ class ParquetOutput:
     """Gathers batches into row groups. `close` makes the file whole."""
 
     def __init__(self, stream: BinaryIO, schema: Any) -> None:
-        self._schema, self._writer = schema, _pq.ParquetWriter(stream, schema)
+        from pyarrow.parquet import ParquetWriter
+
+        self._schema, self._writer = schema, ParquetWriter(stream, schema)
         self._held: list[Any] = []
         self._held_bytes = 0
 

@@ -12,8 +12,7 @@ from typing import Any, NamedTuple
 from hmmtag.core.block import Block
 from hmmtag.core.columns import Strings
 from hmmtag.core.limits import MAX_LINE_CHARACTERS
-from hmmtag.io.patterns import lazy_regex
-from hmmtag.io.source import Target, rows_within, word_table
+from hmmtag.io.source import Target, lazy_regex, rows_within, word_table
 from hmmtag.io.template import EachWord, Field, Rule, render
 
 _OPENING = lazy_regex(r' *"')

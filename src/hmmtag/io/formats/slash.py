@@ -20,8 +20,7 @@ from hmmtag.io.formats.heuristics import (
     without_markup,
 )
 from hmmtag.io.formats.text import ONE_TOKEN, is_one_token, split_tokens
-from hmmtag.io.patterns import lazy_regex
-from hmmtag.io.source import Reading, Target, cannot_hold, refusing
+from hmmtag.io.source import Reading, Target, cannot_hold, lazy_regex, refusing
 from hmmtag.io.template import CONTROLS, EachWord, Field, Rule, render
 
 # Only Penn tags are alternatives: elsewhere a bar joins the parts of one tag, as in NN|UTR|SIN.

@@ -17,8 +17,7 @@ from hmmtag.io.decoding import lines_with_ends
 from hmmtag.io.formats.heuristics import familiar_share, is_markup, starts_document
 from hmmtag.io.formats.records import read_records, unguarded
 from hmmtag.io.formats.text import split_tokens
-from hmmtag.io.patterns import lazy_regex
-from hmmtag.io.source import WORD_COLUMNS, Reading, trimmed
+from hmmtag.io.source import WORD_COLUMNS, Reading, lazy_regex, trimmed
 
 QUOTED = lazy_regex(r'"((?:[^"]|"")+)"')
 _TITLE_ROWS = 10  # a spreadsheet's header is among its first so many

@@ -8,9 +8,8 @@ from hmmtag.core.sentence import as_sentences
 from hmmtag.errors import DataError, shown
 from hmmtag.io.decoding import stripped_lines, whole_lines
 from hmmtag.io.files import InputFile
-from hmmtag.io.formats.heuristics import closed_up, is_break
-from hmmtag.io.patterns import lazy_regex
-from hmmtag.io.source import Reading, Target, refusing
+from hmmtag.io.formats.heuristics import is_break, without_spaces
+from hmmtag.io.source import Reading, Target, lazy_regex, refusing
 from hmmtag.io.template import CONTROLS, EachWord, Field, Rule, render
 from hmmtag.tokenize.splitter import SpaceSplitter
 from hmmtag.types import StrPath
@@ -76,9 +75,11 @@ def is_one_token(token: str) -> bool:
     return split_tokens(token) == [token] and "\0" not in token and token[0] != "\ufeff"
 
 
-ONE_TOKEN = Rule(
-    lambda word: closed_up(word) if is_one_token(closed_up(word)) else None, f"{CONTROLS} "
-)
+def _as_token(word: str) -> str | None:
+    return token if is_one_token(token := without_spaces(word)) else None
+
+
+ONE_TOKEN = Rule(_as_token, f"{CONTROLS} ")
 
 
 def write_tokens(block: Block, target: Target) -> bytes:
