@@ -276,3 +276,9 @@ def test_json_documents_are_split_as_raw_text(file):
         file('{"id": 1, "text": "It rains. Go home."}\n{"text": ""}'), tagged=False
     )
     assert [sentence.words for sentence in found] == [["It", "rains", "."], ["Go", "home", "."]]
+
+
+def test_a_malformed_sentence_at_the_end_of_a_chunk_is_counted_once(file):
+    path = file(row(1, "a", "X") + "\n" + row(1, "b", "X") + "2\tc\n")
+    with pytest.warns(HmmtagWarning, match="skipped 1 malformed sentence "):
+        assert list(read_corpus(path, format="conllu", skip_bad=True)) == [[("a", "X")]]

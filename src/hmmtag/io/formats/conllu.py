@@ -26,7 +26,7 @@ from hmmtag.io.source import Reading, lazy_regex
 FORM, LEMMA, UPOS, XPOS, FEATS, MISC = 1, 2, 3, 4, 5, 9
 _ROW = lazy_regex(r"\d+([-.]\d+)?\s")
 _COMMENT = lazy_regex(r"#\s*(sent_id|text|newdoc id|global\.columns)\s*=")
-_BLANK_LINE = lazy_regex(r"^[^\S\n]*\n", re.MULTILINE)
+_UP_TO_LAST_BLANK_LINE = lazy_regex(r".*^[^\S\n]*\n", re.DOTALL | re.MULTILINE)
 _UP_TO_BLANK_LINE = lazy_regex(r"(?:[^\S\n]*\S.*\n)*(?:[^\S\n]*\n)?")
 # So many sentences without a tag show that the column is not in use.
 _UNTAGGED_SENTENCES = 1_000
@@ -90,15 +90,15 @@ def _blocks(chunks: Iterable[str], reading: Reading) -> Iterator[Block]:
         # Any sentence may declare other columns, so then each is a block of its own.
         is_plus = may_declare or columns is not None
         for part in _UP_TO_BLANK_LINE.findall(lines) if is_plus else [lines]:
-            held.append(part)
-            if not _BLANK_LINE.search(part):
+            if not (whole := _UP_TO_LAST_BLANK_LINE.match(part)):
+                held.append(part)
                 reading.check_length(open_rows := open_rows + part.count("\n"), line)
                 continue
-            text = rows = "".join(held)
+            text = rows = "".join([*held, whole[0]])
             if is_plus:
                 rows, columns = _in_usual_order(text, line, columns, reading)
             block, used, line = _parse(rows, line, columns, reading)
-            held, open_rows = ["" if is_plus and used else text[used:]], 0
+            held, open_rows = ["" if is_plus and used else text[used:], part[whole.end() :]], 0
             yield block
         may_declare = may_declare and any(held)
 

@@ -4,7 +4,6 @@ A corpus, with a token a row, gets a `Layout`; a table of texts gets a `Header`.
 evidence: in a corpus a comma or a quote mark is often a word, and in a text it is inside a cell.
 """
 
-import csv
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -371,6 +370,7 @@ def _mean(values: Sequence[float]) -> float:
 
 def split_pairs(lines: list[str]) -> list[list[str]]:
     """The cells of a tag mapping's lines, by the separator that gives the most pairs of tags."""
+    import csv
 
     def cells(line: str, mark: str) -> list[str]:
         try:
