@@ -1,6 +1,6 @@
 """To and from Arrow's buffers. This needs the `arrow` extra."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any
 
@@ -9,7 +9,7 @@ import numpy as np
 from hmmtag.core.block import Block
 from hmmtag.core.columns import Labels, Strings
 from hmmtag.errors import MissingExtraError
-from hmmtag.io.source import Target, word_table
+from hmmtag.io.source import word_table
 from hmmtag.io.template import as_utf8
 from hmmtag.tokenize.texts import in_batches
 
@@ -22,7 +22,7 @@ __all__ = ["pa"]  # other modules take it from here, and so get the message that
 
 _BATCH_TEXTS = 1024
 _TAG = pa.dictionary(pa.int32(), pa.string())
-_TYPES = {
+COLUMN_TYPES = {
     **{"sentence": pa.int32(), "word": pa.string(), "tag": _TAG},
     **{"start": pa.int64(), "end": pa.int64(), "lemma": pa.string()},
     **{"upos": _TAG, "xpos": _TAG, "feats": _TAG, "confidence": pa.float64()},
@@ -71,27 +71,13 @@ def as_strings(array: Any) -> Strings:
     return Strings.of([str(data[a:b], "utf-8", "replace") for a, b in pairwise(offsets.tolist())])
 
 
-def word_fields(names: Iterable[str]) -> list[Any]:
-    return [pa.field(name, _TYPES[name]) for name in names]
-
-
 def record_batch(block: Block) -> Any:
     """What `tag_table` gives for a block."""
     rows = block.of_each_sentence("row")[block.sentence_of_word]
-    return pa.RecordBatch.from_pydict({"row": as_array(rows), **_word_arrays(block)})
+    return pa.RecordBatch.from_pydict({"row": as_array(rows), **word_arrays(block)})
 
 
-def parquet_arrays(block: Block, target: Target) -> list[Any]:
-    """A row a word, after the file's name and the other cells of its text's row."""
-    rows, arrays = block.of_each_sentence("row")[block.sentence_of_word], []
-    if target.source is not None:
-        arrays.append(as_array(Strings.of([target.source]).take(0 * rows)))
-    if block.table:
-        arrays += [array.take(as_array(rows)) for array in block.table.arrays()]
-    return [*arrays, *_word_arrays(block).values()]
-
-
-def _word_arrays(block: Block) -> dict[str, Any]:
+def word_arrays(block: Block) -> dict[str, Any]:
     table = word_table(block)
     table["sentence"] = table["sentence"].astype(np.int32)
     return {name: as_array(column) for name, column in table.items()}

@@ -14,12 +14,13 @@ from hmmtag.errors import HmmtagError
 from hmmtag.types import StrPath
 
 _MOST_LINKS = 40
+_pending: dict[object, Callable[[], object]] = {}
 
 
 @contextlib.contextmanager
 def write_atomically(path: StrPath) -> Iterator[BinaryIO]:
     """Yield a temporary file that replaces `path` only if the block ends without an error."""
-    with _reporting(path):
+    with reporting_failure(path):
         if (descriptor := descriptor_of(path)) is not None:
             # Perhaps a log that is being appended to, which must not be replaced or cut short.
             sys.stdout.flush()
@@ -29,13 +30,19 @@ def write_atomically(path: StrPath) -> Iterator[BinaryIO]:
             with Path(path).open("wb") as stream:
                 yield stream
         else:
-            with _replacing(Path(os.path.realpath(path))) as stream:
+            with _temporary(target := Path(os.path.realpath(path))) as stream:
+                if target.exists():
+                    Path(stream.name).chmod(stat.S_IMODE(target.stat().st_mode))
                 yield stream
+                stream.flush()
+                os.fsync(stream.fileno())
+                stream.close()
+                Path(stream.name).replace(target)
 
 
 def check_writable(path: StrPath) -> None:
     """Fail now where `write_atomically` would fail later."""
-    with _reporting(path):
+    with reporting_failure(path):
         if Path(path).is_dir() or os.fspath(path).endswith(("/", os.sep)):
             raise IsADirectoryError("it is a folder. Name a file.")
         if descriptor_of(path) is None and not _is_special(path):
@@ -86,7 +93,7 @@ def _is_special(path: StrPath) -> bool:
 
 
 @contextlib.contextmanager
-def _reporting(path: StrPath) -> Iterator[None]:
+def reporting_failure(path: StrPath) -> Iterator[None]:
     try:
         yield
     except BrokenPipeError:
@@ -102,21 +109,6 @@ def _temporary(target: Path) -> Iterator[BinaryIO]:
     temporary = target.with_name(f"{_stem(target)}.{os.urandom(6).hex()}.tmp")
     with cleaning_up(partial(temporary.unlink, missing_ok=True)), temporary.open("xb") as stream:
         yield stream
-
-
-@contextlib.contextmanager
-def _replacing(target: Path) -> Iterator[BinaryIO]:
-    with _temporary(target) as stream:
-        if target.exists():
-            Path(stream.name).chmod(stat.S_IMODE(target.stat().st_mode))
-        yield stream
-        stream.flush()
-        os.fsync(stream.fileno())
-        stream.close()
-        Path(stream.name).replace(target)
-
-
-_pending: dict[object, Callable[[], object]] = {}
 
 
 @contextlib.contextmanager

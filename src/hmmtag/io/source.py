@@ -4,7 +4,7 @@ import contextlib
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, AnyStr, NamedTuple, cast
 
 import numpy as np
 
@@ -24,8 +24,26 @@ NAMED_COLUMNS = ("upos", "xpos", "morph")
 PLACES_SHOWN = 5
 WORD_COLUMNS = ["sentence", "word", "tag", "start", "end"]  # of the tables that we write
 FURTHER_COLUMNS = ("lemma", "upos", "xpos", "feats")  # of a whole-text model
-_BREAKS_CELL = re.compile(r"[\t\n\r\0]|^\ufeff")
-_NOT_TEXT = re.compile("[\0\ud800-\udfff]")
+# Blocks are rendered in any order, so CoNLL-U holds this for each new id until it is written.
+SENTENCE_NUMBER = "\0"
+
+
+class _LazyPattern:
+    def __init__(self, pattern: str | bytes, flags: int) -> None:
+        self._pattern, self._flags = pattern, flags
+
+    def __getattr__(self, name: str) -> Any:
+        setattr(self, name, method := getattr(re.compile(self._pattern, self._flags), name))
+        return method
+
+
+def lazy_regex(pattern: AnyStr, flags: int = 0) -> re.Pattern[AnyStr]:
+    """`re.compile`, put off until the first use. Most runs need few of the readers' patterns."""
+    return cast(re.Pattern[AnyStr], _LazyPattern(pattern, flags))
+
+
+_BREAKS_CELL = lazy_regex(r"[\t\n\r\0]|^\ufeff")
+_NOT_TEXT = lazy_regex("[\0\ud800-\udfff]")
 
 
 @dataclass(slots=True)
@@ -46,6 +64,17 @@ class Skipped:
         return (
             f"skipped {self.count} malformed {noun} ({places}{more}). First: {self.first[0].cause}"
         )
+
+
+class TableOfTextsError(DataError):
+    """A table of texts, which would be misread as prose or as a corpus."""
+
+    @classmethod
+    def of(cls, source: str, likely: str, escape: bool = True) -> "TableOfTextsError":
+        name = likely if re.fullmatch(r"[\w.-]{1,40}", likely) else shown(likely)
+        otherwise = " (or, if it is not, name its format with --input-format)" * escape
+        cause = "this looks like a table of texts. Name their column:"
+        return cls(f"{cause} hmmtag tag --text-column {name}{otherwise}", source)
 
 
 @dataclass(frozen=True, slots=True)
@@ -97,7 +126,7 @@ class Target(NamedTuple):
 
     format: str
     column: str | None = None  # of CoNLL-U, for the tags
-    source: str | None = None  # to be cited, as several files share the output
+    source: str | None = None  # the input's name, written only if several share the output
 
 
 def rows_within(block: Block) -> Ints:
@@ -145,7 +174,7 @@ def cannot_hold(block: Block, word: int, format: str, instead: str = "jsonl") ->
 
 @contextlib.contextmanager
 def refusing(block: Block, format: str, instead: str = "jsonl") -> Iterator[None]:
-    """Put into words that a rule of the template refused one of the block's words."""
+    """Give the user an error where a rule of the template refuses one of the block's words."""
     try:
         yield
     except Unfit as unfit:
