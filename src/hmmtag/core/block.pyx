@@ -3,7 +3,7 @@ take it. Compiled code reads its arrays without the GIL; Python gets copies, as 
 
 cimport cython
 from cpython.sequence cimport PySequence_Fast_GET_SIZE, PySequence_Fast_ITEMS
-from cpython.unicode cimport PyUnicode_DATA, PyUnicode_GET_LENGTH, PyUnicode_KIND
+from cpython.unicode cimport PyUnicode_DATA, PyUnicode_GET_LENGTH
 from libc.stdint cimport uint8_t, uint64_t
 from libc.string cimport memcmp, memcpy, memset
 
@@ -89,7 +89,7 @@ cdef class Block:
             word = <object>PySequence_Fast_ITEMS(words)[index]
             start, length = self.characters.size, checked_length(word)
             self.has_subclasses |= type(word) is not str
-            if type(word) is str and 0 < length <= 8 and PyUnicode_KIND(word) == 1:
+            if type(word) is str and 0 < length <= 8 and is_compact_latin1(word):
                 append_short(&self.characters, <uint8_t*>PyUnicode_DATA(word), length)
             else:
                 append_str(&self.characters, <str>word)
@@ -318,6 +318,13 @@ def refuse(word):
     if not isinstance(word, str):
         raise TypeError(f"a word must be a string, not {type(word).__name__}: {word!r:.60}")
     raise DataError(f"a token of {len(word):,} characters is over the limit of {max_characters:,}")
+
+
+cdef extern from "Python.h":
+    """
+    #define is_compact_latin1(word) (PyUnicode_IS_COMPACT(word) && PyUnicode_KIND(word) == 1)
+    """
+    bint is_compact_latin1(object word)  # a byte a letter, straight after the string's header
 
 
 cdef inline int append_short(CodePoints* string, const uint8_t* word, Py_ssize_t size) except -1:

@@ -167,7 +167,8 @@ def fits_cell(text: str) -> bool:
 
 
 def cannot_hold(block: Block, word: int, format: str, instead: str = "jsonl") -> DataError:
-    tag = f" tagged {shown(block.columns['tag'][word])}" if "tag" in block.columns else ""
+    has_tags = "tag" in block.columns and format not in ("tokens", "text")
+    tag = f" tagged {shown(block.columns['tag'][word])}" if has_tags else ""
     cause = f"the {format} format cannot hold {shown(block.forms[word])}{tag}."
     return block.error(word, f"{cause} Use --output-format {instead}.")
 
