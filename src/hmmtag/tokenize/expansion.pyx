@@ -3,12 +3,10 @@
 cimport cython
 from libc.math cimport INFINITY
 from libc.stdint cimport uint32_t, uint64_t
-from libc.string cimport memcpy
 
 from hmmtag.core.block cimport Block, Span, Word
 from hmmtag.core.fingerprint cimport empty_fingerprint, extended, fingerprint_of, folded
 from hmmtag.core.index cimport Index, find
-from hmmtag.core.memory cimport Buffer, release, reserve
 from hmmtag.core.text cimport CodePoints, Memo, Text, append, append_str, discard
 from hmmtag.trellis.sums cimport SummedTrellis
 from hmmtag.trellis.wide cimport logarithm
@@ -81,7 +79,6 @@ cdef class Expansion:
     cdef Memo readings, respell
     cdef bint directed_quotes
     cdef SummedTrellis trellis  # over the window
-    cdef Buffer token_buffer
 
     def __init__(self, Block block not None, SplitFilter filter not None, Memo readings, model):
         spelling = model.lexicon.spelling
@@ -91,18 +88,15 @@ cdef class Expansion:
         self.window = Block([[""]])
         self.trellis = SummedTrellis(model.scorer(self.window, model.beam))
 
-    def __dealloc__(self):
-        release(&self.token_buffer)
-
     def run(self):
         cdef Block block = self.block
-        cdef Py_ssize_t sentence, index, end = 0, count = block.word_count
-        cdef Word* tokens = <Word*>reserve(&self.token_buffer, count * sizeof(Word))
+        cdef Py_ssize_t sentence, index, end = 0
+        cdef bytes copy = (<char*>block.words)[: block.word_count * sizeof(Word)]
+        cdef const Word* tokens = <const Word*><char*>copy  # as the block's own are overwritten
         cdef Text found
-        if count == 0:
+        if block.word_count == 0:
             return
         with nogil:
-            memcpy(tokens, block.words, count * sizeof(Word))
             block.word_count = block.spelled_count = 0
             for sentence in range(block.sentence_count):
                 index, end = end, block.starts[sentence + 1]

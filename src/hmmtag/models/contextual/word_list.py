@@ -46,12 +46,11 @@ class WordList:
         ids = {name: index for index, name in enumerate(names)}
         rows = [tuple(sorted(ids[name] for name in listed[key])) for key in sorted(listed)]
         sets = {row: index for index, row in enumerate(sorted(set(rows)))}
-        members = np.array([(sets[row], one) for row in sets for one in row], np.int64).ravel()
         return cls(
             names,
             SparseRows.of(*np.divmod(np.array(sorted(listed), dtype=np.int64), _HALF), _HALF),
             np.array([sets[row] for row in rows], dtype=np.int64),
-            SparseRows.of(members[0::2], members[1::2], len(sets)),
+            SparseRows.of_sets(sets),
         )
 
     def classes_of(self, set_id: int) -> list[str]:

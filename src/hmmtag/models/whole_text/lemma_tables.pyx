@@ -5,17 +5,18 @@ turns t into en. The edits of the training forms with the same tags and ending v
 """
 
 cimport cython
-from libc.stdint cimport int64_t, uint32_t, uint64_t
+from libc.stdint cimport int64_t, uint64_t
 from libc.string cimport memcmp, memmove
 
 from hmmtag.core.block cimport Block, Span, trim
 from hmmtag.core.fingerprint cimport (
-    empty_fingerprint, extended, fingerprint_of, is_lower, is_title, is_upper, to_lower, to_upper,
+    empty_fingerprint, extended, fingerprint_of, is_lower, is_title, is_upper,
 )
 from hmmtag.core.index cimport Index, Slot, find, home
 from hmmtag.core.memory cimport prefetch
-from hmmtag.core.text cimport CodePoints, Text, append, append_str, as_str, discard, room_for
+from hmmtag.core.text cimport CodePoints, Text, append, as_str, discard, room_for
 from hmmtag.core.tokens cimport Token
+from hmmtag.models.whole_text.casings cimport Case, Casings
 
 import numpy as np
 
@@ -36,15 +37,6 @@ cdef double COARSER = 0.3  # of upos alone against all the tags
 cdef double KNOWN_LEMMA = 12  # how much more an edit counts if it gives a lemma that is known
 
 
-cdef enum Case:
-    KEEP
-    LOWER  # as the language does it: İ is i, and in Turkish I is ı
-    CAPITALISED  # the first letter in upper case, and the rest as in LOWER
-    PLAIN_LOWER  # as Python's str.lower
-    PLAIN_TITLE  # as str.capitalize
-    CASE_COUNT
-
-
 cdef struct Edit:
     int64_t case
     Span old_start, old_end, new_end  # in the tables' strings
@@ -54,80 +46,15 @@ cdef struct Tags:  # keys
     uint64_t upos, both, every  # upos; with xpos; with xpos and features
 
 
-@cython.final
-cdef class Casings:
-    """One form in each `Case`, made when it is first asked for. For one thread."""
-
-    cdef bint dotless  # the language pairs I with ı
-    cdef Text form
-    cdef CodePoints made[<int>CASE_COUNT]
-    cdef int ready  # a bit for each case
-
-    def __init__(self, bint dotless):
-        self.dotless = dotless
-
-    def __dealloc__(self):
-        for case in range(CASE_COUNT):
-            discard(self.made + <int>case)
-
-    cdef inline void take(self, Text form) noexcept nogil:
-        self.form, self.ready = form, 0
-
-    cdef int get(self, Case case, Text* result) except -1 nogil:
-        cdef CodePoints* made = self.made + <int>case
-        if case == KEEP or self.form.size == 0:
-            result[0] = self.form
-            return 0
-        if not self.ready >> case & 1:
-            made.size, self.ready = 0, self.ready | 1 << case
-            if not self.letter_by_letter(case, made):
-                self.in_python(case, made)
-        result[0] = Text(made.data, made.size)
-        return 0
-
-    cdef int letter_by_letter(self, Case case, CodePoints* made) except -1 nogil:
-        """False for the letters whose other case is longer, or depends on what follows."""
-        cdef uint32_t* out = room_for(made, self.form.size)
-        cdef uint32_t letter = self.form.data[0]
-        cdef Py_ssize_t index
-        if case in (CAPITALISED, PLAIN_TITLE) and (
-            letter in (0xDF, 0x149, 0x390, 0x3B0, 0x587) or 0x1C4 <= letter <= 0x1F3  # ß, ǆ
-            or 0x1E96 <= letter <= 0x1E9A or 0x1F50 <= letter <= 0x1FFC or 0xFB00 <= letter < 0xFB18
-        ):
-            return False
-        for index in range(self.form.size):
-            letter = self.form.data[index]
-            if letter == 0x3A3 or letter == 0x130 and case >= PLAIN_LOWER:  # Σ, İ
-                return False
-            if letter == c"I" and self.dotless and case < PLAIN_LOWER:
-                out[index] = 0x131
-            elif letter < 128:
-                out[index] = letter + 32 * (65 <= letter <= 90)
-            else:
-                out[index] = to_lower(letter)
-        # Georgian has capitals, but does not start a word with one.
-        if case == CAPITALISED or case == PLAIN_TITLE and not 0x10D0 <= self.form.data[0] <= 0x10FF:
-            out[0] = to_upper(self.form.data[0])
-        made.size = self.form.size
-        return True
-
-    cdef int in_python(self, Case case, CodePoints* made) except -1 with gil:
-        form = as_str(self.form)
-        if case >= PLAIN_LOWER:
-            return append_str(made, form.lower() if case == PLAIN_LOWER else form.capitalize())
-        first, rest = (form[:1].upper(), form[1:]) if case == CAPITALISED else ("", form)
-        rest = (rest.replace("I", "ı") if self.dotless else rest).replace("İ", "i")
-        return append_str(made, first + rest.lower())
-
-    cdef int ending_keys(self, uint64_t* keys) except -1 nogil:
-        """Shortest first, each with how the form is capitalised. Return how many there are."""
-        cdef Text word
-        cdef int size
-        self.get(PLAIN_LOWER, &word)
-        keys[0] = extended(empty_fingerprint(), capitalisation(self.form))
-        for size in range(1, min(word.size, <Py_ssize_t>LONGEST_ENDING) + 1):
-            keys[size] = extended(keys[size - 1], word.data[word.size - size])
-        return min(word.size, <Py_ssize_t>LONGEST_ENDING) + 1
+cdef int ending_keys(Casings casings, uint64_t* keys) except -1 nogil:
+    """Shortest first, each with how the form is capitalised. Return how many there are."""
+    cdef Text word
+    cdef int size
+    casings.get(Case.PLAIN_LOWER, &word)
+    keys[0] = extended(empty_fingerprint(), capitalisation(casings.form))
+    for size in range(1, min(word.size, <Py_ssize_t>LONGEST_ENDING) + 1):
+        keys[size] = extended(keys[size - 1], word.data[word.size - size])
+    return min(word.size, <Py_ssize_t>LONGEST_ENDING) + 1
 
 
 cdef int capitalisation(Text form) noexcept nogil:
@@ -206,7 +133,7 @@ cdef class LemmaTables:
             if numbers.count > size:
                 number.first = size
             tags = tags_of(&names[index, 0])
-            for size in range(casings.ending_keys(endings)):
+            for size in range(ending_keys(casings, endings)):
                 keys[count] = joined(tags.every, endings[size])
                 keys[count + 1] = joined(tags.upos, endings[size])
                 voted[count] = voted[count + 1] = number.first
@@ -220,9 +147,10 @@ cdef class LemmaTables:
         cdef Span lemma = self.strings.words[lemma_id].form
         cdef Py_ssize_t start, found, size, skipped = 0, first = self.strings.characters.size
         cdef Text form
+        cdef Case[3] cases = [Case.LOWER, Case.CAPITALISED, Case.KEEP]
         cdef Case case
         casings.take(self.strings.text_of(lemma))
-        for case in (LOWER, CAPITALISED, KEEP):
+        for case in cases:
             casings.get(case, &form)
             if form.size == casings.form.size == shared_start(form, 0, casings.form):
                 break
@@ -275,17 +203,17 @@ cdef class LemmaTables:
 
     cdef int look_up(self, Casings casings, Tags tags, CodePoints* out) except -1 nogil:
         """Add the lemma that training saw, if it saw the form in some case."""
-        cdef uint64_t own, asked = 0
         cdef uint64_t[3] keys = [tags.every, tags.both, tags.upos]
-        cdef int attempt, level
+        cdef uint64_t key, own, asked = 0
         cdef const Slot* lemma
-        cdef Case[3] cases = [KEEP, LOWER, PLAIN_TITLE]
+        cdef Case[3] cases = [Case.KEEP, Case.LOWER, Case.PLAIN_TITLE]
+        cdef Case case
         cdef Text form
-        for attempt in range(3):
-            casings.get(cases[attempt], &form)
+        for case in cases:
+            casings.get(case, &form)
             if (own := key_of_text(form)) != asked:
-                for level in range(3):
-                    lemma = find(self.seen.table, joined(keys[level], own))
+                for key in keys:
+                    lemma = find(self.seen.table, joined(key, own))
                     if lemma.first >= 0:
                         append(out, Text(self.strings.characters.data + lemma.first, lemma.second))
                         return True
@@ -315,7 +243,7 @@ cdef class LemmaTables:
         cdef uint64_t lemmas[MOST_LEMMAS]
         cdef int64_t edits[MOST_LEMMAS]  # one that leads to each
         cdef double scores[MOST_LEMMAS]
-        cdef int size, count = casings.ending_keys(endings), coarse, asked, vote, place
+        cdef int size, count = ending_keys(casings, endings), coarse, asked, vote, place
         cdef int found = 0, best = 0
         cdef Py_ssize_t start = out.size
         cdef double weight

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from hmmtag.core.archive import ModelRecord, reporting_damage, require
-from hmmtag.core.arrays import Ids, Ints, SparseRows, group
+from hmmtag.core.arrays import Ids, SparseRows
 from hmmtag.core.block import Block
 from hmmtag.core.columns import Labels
 from hmmtag.core.lexicon import Lexicon
@@ -37,23 +37,6 @@ class ColumnTagger:
 
     model: ContextualModel
     tag_sets: SparseRows
-
-    @classmethod
-    def of(
-        cls,
-        model: ContextualModel,
-        upos: Ints,
-        xpos: Ints | None,
-        own: Ints,
-        sizes: tuple[int, int],
-    ) -> "ColumnTagger":
-        """From the tags that went together, and the numbers of upos and xpos tags."""
-        width = sizes[1] + 1
-        rows, tags = [upos * width + sizes[1]], [own]
-        if xpos is not None:
-            rows, tags = [*rows, upos * width + xpos], [own, own]
-        row, tag = group(np.concatenate(rows), np.concatenate(tags)).keys
-        return cls(model, SparseRows.of(row, tag, sizes[0] * width))
 
     def choose(self, block: Block, upos: Labels, xpos: Labels | None = None) -> Labels:
         xpos_count = 0 if xpos is None else len(xpos.names)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hmmtag.core.arrays import Ints, SparseRows, group
 from hmmtag.core.classifier import EPOCHS
 from hmmtag.core.counts import count_corpus
 from hmmtag.core.sentence import Sentence
@@ -125,15 +126,18 @@ def columns_of(
     """The xpos and feats columns, each limited to the tags that `rows` show together."""
     seen = list({row._replace(form="", lemma="") for row in rows})
 
-    def ids(model: ContextualModel, column: str) -> np.ndarray:
+    def ids(model: ContextualModel, column: str) -> Ints:
         return np.array([model.lexicon.tag_ids[getattr(row, column)] for row in seen], np.int64)
 
-    first, second = ids(upos, "upos"), ids(xpos, "xpos") if xpos else None
-    sizes = len(upos.lexicon.tags), len(xpos.lexicon.tags) if xpos else 0
-    return (
-        ColumnTagger.of(xpos, first, None, ids(xpos, "xpos"), (sizes[0], 0)) if xpos else None,
-        ColumnTagger.of(feats, first, second, ids(feats, "morph"), sizes) if feats else None,
-    )
+    def limited(model: ContextualModel, column: str, given: ContextualModel | None) -> ColumnTagger:
+        """`given` is the model of xpos, if that is decided before this column."""
+        width = len(given.lexicon.tags) + 1 if given else 1
+        first = ids(upos, "upos") * width
+        sets = [first + width - 1, first + ids(given, "xpos")] if given else [first]
+        row, tag = group(np.concatenate(sets), np.tile(ids(model, column), len(sets))).keys
+        return ColumnTagger(model, SparseRows.of(row, tag, len(upos.lexicon.tags) * width))
+
+    return xpos and limited(xpos, "xpos", None), feats and limited(feats, "morph", xpos)
 
 
 def lemma_pairs(rows: Iterable[Row]) -> Iterator[tuple[Analysis, str]]:

@@ -9,7 +9,10 @@ import numpy as np
 
 from hmmtag.core.archive import ModelRecord, require
 from hmmtag.core.classifier import Classifier, TrainingSet
-from hmmtag.tokenize.learned.gaps import GapModel, Gaps, LearnedSplitter, Verdict
+from hmmtag.core.index import Index
+from hmmtag.core.logistic import Logistic
+from hmmtag.tokenize.learned.cuts import LearnedSplitter
+from hmmtag.tokenize.learned.gaps import Gaps, Verdict, index_of_words
 
 Tokens = Sequence[tuple[str, bool]]  # a sentence: each token, and whether a space follows it
 
@@ -43,22 +46,21 @@ class Tokeniser:
         gaps = Gaps("".join(parts) + " . .")  # so that even one word has gaps
         at_offset = np.full(size + 4, Verdict.JOIN, dtype=np.int64)
         at_offset[starts], at_offset[size:] = verdicts, Verdict.CUT
-        answers = at_offset[gaps.starts()]
-        first_features, keys = gaps.feature_table(answers)
+        first_features, keys, answers, is_plain = gaps.examples(at_offset)
         values, repeats = np.ones(len(keys), dtype=np.float32), np.ones_like(answers)
         examples = TrainingSet(first_features, keys, values, answers, repeats)
         joins = any(len(token.split()) > 1 for tokens in kept for token, _ in tokens)
-        plain = answers[gaps.are_plain()]
+        plain = answers[is_plain > 0]
         cuts = bool((plain != Verdict.CUT).sum() <= _RARE_EXCEPTIONS * len(plain))
         abbreviations = abbreviations_in([token for token, _ in tokens] for tokens in sentences)
         return cls(Classifier.fit(examples, on_epoch, penalty=_PENALTY), joins, cuts, abbreviations)
 
     @cached_property
-    def _model(self) -> GapModel:
-        return GapModel(self.classifier.compile(), self.abbreviations, self.cuts_plain_gaps)
+    def _tables(self) -> tuple[Logistic, Index]:
+        return self.classifier.compile(), index_of_words(self.abbreviations)
 
     def splitter(self, by_line: bool) -> LearnedSplitter:
-        return LearnedSplitter(self._model, by_line)
+        return LearnedSplitter(*self._tables, self.cuts_plain_gaps, by_line)
 
     def store(self, record: ModelRecord) -> None:
         self.classifier.store(record, "gaps")

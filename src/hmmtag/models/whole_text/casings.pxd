@@ -1,0 +1,38 @@
+cimport cython
+
+from hmmtag.core.text cimport CodePoints, Text
+
+
+cdef enum Case:
+    KEEP
+    LOWER  # as the language does it: İ is i, and in Turkish I is ı
+    CAPITALISED  # the first letter in upper case, and the rest as in LOWER
+    PLAIN_LOWER  # as Python's str.lower
+    PLAIN_TITLE  # as str.capitalize
+    CASE_COUNT
+
+
+@cython.final
+cdef class Casings:
+    cdef bint dotless  # the language pairs I with ı
+    cdef Text form
+    cdef CodePoints made[<int>CASE_COUNT]
+    cdef int ready  # a bit for each case
+
+    cdef int letter_by_letter(self, Case case, CodePoints* made) except -1 nogil
+    cdef int in_python(self, Case case, CodePoints* made) except -1 with gil
+
+    cdef inline void take(self, Text form) noexcept nogil:
+        self.form, self.ready = form, 0
+
+    cdef inline int get(self, Case case, Text* result) except -1 nogil:
+        cdef CodePoints* made = self.made + <int>case
+        if case == KEEP or self.form.size == 0:
+            result[0] = self.form
+            return 0
+        if not self.ready >> case & 1:
+            made.size, self.ready = 0, self.ready | 1 << case
+            if not self.letter_by_letter(case, made):
+                self.in_python(case, made)
+        result[0] = Text(made.data, made.size)
+        return 0
