@@ -66,7 +66,7 @@ def step_of_scorer(tagger, words):
 
     def step(i, history, tag):
         before, previous = (ids[name] for name in (None, None, *history)[-2:])
-        return scorer.edge(0, i, before, previous, ids[tag])
+        return scorer.edge(i, before, previous, ids[tag])
 
     scorer = tagger._decoder.scorer([words])
     return step

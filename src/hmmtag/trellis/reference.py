@@ -21,11 +21,15 @@ Candidates = Sequence[Sequence[str]]
 Step = Callable[[int, Tags, str | None], float]
 
 
+def steps_along(path: Tags, step: Step, order: int) -> Iterator[float]:
+    """The factors of one tagging's probability."""
+    return (step(i, path[:i][-order:], tag) for i, tag in enumerate((*path, None)))
+
+
 def all_paths(candidates: Candidates, step: Step, order: int) -> Iterator[tuple[Tags, float]]:
     """Every tagging, with its probability."""
     for path in product(*candidates):
-        steps = (step(i, path[:i][-order:], tag) for i, tag in enumerate((*path, None)))
-        yield path, prod(steps)
+        yield path, prod(steps_along(path, step, order))
 
 
 def exhaustive_search(candidates: Candidates, step: Step, order: int) -> tuple[Tags, float]:

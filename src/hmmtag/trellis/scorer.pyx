@@ -9,8 +9,6 @@ from hmmtag.core.search cimport entry_of, rows_of
 
 import numpy as np
 
-from hmmtag.core.arrays import SparseRows
-
 # The score of tags that the user insists on and the model holds impossible.
 cdef double INSISTED_SCORE = 1e-9
 
@@ -83,14 +81,6 @@ cdef class Scorer:
         self.tag_sets, self.insists = rows_of(tag_sets), insists
         if len(token_rows):
             self.set_arrays, self.token_rows = (tag_sets, token_rows), &token_rows[0]
-
-    def restrict(self, allowed):
-        """`limit`, insisting on a collection of tag ids for each token. An empty one is free."""
-        tag_sets = SparseRows.of_sets(allowed)
-        if not np.isin(tag_sets.labels, range(self.boundary)).all():
-            raise ValueError("no such tag id")
-        rows = np.arange(len(allowed), dtype=np.intc)
-        self.limit(tag_sets, np.where(tag_sets.sizes, rows, -1), True)
 
     def force(self, tags):
         """Keep only the paths with these tag ids, one a token; -1 leaves a token free.
@@ -192,36 +182,27 @@ cdef class Scorer:
     ) noexcept nogil:
         """Fill `edges`, [state_count, candidate_count], from the states of the column before."""
 
-    def weights(self, Py_ssize_t sentence, Py_ssize_t position):
-        """A word's unpruned score for every tag."""
-        self.seek(sentence, position, False)
-        self.weigh(position)
-        return [self.full_score(tag) for tag in range(self.boundary)]
-
-    def candidate_tags(self, Py_ssize_t sentence, Py_ssize_t position):
-        """Those that a word may take, after pruning and limits."""
-        self.seek(sentence, position, False)
+    def candidate_scores(self, Py_ssize_t position):
+        """{tag: score} for a word of the first sentence, after pruning and limits."""
+        self.seek(0, position, False)
         self.choose(position)
-        return [self.candidates[index].tag for index in range(self.candidate_count)]
+        return {each.tag: each.score for each in self.candidates[: self.candidate_count]}
 
-    def edge(self, Py_ssize_t sentence, Py_ssize_t position, int before, int previous, int tag):
-        """Transition x emission for one tag after two others, without pruning or limits."""
+    def edge(self, Py_ssize_t position, int before, int previous, int tag):
+        """Transition x emission in the first sentence, for one tag after two others.
+
+        Nothing is pruned. Where the word has a limit, the tag is taken to be within it.
+        """
         cdef Edge edge
         cdef double score = 1
-        self.seek(sentence, position, tag == self.boundary)
+        self.seek(0, position, tag == self.boundary)
         if position < self.length and 0 <= tag < self.boundary:
             self.weigh(position)
             score = self.full_score(tag)
+            if score == 0 and self.insists and self.token_rows[position] >= 0:
+                score = INSISTED_SCORE
         edge = self.lone_edge(position, before, previous, Candidate(tag, -1, score))
         return edge.transition * edge.emission
-
-    def transitions(self, Py_ssize_t sentence, Py_ssize_t position, int before, int previous):
-        """P(tag | the two before) at a position, for every tag and last for the end."""
-        self.seek(sentence, position, True)
-        return [
-            self.lone_edge(position, before, previous, Candidate(tag, -1, 1)).transition
-            for tag in range(self.boundary + 1)
-        ]
 
     cdef Edge lone_edge(
         self, Py_ssize_t position, int before, int previous, Candidate candidate

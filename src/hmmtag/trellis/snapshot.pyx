@@ -20,11 +20,7 @@ cdef class Snapshot(SummedTrellis):
     which is empty.
     """
 
-    cdef list log_scales  # [columns] what Viterbi has divided out of each column's states
-
     def __init__(self, Scorer scorer not None):
-        cdef Py_ssize_t index, dead_end
-        scale = wide(1, 0)
         self.build(0)
         dead_end = self.dead_end
         if dead_end >= 0:  # so that the forward sums go as far as the paths do
@@ -33,16 +29,19 @@ cdef class Snapshot(SummedTrellis):
         self.dead_end = dead_end
         if dead_end < 0:
             self.sum_backward()
-        self.log_scales = []
+
+    def values(self):
+        """For each column, the `Values` of its states."""
+        cdef Py_ssize_t index
+        scale, columns = wide(1, 0), []
         for index in range(self.end + 1):
             scale = settled(product(scale, self.columns[index].factor))
-            self.log_scales.append(logarithm(scale))
+            columns.append(self.column_values(index, logarithm(scale)))
+        return columns
 
-    def __len__(self):
-        return self.end + 1
-
-    def column(self, Py_ssize_t index):
-        cdef const Column* column = self.column_at(index)
+    cdef list column_values(self, Py_ssize_t index, double log_scale):
+        """`log_scale` is what Viterbi has divided out of the column's states."""
+        cdef const Column* column = self.columns + index
         cdef const State* state
         cdef Py_ssize_t place
         values = []
@@ -51,29 +50,25 @@ cdef class Snapshot(SummedTrellis):
             values.append(Values(
                 state.tag, state.previous_tag, state.back,
                 range(state.first_source, state.last_source + 1 if index else 0),
-                logarithm(state.best) + self.log_scales[index], logarithm(self.forward[place]),
+                logarithm(state.best) + log_scale, logarithm(self.forward[place]),
                 logarithm(self.backward[place]) if self.dead_end < 0 else -INFINITY,
             ))
         return values
 
     def edges(self, Py_ssize_t index, int state):
         """{source: (transition, emission)} for the edges into a state of a column."""
-        cdef const Column* column = self.column_at(index)
+        cdef const Column* column = self.columns + index
         cdef const State* target
         cdef const Edge* edges
         cdef Py_ssize_t source
-        if index == 0 or not 0 <= state < column.state_count:
-            raise IndexError(state)
+        if not (0 < index <= self.end and 0 <= state < column.state_count):
+            raise IndexError(index, state)
         target = self.states + column.first_state + state
         edges, found = self.edges_into(index) + target.candidate, {}
         for source in range(target.first_source, target.last_source + 1):
             edge = edges[source * column.candidate_count]
             found[source] = edge.transition, edge.emission
         return found
-
-    def candidate_count(self, Py_ssize_t index):
-        """How many tags a column's word could take, before any transition."""
-        return self.column_at(index).candidate_count
 
     def is_pruned(self):
         """Whether the beam dropped a tag or a state that was possible."""
@@ -104,8 +99,3 @@ cdef class Snapshot(SummedTrellis):
             for transition, _ in self.edges(index, state).values():
                 loose -= transition > 0
         return loose > 0
-
-    cdef const Column* column_at(self, Py_ssize_t index) except NULL:
-        if not 0 <= index <= self.end:
-            raise IndexError(index)
-        return self.columns + index

@@ -2,8 +2,7 @@
 
 cimport cython
 
-from hmmtag.core.memory cimport release, reserve
-from hmmtag.core.memory cimport count_steps
+from hmmtag.core.memory cimport count_steps, release, reserve
 from hmmtag.trellis.scorer cimport Candidate, Pruning, pruning_for
 from hmmtag.trellis.wide cimport exceeds, is_roomy, larger, logarithm, product, settled, times, wide
 

@@ -102,9 +102,9 @@ def test_samples_follow_the_models_own_edges(min_count):
     drawn = Counter(map(tuple, tagger.sample(draws, seed=0)))
     for sentence in product(product("ab", "XY"), repeat=2):
         words, tags = zip(*sentence, strict=True)
-        scorer, ids = tagger._decoder.scorer([words]), [2, 2, *map("XY".index, tags), 2]
-        chance = math.prod(scorer.edge(0, at, *ids[at : at + 3]) for at in range(3))
+        scorer, ids = tagger._decoder.scorer([words], 0), [2, 2, *map("XY".index, tags), 2]
+        chance = math.prod(scorer.edge(at, *ids[at : at + 3]) for at in range(3))
         for at, (word, tag) in enumerate(sentence):  # sampling leaves the guesser out
             plain = tagger._lexicon.tag_counts(word)[tag] / tagger._lexicon.tag_totals[ids[at + 2]]
-            chance *= plain / scorer.weights(0, at)[ids[at + 2]]
+            chance *= plain / scorer.candidate_scores(at)[ids[at + 2]]
         assert drawn[sentence] == pytest.approx(draws * chance, abs=4 * math.sqrt(draws * chance))

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import hmmtag
+from hmmtag.core.arrays import SparseRows
 from hmmtag.core.block import Block
 from hmmtag.models.contextual.tagger import ContextualTagger
 from hmmtag.models.perceptron import tagger as perceptron
@@ -35,14 +36,10 @@ def test_decoding_finds_the_best_of_all_taggings():
     tagger = hmmtag.train(noisy_corpus(0, 60), "perceptron")
     for sentence in noisy_corpus(1, 30):
         scorer = tagger._scorer(Block([[word for word, _ in sentence]]), 0)
-        scorer.restrict([range(3)] * len(sentence))  # so that no word is taken as certain
-        words = [scorer.weights(0, position) for position in range(len(sentence))]
-        after = [scorer.transitions(0, 0, 3, tag) for tag in range(4)]
+        every_tag, rows = SparseRows.of_sets([range(3)]), np.zeros(len(sentence), np.intc)
+        scorer.limit(every_tag, rows, insists=True)  # so that no word is taken as certain
         scores = {
-            path: math.prod(
-                after[before][tag] * word[tag]
-                for before, tag, word in zip((3, *path), path, words, strict=False)
-            )
+            path: math.prod(scorer.edge(at, 3, (3, *path)[at], tag) for at, tag in enumerate(path))
             for path in product(range(3), repeat=len(sentence))
         }
         viterbi.decode(scorer)

@@ -62,11 +62,8 @@ class Learner:
         return Tables(np.zeros(shape), np.zeros(len(self.lexicon.tag)))
 
     def scorer(self, tables: Tables) -> Scorer:
-        lexicon = self.lexicon
         transitions = Transitions.from_dense(tables.transitions, self.has_end)
-        model = TableModel(
-            self.order, transitions, lexicon.index, lexicon.tag, tables.emissions, None, None
-        )
+        model = TableModel(self.lexicon, transitions, tables.emissions, None)
         return model.scorer(self.text.block, 0)
 
     def expect_under(self, tables: Tables) -> tuple[Tables, float]:

@@ -34,7 +34,7 @@ class LearnedTagger(TabularTagger):
         self, lexicon: Lexicon, transitions: Transitions, beam: float, allowed: Allowed
     ) -> None:
         suffixes = SuffixModel(lexicon) if lexicon.respells else None
-        model = TabularModel(lexicon, transitions.order, transitions, lexicon.emissions, suffixes)
+        model = TabularModel(lexicon, transitions, lexicon.emissions, suffixes)
         settings = {"order": model.order, "end_state": transitions.has_end, "beam": beam}
         super().__init__(model, settings)
         self._allowed = allowed

@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import cache
 from itertools import product
 
 import numpy as np
@@ -30,7 +31,7 @@ from hmmtag.models.markov.trace import (
     Trace,
     log_of,
 )
-from hmmtag.trellis.reference import Tags, exhaustive_search, looped_viterbi
+from hmmtag.trellis.reference import Tags, exhaustive_search, looped_viterbi, steps_along
 from hmmtag.trellis.scorer import Scorer
 from hmmtag.trellis.snapshot import Snapshot, Values
 
@@ -108,7 +109,7 @@ class NamedTrellis:
 
     def __init__(self, model: MarkovModel, words: Sequence[str], scorer: Scorer) -> None:
         self.model, self.words, self.snapshot = model, words, Snapshot(scorer)
-        self.columns = [self.snapshot.column(index) for index in range(len(self.snapshot))]
+        self.columns = self.snapshot.values()
         self.best: list[int] = []  # [columns] the best path's states; empty if there is none
         if self.columns[-1]:
             self.best = [0]
@@ -261,7 +262,7 @@ def best_rival(decoder: Decoder, words: Sequence[str], wanted: Mapping[int, str]
     obstacle: Factor | int | None = None
     if not trellis.best:
         obstacle = position = len(trellis.columns) - 2
-        if position in wanted and not trellis.snapshot.candidate_count(position + 1):
+        if position in wanted and not scorer.candidate_scores(position):
             obstacle = Factor("emission", words[position], (wanted[position],), None, 0)
     return Rival(dict(wanted), trellis.tags(), trellis.path(), obstacle)
 
@@ -269,17 +270,22 @@ def best_rival(decoder: Decoder, words: Sequence[str], wanted: Mapping[int, str]
 def enumerate_paths(decoder: Decoder, words: Sequence[str]) -> Enumeration:
     """Score every path over the words' candidates, and race that search against Viterbi's."""
     names, order, scorer = decoder.model.lexicon.tags, decoder.model.order, decoder.scorer((words,))
-    ids = [scorer.candidate_tags(0, position) for position in range(len(words))]
+    ids = [scorer.candidate_scores(position) for position in range(len(words))]
     if (count := math.prod(map(len, ids))) > MAX_PATHS:
         raise OptionError(
             f"these words' candidate tags make {_roughly(count)} paths, too many to list. The "
             f"limit is {MAX_PATHS:,}: try fewer words, or limit their tags with --lexicon."
         )
     candidates = [[names[tag] for tag in own] for own in ids]
-    edges = _edges(decoder, words, ids)
+    tag_ids = {**decoder.model.lexicon.tag_ids, None: len(names)}  # None is beyond the sentence
+
+    @cache  # so that the race times the searches, and not the model
+    def edge(position: int, history: Tags, tag: str | None) -> float:
+        before, previous = (None, None, *history)[-2:]
+        return scorer.edge(position, tag_ids[before], tag_ids[previous], tag_ids[tag])
+
     scored = [
-        (path, sum(log_of(edges.get(key, 0)) for key in _edge_keys(path, order)))
-        for path in product(*candidates)
+        (path, sum(map(log_of, steps_along(path, edge, order)))) for path in product(*candidates)
     ]
 
     def timed(search: Callable[..., tuple[Tags, float]]) -> Search:
@@ -288,7 +294,7 @@ def enumerate_paths(decoder: Decoder, words: Sequence[str]) -> Enumeration:
         def step(position: int, history: Tags, tag: str | None) -> float:
             nonlocal calls
             calls += 1
-            return edges.get((position, history, tag), 0)
+            return edge(position, history, tag)
 
         started = time.perf_counter()
         best, _ = search(candidates, step, order)
@@ -296,26 +302,6 @@ def enumerate_paths(decoder: Decoder, words: Sequence[str]) -> Enumeration:
 
     ranked = sorted(scored, key=lambda each: -each[1])
     return Enumeration(candidates, ranked, timed(exhaustive_search), timed(looped_viterbi))
-
-
-def _edges(
-    decoder: Decoder, words: Sequence[str], candidates: list[list[int]]
-) -> dict[tuple[int, Tags, str | None], float]:
-    """Every transition x emission among the candidates, by the arguments of `reference.Step`."""
-    scorer = decoder.scorer((words,), 0)
-    scorer.restrict(candidates)
-    trellis, edges = NamedTrellis(decoder.model, words, scorer), {}
-    for position, column in enumerate(trellis.columns[1:]):
-        for place, values in enumerate(column):
-            tag = decoder.model.lexicon.tags[values.tag] if position < len(words) else None
-            for source, edge in trellis.snapshot.edges(position + 1, place).items():
-                history = trellis.state(position, source)[-position:] if position else ()
-                edges[position, history, tag] = math.prod(edge)
-    return edges
-
-
-def _edge_keys(path: Tags, order: int) -> list[tuple[int, Tags, str | None]]:
-    return [(index, path[:index][-order:], tag) for index, tag in enumerate((*path, None))]
 
 
 def _roughly(count: int) -> str:

@@ -17,7 +17,6 @@ from hmmtag.models.markov.decoder import Decoder
 from hmmtag.models.markov.model import MarkovModel
 from hmmtag.pipeline.tagger import Request, Sentences, Tagger
 from hmmtag.trellis import nbest, sums, viterbi
-from hmmtag.trellis.scorer import Scorer
 from hmmtag.types import TaggedSentence, TagPath
 
 if TYPE_CHECKING:
@@ -62,7 +61,13 @@ class MarkovTagger(Tagger):
 
     def log_joint(self, words: Iterable[str], tags: Iterable[str]) -> float:
         """log P(tags, words), without pruning; -inf for an impossible tagging."""
-        return viterbi.best_log_prob(self._path_scorer(words, tags))
+        words = as_words(words)
+        path = [
+            self._lexicon.tag_id(tag, "in the tagging") for tag in _one_tag_a_word(len(words), tags)
+        ]
+        scorer = self._decoder.scorer((words,), 0)
+        scorer.force(path)  # so that its trellis is just this tagging
+        return viterbi.best_log_prob(scorer)
 
     def posteriors(self, words: Iterable[str]) -> list[dict[str, float]]:
         """{tag: P(tag | words)} for each word. Tags that pruning dropped are left out."""
@@ -143,16 +148,6 @@ class MarkovTagger(Tagger):
     def _confidences(self, block: Block, tags: Ids) -> Floats:
         scorer = self._wide_decoder.scorer(block)
         return self._decoder.run(sums.confidences, scorer, tags, 1 / self._temperature)
-
-    def _path_scorer(self, words: Iterable[str], tags: Iterable[str]) -> Scorer:
-        """A scorer whose trellis is just this tagging."""
-        words = as_words(words)
-        path = [
-            self._lexicon.tag_id(tag, "in the tagging") for tag in _one_tag_a_word(len(words), tags)
-        ]
-        scorer = self._decoder.scorer((words,), 0)
-        scorer.force(path)
-        return scorer
 
     def _best_paths(self, words: Sequence[str], beam: float, wanted: int) -> list[Any]:
         scorer = partial(self._decoder.scorer, (words,), beam)

@@ -1,9 +1,6 @@
 """Building a trie of small integers. trie.pxd reads it."""
 
 from libc.stdint cimport int64_t
-from libc.string cimport memset
-
-from hmmtag.core.memory cimport Buffer, release, reserve
 
 import numpy as np
 
@@ -60,39 +57,35 @@ cdef class Trie:
 cdef Py_ssize_t find_offsets(parents, labels, Py_ssize_t width, int[::1] offsets) except -1:
     """Give each node an offset at which all its children fall on free places; return the end."""
     cdef Py_ssize_t node, entry, size, low, high, place, tries
-    cdef Py_ssize_t gap = ROOT + 1, end = ROOT + 1, cleared = 0
+    cdef Py_ssize_t gap = ROOT + 1, end = ROOT + 1
     cdef const int64_t[::1] starts = row_starts(parents, len(offsets))
     cdef const int64_t[::1] by_parent = labels[np.argsort(parents, kind="stable")]
     cdef const int64_t* row
-    cdef Buffer buffer = Buffer(NULL, 0)
+    cdef bytearray memory = bytearray()
     cdef char* taken = NULL
-    try:
-        for node in range(offsets.shape[0]):
-            row, size = &by_parent[0] + starts[node], starts[node + 1] - starts[node]
-            if size == 0:
-                continue
-            if end + 2 * width >= cleared:
-                if 2 * (end + 2 * width) >= MAX_NODES:
-                    raise MemoryError
-                taken = <char*>reserve(&buffer, end + 2 * width + 1)
-                memset(taken + cleared, 0, buffer.size - cleared)
-                cleared = buffer.size
-            low, high = width, 0
-            for entry in range(size):
-                low, high = min(low, row[entry]), max(high, row[entry])
-            while taken[gap]:
-                gap += 1
-            place, tries = max(gap, low), 0  # where the child with the lowest label goes
-            while taken[place] or not fits(taken + place - low, row, size):
-                place, tries = place + 1, tries + 1
-                if tries == GAP_TRIES:
-                    place = max(place, end - (high - low) - GAP_TRIES)
-            offsets[node] = place - low
-            for entry in range(size):
-                taken[place - low + row[entry]] = True
-            end = max(end, place - low + high + 1)
-    finally:
-        release(&buffer)
+    for node in range(offsets.shape[0]):
+        row, size = &by_parent[0] + starts[node], starts[node + 1] - starts[node]
+        if size == 0:
+            continue
+        if end + 2 * width >= len(memory):
+            if 2 * (end + 2 * width) >= MAX_NODES:
+                raise MemoryError
+            memory += bytes(end + 2 * width + 1)
+            taken = memory
+        low, high = width, 0
+        for entry in range(size):
+            low, high = min(low, row[entry]), max(high, row[entry])
+        while taken[gap]:
+            gap += 1
+        place, tries = max(gap, low), 0  # where the child with the lowest label goes
+        while taken[place] or not fits(taken + place - low, row, size):
+            place, tries = place + 1, tries + 1
+            if tries == GAP_TRIES:
+                place = max(place, end - (high - low) - GAP_TRIES)
+        offsets[node] = place - low
+        for entry in range(size):
+            taken[place - low + row[entry]] = True
+        end = max(end, place - low + high + 1)
     return end
 
 

@@ -4,18 +4,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from hmmtag.models.rules.language import Test
+
 REACH: int
 
 class Condition:
-    def __init__(
-        self,
-        accepts: Callable[[Any], object],
-        of_tags: bool,
-        first: int,
-        last: int,
-        outside: bool,
-        negated: bool,
-    ) -> None: ...
+    def __init__(self, test: Test, accepts: Callable[[Any], object]) -> None: ...
 
 class Change:
     def __init__(self, old: int, new: int, conditions: Iterable[Condition]) -> None: ...

@@ -27,7 +27,7 @@ REACH = FARTHEST
 
 @cython.final
 cdef class Condition:
-    """Whether `accepts` any word or tag id from `first` to `last` places away.
+    """A `Test` of the rule language, with a function that `accepts` its words or tag ids.
 
     Beyond the sentence the answer is `outside`.
     """
@@ -36,9 +36,10 @@ cdef class Condition:
     cdef bint of_tags, outside, negated
     cdef int first, last
 
-    def __init__(self, accepts, bint of_tags, int first, int last, bint outside, bint negated):
-        self.accepts, self.of_tags, self.first, self.last = accepts, of_tags, first, last
-        self.outside, self.negated = outside, negated
+    def __init__(self, test, accepts):
+        self.accepts, self.of_tags = accepts, test.subject == "tag"
+        self.first, self.last = test.first, test.last
+        self.outside, self.negated = "absent" in test.kinds, test.negated
 
     cdef bint holds(self, tuple words, const int* tags, Py_ssize_t position) except -1:
         cdef Py_ssize_t place
@@ -79,29 +80,26 @@ def apply_changes(tuple changes not None, tuple words not None, list start not N
     A change finds all its places before it alters any, so it never sees its own work.
     """
     cdef Py_ssize_t position, index, count, length = len(words)
-    cdef Buffer buffer = Buffer(NULL, 0)
     cdef Change change
     if len(start) != length:
         raise ValueError("one tag a word is needed")
-    cdef int* tags = <int*>reserve(&buffer, 2 * length * sizeof(int))
+    cdef bytearray memory = bytearray(2 * length * sizeof(int))
+    cdef int* tags = <int*><char*>memory
     cdef int* places = tags + length
-    try:
+    for position in range(length):
+        tags[position] = start[position]
+    for change in changes:
+        count = 0
         for position in range(length):
-            tags[position] = start[position]
-        for change in changes:
-            count = 0
-            for position in range(length):
-                if tags[position] == change.old or change.old < 0:
-                    if change.applies(words, tags, position):
-                        places[count] = position
-                        count += 1
-            for index in range(count):
-                limit = allowed.get(words[places[index]])
-                if limit is None or change.new in limit:
-                    tags[places[index]] = change.new
-        return [tags[position] for position in range(length)]
-    finally:
-        release(&buffer)
+            if tags[position] == change.old or change.old < 0:
+                if change.applies(words, tags, position):
+                    places[count] = position
+                    count += 1
+        for index in range(count):
+            limit = allowed.get(words[places[index]])
+            if limit is None or change.new in limit:
+                tags[places[index]] = change.new
+    return [tags[position] for position in range(length)]
 
 
 cdef struct Template:

@@ -63,7 +63,7 @@ class RulesTagger(UnigramTagger):
     def _condition(self, test: Test) -> Condition:
         if test.subject == "tag":
             ids = frozenset(self._lexicon.tag_ids[tag] for tag in test.values)
-            return Condition(ids.__contains__, True, test.first, test.last, False, test.negated)
+            return Condition(test, ids.__contains__)
         known = self._lexicon.form_ids
         kinds: dict[str, Callable[[str], object]] = {
             "unknown": lambda word: word not in known,
@@ -82,8 +82,7 @@ class RulesTagger(UnigramTagger):
             )
             checks.append(words.__contains__)
         accepts = checks[0] if len(checks) == 1 else lambda word: any(f(word) for f in checks)
-        outside = "absent" in test.kinds
-        return Condition(accepts, False, test.first, test.last, outside, test.negated)
+        return Condition(test, accepts)
 
     def _label(self, words: Sequence[str]) -> list[str]:
         names, ids = self.tags, self._lexicon.tag_ids

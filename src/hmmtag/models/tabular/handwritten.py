@@ -81,7 +81,7 @@ class HMM(TabularTagger):
 
     def _assemble(self, lexicon: Lexicon, chain: Transitions, beam: float) -> None:
         settings = {"end_state": chain.has_end, "beam": beam}
-        super().__init__(TabularModel(lexicon, chain.order, chain, lexicon.count, None), settings)
+        super().__init__(TabularModel(lexicon, chain, lexicon.count, None), settings)
 
     @classmethod
     def _restore(cls, record: ModelRecord, lexicon: Lexicon) -> "HMM":

@@ -52,7 +52,6 @@ class TabularModel(MarkovModel):
     def __init__(
         self,
         lexicon: Lexicon,
-        order: int,
         transitions: Transitions,
         emissions: Floats,
         suffixes: SuffixModel | None,
@@ -60,12 +59,14 @@ class TabularModel(MarkovModel):
         add_k: float = 0,
     ) -> None:
         """Without `suffixes`, an unknown word is impossible."""
-        self.lexicon, self.order, self.has_end_state = lexicon, order, transitions.has_end
+        self.lexicon, self.order, self.has_end_state = (
+            lexicon,
+            transitions.order,
+            transitions.has_end,
+        )
         self.transitions, self.emissions, self.trigrams = transitions, emissions, trigrams
         self._guesses, self._add_k = suffixes is not None, add_k
-        self._tables = TableModel(
-            order, transitions, lexicon.index, lexicon.tag, emissions, lexicon.tag_totals, suffixes
-        )
+        self._tables = TableModel(lexicon, transitions, emissions, suffixes)
 
     def scorer(self, block: Block, beam: float) -> TableScorer:
         return self._tables.scorer(block, beam)

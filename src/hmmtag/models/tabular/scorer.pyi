@@ -3,7 +3,7 @@ from numpy.typing import NDArray
 
 from hmmtag.core.arrays import Floats, Ints
 from hmmtag.core.block import Block
-from hmmtag.core.index import Index
+from hmmtag.core.lexicon import Lexicon
 from hmmtag.models.markov.transitions import Transitions
 from hmmtag.trellis.scorer import Scorer
 
@@ -11,14 +11,7 @@ def suffix_fingerprints(block: Block) -> tuple[NDArray[np.uint64], Ints]: ...
 
 class TableModel:
     def __init__(
-        self,
-        order: int,
-        transitions: Transitions,
-        forms: Index,
-        tag: Ints,
-        emission: Floats,
-        tag_totals: Floats | None,
-        suffixes: object,  # a SuffixModel, or None
+        self, lexicon: Lexicon, transitions: Transitions, emission: Floats, suffixes: object
     ) -> None: ...
     def scorer(self, block: Block, beam: float) -> TableScorer: ...
 

@@ -6,7 +6,6 @@ from libc.stdint cimport int64_t, uint32_t, uint64_t
 from hmmtag.core.block cimport Block
 from hmmtag.core.fingerprint cimport empty_fingerprint, extended
 from hmmtag.core.index cimport Index, Slot, find
-from hmmtag.core.memory cimport Buffer, release, reserve
 from hmmtag.core.tokens cimport STARTS_UPPER, Token
 from hmmtag.models.markov.trie cimport Contexts, Node, Trie, contexts_of, refined
 from hmmtag.trellis.scorer cimport Candidate, Edge, Scorer, State
@@ -48,29 +47,26 @@ cdef class TableModel:
     cdef const double[::1] base  # [tags + 1]
     cdef Index forms  # fingerprint -> (first entry, number of entries)
     cdef Candidate* entries  # P(form | tag), by form and then by tag
-    cdef Buffer entry_buffer
+    cdef bytearray entry_memory
     cdef Index endings  # and the rest as in SuffixModel
     cdef const double[::1] prior, ending_share, per_token
     cdef const int64_t[::1] ending_tag
     cdef double theta
 
-    def __init__(
-        self, int order, transitions, Index forms not None, const int64_t[::1] tag,
-        const double[::1] emission, tag_totals, suffixes,
-    ):
+    def __init__(self, lexicon, transitions, const double[::1] emission, suffixes):
+        cdef const int64_t[::1] tag = lexicon.tag
         cdef Py_ssize_t entry
-        self.order, self.tag_count, self.has_end = order, transitions.boundary, transitions.has_end
-        self.transitions, self.base, self.forms = transitions.compile(), transitions.base, forms
-        self.entries = <Candidate*>reserve(&self.entry_buffer, tag.shape[0] * sizeof(Candidate))
+        self.order, self.tag_count, self.forms = transitions.order, len(lexicon.tags), lexicon.index
+        self.transitions, self.base = transitions.compile(), transitions.base
+        self.has_end = transitions.has_end
+        self.entry_memory = bytearray(tag.shape[0] * sizeof(Candidate))
+        self.entries = <Candidate*><char*>self.entry_memory
         for entry in range(tag.shape[0]):
             self.entries[entry] = Candidate(tag[entry], -1, emission[entry])
         if suffixes is not None:
             self.endings, self.prior, self.theta = suffixes.endings, suffixes.prior, suffixes.theta
             self.ending_tag, self.ending_share = suffixes.tag, suffixes.share
-            self.per_token = (tag_totals > 0) / np.maximum(tag_totals, 1)
-
-    def __dealloc__(self):
-        release(&self.entry_buffer)
+            self.per_token = (lexicon.tag_totals > 0) / np.maximum(lexicon.tag_totals, 1)
 
     def scorer(self, Block block not None, double beam):
         cdef TableScorer scorer = TableScorer.__new__(TableScorer)

@@ -93,19 +93,16 @@ class TextbookTagger(TabularTagger):
             "end_state": checks.flag("end_state", settings.get("end_state")),
             "beam": checks.number("beam", settings.get("beam"), 0),
         }
+        k = 0.0
         if smoothing == "add-k":
-            checked["k"] = checks.number("k", settings.get("k"), 0, 1e9)
-            if 0 < checked["k"] < _SMALLEST_K:
-                raise OptionError(f"k must be 0 or at least {_SMALLEST_K}, not {checked['k']}")
+            k = checked["k"] = checks.number("k", settings.get("k"), 0, 1e9)
+            if 0 < k < _SMALLEST_K:
+                raise OptionError(f"k must be 0 or at least {_SMALLEST_K}, not {k}")
         transitions = textbook_transitions(
-            trigrams, len(lexicon.tags), self._history, smoothing, checked.get("k", 0),
-            checked["end_state"],
-        )  # fmt: skip
+            trigrams, len(lexicon.tags), self._history, smoothing, k, checked["end_state"]
+        )
         suffixes = SuffixModel(lexicon, use_endings=unknown == "suffix")
-        model = TabularModel(
-            lexicon, self._history, transitions, lexicon.emissions, suffixes, trigrams,
-            checked.get("k", 0),
-        )  # fmt: skip
+        model = TabularModel(lexicon, transitions, lexicon.emissions, suffixes, trigrams, k)
         super().__init__(model, checked)
         self._trigrams = trigrams
 
