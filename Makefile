@@ -39,6 +39,7 @@ package: .venv/built .venv/extra-test
 # docs/english-models.md says what it needs.
 models: .venv/built .venv/extra-teacher
 	@test -n "$(HMMTAG_CORPORA)" || { echo "Set HMMTAG_CORPORA to the folder of corpora."; exit 1; }
+	$(BIN)/python -m recipe.sentence_ends "$(HMMTAG_CORPORA)"
 	$(BIN)/python -m recipe "$(HMMTAG_CORPORA)" $(if $(ENCODER),--encoder "$(ENCODER)")
 
 bench: .venv/built .venv/extra-bench

@@ -15,6 +15,7 @@ from hmmtag.text.splitter import Splitter
 FRAGMENTS = [
     *".,!?\"'()-#*:/@«»。…_`&$\\\u0301\u200d\u200b\ufeff\0\ud800👍",
     *["The", "he", "said", "I", "A", "Dr", "etc", "U.S", "no", "its", "a", "dont", "n't", "'s"],
+    *["Pt", "tbsp", "vitamin", "B", "Prices", "Please", "Fig", "§"],
     *["l'", "le", "der", "non", "1", "12", "1/2/30", "9:30", "AM"],
     *["http://", ".com", ":)", "---", "кто", ". ", '." ', "\n- ", "\n1. ", "\n# "],
     *[" "] * 12,

@@ -16,6 +16,21 @@ PROSE = [
     ["“It is late.”", "He left (at last!) and ran.", "(It was cold.)", "The end."],
     ["Well... maybe not...", "Then we wait . . . and wait."],
     ["It came in 1990.", "12 more came; all left."],
+    ["Pt. denies fever.", "The temp. was 38 and wt. 70 kg.", "No hx. of asthma, abd. soft."],
+    ["Stir in 1 tsp. salt and 3 qt. water.", "Grease a 9-in. pan.", "Bake 1 hr. 20 min. or so."],
+    ["Levels fell (Fig. 3B, Fig. S1) in Bacillus spp. as Eqn. 4 and Suppl. 2 predict."],
+    ["See id. at 12.", "Compare 45 F. Supp. 2d 100 (9th Cir. 1999) with Sec. § 12."],
+    ["He was in the ICU.", "12 days passed.", "I like my dog.", "2 of them bark."],
+    ["Great food.", "great service.", "I ate 2 eggs.", "good stuff.", "Ask Raj.", "he knows."],
+    ["add 2 tbsp. sugar.", "ask raj.", "maybe later.", "it was a yak.", "12 more came."],
+    ["She has hepatitis C.", "Treatment began.", "He lacks vitamin D.", "Smith agreed."],
+    ["They sell pens, ink, etc.", "Prices are low.", "Come at 9 a.m.", "Visitors must sign in."],
+    ["He joined the U.S. Air Force with George T. Day, C. P. Snow and J. Cook in Ft. Worth."],
+    ["The U.S. Food and Drug office agreed."],
+    ["Its mass is 75 kg.", "(a) Find its weight."],
+    ["8 oz. Ground beef"],
+    ["At that point J. P. Morgan left."],
+    ["Call me on 555-0134", "Please leave a message.", "It was in 1999 The Matrix came out."],
     ["That was fun! :)", "See you 🎉", "We leave at noon."],
     ["`` It is late . ''", "He left ."],
     ["Il a dit : « Je pars. »", "Elle est restée avec M. Roux.", "Pourquoi ?", "« Mystère. »"],
@@ -41,6 +56,11 @@ def test_hard_wrapping_changes_nothing(sentences, line_end):
     for width in range(10, 50):
         text = line_end.join(textwrap.wrap(" ".join(sentences), width))
         assert [" ".join(found.split()) for found in sentences_of(text)] == sentences
+
+
+def test_an_unlisted_abbreviation_keeps_its_period():
+    (sentence,) = split_text("The mgr. moved acct. 12 to the pkg. dept.")
+    assert " ".join(sentence.words) == "The mgr. moved acct. 12 to the pkg. dept ."
 
 
 def test_stops_without_a_space_after_them():

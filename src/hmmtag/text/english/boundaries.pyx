@@ -4,20 +4,58 @@ Each rule judges the gap before one piece. It may look back to the open sentence
 and a few pieces ahead.
 """
 
+from hmmtag.structures.fingerprint cimport empty_fingerprint, extended
+from hmmtag.structures.index cimport Index, find
 from hmmtag.text.english.characters cimport ELLIPSIS_MARK
 from hmmtag.text.english.markup cimport BLOCK_END, BLOCK_START, LINE_BREAK
 from hmmtag.text.english.pieces cimport *
+
+from hmmtag.text.english import wordlists
 
 cdef enum:
     MOST_CLOSERS = 12  # that may stand between a stop and the sentence's end
     SHORT_LINE = 30  # characters; nobody wraps prose so narrowly
     OPENING_GUILLEMET = 0xAB
+    SECTION_SIGN = 0xA7
     ROUND_BULLET = 0x2022
     LONGEST_FOOTNOTE = 8  # pieces
     WIDE_PERIOD = 0xFF0E
+    LONGEST_ABBREVIATION = 5  # letters, of one that is not listed
+    LONGEST_LINK = 3  # letters, of a word that joins a name: "U.S. Food and Drug"
+    SHORT_UNIT = 3  # letters; after a number, even a whole word may be one: "9 in. pan"
+
+cdef enum Usage:  # what untagged text showed of a word
+    WHOLE = 1  # short, but no abbreviation
+    COMMON = 2  # seldom has a capital inside a sentence, as a name would
+    OPENING = 4  # and often begins one
+    LETTERED = 8  # a letter after it is no initial: "vitamin C"
+    UNIT = 16  # mostly follows a number
 
 cdef Piece nothing  # what lies past the paragraph's end
 cdef Piece unknown  # what has not arrived
+cdef Index usages = Index.__new__(Index)  # a piece's key -> Usage
+
+
+cdef int enter(list words, Usage usage) except -1:
+    cdef str word
+    cdef Py_UCS4 letter
+    cdef uint64_t fingerprint
+    usages.make_room(len(words))
+    for word in words:
+        fingerprint = empty_fingerprint()
+        for letter in word:
+            fingerprint = extended(fingerprint, letter)
+        usages.claim(<uint32_t>fingerprint).first |= usage
+    return 0
+
+
+named = {"whole": WHOLE, "common": COMMON, "opening": OPENING, "lettered": LETTERED, "unit": UNIT}
+for name, listed in wordlists.learned().items():
+    enter(listed, named[name])
+
+
+cdef inline bint is_used_as(const Piece* word, Usage usage) noexcept nogil:
+    return max(find(usages.table, word.key).first, 0) & usage
 
 
 cdef const Piece* after(const Piece* piece, const Context* context) noexcept nogil:
@@ -105,8 +143,11 @@ cdef bint is_abbreviation(
     const Piece* word, const Piece* following, const Piece* first
 ) noexcept nogil:
     """Whether the period between two pieces may belong to `word`; `first` opens the sentence."""
-    if word.traits & BEFORE_NUMBER and following.traits & NUMBER:
-        return True
+    if word.traits & BEFORE_NUMBER:
+        if is_numbering(following):
+            return True
+        if following.in_capitals and not (word.in_capitals or following.traits & STARTER):
+            return not is_used_as(word, WHOLE)  # "Fig. S1", "vol. II"
     if word.traits & (CLITIC | FUSED_TAIL):
         return False
     if word.traits & INITIAL and word.gap == GLUED and word > first:  # not in "$3m." or "20°C."
@@ -115,7 +156,45 @@ cdef bint is_abbreviation(
         if word == first or following.traits & (INITIAL | STARTER) == INITIAL:
             return True
         return (word - 1).traits & (CAPITAL | ENGLISH | STARTER | REPORTING) == CAPITAL
-    return word.traits & (TITLE | ABBREVIATION | INITIAL)
+    if word.traits & INITIAL and word > first and is_used_as(word - 1, LETTERED):
+        return not following.traits & CAPITAL or following.traits & (INITIAL | STARTER) == INITIAL
+    return word.traits & (TITLE | ABBREVIATION | INITIAL) or (
+        is_unlisted_abbreviation(word, following, first)
+    )
+
+
+cdef bint is_unlisted_abbreviation(
+    const Piece* word, const Piece* following, const Piece* first
+) noexcept nogil:
+    """A short word that is not known to be whole, before what would not begin a sentence."""
+    cdef Py_ssize_t length = word.end - word.start
+    cdef bint counted = follows_number(word, first)
+    if not word.key or length > LONGEST_ABBREVIATION or word.in_capitals or word.traits & FOREIGN:
+        return False
+    if following == &nothing or following.gap == GLUED and (following - 1).traits & STOP:
+        return False
+    if following.traits & (SURE_STARTER | ADDRESS | CAPITAL):
+        return False
+    if following.traits & INITIAL and (following - 1).traits & OPENER:
+        return False  # "(a)" begins an item
+    if not has_capitals(word, first):  # then only a measure is evidence enough: "2 tbsp. sugar"
+        return (
+            counted and is_used_as(word, UNIT)
+            and following.traits & (LOWER_CASE | STARTER) == LOWER_CASE
+        )
+    if following.traits & LOWER_CASE:
+        return counted and length <= SHORT_UNIT or not is_used_as(word, WHOLE)
+    return is_numbering(following) and not is_used_as(word, WHOLE)
+
+
+cdef inline bint follows_number(const Piece* word, const Piece* first) noexcept nogil:
+    if word - first > 1 and word.gap == GLUED and is_mark(word - 1, c"-"):
+        word -= 1
+    return word > first and (word - 1).traits & NUMBER
+
+
+cdef inline bint is_numbering(const Piece* piece) noexcept nogil:
+    return piece.traits & NUMBER or c"0" <= piece.first <= c"9" or piece.first == SECTION_SIGN
 
 
 cdef Verdict after_stop(
@@ -141,7 +220,7 @@ cdef Verdict after_stop(
     if stop.traits & ELLIPSIS or stop.gap != GLUED and is_mark(stop - 1, c"."):
         return ends_if(word.traits & CAPITAL)
     if enclosed:
-        if piece.traits & LOWER_CASE and has_capitals(stop, context):
+        if piece.traits & LOWER_CASE and has_capitals(stop, context.first):
             return GOES_ON
         if not is_mark(stop, c".") and (piece - 1).traits & QUOTE:
             if following == &unknown:
@@ -173,13 +252,41 @@ cdef Verdict after_period(
         if starter and following.traits & INITIAL:  # "J. A. Smith"
             beyond = after(following, context)
             return UNDECIDED if beyond == &unknown else ends_if(not is_mark(beyond, c"."))
-        return ends_if(starter)
+        return ENDS if starter else by_capital(word, following, context)
     # Other languages have ordinals ("3. Mai"), and abbreviations that we do not list.
     if short_number and (context.english < 0 or following.traits & FOREIGN):
         return ends_if(starter)
     if context.english < 0:
-        return ends_if(not (following.traits & LOWER_CASE and has_capitals(word, context)))
+        return ends_if(not (following.traits & LOWER_CASE and has_capitals(word, context.first)))
     return ENDS
+
+
+cdef Verdict by_capital(
+    const Piece* abbreviation, const Piece* word, const Context* context
+) noexcept nogil:
+    """A common word's capital opens a sentence, unless it is part of a name."""
+    cdef const Piece* beyond = after(word, context)
+    cdef bint is_initial = abbreviation.traits & INITIAL
+    if not (word.traits & CAPITAL and context.traits & LOWER_CASE and is_used_as(word, COMMON)):
+        return GOES_ON
+    if word.in_capitals or abbreviation == context.first or (word - 1).traits & OPENER:
+        return GOES_ON
+    if not has_capitals(abbreviation, context.first):
+        return GOES_ON  # "29 oz. Tomato puree"
+    if is_initial and not (abbreviation - 1).traits & LOWER_CASE:
+        return GOES_ON  # "George T. Day"
+    if beyond == &unknown:
+        return UNDECIDED
+    if is_used_as(word, OPENING):
+        return ends_if(not beyond.traits & CAPITAL or beyond.traits & STARTER)
+    if is_initial and (abbreviation - 1).traits & (ENGLISH | STARTER | REPORTING):
+        return GOES_ON  # "by J. Cook"
+    if not beyond.traits & LOWER_CASE:
+        return GOES_ON  # "U.S. Air Force"
+    if beyond.end - beyond.start > LONGEST_LINK:
+        return ENDS
+    beyond = after(beyond, context)
+    return UNDECIDED if beyond == &unknown else ends_if(not beyond.traits & CAPITAL)
 
 
 cdef bint is_starter(const Piece* word, const Context* context) noexcept nogil:
@@ -189,10 +296,10 @@ cdef bint is_starter(const Piece* word, const Context* context) noexcept nogil:
     return word.traits & SURE_STARTER  # ALL CAPS, Title Case or lower case
 
 
-cdef bint has_capitals(const Piece* last, const Context* context) noexcept nogil:
+cdef bint has_capitals(const Piece* last, const Piece* first) noexcept nogil:
     """Whether the sentence's first word has a capital, so that lower case later is evidence."""
-    cdef const Piece* piece = context.first
-    while piece < last and piece - context.first < MOST_CLOSERS and not piece.traits & WORD:
+    cdef const Piece* piece = first
+    while piece < last and piece - first < MOST_CLOSERS and not piece.traits & WORD:
         piece += 1
     return piece.traits & CAPITAL
 
@@ -213,6 +320,10 @@ cdef Verdict without_stop(const Piece* piece, const Context* context) noexcept n
         return UNDECIDED if following == &unknown else ends_if(following.traits & TIME)
     if length == 3 and context.first.traits & DATE and (last - 1).traits & TIME:
         return ends_if(last.end - last.start == 2 and last.first in b"ap")
+    if piece.traits & CAPITAL and length > 2 and last.traits & (NUMBER | ADDRESS):
+        if is_used_as(piece, OPENING):  # unless it opens a title: "In 1999 The Matrix"
+            following = after(piece, context)
+            return UNDECIDED if following == &unknown else ends_if(following.traits & LOWER_CASE)
     return GOES_ON
 
 

@@ -52,8 +52,10 @@ cdef struct Piece:
     int64_t end
     uint32_t traits
     uint32_t first  # its first character, in plain spelling
+    uint32_t key  # of a word: the low half of its plain spelling's fingerprint. Otherwise 0
     uint8_t gap
     uint8_t role  # as markup
+    uint8_t in_capitals  # as FDA and S1 are, going by the first two characters
 
 
 cdef inline bint is_mark(const Piece* piece, char mark) noexcept nogil:
@@ -80,5 +82,7 @@ cdef class Scanner:
     cdef int add_markup(self, Py_ssize_t start, Markup markup) except -1 nogil
     cdef bint is_abbreviation_period(self, Py_ssize_t start) noexcept nogil
     cdef void drop(self, Py_ssize_t count) noexcept nogil
-    cdef int add(self, Py_ssize_t start, Py_ssize_t end, uint32_t traits) except -1 nogil
+    cdef int add(
+        self, Py_ssize_t start, Py_ssize_t end, uint32_t traits, uint32_t key=*
+    ) except -1 nogil
     cdef int add_word(self, Py_ssize_t start, Py_ssize_t end, bint apostrophes) except -1 nogil

@@ -33,6 +33,7 @@ cdef enum:
 cdef struct Entry:
     uint32_t traits
     uint32_t cut  # length of a fused word's first half
+    uint32_t key  # as in Piece
 
 cdef Index listed_words = Index.__new__(Index)  # plain spelling -> Entry
 
@@ -54,11 +55,11 @@ for shape, meaning in {
 
 
 cdef inline Entry look_up(Characters text, Py_ssize_t start, Py_ssize_t end) noexcept nogil:
-    if end - start > LONGEST_LISTED:
-        return Entry(0, 0)
     cdef uint64_t key = fingerprint_of(text.plain + start, end - start)
+    if end - start > LONGEST_LISTED:
+        return Entry(0, 0, <uint32_t>key)
     cdef const Slot* slot = find(listed_words.table, key)
-    return Entry(max(slot.first, 0), slot.second)
+    return Entry(max(slot.first, 0), slot.second, <uint32_t>key)
 
 
 cdef int enter(str words, uint32_t traits) except -1:
@@ -270,7 +271,7 @@ cdef class Scanner:
             self.add(start, cut, WORD | entry.traits & STARTER)
             return self.add(cut, end, WORD | FUSED_TAIL | entry.traits & ITS_TAIL)
         if not apostrophes or entry.traits & CLITIC:
-            return self.add(start, end, WORD | entry.traits)
+            return self.add(start, end, WORD | entry.traits, entry.key)
         while cut := clitic_length(self.text, start, stem):
             stem -= cut
         for cut in range(start + 2, min(stem, start + LONGEST_LISTED)):
@@ -278,14 +279,17 @@ cdef class Scanner:
                 self.add(start, cut, WORD | ELISION)
                 start = cut
                 break
-        self.add(start, stem, WORD | look_up(self.text, start, stem).traits & ~ITS_TAIL)
+        entry = look_up(self.text, start, stem)
+        self.add(start, stem, WORD | entry.traits & ~ITS_TAIL, entry.key)
         while stem < end:
             cut = 2 if look_up(self.text, stem, stem + 2).traits & CLITIC else 3
             self.add(stem, stem + cut, WORD | CLITIC | ENGLISH)
             stem += cut
         return 0
 
-    cdef int add(self, Py_ssize_t start, Py_ssize_t end, uint32_t traits) except -1 nogil:
+    cdef int add(
+        self, Py_ssize_t start, Py_ssize_t end, uint32_t traits, uint32_t key=0
+    ) except -1 nogil:
         cdef uint8_t kind = self.text.kinds[start]
         if self.count == self.capacity:
             self.capacity = 2 * self.capacity + 64
@@ -297,8 +301,8 @@ cdef class Scanner:
         if kind & NOT_LATIN:
             traits |= FOREIGN
         self.pieces[self.count] = Piece(
-            self.origin + start, self.origin + end, traits, self.text.plain[start], self.gap,
-            NO_MARKUP,
+            self.origin + start, self.origin + end, traits, self.text.plain[start], key,
+            self.gap, NO_MARKUP, kind & UPPER and not self.text.kinds[start + 1] & LOWER,
         )
         self.count += 1
         self.gap, self.last_end, self.last_traits = GLUED, self.origin + end, traits

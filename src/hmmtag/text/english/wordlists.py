@@ -4,6 +4,16 @@ Plain spelling is lower case with straight quotes. Abbreviations are listed with
 period. Initials (`J.`) and dotted forms (`U.S.`, `e.g.`) are known by shape and need no entry.
 """
 
+from pathlib import Path
+
+
+def learned() -> dict[str, list[str]]:
+    """The classes of words that recipe/sentence_ends.py found in untagged text."""
+    path = Path(__file__).parents[2] / "data" / "en-sentence-ends.txt"
+    lines = map(str.split, path.read_text("ascii").splitlines())
+    return {words[0]: words[1:] for words in lines}
+
+
 # Words written as one; the bar is where the treebank cuts them.
 FUSED = """
     can|not gon|na wan|na got|ta out|ta lem|me gim|me c'm|on y'|all 't|is 't|was
