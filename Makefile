@@ -40,7 +40,7 @@ package: .venv/built .venv/extra-test
 models: .venv/built .venv/extra-teacher
 	@test -n "$(HMMTAG_CORPORA)" || { echo "Set HMMTAG_CORPORA to the folder of corpora."; exit 1; }
 	$(BIN)/python -m recipe.sentence_ends "$(HMMTAG_CORPORA)"
-	$(BIN)/python -m recipe "$(HMMTAG_CORPORA)" $(if $(ENCODER),--encoder "$(ENCODER)")
+	$(BIN)/python -m recipe "$(HMMTAG_CORPORA)"
 
 bench: .venv/built .venv/extra-bench
 	$(BIN)/python benchmarks/peers.py --corpus ewt-upos --corpus ewt-xpos
