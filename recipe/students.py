@@ -12,7 +12,7 @@ from hmmtag.methods.contextual.tuning import Tuning
 from hmmtag.tagger import with_column
 from hmmtag.types import TaggedSentence
 from hmmtag.words.counts import Counts, count_corpus, merge_counts
-from recipe import wordnet
+from recipe import emoji, wordnet
 
 GOLD_WEIGHT = 3
 MODELS = {"en-penn": "xpos", "en-upos": "upos"}
@@ -45,7 +45,8 @@ def train_student(corpora: Path, labelled: list[Path], column: str) -> hmmtag.Ta
 
 def student_counts(corpora: Path, labelled: list[Path], column: str) -> Counts:
     gold = count_corpus(hmmtag.read_corpus(corpora / "en_ewt-ud-train.conllu.gz", column=column))
-    rest = count_corpus(without_test_sentences(hmmtag.read_corpus(labelled, column=column)))
+    sentences = list(without_test_sentences(hmmtag.read_corpus(labelled, column=column)))
+    rest = count_corpus(emoji.with_emoji(sentences, emoji.TAGS[column]))
     return merge_counts([gold.times(GOLD_WEIGHT), rest]).respelled()
 
 
