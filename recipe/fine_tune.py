@@ -9,6 +9,7 @@ import torch
 from torch import Tensor
 
 from recipe import sources
+from recipe.quantise import quantise
 from recipe.sources import Sentence
 from recipe.teacher import Encoded, Teacher, batches
 
@@ -19,6 +20,7 @@ _LAYER_DECAY = 0.85  # each layer learns this much more slowly than the one abov
 _WARM_UP = 0.05  # of all steps
 _LOWER_CASED = 0.06  # of sentences, so that the teacher does not lean on capitals alone
 _STEPS_A_CHECKPOINT = 25
+_CALIBRATION_STRIDE = 100  # sentences
 
 
 def fine_tuned_teacher(corpora: Path, checkpoint: Path) -> Teacher:
@@ -36,9 +38,6 @@ def fine_tuned_teacher(corpora: Path, checkpoint: Path) -> Teacher:
         teacher.load_state_dict(saved["teacher"])
         optimiser.load_state_dict(saved["optimiser"])
         done = saved["steps"]
-    if done == len(steps):
-        return teacher.eval()
-
     teacher.train()
     for step, batch in enumerate(steps[done:], done + 1):
         torch.manual_seed(step)  # so that a resumed run drops out the same units
@@ -55,8 +54,9 @@ def fine_tuned_teacher(corpora: Path, checkpoint: Path) -> Teacher:
             torch.save({**state, "steps": step}, checkpoint.with_suffix(".partial"))
             checkpoint.with_suffix(".partial").replace(checkpoint)
             print(f"fine-tuned {step} of {len(steps)} steps", flush=True)
+    quantise(teacher.eval().encoder, lambda: teacher.label(gold[::_CALIBRATION_STRIDE]))
     dev = sources.read_treebank(corpora / "en_ewt-ud-dev.conllu.gz")
-    print(f"teacher on EWT dev: {accuracies(teacher.eval(), dev)}", flush=True)
+    print(f"teacher on EWT dev: {accuracies(teacher, dev)}", flush=True)
     return teacher
 
 

@@ -62,7 +62,7 @@ class Teacher(nn.Module):
         longest, pad = max(len(item.pieces) for item in batch), self.splitter.pad_token_id
         ids = torch.tensor([item.pieces + [pad] * (longest - len(item.pieces)) for item in batch])
         first = [row * longest + at for row, item in enumerate(batch) for at in item.starts]
-        with torch.autocast("cpu", torch.bfloat16, enabled=_has_bfloat16()):
+        with torch.autocast("cpu", torch.bfloat16, enabled=self.training and _has_bfloat16()):
             states = self.encoder(input_ids=ids, attention_mask=ids != pad).last_hidden_state
         words = nn.functional.dropout(states.flatten(0, 1)[first].float(), 0.1, self.training)
         scores = self.heads(words).split(list(map(len, self.labels)), dim=1)

@@ -4,12 +4,20 @@ from hmmtag.core.text cimport CodePoints, Text
 
 
 cdef enum Case:
-    KEEP
     LOWER  # as the language does it: İ is i, and in Turkish I is ı
     CAPITALISED  # the first letter in upper case, and the rest as in LOWER
-    PLAIN_LOWER  # as Python's str.lower
-    PLAIN_TITLE  # as str.capitalize
     CASE_COUNT
+
+
+cdef enum Capitals:
+    LOWER_FIRST  # and no capital after it
+    ALL_CAPITALS
+    CAPITAL_FIRST
+    MIXED  # eBay, McCoy, DVDs
+    UNCASED  # at its start, at least
+
+
+cdef Capitals capitalisation(Text form) noexcept nogil
 
 
 @cython.final
@@ -27,7 +35,7 @@ cdef class Casings:
 
     cdef inline int get(self, Case case, Text* result) except -1 nogil:
         cdef CodePoints* made = self.made + <int>case
-        if case == KEEP or self.form.size == 0:
+        if self.form.size == 0:
             result[0] = self.form
             return 0
         if not self.ready >> case & 1:

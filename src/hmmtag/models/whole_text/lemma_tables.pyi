@@ -1,7 +1,11 @@
 from collections.abc import Sequence
 
+import numpy as np
+from numpy.typing import NDArray
+
 from hmmtag.core.block import Block
 from hmmtag.core.columns import Labels, Strings
+from hmmtag.core.text import Memos
 
 class LemmaTables:
     def __init__(
@@ -9,6 +13,8 @@ class LemmaTables:
         forms: list[str],
         lemmas: list[str],
         tags: Sequence[Labels],
+        is_standard: NDArray[np.bool_],
         outside: dict[str, Sequence[str]],
+        unmarked: Memos | None,
     ) -> None: ...
     def of_block(self, block: Block, tags: Sequence[Labels | None]) -> Strings: ...

@@ -1,5 +1,7 @@
 """What a model knows of lemmas. lemma_tables.pyx applies it."""
 
+import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -10,9 +12,12 @@ import numpy as np
 from hmmtag.core.archive import ModelRecord, require
 from hmmtag.core.arrays import Ints
 from hmmtag.core.columns import Labels
+from hmmtag.core.text import Memos
 from hmmtag.models.whole_text.lemma_tables import LemmaTables
 
 Analysis = tuple[str, str, str, str]  # form, upos, xpos, features
+EXCEPTION = "Exception=Yes"  # as the features of a form that should teach nothing about others
+_NONSTANDARD = re.compile(f"Typo=Yes|Abbr=Yes|Style=(Expr|Vrnc|Slng)|{EXCEPTION}")
 
 
 @dataclass(frozen=True)
@@ -43,8 +48,16 @@ class Lemmatiser:
 
     @cached_property
     def tables(self) -> LemmaTables:
-        tags = [Labels.of(self.triples[at::3]).take(self.triple_of_form) for at in range(3)]
-        return LemmaTables(self.forms, self.lemmas, tags, self.outside)
+        forms, lemmas, ids = self.forms, self.lemmas, self.triple_of_form
+        is_standard = np.array([not _NONSTANDARD.search(each) for each in self.triples[2::3]], bool)
+        teaches, unmarked = is_standard[ids], None
+        if marks := _marks_of_forms_alone(forms, lemmas):
+            # Each form is there twice, and teaches only without its marks.
+            unmarked = Memos(lambda form: form.translate(marks) or form)
+            forms, lemmas = [*forms, *(form.translate(marks) or form for form in forms)], lemmas * 2
+            ids, teaches = np.tile(ids, 2), np.append(np.zeros_like(teaches), teaches)
+        tags = [Labels.of(self.triples[at::3]).take(ids) for at in range(3)]
+        return LemmaTables(forms, lemmas, tags, teaches, self.outside, unmarked)
 
     def store(self, record: ModelRecord) -> None:
         record.put_strings("analyses", self.triples)
@@ -62,3 +75,12 @@ class Lemmatiser:
         ids = record.integers("analysis", length=len(forms), below=len(triples) // 3)
         listed = (text.split("\n") for text in outside)
         return cls(forms, lemmas, triples, ids, dict(zip(upos, listed, strict=True)))
+
+
+def _marks_of_forms_alone(forms: list[str], lemmas: list[str]) -> dict[int, None]:
+    """For `str.translate` to drop, such as the vowel points of a text whose lemmas have none."""
+    in_forms, in_lemmas = "".join(forms), "".join(lemmas)
+    marks = (mark for mark in set(in_forms) if unicodedata.category(mark) == "Mn")
+    return {
+        ord(mark): None for mark in marks if in_forms.count(mark) > 5 * in_lemmas.count(mark) + 5
+    }

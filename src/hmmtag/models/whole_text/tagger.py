@@ -17,6 +17,7 @@ from hmmtag.io.source import FURTHER_COLUMNS
 from hmmtag.models.contextual.model import ContextualModel
 from hmmtag.models.contextual.tagger import ContextualTagger
 from hmmtag.models.registry import WHOLE_TEXT
+from hmmtag.models.whole_text.english import EnglishGrammar
 from hmmtag.models.whole_text.lemmatiser import Lemmatiser
 from hmmtag.pipeline.tagger import Request
 from hmmtag.tokenize.learned.tokeniser import Tokeniser
@@ -64,7 +65,8 @@ class ColumnTagger:
 
 class Parts:
     """The parts that a treebank had something to teach, by name: tokeniser, expander, xpos, feats
-    (whose tags are upos|features) and lemmatiser. Each is made only when it is first needed."""
+    (whose tags are upos|features), lemmatiser and, in `en`, grammar. Each is made only when it is
+    first needed."""
 
     def __init__(self, makers: Mapping[str, Callable[[], Any]]) -> None:
         self.names, self._makers, self._lock = tuple(makers), makers, RLock()
@@ -112,8 +114,12 @@ class WholeTextTagger(ContextualTagger):
         if {"feats", "lemma"} & {*wanted} and (feats := self._parts.get("feats")):
             morph = feats.choose(block, upos, columns.get("xpos"))
             columns["feats"] = morph.renamed(lambda tag: tag.partition("|")[2])
+        grammar: EnglishGrammar | None = self._parts.get("grammar")
+        if grammar and "feats" in wanted:
+            columns["feats"] = grammar.agreeing_features(block)
         if "lemma" in wanted:
-            tags = [columns.get(name) for name in ("upos", "xpos", "feats")]
+            features = grammar.lemma_features(block) if grammar else columns.get("feats")
+            tags = [upos, columns.get("xpos"), features]
             columns["lemma"] = self._parts.get("lemmatiser").tables.of_block(block, tags)
 
     def _warm_up(self) -> None:
@@ -140,6 +146,7 @@ class WholeTextTagger(ContextualTagger):
             "xpos": lambda part: ColumnTagger.restore(part, (len(lexicon.tags), 0)),
             "feats": lambda part: ColumnTagger.restore(part, sizes()),
             "lemmatiser": Lemmatiser.restore,
+            "grammar": lambda part: EnglishGrammar(),
         }
         source = record.source
         stored = {name: part for name in readers if (part := record.part(name))}

@@ -141,4 +141,6 @@ def columns_of(
 
 
 def lemma_pairs(rows: Iterable[Row]) -> Iterator[tuple[Analysis, str]]:
-    return ((row[:4], row.lemma) for row in rows if row.lemma != "_" or row.form == "_")
+    """A typo may resemble a real word, so typos are left out."""
+    has_lemma = (row for row in rows if row.lemma != "_" or row.form == "_")
+    return ((row[:4], row.lemma) for row in has_lemma if "Typo=Yes" not in row.feats)
