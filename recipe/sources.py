@@ -14,7 +14,7 @@ Analysis = tuple[str, str, str]  # upos, xpos, features
 
 # Everyday and varied text is likely to teach more than textbooks, so it is labelled first.
 _FIRST = ["tatoeba", "masc", "news", "questions", "handbook", "wikipedia", "novels", "fiction"]
-_FIRST += ["instructions", "recipes", "speeches", "word-problems"]
+_FIRST += ["instructions", "recipes", "speeches", "history", "sociology", "psychology"]
 # WordNet calls many participles adjectives, and particles adverbs, where EWT does not.
 _UPOS_OF_CLASS = {"n": ("NOUN", "PROPN"), "v": ("VERB", "AUX"), "a": ("ADJ",)}
 

@@ -1,9 +1,11 @@
 from libc.stdint cimport int64_t, uint16_t, uint64_t
 
 from hmmtag.core.index cimport Index
+from hmmtag.core.search cimport Rows
 
 cdef enum:
-    MAX_CLASSES = 512
+    MAX_CLASSES = 1024
+    MAX_COLUMNS = MAX_CLASSES + 256  # the classes, and then their attributes
     MAX_FEATURES = 96
 
 
@@ -27,11 +29,17 @@ cdef inline void add_feature(Features* features, Feature feature) noexcept nogil
         features.count += 1
 
 
+cdef struct Columns:
+    int class_count, count
+    Rows attributes  # each class's, as columns
+
+
 cdef class Logistic:
     cdef Index rows  # a feature's key -> (its first weight, its number of weights)
     cdef const float[::1] weights
     cdef const uint16_t[::1] weight_classes
     cdef const int64_t[::1] class_tags
-    cdef int class_count
+    cdef Columns columns
+    cdef object attributes
 
     cdef void predict(self, const Features* features, float* probabilities) noexcept nogil

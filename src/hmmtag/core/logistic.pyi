@@ -3,9 +3,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from hmmtag.core.arrays import Ints
+from hmmtag.core.arrays import Ints, SparseRows
 
 CLASS_LIMIT: int
+COLUMN_LIMIT: int
 
 class Logistic:
     def __init__(
@@ -15,6 +16,7 @@ class Logistic:
         weight_classes: Ints,
         weights: NDArray[np.floating[Any]],
         class_tags: Ints,
+        attributes: SparseRows,
     ) -> None: ...
 
 def descend(
@@ -26,7 +28,7 @@ def descend(
     row_starts: Ints,
     weight_classes: NDArray[np.uint16],
     decay: NDArray[np.float32],
-    class_count: int,
+    attributes: SparseRows,
     rate: float,
     weights: NDArray[np.float32],
     squares: NDArray[np.float32],

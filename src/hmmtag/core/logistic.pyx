@@ -1,4 +1,8 @@
-"""Multinomial logistic regression whose features each weigh some classes, or all of them."""
+"""Multinomial logistic regression whose features each weigh some classes, or all of them.
+
+A feature may also weigh an *attribute*, such as Case=Gen, and so every class that has it. That lets
+a rare tag learn from its like.
+"""
 
 cimport cython
 from libc.math cimport sqrtf
@@ -7,25 +11,41 @@ from libc.string cimport memcpy, memset
 
 from hmmtag.core.index cimport Slot, find, home
 from hmmtag.core.memory cimport prefetch
+from hmmtag.core.search cimport rows_of
 
 import numpy as np
 
 from hmmtag.core.arrays import table_memory
 
-CLASS_LIMIT = MAX_CLASSES
+CLASS_LIMIT, COLUMN_LIMIT = MAX_CLASSES, MAX_COLUMNS
+
+
+cdef Columns columns_of(attributes) except *:
+    class_count = len(attributes.starts) - 1
+    count = max(class_count, attributes.labels.max(initial=0) + 1)
+    if not 0 < class_count <= MAX_CLASSES or count > MAX_COLUMNS:
+        raise ValueError("too few or too many classes")
+    return Columns(class_count, count, rows_of(attributes))
 
 
 cdef inline void add_row(
-    float* scores, int class_count, const float* weights, const uint16_t* classes, int size,
-    float value,
+    float* scores, int count, const float* weights, const uint16_t* classes, int size, float value
 ) noexcept nogil:
     cdef int index
-    if size == class_count:
+    if size == count:
         for index in range(size):
             scores[index] += value * weights[index]
     else:
         for index in range(size):
             scores[classes[index]] += value * weights[index]
+
+
+cdef inline void to_probabilities(float* scores, const Columns* columns) noexcept nogil:
+    cdef int index, entry
+    for index in range(columns.class_count if columns.count > columns.class_count else 0):
+        for entry in range(columns.attributes.starts[index], columns.attributes.starts[index + 1]):
+            scores[index] += scores[columns.attributes.labels[entry]]
+    softmax(scores, columns.class_count)
 
 
 cdef inline void softmax(float* scores, int count) noexcept nogil:
@@ -57,9 +77,9 @@ cdef inline void softmax(float* scores, int count) noexcept nogil:
 
 @cython.final
 cdef class Logistic:
-    """Row i has `sizes[i]` weights. A row with one for every class lists them in order."""
+    """Row i has `sizes[i]` weights. A row with one for every column lists them in order."""
 
-    def __init__(self, keys, sizes, weight_classes, weights, class_tags):
+    def __init__(self, keys, sizes, weight_classes, weights, class_tags, attributes):
         self.rows = Index(keys, np.cumsum(sizes) - sizes, sizes)
         # One spare entry, so that an empty model has an address too.
         count = len(weights) + 1
@@ -68,11 +88,10 @@ cdef class Logistic:
         own_classes = memory[4 * count :].view(np.uint16)
         own_weights[: count - 1], own_classes[: count - 1] = weights, weight_classes
         self.weights, self.weight_classes = own_weights, own_classes
-        self.class_tags, self.class_count = class_tags, len(class_tags)
-        if not 0 < self.class_count <= MAX_CLASSES:
-            raise ValueError("too few or too many classes")
+        self.class_tags, self.attributes, self.columns = class_tags, attributes, columns_of(attributes)
 
     cdef void predict(self, const Features* features, float* probabilities) noexcept nogil:
+        """`probabilities` needs room for every column."""
         cdef const Slot* rows[MAX_FEATURES]
         cdef const float* weights = &self.weights[0]
         cdef const uint16_t* classes = &self.weight_classes[0]
@@ -86,20 +105,20 @@ cdef class Logistic:
             prefetch(weights + rows[known].first)
             prefetch(classes + rows[known].first)
             known += rows[known].first >= 0
-        memset(probabilities, 0, self.class_count * sizeof(float))
+        memset(probabilities, 0, self.columns.count * sizeof(float))
         for index in range(known):
             first = rows[index].first
             add_row(
-                probabilities, self.class_count, weights + first, classes + first,
+                probabilities, self.columns.count, weights + first, classes + first,
                 rows[index].second, values[index],
             )
-        softmax(probabilities, self.class_count)
+        to_probabilities(probabilities, &self.columns)
 
 
 def descend(
     const int64_t[::1] order, const int64_t[::1] labels, const int64_t[::1] example_starts,
     const int64_t[::1] features, const float[::1] values, const int64_t[::1] row_starts,
-    const uint16_t[::1] weight_classes, const float[::1] decay, int class_count, float rate,
+    const uint16_t[::1] weight_classes, const float[::1] decay, attributes, float rate,
     float[::1] weights, float[::1] squares,
 ):
     """One AdaGrad pass over the examples in `order`, changing `weights` and `squares` in place.
@@ -107,36 +126,43 @@ def descend(
     `decay` is each feature's share of the L2 penalty for one of its occurrences, and `squares`
     each weight's sum of squared gradients.
     """
-    cdef float errors[MAX_CLASSES]
-    cdef float gathered[MAX_CLASSES]
+    cdef Columns columns = columns_of(attributes)
+    cdef float errors[MAX_COLUMNS]
+    cdef float gathered[MAX_COLUMNS]
     cdef Py_ssize_t step, example, entry, first
-    cdef int index, size
-    if class_count > MAX_CLASSES:
-        raise ValueError("too many classes")
+    cdef int index, size, count = columns.count
     with nogil:
         for step in range(order.shape[0]):
             example = order[step]
-            memset(errors, 0, class_count * sizeof(float))
+            memset(errors, 0, count * sizeof(float))
             for entry in range(example_starts[example], example_starts[example + 1]):
                 first = row_starts[features[entry]]
                 size = row_starts[features[entry] + 1] - first
                 add_row(
-                    errors, class_count, &weights[first], &weight_classes[first], size,
-                    values[entry],
+                    errors, count, &weights[first], &weight_classes[first], size, values[entry]
                 )
-            softmax(errors, class_count)
+            to_probabilities(errors, &columns)
             errors[labels[example]] -= 1
+            add_up_attributes(errors, &columns)
             for entry in range(example_starts[example], example_starts[example + 1]):
                 first = row_starts[features[entry]]
                 size = row_starts[features[entry] + 1] - first
-                if size < class_count:
+                if size < count:
                     for index in range(size):
                         gathered[index] = errors[weight_classes[first + index]]
                 update_row(
                     &weights[first], &squares[first],
-                    &gathered[0] if size < class_count else &errors[0], size, values[entry],
+                    &gathered[0] if size < count else &errors[0], size, values[entry],
                     decay[features[entry]], rate,
                 )
+
+
+cdef inline void add_up_attributes(float* errors, const Columns* columns) noexcept nogil:
+    cdef int index, entry
+    memset(errors + columns.class_count, 0, (columns.count - columns.class_count) * sizeof(float))
+    for index in range(columns.class_count if columns.count > columns.class_count else 0):
+        for entry in range(columns.attributes.starts[index], columns.attributes.starts[index + 1]):
+            errors[columns.attributes.labels[entry]] += errors[index]
 
 
 cdef inline void update_row(

@@ -6,7 +6,7 @@ from libc.stdint cimport int64_t
 
 from hmmtag.core.fingerprint cimport folded_fingerprint, is_upper
 from hmmtag.core.index cimport Slot, find
-from hmmtag.core.logistic cimport MAX_CLASSES
+from hmmtag.core.logistic cimport MAX_COLUMNS
 from hmmtag.core.tokens cimport (
     ALL_LOWER, HAS_LOWER, OPENS, ORDINARY, STARTS_LOWER, STARTS_UPPER, Style, style_of,
 )
@@ -135,7 +135,7 @@ cdef class EmissionModel:
 
     cdef void guess(self, const Observation* seen, Features* found, double* scores) noexcept nogil:
         """Fill `scores` with g(t), and `found` with the word's features."""
-        cdef float probabilities[MAX_CLASSES]
+        cdef float probabilities[MAX_COLUMNS]
         cdef int index
         cdef bint cased = seen.place <= FIRST or (
             self.doubts_capitals and is_handle(seen.characters, seen.token.length)
@@ -146,7 +146,7 @@ cdef class EmissionModel:
         (<Logistic>guesser).predict(found, probabilities)
         for index in range(self.tag_count):
             scores[index] = 1e-15  # a tag that no rare word had is all but impossible
-        for index in range((<Logistic>guesser).class_count):
+        for index in range((<Logistic>guesser).columns.class_count):
             scores[(<Logistic>guesser).class_tags[index]] = probabilities[index]
         if seen.place == LOWER_CASE and not cased:
             for index in range(self.tag_count):

@@ -71,6 +71,7 @@ def _wording(
     wordings: dict[Kind, tuple[str, ...]] = {
         Kind.BIAS: ("any rare word",),
         Kind.SUFFIX: ('ends in "{}"', ending),
+        Kind.INFIX: ('holds "{}"', word[size : size + 3]),
         Kind.PREFIX: ('starts with "{}"', start),
         Kind.CASED_SUFFIX: (f'{capital} and ends in "{{}}"', ending),
         Kind.SHAPE: ('has the shape "{}"', shape(form, cased)),

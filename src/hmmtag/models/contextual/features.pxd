@@ -52,6 +52,7 @@ cdef class Vocabulary:
     cdef const int64_t[::1] word_of_form, form_of_word
     cdef int form_count, word_count
     cdef bint knows_handles  # reads an @name as a name
+    cdef bint sees_infixes  # which help only where tags have attributes
     cdef Rows listed_words, listed_sets  # as in WordList; NULL without one
     cdef const int[::1] set_of_listed
     cdef object arrays

@@ -35,6 +35,7 @@ cpdef enum Kind:
     LISTED_CLASS = 14
     OWN_TAG = 15  # a tag that the word was seen with
     USUAL_TAG = 16  # the commonest of them, alone and with its classes in the word list
+    INFIX = 17  # three letters near the end, such as one of several suffixes
 
 cdef enum:
     LONGEST_SUFFIX = 5
@@ -42,6 +43,8 @@ cdef enum:
     LONGEST_CASED_SUFFIX = 3
     LONGEST_ENDING = 4  # removed to find a stem
     SHORTEST_STEM = 2
+    INFIX_LETTERS = 3
+    FARTHEST_INFIX = 12  # from the end
     MAX_OTHER_TAGS = 16  # a tag with a smaller share than one in so many is no feature
 
 cpdef enum:
@@ -90,7 +93,7 @@ cdef TagCounts counts_of(lexicon, list keep_alive) except *:
 cdef class Vocabulary:
     """The known forms and their `Words`."""
 
-    def __init__(self, forms, words, word_list, bint knows_handles):
+    def __init__(self, forms, words, word_list, bint knows_handles, bint sees_infixes):
         cdef const int64_t[::1] commonest_tags = words.lexicon.commonest_tags
         cdef uint64_t[::1] keys = np.empty(len(commonest_tags), dtype=np.uint64)
         cdef const Token* token
@@ -106,6 +109,7 @@ cdef class Vocabulary:
         )
         self.words = Index(keys, np.arange(self.word_count, dtype=np.int64), commonest_tags)
         self.arrays, self.knows_handles = [word_list], knows_handles
+        self.sees_infixes = sees_infixes
         self.form_rows = counts_of(forms, self.arrays)
         self.word_rows = counts_of(words.lexicon, self.arrays)
         if word_list is not None:
@@ -183,6 +187,9 @@ cdef class Vocabulary:
             size = length - last_joint - 1
             known = find(self.words.table, folded_fingerprint(characters + last_joint + 1, size))
             add(features, LAST_PART, start, size, tag_in(known))
+        if self.sees_infixes:
+            for index in range(max(SHORTEST_STEM, length - FARTHEST_INFIX), length - INFIX_LETTERS):
+                add(features, INFIX, folded_fingerprint(characters + index, INFIX_LETTERS), index)
 
     cdef uint64_t ask_ahead(self, const Observation* seen) noexcept nogil:
         """Prefetch the first memory that `find_features` reads. Return the word's fingerprint."""

@@ -54,7 +54,8 @@ class ContextualModel(MarkovModel):
         self.contexts, self.parameters = contexts, parameters
         self.edges = EdgeTables(contexts, words.lexicon)
         knows_handles = parameters.capitals is not None
-        vocabulary = Vocabulary(lexicon, words, parameters.word_list, knows_handles)
+        sees_infixes = len(parameters.cased.attributes) > 0
+        vocabulary = Vocabulary(lexicon, words, parameters.word_list, knows_handles, sees_infixes)
         self.emission_model = EmissionModel(vocabulary, parameters, lexicon)
         self.candidates = CandidateTable(self.emission_model, self.edges, beam)
         self._tokens_seen = 0

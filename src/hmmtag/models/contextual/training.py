@@ -1,6 +1,6 @@
 """From counts to the default model."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from itertools import count
 from typing import NamedTuple
 
@@ -68,12 +68,15 @@ def _guessers(
     on_epoch: Callable[[], None],
 ) -> tuple[Classifier, Classifier]:
     """For each event, `entry` is its form and tag, and `opens` whether it began a sentence."""
-    vocabulary = Vocabulary(lexicon, words, listed, True)
     hints = {
         listed_class_key(label): lexicon.tag_ids[name]
         for label, name in enumerate(listed.names if listed else ())
         if name in lexicon.tag_ids
     }
+
+    given = tuning.attributes
+    attributes = [tag.split("|") if given is None else given.get(tag, ()) for tag in lexicon.tags]
+    vocabulary = Vocabulary(lexicon, words, listed, True, max(map(len, attributes)) > 1)
 
     def is_example(known: Lexicon) -> NDArray[np.bool_]:
         # Without a list, too little tells which further tags a common word may have.
@@ -82,7 +85,7 @@ def _guessers(
     def fit(known: Lexicon, entries: Ints, places: Ints) -> Classifier:
         repeats = known.count[entries].clip(1, tuning.most_repeats).astype(np.int64)
         examples = Examples(known.form[entries], places, known.tag[entries], repeats)
-        return fit_guesser(vocabulary, examples, hints, tuning, on_epoch)
+        return fit_guesser(vocabulary, examples, hints, attributes, tuning, on_epoch)
 
     wanted = is_example(lexicon)[entry]
     entries, places = group(entry[wanted], opens[wanted].astype(np.int64)).keys
@@ -119,6 +122,7 @@ def fit_guesser(
     vocabulary: Vocabulary,
     examples: Examples,
     hints: Mapping[int, int],
+    attributes: Sequence[Collection[str]],
     tuning: Tuning,
     on_epoch: Callable[[], None],
 ) -> Classifier:
@@ -144,4 +148,5 @@ def fit_guesser(
         penalty=_PENALTY,
         least_examples=tuning.least_cue_examples,
         sharpness=tuning.guess_sharpness,
+        attributes_of=attributes,
     )

@@ -1,6 +1,6 @@
 """The constants of training. A model file holds what they lead to, so they are free to change."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
 from hmmtag.models.markov.transitions import NOVELTY
@@ -26,3 +26,5 @@ class Tuning:
     # A word's score for a tag is multiplied by favour[tag] / P(tag) ** rare_tag_power.
     rare_tag_power: float = 0
     favour: Mapping[str, float] = field(default_factory=dict)
+    # What tags have in common, for the guesser. By default, the parts of NOUN|Case=Gen|Number=Plur.
+    attributes: Mapping[str, Collection[str]] | None = None

@@ -1,5 +1,6 @@
 """From a treebank to a whole-text model."""
 
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import count, islice
 from typing import NamedTuple
@@ -17,12 +18,15 @@ from hmmtag.io.reading import name_paths, read_sentences
 from hmmtag.models.contextual.model import ContextualModel
 from hmmtag.models.contextual.tagger import DEFAULT_BEAM
 from hmmtag.models.contextual.training import estimate_model
+from hmmtag.models.contextual.tuning import Tuning
 from hmmtag.models.whole_text.lemmatiser import Analysis, Lemmatiser
 from hmmtag.models.whole_text.tagger import ColumnTagger, Parts, WholeTextTagger
 from hmmtag.pipeline.tagger import Tagger
 from hmmtag.tokenize.learned.tokeniser import Tokeniser, Tokens
 from hmmtag.tokenize.multiwords import Expander
 from hmmtag.types import Progress
+
+_NEARLY_ALWAYS = 0.8
 
 
 class Row(NamedTuple):
@@ -67,13 +71,14 @@ def train_on_sentences(
         spaced, lambda: report("Learning to cut text", next(epochs), EPOCHS)
     )
 
-    def model_of(column: str, step: int) -> ContextualModel:
+    def model_of(column: str, step: int, tuning: Tuning | None = None) -> ContextualModel:
         report("Training the taggers", step, 3)
         tagged = ([(row.form, getattr(row, column)) for row in sentence] for sentence in rows)
-        return estimate_model(count_corpus(tagged).respelled(), DEFAULT_BEAM)
+        return estimate_model(count_corpus(tagged).respelled(), DEFAULT_BEAM, tuning)
 
     upos = model_of("upos", 0)
-    xpos = model_of("xpos", 1) if any(row.xpos != "_" for row in words) else None
+    has_xpos = any(row.xpos != "_" for row in words)
+    xpos = model_of("xpos", 1, Tuning(attributes=_features_of_xpos(words))) if has_xpos else None
     feats = model_of("morph", 2) if any(row.feats != "_" for row in words) else None
     report("Training the taggers", 3, 3)
     xpos_tagger, feats_tagger = columns_of(set(words), upos, xpos, feats)
@@ -115,6 +120,17 @@ def _read(
             (token.form, tuple(islice(forms, token.words))) for token in surface_tokens(sentence)
         ]
     return rows, spaced, splits
+
+
+def _features_of_xpos(words: list[Row]) -> dict[str, list[str]]:
+    """Those that nearly always go with each. An xpos such as n-s---fb- means several things."""
+    totals, counts = Counter(row.xpos for row in words), defaultdict[str, Counter[str]](Counter)
+    for (xpos, morph), count in Counter((row.xpos, row.morph) for row in words).items():
+        counts[xpos].update(dict.fromkeys(morph.split("|"), count))
+    return {
+        xpos: [name for name, count in own.items() if count >= _NEARLY_ALWAYS * totals[xpos]]
+        for xpos, own in counts.items()
+    }
 
 
 def columns_of(

@@ -116,7 +116,7 @@ cdef class LearnedSplitter(Splitter):
         self.gaps.find_features(piece, so_far, &features)
         self.classifier.predict(&features, found)
         shares[:] = [0, 0, 0]
-        for answer in range(self.classifier.class_count):
+        for answer in range(self.classifier.columns.class_count):
             shares[self.classifier.class_tags[answer]] = found[answer]
         if shares[<int>JOIN] > 0.5 and piece.gap != APART and so_far.pieces < LONGEST_WORD:
             return JOIN

@@ -71,7 +71,8 @@ class Tokeniser:
     @classmethod
     def restore(cls, record: ModelRecord) -> "Tokeniser":
         classifier = Classifier.restore(record, "gaps", len(Verdict))
-        require(len(classifier.class_tags) <= len(Verdict), "its tokeniser has too many answers")
+        answers = len(classifier.class_tags) + len(classifier.attributes) * len(Verdict)
+        require(answers <= len(Verdict), "its tokeniser has too many answers")
         joins, cuts = (
             record.integers(name, length=1)[0] for name in ("joins_at_spaces", "cuts_plain_gaps")
         )
