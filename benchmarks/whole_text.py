@@ -9,6 +9,9 @@ from hmmtag.io.reading import read_sentences
 
 METRICS = "Words", "Sentences", "UPOS", "UFeats", "Lemmas"
 TRAINED_ON = dict.fromkeys(("fr_sequoia", "pt_bosque", "hu_szeged", "tr_imst", "vi_vtb"), "train")
+TRAINED_ON |= dict.fromkeys(
+    ("cop_scriptorium", "gl_treegal", "got_proiel", "ko_gsd", "la_perseus"), "train"
+)
 TRAINED_ON |= {"ja_gsd": "dev"}
 
 if __name__ == "__main__":

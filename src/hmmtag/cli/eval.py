@@ -12,7 +12,7 @@ from hmmtag.cli.inputs import Inputs, input_options
 from hmmtag.cli.mismatch import report_mismatch
 from hmmtag.cli.options import json_option, model_option, print_json, reads, write_text, writes
 from hmmtag.cli.progress import progress
-from hmmtag.evaluation.conll2018 import score_whole_text
+from hmmtag.evaluation.conll2018 import lacking, score_whole_text
 from hmmtag.evaluation.metrics import mismatch_of, score_predicted, score_tagger
 from hmmtag.evaluation.raw import evaluate_raw
 from hmmtag.io.reading import name_paths
@@ -96,6 +96,6 @@ def command(
 
         blocks = raw_blocks(from_text, result) if from_text else evaluation_blocks(result)
         if shared_task:
-            show([conll_table(shared_task, raw), *(() if raw else blocks)])
+            show([conll_table(shared_task, raw, lacking(gold)), *(() if raw else blocks)])
         else:
             show(blocks)

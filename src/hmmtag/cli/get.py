@@ -1,14 +1,18 @@
 """`hmmtag get`: a whole-text model for a language, from its treebank."""
 
 import os
+from itertools import islice
 
 import click
 
 from hmmtag.cli.progress import progress
-from hmmtag.errors import HmmtagError
-from hmmtag.models.treebanks.catalogue import RELEASE, find_treebank, named, treebanks
+from hmmtag.errors import HmmtagError, notice
+from hmmtag.models.treebanks.catalogue import RELEASE, Treebank, find_treebank, named, treebanks
 from hmmtag.report.formatting import Table
 from hmmtag.report.terminal import show
+
+_SENTENCES_SEEN = 5000  # to tell which columns a treebank fills
+_COLUMNS = {"UFeats": "features", "Lemmas": "lemmas"}
 
 
 @click.command("get")
@@ -45,7 +49,7 @@ def _list(name: str | None) -> None:
 
 
 def _get(name: str, mirror: str | None) -> None:
-    from hmmtag.evaluation.conll2018 import score_whole_text
+    from hmmtag.evaluation.conll2018 import lacking, score_whole_text
     from hmmtag.models.loading import SHIPPED_MODELS
     from hmmtag.models.treebanks.download import download, sentences_of
     from hmmtag.models.whole_text.training import train_on_sentences
@@ -59,8 +63,6 @@ def _get(name: str, mirror: str | None) -> None:
     with progress() as bar:
         release = download(treebank, mirror, bar)
         tagger = train_on_sentences(sentences_of(release.train), treebank.name, bar)
-        test = list(sentences_of(release.test))
-        scores = score_whole_text(tagger, test, from_text=True) if test else None
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
     except OSError as error:
@@ -72,9 +74,28 @@ def _get(name: str, mirror: str | None) -> None:
     licence = release.fact("License") or "see the treebank"
     click.echo(f"Licence: {licence}. It covers this model too.")
     click.echo(f"Credit: {release.fact('Contributors') or 'see the treebank'}\n")
-    if scores:
-        show([conll_table(scores, from_text=True)])
+    missing = lacking(islice(sentences_of(release.train), _SENTENCES_SEEN))
+    try:
+        if test := list(sentences_of(release.test)):
+            scores = score_whole_text(tagger, test, from_text=True)
+            show([conll_table(scores, True, missing + lacking(test))])
+    except HmmtagError as error:
+        notice(f"the model is saved, but it could not be scored. {error}")
+    _mention_others(treebank, [_COLUMNS[name] for name in missing if name in _COLUMNS])
     first = next(each for each in named(treebank.code) if each.model_path.is_file())
     has_code = first == treebank and treebank.code not in SHIPPED_MODELS
     short = treebank.code if has_code else treebank.name
     click.echo(f"\nSaved as {path}. Use it with: hmmtag tag -m {short}")
+
+
+def _mention_others(treebank: Treebank, missing: list[str]) -> None:
+    if missing:
+        others = [each.name for each in named(treebank.code) if each != treebank]
+        advice = (
+            f"Try the language's others: {', '.join(others)}"
+            if others
+            else "It is the language's only one"
+        )
+        click.echo(
+            f"\n{treebank.name} lacks {' and '.join(missing)}, and so does this model. {advice}."
+        )

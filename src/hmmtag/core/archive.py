@@ -20,7 +20,7 @@ from hmmtag.core.limits import MAX_UNPACKED_MODEL_BYTES
 from hmmtag.core.parallel import ordered_map
 from hmmtag.errors import ModelError, OptionError
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 MAGIC = b"PK"
 _HEADER = "header"
 _LARGEST_VALUE = 2**53

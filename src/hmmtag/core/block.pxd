@@ -21,6 +21,7 @@ cdef inline void trim(const uint32_t* characters, Span* span) noexcept nogil:
 
 cdef struct Word:
     Span form  # as it is to be written
+    Span token  # the same, but for a multiword token, where it is the whole
     Span surface  # its slice of the text, which the words of a multiword token share
     int64_t parts  # of a multiword token: its number of words at the first, and 0 at the others
     int64_t line  # 0 where the line breaks of the text tell it
@@ -28,6 +29,7 @@ cdef struct Word:
 
 cdef struct Sentence:
     Span text
+    Span after  # the white space up to the next sentence of its paragraph, if that is known
     int64_t shift  # from a place in the block's characters to the offset in the whole input
     int64_t line
     int64_t row  # which of several texts it is in
@@ -54,7 +56,7 @@ cdef class Block:
     cdef public str source
     cdef public object fields, markup, conllu, table, rows
     cdef public Py_ssize_t sentences_before
-    cdef public bint row_goes_on
+    cdef public bint row_goes_on, is_raw
 
     cdef Sentence* open_sentence(self, Text text, Py_ssize_t most_words) except NULL nogil
     cdef int make_room(self, Py_ssize_t more_words) except -1 nogil
@@ -65,7 +67,7 @@ cdef class Block:
         """To the last sentence, by offsets in the input. There must be room."""
         cdef int64_t shift = self.sentences[self.sentence_count - 1].shift
         cdef Span span = Span(start - shift, end - shift)
-        self.words[self.word_count] = Word(span, span, 1, 0)
+        self.words[self.word_count] = Word(span, span, span, 1, 0)
         self.word_count += 1
         self.starts[self.sentence_count] = self.word_count
         return self.words + self.word_count - 1

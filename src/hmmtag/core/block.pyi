@@ -22,7 +22,10 @@ class Block:
     text: str  # all of its characters, which the spans of `Strings` point into
     forms: Strings  # [words]
     surfaces: Strings  # [words] each one's slice of its sentence's text, after `locate`
+    tokens_as_written: Strings  # [words] the form, or the whole of a multiword token
+    slices: Strings  # [words] the forms, but a word that a line end broke has that break in it
     texts: Strings  # [sentences]
+    spaces_after: Strings  # [sentences] empty at the end of a paragraph
     first_words: Ints  # [sentences + 1]
     sentence_of_word: Ints
     # What stages add, with a value a word: `Labels` for tag, upos, xpos and feats, `Strings` for
@@ -31,6 +34,7 @@ class Block:
 
     # Where it came from.
     source: str
+    is_raw: bool  # cut from text as people type it
     sentences_before: int  # in its file, or in its first row
     rows: range | None  # the texts that it covers, if it was cut from several
     row_goes_on: bool  # the last of them, in the next block

@@ -71,7 +71,7 @@ cdef class Block:
         self.make_room(most_words)
         append(&self.characters, text)
         self.sentences[count - 1] = Sentence(
-            Span(start, start + text.size), -start, 1, 0, False, False, False, False
+            Span(start, start + text.size), Span(0, 0), -start, 1, 0, False, False, False, False
         )
         self.sentence_count, self.starts[count] = count, self.word_count
         return self.sentences + count - 1
@@ -203,6 +203,24 @@ cdef class Block:
         return Strings(self.text, starts, ends)
 
     @property
+    def tokens_as_written(self):
+        return Strings(self.text, self.of_each_word("token_start"), self.of_each_word("token_end"))
+
+    @property
+    def slices(self):
+        forms = self.forms
+        if self.is_raw:
+            surfaces, is_whole = self.surfaces, self.of_each_word("parts") == 1
+            np.copyto(forms.starts, surfaces.starts, where=is_whole)
+            np.copyto(forms.ends, surfaces.ends, where=is_whole)
+        return forms
+
+    @property
+    def spaces_after(self):
+        starts, ends = self.of_each_sentence("after_start"), self.of_each_sentence("after_end")
+        return Strings(self.text, starts, ends)
+
+    @property
     def texts(self):
         return Strings(self.text, self.of_each_sentence("start"), self.of_each_sentence("end"))
 
@@ -243,9 +261,12 @@ cdef class Block:
 
 
 # The fields of the structs, in order.
-WORD_FIELDS = ("start", "end", "surface_start", "surface_end", "parts", "line")
+WORD_FIELDS = (
+    "start", "end", "token_start", "token_end", "surface_start", "surface_end", "parts", "line"
+)
 SENTENCE_FIELDS = (
-    "start", "end", "shift", "line", "row", "paragraph_start", "runs_on", "is_located", "is_cut"
+    "start", "end", "after_start", "after_end", "shift", "line", "row", "paragraph_start",
+    "runs_on", "is_located", "is_cut",
 )
 
 

@@ -50,9 +50,11 @@ class Classifier:
         penalty: float,
         least_examples: int = 1,
         sharpness: float = 1,
+        dropout: float = 0,
         attributes_of: Sequence[Collection[str]] = (),
     ) -> "Classifier":
-        """`penalty` is L2's. A feature with fewer than `least_examples` is dropped.
+        """`penalty` is L2's. A feature with fewer than `least_examples` is dropped. Each epoch
+        hides a share, `dropout`, of each example's features, so that none is relied on alone.
         `attributes_of` has each answer's, if answers have any."""
         starts, feature_keys, values, answers, repeats = examples
         class_tags, labels = np.unique(answers, return_inverse=True)
@@ -87,8 +89,12 @@ class Classifier:
         repeated = np.repeat(np.arange(len(labels), dtype=np.int64), repeats)
         for epoch in range(EPOCHS):
             order = shuffler.permutation(repeated)
+            shown = values
+            if dropout:
+                is_shown = np.frombuffer(shuffler.bytes(len(values)), np.uint8) >= 256 * dropout
+                shown = values * is_shown / np.float32(1 - dropout)
             descend(
-                order, labels, starts, features, values, first_weights, classes.astype(np.uint16),
+                order, labels, starts, features, shown, first_weights, classes.astype(np.uint16),
                 decay, attributes, rate * (1 - epoch / EPOCHS), weights, squares,
             )  # fmt: skip
             on_epoch()

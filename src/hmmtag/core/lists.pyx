@@ -137,7 +137,8 @@ def record_lists(type kind not None, Block block not None, columns, bint whole_t
         for index in range(block.starts[sentence], block.starts[sentence + 1]):
             word = block.words + index
             if word.parts or not whole_tokens:
-                cells[0] = as_str(block.text_of(word.surface if whole_tokens else word.form))
+                is_slice = whole_tokens or word.parts == 1
+                cells[0] = as_str(block.text_of(word.surface if is_slice else word.form))
                 for place in range(count):
                     if values[place] is not None:
                         cells[place + 1] = (<list>values[place])[index]

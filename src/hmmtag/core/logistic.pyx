@@ -18,6 +18,7 @@ import numpy as np
 from hmmtag.core.arrays import table_memory
 
 CLASS_LIMIT, COLUMN_LIMIT = MAX_CLASSES, MAX_COLUMNS
+cdef float NEGLIGIBLE = 1e-3  # an error that is not worth a step
 
 
 cdef Columns columns_of(attributes) except *:
@@ -136,6 +137,8 @@ def descend(
             example = order[step]
             memset(errors, 0, count * sizeof(float))
             for entry in range(example_starts[example], example_starts[example + 1]):
+                if values[entry] == 0:
+                    continue
                 first = row_starts[features[entry]]
                 size = row_starts[features[entry] + 1] - first
                 add_row(
@@ -143,8 +146,12 @@ def descend(
                 )
             to_probabilities(errors, &columns)
             errors[labels[example]] -= 1
+            if errors[labels[example]] > -NEGLIGIBLE:
+                continue
             add_up_attributes(errors, &columns)
             for entry in range(example_starts[example], example_starts[example + 1]):
+                if values[entry] == 0:
+                    continue
                 first = row_starts[features[entry]]
                 size = row_starts[features[entry] + 1] - first
                 if size < count:

@@ -68,7 +68,7 @@ def as_blocks(sentences: Iterable[Sentence]) -> Iterator[Block]:
 
 def as_sentences(block: Block) -> list[Sentence]:
     sentences = [
-        Sentence(words, None, block.source) for words in block.by_sentence(block.forms.tolist())
+        Sentence(words, None, block.source) for words in block.by_sentence(block.slices.tolist())
     ]
 
     def fill(name: str, values: Iterable[object]) -> None:

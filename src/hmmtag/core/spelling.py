@@ -8,13 +8,13 @@ from functools import cached_property, lru_cache
 
 from hmmtag.core.text import Memos
 
+INVISIBLE = "\u00ad\u200b\u200e\u200f\u2060\ufeff"  # the soft hyphen, and the like
+_LIGATURES = {code: unicodedata.normalize("NFKC", chr(code)) for code in range(0xFB00, 0xFB07)}
 _CHARACTERS = {
     **dict.fromkeys("‘’‚‛ʼ´`", "'"),
     **dict.fromkeys("“”„‟", '"'),
     **dict.fromkeys("\u00a0\u2007\u202f", " "),
-    **dict.fromkeys(
-        "\u00ad\u200b\u200e\u200f\u2060\ufeff", ""
-    ),  # soft hyphen and other invisible marks
+    **dict.fromkeys(INVISIBLE, ""),
     **dict.fromkeys("\u2010\u2011", "-"),
     "…": "...",
 }
@@ -33,7 +33,7 @@ _DIRECTED = {"``": _OPENING, "“": _OPENING, "„": _OPENING, "''": _CLOSING, "
 
 @dataclass(frozen=True)
 class Spelling:
-    """NFC, straight quotes, plain spaces, and no Penn escapes.
+    """NFC, straight quotes, plain spaces, and no ligatures or Penn escapes.
 
     A corpus that writes `` and '' tags them apart, so for it the direction of a quote is kept.
     """
@@ -103,12 +103,29 @@ def is_plain(character: str) -> bool:
         or character in '"\\'
         or unicodedata.category(character).startswith("M")
         or "\u1100" <= character <= "\u11ff"  # Hangul letters, which compose into syllables
-        or not unicodedata.is_normalized("NFC", character)
+        or composed(character) != character
+    )
+
+
+def composed(text: str) -> str:
+    """NFC, without ligatures."""
+    return unicodedata.normalize("NFC", text.translate(_LIGATURES))
+
+
+def space_between(first: str, second: str) -> str:
+    """Between two sentences. Chinese and Japanese have none, but Korean has."""
+    ends = first[-1:] + second[:1]
+    is_wide = any(unicodedata.east_asian_width(end) in ("W", "F") for end in ends)
+    is_korean = any("\uac00" <= character <= "\ud7a3" for character in first + second)
+    return (
+        ""
+        if is_wide and not is_korean and any("\u3000" <= end <= "\uff65" for end in ends)
+        else " "
     )
 
 
 def _plain(word: str) -> str:
-    spelled = _VARIANT.sub(_replacement, unicodedata.normalize("NFC", word))
+    spelled = composed(_VARIANT.sub(_replacement, composed(word)))
     return '"' if spelled == "''" else spelled or word
 
 

@@ -64,3 +64,4 @@ cdef inline Style style_of(const Token* tokens, Py_ssize_t length) noexcept nogi
     if capitals >= FEWEST_HEADLINE_CAPITALS and not long_lower_word:
         return ALL_CAPITALISED
     return ORDINARY
+cdef int has_variants(Text word) except -1 nogil

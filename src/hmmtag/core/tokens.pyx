@@ -43,6 +43,15 @@ cdef int direct_quotes(CodePoints* characters, Token* tokens, Py_ssize_t count) 
     return 0
 
 
+cdef int has_variants(Text word) except -1 nogil:
+    """Whether a word of several characters may not be in its plain spelling."""
+    cdef Py_ssize_t index
+    cdef int flags = 0
+    for index in range(word.size if word.size > 1 else 0):
+        flags |= flags_of(word.data[index])
+    return flags & RESPELL
+
+
 cdef int replace(CodePoints* characters, Token* token, Text spelled) except -1 nogil:
     token.start, token.length = characters.size, spelled.size
     append(characters, spelled)

@@ -1,13 +1,13 @@
 """The metrics of the CoNLL 2018 shared task, but for those of trees."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from hmmtag.core.sentence import Sentence, as_sentences
 from hmmtag.evaluation.alignment import Alignment, Placed
 from hmmtag.evaluation.raw import text_of
 from hmmtag.evaluation.scores import Scores
-from hmmtag.io.formats.conllu import read_all_columns
+from hmmtag.io.formats.conllu import FEATS, LEMMA, XPOS, read_all_columns, word_cells
 from hmmtag.pipeline.tagger import Tagger, annotate_text, annotate_words, further_columns
 
 # UFeats counts these alone.
@@ -15,6 +15,18 @@ _UNIVERSAL_FEATURES = frozenset(
     "Abbr Animacy Aspect Case Definite Degree Evident Foreign Gender Mood NumType Number Person "  # noqa: SIM905
     "Polarity Polite Poss PronType Reflex Tense VerbForm Voice".split()
 )
+_FIELDS = {"XPOS": XPOS, "UFeats": FEATS, "Lemmas": LEMMA}
+_FEWEST_FILLED = 0.05  # of words. Some treebanks have only a stray feature, such as NumType
+
+
+def lacking(treebank: Iterable[Sentence]) -> list[str]:
+    """The metrics whose column is blank in a treebank, so that any model would score about 100."""
+    rows = [cells for sentence in treebank for cells in word_cells(sentence)]
+    return [
+        name
+        for name, field in _FIELDS.items()
+        if sum(cells[field] != "_" for cells in rows) < _FEWEST_FILLED * len(rows)
+    ]
 
 
 def score_whole_text(

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from hmmtag.core.sentence import Sentence
+from hmmtag.core.spelling import space_between
 from hmmtag.errors import notice
 from hmmtag.evaluation.alignment import Alignment, squeezed
 from hmmtag.evaluation.scores import Scores
@@ -34,8 +35,9 @@ def evaluate_raw(
 
 
 def text_of(gold: Sequence[Sentence]) -> str:
-    """The sentences' texts, joined with spaces within each paragraph."""
-    pieces, rebuilt = [], []
+    """The sentences' texts, joined within each paragraph as their script does it."""
+    pieces: list[str] = []
+    rebuilt = []
     for sentence in gold:
         tokens, text = surface_tokens(sentence), sentence.text
         if text is None or squeezed(text) != squeezed("".join(token.form for token in tokens)):
@@ -44,7 +46,8 @@ def text_of(gold: Sequence[Sentence]) -> str:
                 raise sentence.error(0, cause)
             text = "".join(token.form + " " * token.space_after for token in tokens).rstrip()
             rebuilt.append(sentence)
-        pieces += ["\n\n" if sentence.paragraph_start else " ", text]
+        gap = space_between(pieces[-1], text) if pieces else " "
+        pieces += ["\n\n" if sentence.paragraph_start else gap, text]
     if rebuilt:
         message = (
             f"{rebuilt[0].source}, line {rebuilt[0].line}: `# text` is missing or does not spell "

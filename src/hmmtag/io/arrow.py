@@ -78,7 +78,7 @@ def record_batch(block: Block) -> Any:
 
 
 def word_arrays(block: Block) -> dict[str, Any]:
-    table = word_table(block)
+    table = word_table(block) | {"word": block.slices}
     table["sentence"] = table["sentence"].astype(np.int32)
     return {name: as_array(column) for name, column in table.items()}
 

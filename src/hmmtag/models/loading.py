@@ -87,8 +87,9 @@ def read_model(model: StrPath) -> bytes:
             raise ModelError(f"{model}: over the limit of {MAX_UNPACKED_MODEL_BYTES:,} bytes")
         return path.read_bytes()
     except FileNotFoundError:
+        language = ", and no language that hmmtag get --list shows" * str(model).isalpha()
         raise ModelError(
-            f"{model}: no such model file. The shipped models are {', '.join(SHIPPED_MODELS)}, "
+            f"{model}: no such model file{language}. The shipped models are {', '.join(SHIPPED_MODELS)}, "
             f"and the examples {', '.join(EXAMPLE_MODELS)}."
         ) from None
     except (OSError, ValueError) as error:

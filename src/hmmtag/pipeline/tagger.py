@@ -4,7 +4,7 @@ runs the same stages on them all."""
 import copy
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
-from functools import partial
+from functools import cached_property, partial
 from itertools import count, islice
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeVar
@@ -19,11 +19,13 @@ from hmmtag.core.lexicon import Allowed, Lexicon
 from hmmtag.core.lists import finished, record_lists, tag_lists
 from hmmtag.core.parallel import ordered_map
 from hmmtag.core.sentence import Sentence, as_sentences
+from hmmtag.core.text import Memos
 from hmmtag.errors import DataError, NoPathError, notice, shown
 from hmmtag.io.atomic import write_atomically
 from hmmtag.io.formats.conllu import conllu_column, morph_parts
 from hmmtag.io.source import FURTHER_COLUMNS
 from hmmtag.tokenize.english.sentences import EnglishSplitter
+from hmmtag.tokenize.line_ends import hyphen_of
 from hmmtag.tokenize.splitter import SpaceSplitter, Splitter
 from hmmtag.tokenize.texts import cut_text, cut_texts, in_batches
 from hmmtag.types import StrPath, TaggedSentence, Token, Word
@@ -202,7 +204,11 @@ class Tagger(ABC):
         return not self._lexicon.respells
 
     def _splitter(self, by_line: bool) -> Splitter:
-        return SpaceSplitter() if self._reads_symbols else EnglishSplitter(by_line)
+        return SpaceSplitter() if self._reads_symbols else EnglishSplitter(by_line, self._hyphens)
+
+    @cached_property
+    def _hyphens(self) -> Memos:
+        return Memos(partial(hyphen_of, self._lexicon))
 
     def _expand(self, block: Block) -> None:  # noqa: B027
         """Replace the multiword tokens of the sentences that we cut by their words."""

@@ -117,9 +117,10 @@ def raw_blocks(raw: RawEvaluation, result: Evaluation) -> Iterator[Block]:
     yield f"Given the gold words and sentences, {percent(result.accuracy)} of tags are right."
 
 
-def conll_table(scores: Mapping[str, Scores], from_text: bool) -> Block:
+def conll_table(scores: Mapping[str, Scores], from_text: bool, lacking: Sequence[str]) -> Block:
     title = "CoNLL 2018 metrics, " + ("from raw text" if from_text else "given the gold words")
-    return _score_table("", scores)._replace(title=title)
+    shown = {name: own for name, own in scores.items() if name not in lacking}
+    return _score_table("", shown)._replace(title=title)
 
 
 def _confusion_row(confusion: Confusion) -> list[str]:

@@ -2,12 +2,14 @@
 
 cimport cython
 from libc.math cimport INFINITY
-from libc.stdint cimport uint32_t, uint64_t
+from libc.stdint cimport uint64_t
 
 from hmmtag.core.block cimport Block, Span, Word
-from hmmtag.core.fingerprint cimport empty_fingerprint, extended, fingerprint_of, folded
+from hmmtag.core.fingerprint cimport empty_fingerprint, extended, fingerprint_of
 from hmmtag.core.index cimport Index, find
 from hmmtag.core.text cimport CodePoints, Memo, Text, append, append_str, discard
+from hmmtag.core.tokens cimport has_variants
+from hmmtag.tokenize.segmenting cimport Segmenting, plain
 from hmmtag.trellis.sums cimport SummedTrellis
 from hmmtag.trellis.wide cimport logarithm
 
@@ -25,16 +27,20 @@ cdef class SplitFilter:
     """Tells the few tokens that may be several words from the many that cannot."""
 
     cdef Index tokens, affixes, forms
+    cdef Segmenting segmenting
 
-    def __init__(self, tokens, affixes, Index forms not None):
+    def __init__(self, tokens, affixes, Index forms not None, Segmenting segmenting):
         """`tokens` were seen split. `affixes`, keyed as rules are, split a token not in `forms`."""
         self.tokens, self.affixes, self.forms = index_of(tokens), index_of(affixes), forms
+        self.segmenting = segmenting
 
-    cdef bint may_split(self, Text token) noexcept nogil:
+    cdef int may_split(self, Text token) except -1 nogil:
         if find(self.tokens.table, plain_fingerprint(token)).first >= 0:
             return True
         if find(self.forms.table, fingerprint_of(token.data, token.size)).first >= 0:
             return False
+        if has_variants(token) or self.segmenting is not None and self.segmenting.cuts_of(token):
+            return True
         cdef uint64_t end = extended(empty_fingerprint(), FROM_END)
         cdef uint64_t start = extended(empty_fingerprint(), FROM_START)
         cdef Py_ssize_t size
@@ -44,10 +50,6 @@ cdef class SplitFilter:
             if max(find(self.affixes.table, start).first, find(self.affixes.table, end).first) >= 0:
                 return True
         return False
-
-
-cdef inline uint32_t plain(uint32_t character) noexcept nogil:
-    return c"'" if character == 0x2019 else folded(character)
 
 
 cdef inline uint64_t plain_fingerprint(Text text) noexcept nogil:

@@ -2,11 +2,12 @@
 
 A token that training saw is split as it was there. If it was sometimes split and sometimes not, as
 French des is, the tagger scores both readings. Any other token is split as most tokens with its
-longest known ending were, or with its longest known start.
+longest known ending were, or with its longest known start. Where held-out tokens show that it does
+better, a segmenter is asked before those rules.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from os.path import commonprefix
 from typing import Any
@@ -14,27 +15,53 @@ from typing import Any
 from hmmtag.core.archive import ModelRecord, require
 from hmmtag.core.block import Block
 from hmmtag.core.lexicon import Lexicon
+from hmmtag.core.spelling import Spelling
 from hmmtag.core.text import Memos
 from hmmtag.tokenize.expansion import LONGEST_AFFIX, Expansion, SplitFilter
+from hmmtag.tokenize.segmenter import Segmenter
 
 Split = tuple[str, ...]  # a token's words, in lower case
+Fused = tuple[str, Split]  # a token and its words, as they were written
 Rule = tuple[int, Split]  # drop so many letters; add the first string, and the rest as words
 
 _RAREST_READING = 0.04  # of a token's sightings
+_FEWEST_SEGMENTED = 100  # distinct tokens, for a segmenter to be tried
+_MOST_TRIED = 80_000  # tokens
+_SPELLING = Spelling(directed_quotes=False)
 
 
 class Expander:
-    def __init__(self, splits: dict[str, list[Split]], rules: dict[str, Rule]) -> None:
+    def __init__(
+        self, splits: dict[str, list[Split]], rules: dict[str, Rule], segmenter: Segmenter | None
+    ) -> None:
         """`splits` has each token's readings. A rule's key is an ending after `$`, or a start,
         backwards, after `^`. A rule that adds nothing leaves the token whole."""
-        self._splits, self._rules = splits, rules
+        self._splits, self._rules, self._segmenter = splits, rules, segmenter
 
     @classmethod
-    def learn(cls, tokens: Iterable[tuple[str, Sequence[str]]]) -> "Expander | None":
-        """From every token and its words. None if none is split."""
-        seen: dict[str, Counter[Split]] = defaultdict(Counter)
-        for token, words in tokens:
-            seen[plain(token)][tuple(map(plain, words))] += 1
+    def learn(cls, tokens: Sequence[Fused], upos: Mapping[str, str]) -> "Expander | None":
+        """From every token and its words, and each word's usual upos. None if none is split."""
+        if all(len(words) == 1 for _, words in tokens):
+            return None
+        upos = {plain(word): tag for word, tag in upos.items()}
+        seen = _readings_of(tokens)
+        if sum(len(words) > 1 for words in _spelled_out(seen)) < _FEWEST_SEGMENTED:
+            return cls._of(seen, None)
+        last = min(len(tokens), _MOST_TRIED)
+        taught, held_out = (
+            _readings_of(tokens[: last * 3 // 4]),
+            _readings_of(tokens[last * 3 // 4 : last]),
+        )
+        trial = cls._of(taught, Segmenter.learn(_spelled_out(taught), upos))
+        new = {token: counts for token, counts in held_out.items() if token not in taught}
+        gain = sum(
+            counts[trial._guess(token) or (token,)] - counts[trial._by_rules(token) or (token,)]
+            for token, counts in new.items()
+        )
+        return cls._of(seen, Segmenter.learn(_spelled_out(seen), upos) if gain > 0 else None)
+
+    @classmethod
+    def _of(cls, seen: Mapping[str, Counter[Split]], segmenter: Segmenter | None) -> "Expander":
         splits = {
             token: [
                 words
@@ -44,30 +71,41 @@ class Expander:
             for token, counts in seen.items()
             if any(len(words) > 1 for words in counts)
         }
-        if not splits:
-            return None
         usual = {token: counts.most_common(1)[0][0] for token, counts in seen.items()}
         mirrored = {token[::-1]: backwards(words) for token, words in usual.items()}
-        return cls(
-            {t: s for t, s in splits.items() if s}, _rules("$", usual) | _rules("^", mirrored)
-        )
+        rules = _rules("$", usual) | _rules("^", mirrored)
+        return cls({token: own for token, own in splits.items() if own}, rules, segmenter)
 
     def stage(self, lexicon: Lexicon) -> Callable[[Block, Any], None]:
         """What expands a block, given the HMM that judges readings. `lexicon` is the treebank's."""
         affixes = [key[0] + key[:0:-1] for key, rule in self._rules.items() if rule[1]]
-        tokens = SplitFilter(self._splits, affixes, lexicon.index)
+        segmenting = self._segmenter.compiled if self._segmenter else None
+        tokens = SplitFilter(self._splits, affixes, lexicon.index, segmenting)
         readings = Memos(partial(self._readings, lexicon))
         return lambda block, model: Expansion(block, tokens, readings.own, model).run()
 
     def _readings(self, lexicon: Lexicon, token: str) -> str | None:
         """As `Expansion` takes them."""
-        spelled, forms = plain(token), lexicon.form_ids
+        word, spelled, forms = _SPELLING.of_word(token), plain(token), lexicon.form_ids
         splits = self._splits.get(spelled)
-        if splits is None and token not in forms and token.lower() not in forms:
-            split = self._by_rule("$", spelled) or backwards(self._by_rule("^", spelled[::-1]))
+        if splits is None and word not in forms and word.lower() not in forms:
+            split = self._guess(spelled)
             splits = [split] if split and len(token.split()) == 1 else None
-        lines = ["\t".join([*_cased_like(token, spelled, split), "\n"]) for split in splits or ()]
+        own = token if len(token) == len(word) else word
+        readings = [
+            _cased_like(own, spelled, split) if len(split) > 1 else [token]
+            for split in splits or ()
+        ]
+        lines = ["\t".join([*words, "\n"]) for words in readings]
         return "".join(lines) or None
+
+    def _guess(self, token: str) -> Split:
+        """A new token's words, if it has several."""
+        words = self._segmenter.compiled.split(token) if self._segmenter else ()
+        return words if len(words) > 1 else self._by_rules(token)
+
+    def _by_rules(self, token: str) -> Split:
+        return self._by_rule("$", token) or backwards(self._by_rule("^", token[::-1]))
 
     def _by_rule(self, mark: str, token: str) -> Split:
         """The words that the longest known ending gives, if any."""
@@ -82,6 +120,8 @@ class Expander:
             "rules", ["\t".join((key, *rule[1])) for key, rule in self._rules.items()]
         )
         record.put_integers("dropped", [rule[0] for rule in self._rules.values()])
+        if self._segmenter:
+            self._segmenter.store(record)
 
     @classmethod
     def restore(cls, record: ModelRecord) -> "Expander":
@@ -94,11 +134,24 @@ class Expander:
         return cls(
             splits,
             {row[0]: (size, tuple(row[1:])) for row, size in zip(rows, dropped, strict=True)},
+            Segmenter.restore(record),
         )
 
 
 def plain(text: str) -> str:
-    return text.replace("’", "'").replace("İ", "i").lower()
+    return (text if text.isascii() else _SPELLING.of_word(text)).replace("İ", "i").lower()
+
+
+def _readings_of(tokens: Iterable[Fused]) -> dict[str, Counter[Split]]:
+    seen: dict[str, Counter[Split]] = defaultdict(Counter)
+    for (token, words), count in Counter(tokens).items():
+        seen[plain(token)][tuple(map(plain, words))] += count
+    return seen
+
+
+def _spelled_out(seen: Mapping[str, Iterable[Split]]) -> list[Split]:
+    """The readings whose words are just the token's letters."""
+    return [words for token in seen for words in seen[token] if "".join(words) == token]
 
 
 def backwards(words: Split) -> Split:
@@ -107,8 +160,6 @@ def backwards(words: Split) -> Split:
 
 def _cased_like(token: str, spelled: str, words: Split) -> list[str]:
     """A word that stands in the token as it is keeps the token's own letters."""
-    if len(words) == 1:
-        return [token]
     cased, at = [], 0
     for word in words:
         start = spelled.find(word, at) if len(spelled) == len(token) else -1

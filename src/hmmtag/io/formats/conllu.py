@@ -295,14 +295,15 @@ def read_all_columns(sentence: Sentence) -> Sentence:
     return sentence
 
 
-def spaced_tokens(sentence: Sentence) -> list[tuple[str, bool]]:
-    """Each token, and whether a space follows. `# text` decides, where it spells the tokens."""
-    tokens = [(token.form, token.space_after) for token in surface_tokens(sentence)]
+def spaced_tokens(sentence: Sentence) -> list[SurfaceToken]:
+    """`# text` decides whether a space follows each, where it spells the tokens."""
+    tokens = surface_tokens(sentence)
     text, end, spaced = sentence.text or "", 0, []
-    for form, space_after in tokens:
-        start = text.find(form, end)
+    for token in tokens:
+        start = text.find(token.form, end)
         if start < 0 or text[end:start].strip():
             return tokens
-        end = start + len(form)
-        spaced.append((form, text[end].isspace() if end < len(text) else space_after))
+        end = start + len(token.form)
+        is_wrong = end < len(text) and text[end].isspace() != token.space_after
+        spaced.append(token._replace(space_after=not token.space_after) if is_wrong else token)
     return spaced

@@ -1,6 +1,7 @@
 """Writing CoNLL-U: into the lines that were read, or as new ones."""
 
 import json
+import unicodedata
 from functools import partial
 from itertools import starmap
 from typing import Any
@@ -53,13 +54,22 @@ _TAG = Rule(_as_tag, f"{CONTROLS} ")
 _MORPH = {UPOS: Rule(partial(_part_of_morph, 0), ALL), FEATS: Rule(partial(_part_of_morph, 1), ALL)}
 _AFTER_CONFIDENCE = Rule(_after_confidence, ALL)
 _GAP = Rule(lambda gap: gap if gap in ("\xa0", "\u2007", "\u202f") else " ", ALL)
-_SPACE_AFTER = ("_", "SpaceAfter=No")
+_ESCAPES = {" ": r"\s", "\t": r"\t", "\r": r"\r", "\n": r"\n"}
+
+
+def _spacing(gap: str) -> str:
+    """MISC for a token with this white space after it."""
+    escaped = "".join(_ESCAPES.get(space, f"\\u{ord(space):04X}") for space in gap)
+    return {"": "SpaceAfter=No", " ": "_"}.get(gap, f"SpacesAfter={escaped}")
 
 
 def write(block: Block, target: Target) -> bytes:
     with refusing(block, "conllu"):
         if block.conllu is None:
-            return _as_new_lines(block, target.column)
+            written = _as_new_lines(block, target.column)
+            if block.is_raw and not unicodedata.is_normalized("NFC", block.text):
+                return unicodedata.normalize("NFC", written.decode()).encode()
+            return written
         return _into_lines(block, target.column, block.conllu)
 
 
@@ -106,19 +116,23 @@ def _into_lines(block: Block, column: str | None, lines: Lines) -> bytes:
 def _as_new_lines(block: Block, column: str | None) -> bytes:
     """`# text` is made of the tokens. A multiword token gets a row before its words'."""
     block.locate()
-    tokens, parts, first_words = block.surfaces, block.of_each_word("parts"), block.first_words
-    sentence = block.sentence_of_word
+    surfaces, parts, first_words = block.surfaces, block.of_each_word("parts"), block.first_words
+    tokens, sentence, after = block.tokens_as_written, block.sentence_of_word, block.spaces_after
     number = np.arange(1, block.word_count + 1, dtype=np.int64) - first_words[sentence]
     following = np.arange(block.word_count) + parts  # the next token's first word
     is_last = following == first_words[sentence + 1]
-    gaps = Strings(tokens.text, tokens.ends, np.append(tokens.starts, 0)[following])
+    gaps = Strings(surfaces.text, surfaces.ends, np.append(surfaces.starts, 0)[following])
     has_gap = (gaps.starts < gaps.ends) & ~is_last
-    is_glued = np.where(is_last, block.of_each_sentence("runs_on")[sentence] > 0, ~has_gap)
-    misc = Labels((is_glued & (parts == 1)).astype(np.intc), _SPACE_AFTER)
+    last = np.flatnonzero(is_last)
+    gaps.starts[last], gaps.ends[last] = after.starts[sentence[last]], after.ends[sentence[last]]
+    spaces = gaps.as_labels()
+    token_misc = Labels(spaces.ids.copy(), (*map(_spacing, spaces.names), "_"))
+    is_unknown = (after.starts == after.ends) & (block.of_each_sentence("runs_on") == 0)
+    token_misc.ids[last[is_unknown[sentence[last]]]] = len(spaces.names)
+    misc = Labels(np.where(parts == 1, token_misc.ids, len(spaces.names)), token_misc.names)
 
     row: list[Any] = []
     if (parts > 1).any():
-        token_misc = Labels(is_glued.astype(np.intc), _SPACE_AFTER)
         row = [number, "-", number + parts - 1, "\t", tokens, "\t_" * 7 + "\t", token_misc, "\n"]
         row = [Field(part, where=parts > 1) for part in row]
     row += [number, "\t", Field(block.forms, _WORD)]
@@ -131,7 +145,7 @@ def _as_new_lines(block: Block, column: str | None) -> bytes:
         f"# sent_id = {SENTENCE_NUMBER}\n# text = ",
         EachWord(
             Field(tokens, where=parts > 0),
-            Field(gaps.as_labels(), _GAP, where=has_gap & (parts > 0)),
+            Field(spaces, _GAP, where=has_gap & (parts > 0)),
         ),
         "\n",
         _comments(block),

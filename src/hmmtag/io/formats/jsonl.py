@@ -151,7 +151,7 @@ _STRING = Rule(lambda character: as_json(character)[1:-1], f'{CONTROLS}"\\', by_
 def write(block: Block, target: Target) -> bytes:
     known, (starts, ends) = block.columns, block.offsets()
     has_others = any(name in known for name in ("lemma", "xpos", "feats"))
-    token: list[Any] = ['{"text": "', Field(block.forms, _STRING)]
+    token: list[Any] = ['{"text": "', Field(block.slices, _STRING)]
     for name in ("tag", "lemma", "upos", "xpos", "feats") if has_others else ("tag",):
         if name in known:
             token += [f'", "{name}": "', Field(known[name], _STRING)]

@@ -13,6 +13,8 @@ RELEASE = "2.17"
 _MOST_WORDS = 500_000
 # Except where that one is of a special genre or script, or thinly annotated.
 _USUAL = ("en_ewt", "nl_alpino", "no_bokmaal", "pt_bosque", "ru_syntagrus", "tr_boun", "zh_gsdsimp")
+_OTHER_NAMES = {"no_bokmaal": ("nb", "bokmål"), "no_nynorsk": ("nn", "nynorsk")}
+_A_SLIP = 0.82  # so alike, two names are one misspelt; Bengali and English are 0.6
 
 
 class Treebank(NamedTuple):
@@ -56,9 +58,12 @@ def find_treebank(name: str) -> Treebank:
     spelled = {
         each.lower(): each for t in treebanks() for each in (t.name, t.name.partition("-")[0])
     }
-    close = [spelled[each] for each in get_close_matches(name.lower(), spelled, 1)]
+    close = [spelled[each] for each in get_close_matches(name.lower(), spelled, 1, _A_SLIP)]
     hint = f"Did you mean {close[0]}? " if close else ""
-    raise OptionError(f"there is no treebank {name!r:.60}. {hint}hmmtag get --list shows them all.")
+    raise OptionError(
+        f"there is no treebank {name!r:.60} with text to train on. {hint}hmmtag get --list shows "
+        "them all. For a corpus of your own, use hmmtag train."
+    )
 
 
 def model_folder() -> Path:
@@ -71,4 +76,5 @@ def model_folder() -> Path:
 
 def _names(treebank: Treebank) -> list[str]:
     names = treebank.code, treebank.prefix, treebank.repository, treebank.name
-    return [name.lower() for name in (*names, treebank.name.partition("-")[0])]
+    others = _OTHER_NAMES.get(treebank.prefix, ())
+    return [name.lower() for name in (*names, *others, treebank.name.partition("-")[0])]

@@ -95,7 +95,9 @@ class WholeTextTagger(ContextualTagger):
         self._expansion = expander and expander.stage(upos.lexicon)
 
     def _splitter(self, by_line: bool) -> Splitter:
-        return (self._tokeniser.splitter if self._tokeniser else super()._splitter)(by_line)
+        if self._tokeniser is None:
+            return super()._splitter(by_line)
+        return self._tokeniser.splitter(by_line, self._hyphens)
 
     def _expand(self, block: Block) -> None:
         if self._expansion and block.of_each_sentence("is_cut").any():

@@ -1,8 +1,8 @@
 """From a treebank to a whole-text model."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import count, islice
+from collections.abc import Iterable, Iterator
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +13,7 @@ from hmmtag.core.counts import count_corpus
 from hmmtag.core.sentence import Sentence
 from hmmtag.errors import DataError
 from hmmtag.io.files import Paths
-from hmmtag.io.formats.conllu import read_all_columns, spaced_tokens, surface_tokens
+from hmmtag.io.formats.conllu import read_all_columns, spaced_tokens
 from hmmtag.io.reading import name_paths, read_sentences
 from hmmtag.models.contextual.model import ContextualModel
 from hmmtag.models.contextual.tagger import DEFAULT_BEAM
@@ -22,8 +22,8 @@ from hmmtag.models.contextual.tuning import Tuning
 from hmmtag.models.whole_text.lemmatiser import Analysis, Lemmatiser
 from hmmtag.models.whole_text.tagger import ColumnTagger, Parts, WholeTextTagger
 from hmmtag.pipeline.tagger import Tagger
-from hmmtag.tokenize.learned.tokeniser import Tokeniser, Tokens
-from hmmtag.tokenize.multiwords import Expander
+from hmmtag.tokenize.learned.tokeniser import Token, Tokeniser, Tokens
+from hmmtag.tokenize.multiwords import Expander, Fused
 from hmmtag.types import Progress
 
 _NEARLY_ALWAYS = 0.8
@@ -83,9 +83,10 @@ def train_on_sentences(
     report("Training the taggers", 3, 3)
     xpos_tagger, feats_tagger = columns_of(set(words), upos, xpos, feats)
     has_lemmas = any(row.lemma != "_" for row in words)
+    usual_upos = {row.form: row.upos for row, _ in reversed(Counter(words).most_common())}
     parts = Parts.of(
         tokeniser=tokeniser,
-        expander=Expander.learn(splits),
+        expander=Expander.learn(splits, usual_upos),
         xpos=xpos_tagger,
         feats=feats_tagger,
         lemmatiser=Lemmatiser.learn(lemma_pairs(words)) if has_lemmas else None,
@@ -106,19 +107,28 @@ def rows_of(sentence: Sentence) -> list[Row]:
 
 def _read(
     sentences: Iterable[Sentence],
-) -> tuple[list[list[Row]], list[Tokens], list[tuple[str, Sequence[str]]]]:
+) -> tuple[list[list[Row]], list[Tokens], list[Fused]]:
     """The words' rows; each sentence's tokens; and every token with its words."""
     rows: list[list[Row]] = []
     spaced: list[Tokens] = []
-    splits: list[tuple[str, Sequence[str]]] = []
+    splits: list[Fused] = []
     shared: dict[Row, Row] = {}  # most rows repeat, and a large treebank then fits in memory
+    tokens: dict[tuple[object, ...], tuple[Token, Fused]] = {}
     for sentence in sentences:
         rows.append([shared.setdefault(row, row) for row in rows_of(sentence)])
-        spaced.append(spaced_tokens(sentence))
-        forms = (row.form for row in rows[-1])
-        splits += [
-            (token.form, tuple(islice(forms, token.words))) for token in surface_tokens(sentence)
-        ]
+        spaced.append(own := [])
+        at = 0
+        for text, size, space_after in spaced_tokens(sentence):
+            parts = rows[-1][at : at + size]
+            if (key := (text, space_after, *parts)) not in tokens:
+                is_finite = any(
+                    "Mood=" in row.feats or "VerbForm=Fin" in row.feats for row in parts
+                )
+                fused = text, tuple(row.form for row in parts)
+                tokens[key] = Token(text, space_after, parts[0].upos, is_finite), fused
+            own.append(tokens[key][0])
+            splits.append(tokens[key][1])
+            at += size
     return rows, spaced, splits
 
 

@@ -28,3 +28,7 @@ cdef struct Characters:
 cdef int spell_plainly(
     const uint32_t* text, Py_ssize_t size, Buffer* buffer, Characters* out
 ) except -1 nogil
+
+
+cdef inline bint is_emoji(uint32_t code) noexcept nogil:
+    return 0x1F000 <= code < 0x1FB00 or 0x2600 <= code < 0x27C0 or 0x2B00 <= code < 0x2B60

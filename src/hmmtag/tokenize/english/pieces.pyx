@@ -10,7 +10,7 @@ from hmmtag.core.fingerprint cimport fingerprint_of
 from hmmtag.core.index cimport Index, Slot, find
 from hmmtag.core.memory cimport release, reserve
 from hmmtag.tokenize.english.characters cimport (
-    CASED, DIGIT, IN_WORD, LETTER, LOWER, MARK, NOT_LATIN, SPACE, UPPER, spell_plainly,
+    CASED, DIGIT, IN_WORD, LETTER, LOWER, MARK, NOT_LATIN, SPACE, UPPER, is_emoji, spell_plainly,
 )
 from hmmtag.tokenize.english.markup cimport CLOSING, ENTITY, NO_MARKUP, markup_at
 from hmmtag.tokenize.english.matching cimport any_of, past_kind
@@ -158,10 +158,6 @@ cdef Py_ssize_t before_missing_space(
 
 cdef inline bint is_superscript(uint32_t code) noexcept nogil:
     return code >= 0xB2 and (code in (0xB2, 0xB3, 0xB9, 0x2070) or 0x2074 <= code <= 0x2079)
-
-
-cdef inline bint is_emoji(uint32_t code) noexcept nogil:
-    return 0x1F000 <= code < 0x1FB00 or 0x2600 <= code < 0x27C0 or 0x2B00 <= code < 0x2B60
 
 
 @cython.final

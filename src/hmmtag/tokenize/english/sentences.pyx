@@ -130,11 +130,11 @@ cdef class EnglishSplitter(Splitter):
         cdef const Piece* piece = first
         cdef int english = self.context.english
         cdef int64_t start
+        cdef bint goes_on = stop < self.context.stop and stop.gap != NEW_PARAGRAPH
         cdef Sentence* sentence = self.open_sentence(
-            block, first.start, (stop - 1).end, stop - first
+            block, first.start, (stop - 1).end, stop.start if goes_on else -1, stop - first
         )
         sentence.paragraph_start = first.gap == NEW_PARAGRAPH
-        sentence.runs_on = stop < self.context.stop and stop.start == (stop - 1).end
         while piece < stop:
             start = piece.start
             piece += 1
@@ -144,15 +144,15 @@ cdef class EnglishSplitter(Splitter):
                 piece += 1
             if (piece - 1).end - start > LONGEST_WORD:
                 self.refuse_word(start)
-            block.add_word(start, (piece - 1).end)
+            self.add_word(block, start, (piece - 1).end)
         self.context.first = stop
         return 0
 
     cdef int refuse_word(self, int64_t start) except -1 with gil:
         self.count_lines(start)
         raise DataError(
-            f"the word at character {start:,} is over {LONGEST_WORD:,} characters long. "
-            "Is this text? If so, put spaces between its words."
+            f"the word at character {self.source_of(start):,} is over {LONGEST_WORD:,} "
+            "characters long. Is this text? If so, put spaces between its words."
         )
 
 

@@ -26,3 +26,5 @@ cdef struct Match:
 
 
 cdef Match shape_at(Characters text, Py_ssize_t start) noexcept nogil
+cdef Py_ssize_t address(Characters text, Py_ssize_t start) noexcept nogil
+cdef Py_ssize_t mention(Characters text, Py_ssize_t start) noexcept nogil

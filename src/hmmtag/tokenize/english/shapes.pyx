@@ -38,7 +38,7 @@ cdef Match shape_at(Characters text, Py_ssize_t start) noexcept nogil:
     cdef Py_ssize_t end
     if not text.kinds[start] & IN_WORD:
         return shape_from_mark(text, start)
-    if end := link(text, start) or mail_address(text, start) or site(text, start):
+    if end := address(text, start):
         return Match(end, AN_ADDRESS)
     if end := name(text, start):
         return Match(end, A_NAME)
@@ -87,6 +87,18 @@ def first_shape(str text not None):
     finally:
         discard(&source)
         release(&plain)
+
+
+cdef Py_ssize_t address(Characters text, Py_ssize_t start) noexcept nogil:
+    return link(text, start) or mail_address(text, start) or site(text, start)
+
+
+cdef Py_ssize_t mention(Characters text, Py_ssize_t start) noexcept nogil:
+    """An @name or a hashtag, from its mark."""
+    cdef Py_ssize_t end = start + 1
+    while end - start < 10 and (text.kinds[end] & DIGIT or text.plain[end] == c"_"):
+        end += 1
+    return past_word_or(text, end, b"", ANY_NUMBER) if is_letter(text, end) else 0
 
 
 cdef Py_ssize_t path(Characters text, Py_ssize_t end) noexcept nogil:
@@ -338,10 +350,8 @@ cdef Py_ssize_t marked_word(Characters text, Py_ssize_t start) noexcept nogil:
         end = any_of(text, start, b"`s")
         if end and not (in_word(text, end) or text.plain[end] == c"`"):
             return end
-    elif among(text, start, b"@#"):  # @names and hashtags
-        while end - start < 10 and (text.kinds[end] & DIGIT or text.plain[end] == c"_"):
-            end += 1
-        return past_word_or(text, end, b"", ANY_NUMBER) if is_letter(text, end) else 0
+    elif among(text, start, b"@#"):
+        return mention(text, start)
     elif text.plain[start] == c".":
         return (
             one_of(text, end, b"doc docx pdf txt", NO_LETTER_OR_DIGIT)

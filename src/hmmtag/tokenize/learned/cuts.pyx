@@ -4,7 +4,7 @@ cimport cython
 from libc.stdint cimport int64_t, uint32_t, uint64_t
 
 from hmmtag.core.block cimport Block, Sentence
-from hmmtag.core.fingerprint cimport empty_fingerprint, extended, is_letter, is_space
+from hmmtag.core.fingerprint cimport empty_fingerprint, extended, is_decimal, is_letter, is_space
 from hmmtag.core.index cimport Index, find
 from hmmtag.core.logistic cimport Features, Logistic
 from hmmtag.tokenize.english.markup cimport BLOCK_END, BLOCK_START, CLOSING, NO_MARKUP
@@ -23,6 +23,8 @@ cdef enum:
     LONGEST_MARKUP = 512  # characters
     WIDEST_GAP = 10_000  # more white space than this ends a paragraph
 
+# Against a mere cut. It is below 1 since ends are rare, and so more often missed than invented.
+cdef double END_ODDS = 0.6
 cdef Py_ssize_t most_characters = MAX_TOKEN_CHARACTERS
 
 
@@ -39,11 +41,11 @@ cdef class LearnedSplitter(Splitter):
 
     def __init__(
         self, Logistic classifier not None, Index abbreviations not None, bint cuts_plain_gaps,
-        bint by_line,
+        Gaps gaps not None, bint by_line, hyphens,
     ):
         self.classifier, self.abbreviations = classifier, abbreviations
-        self.cuts_plain_gaps, self.gaps = cuts_plain_gaps, Gaps.__new__(Gaps)
-        Splitter.__init__(self, by_line)
+        self.cuts_plain_gaps, self.gaps = cuts_plain_gaps, gaps
+        Splitter.__init__(self, by_line, hyphens)
 
     cdef int restart(self) except -1 nogil:
         self.kept, self.begin, self.paragraph_start = 0, 0, True
@@ -62,7 +64,7 @@ cdef class LearnedSplitter(Splitter):
             at += 1
         self.cut(end, final, block)
         self.count_lines(self.begin)
-        self.drop_before(self.kept)
+        self.drop_before(self.kept - 1)
         return 0
 
     cdef int cut(self, int64_t end, bint final, Block block) except -1 nogil:
@@ -72,7 +74,7 @@ cdef class LearnedSplitter(Splitter):
         self.gaps.find_pieces(self.at(self.kept), end - self.kept)
         cdef Piece* pieces = self.gaps.pieces
         cdef Py_ssize_t index, first = 0, count = self.gaps.count, last = count
-        cdef Open so_far = Open(0, 0, 0, 0, 0, 0)
+        cdef Open so_far = Open(0, 0, 0, 0, 0, 0, False)
         while first < count and self.kept + pieces[first].start < self.begin:
             first += 1
         if not final:  # the last pieces may yet grow, or turn out to be markup
@@ -99,6 +101,7 @@ cdef class LearnedSplitter(Splitter):
         cdef float shares[3]
         cdef Features features
         cdef int answer
+        cdef bint may_join = piece.gap != APART and so_far.pieces < LONGEST_WORD
         if index == self.gaps.count or so_far.words + 1 >= MOST_WORDS or (
             piece.start - self.gaps.pieces[first].start > MOST_CHARACTERS
         ):
@@ -109,20 +112,65 @@ cdef class LearnedSplitter(Splitter):
             return END
         if self.cuts_plain_gaps and self.gaps.is_plain_gap(piece):
             return CUT
-        if piece.gap == GLUED and self.is_abbreviation(extended(so_far.word, piece.key)):
+        if self.ends_in_any_language(piece, so_far):
+            return CUT if self.by_line else END
+        if self.parts_in_any_language(piece):
+            may_join = False
+        elif piece.gap == GLUED and self.is_abbreviation(extended(so_far.word, piece.key)):
             return JOIN
-        if so_far.pieces < LONGEST_WORD and self.is_inside_foreign_word(piece):
+        elif may_join and self.is_inside_foreign_word(piece):
             return JOIN
         self.gaps.find_features(piece, so_far, &features)
         self.classifier.predict(&features, found)
         shares[:] = [0, 0, 0]
         for answer in range(self.classifier.columns.class_count):
             shares[self.classifier.class_tags[answer]] = found[answer]
-        if shares[<int>JOIN] > 0.5 and piece.gap != APART and so_far.pieces < LONGEST_WORD:
+        if shares[<int>JOIN] > 0.5 and may_join:
             return JOIN
-        if self.by_line or self.is_abbreviation(so_far.word):
+        if self.by_line or self.is_abbreviation(so_far.word) or (
+            piece.gap == GLUED and (self.is_closing(piece) or self.is_opening(piece - 1))
+        ):
             return CUT
-        return END if shares[<int>END] > shares[<int>CUT] else CUT
+        return END if shares[<int>END] > END_ODDS * shares[<int>CUT] else CUT
+
+    cdef bint ends_in_any_language(self, const Piece* piece, const Open* so_far) noexcept nogil:
+        """After a script's own stop, which needs no space, or one that the treebank lacks."""
+        cdef const Piece* stop = piece - 1
+        if self.is_closing(piece) or not self.gaps.is_stop(stop) or self.first_of(stop) == "…":
+            return False
+        if piece.gap == GLUED:
+            return self.first_of(stop) > "?" and so_far.brackets <= 0 and not so_far.quotes
+        return self.is_unseen_stop(stop)
+
+    cdef bint parts_in_any_language(self, const Piece* piece) noexcept nogil:
+        """Around an address or an emoji, and between a word and the punctuation at its edge."""
+        cdef const Piece* left = piece - 1
+        if piece.is_whole or left.is_whole:
+            return True
+        if self.is_in_word(piece):
+            return self.is_opening(left) and not (left.gap == GLUED and self.is_in_word(left - 1)) or (
+                self.is_closing(left) and self.first_of(left) >= "、"
+            )
+        if piece[1].gap == GLUED and self.is_in_word(piece + 1) and self.first_of(piece) < "、":
+            return False
+        return self.is_in_word(left) and self.is_closing(piece) and (
+            self.first_of(piece) != "." or self.is_unseen_stop(piece)
+        )
+
+    cdef inline Py_UCS4 first_of(self, const Piece* piece) noexcept nogil:
+        return self.gaps.letters[piece.at] if piece.end else 0
+
+    cdef inline bint is_in_word(self, const Piece* piece) noexcept nogil:
+        return is_letter(self.first_of(piece)) or is_decimal(self.first_of(piece))
+
+    cdef inline bint is_opening(self, const Piece* piece) noexcept nogil:
+        return self.first_of(piece) in "([{«¿¡（「『"
+
+    cdef inline bint is_closing(self, const Piece* piece) noexcept nogil:
+        return self.first_of(piece) in ",;)]}»،؛、，）」』" or piece.end and self.gaps.is_stop(piece)
+
+    cdef inline bint is_unseen_stop(self, const Piece* stop) noexcept nogil:
+        return stop.word_class == 0 < self.gaps.word_classes.count
 
     cdef bint ends_at_markup(self, const Piece* first, const Piece* piece) noexcept nogil:
         cdef const Piece* before = piece - 1
@@ -153,13 +201,13 @@ cdef class LearnedSplitter(Splitter):
         cdef const Piece* pieces = self.gaps.pieces
         cdef Py_ssize_t index, start = pieces[first].start
         cdef Sentence* sentence = self.open_sentence(
-            block, self.kept + start, self.kept + pieces[end - 1].end, end - first
+            block, self.kept + start, self.kept + pieces[end - 1].end,
+            self.kept + pieces[end].start if end < self.gaps.count else -1, end - first,
         )
-        sentence.runs_on = end < self.gaps.count and pieces[end].gap == GLUED
         sentence.paragraph_start, self.paragraph_start = self.paragraph_start, False
         for index in range(first + 1, end + 1):
             if pieces[index].verdict != JOIN:
-                block.add_word(self.kept + start, self.kept + pieces[index - 1].end)
+                self.add_word(block, self.kept + start, self.kept + pieces[index - 1].end)
                 start = pieces[index].start
         return 0
 

@@ -1,34 +1,40 @@
 """The gaps of a paragraph, and their features.
 
-A *piece* is a run of cased letters, a run of digits, or any other character, with its marks. There
-is a gap before each piece but the first. Model files store fingerprints of the features, so a
-feature's number and meaning never change.
+A *piece* is a run of letters or of digits, an address, or any other character, with its marks. In a
+language that `cuts_letters`, as Japanese does, each letter without case is a piece. There is a gap
+before each piece but the first. Model files store fingerprints of the features, so a feature's
+number and meaning never change.
 """
 
 cimport cython
 from libc.stdint cimport int64_t
 
 from hmmtag.core.fingerprint cimport fingerprint_of, is_no_break_space
-from hmmtag.core.index cimport Index
+from hmmtag.core.index cimport find
 from hmmtag.core.logistic cimport Feature, add_feature
 from hmmtag.core.memory cimport release, reserve
 from hmmtag.core.text cimport append_str, discard
 from hmmtag.tokenize.english.characters cimport (
-    CASED, DIGIT, LETTER, MARK, SPACE, UPPER, Characters, spell_plainly,
+    CASED, DIGIT, LETTER, MARK, SPACE, UPPER, is_emoji, spell_plainly,
 )
 from hmmtag.tokenize.english.markup cimport CLOSING, NO_MARKUP, Markup, markup_at
+from hmmtag.tokenize.english.shapes cimport address, mention
 
 import numpy as np
 
 cdef enum:
-    MOST_FEATURES = 40
+    MOST_FEATURES = 56
 
 
 @cython.final
 cdef class Gaps:
-    def __init__(self, str text not None):
-        append_str(&self.own_text, text)
-        self.find_pieces(self.own_text.data, self.own_text.size)
+    def __init__(self, bint cuts_letters, Index word_classes not None):
+        self.cuts_letters, self.word_classes = cuts_letters, word_classes
+
+    def read(self, str text not None):
+        self.own_text.size = 0
+        append_str(&self.own_text, f" {text}")
+        self.find_pieces(self.own_text.data + 1, self.own_text.size - 1)
 
     def __dealloc__(self):
         discard(&self.own_text)
@@ -37,13 +43,16 @@ cdef class Gaps:
         release(&self.letter_buffer)
 
     cdef int find_pieces(self, const uint32_t* source, Py_ssize_t size) except -1 nogil:
+        """There must be a character before `source`."""
         cdef Characters text
-        cdef Py_ssize_t index, start = 0, end, at = 0, room = size + 2 * REACH + 1
-        cdef int gap = GLUED, run
+        cdef uint64_t key
+        cdef Py_ssize_t index, start = 0, end, whole, at = 0, room = size + 2 * REACH + 1
+        cdef int gap = GLUED
         cdef bint is_blank
         cdef Markup markup
         self.count = 0
-        spell_plainly(source, size, &self.plain_buffer, &text)
+        spell_plainly(source - 1, size + 1, &self.plain_buffer, &text)
+        text = Characters(text.plain + 1, text.kinds + 1)
         self.pieces = <Piece*>reserve(&self.piece_buffer, room * sizeof(Piece)) + <int>REACH
         self.letters = <uint32_t*>reserve(&self.letter_buffer, 2 * room * 4) + <int>REACH
         self.classes = self.letters + room
@@ -55,9 +64,11 @@ cdef class Gaps:
             if gap and self.count:
                 self.letters[at] = self.classes[at] = c" "
                 at += 1
-            run, end = CASED if text.kinds[start] & CASED else text.kinds[start] & DIGIT, start + 1
-            while text.kinds[end] & (run | MARK) or is_tied(source, end, size):
+            end = self.end_of_run(text, start)
+            while is_tied(source, end, size) or text.kinds[end] & MARK:
                 end += 1
+            whole = end if is_emoji(source[start]) else end_of_address(text, start, end)
+            end = max(end, whole)
             markup = markup_at(text, start)
             end = end if markup.role == NO_MARKUP else markup.end
             for index in range(start, end):
@@ -65,12 +76,14 @@ cdef class Gaps:
                     source[index] if text.kinds[index] & MARK else text.plain[index]
                 )
                 self.classes[at + index - start] = class_of(text, index)
+            key = fingerprint_of(self.letters + at, end - start)
             self.pieces[self.count] = Piece(
-                start, end, at, fingerprint_of(self.letters + at, end - start),
+                start, end, at, key,
                 extended(
                     extended(self.classes[at], self.classes[at + end - start - 1]),
-                    min(end - start, 5 if run == DIGIT else 3),
+                    min(end - start, 5 if text.kinds[start] & DIGIT else 3),
                 ),
+                max(find(self.word_classes.table, key).first, 0), whole > 0,
                 gap if self.count else GLUED, JOIN, markup.role,
             )
             self.count += 1
@@ -78,11 +91,23 @@ cdef class Gaps:
                 self.mark_footnote(self.pieces + self.count - 3)
             at, start, gap = at + end - start, end, GLUED
         for index in range(REACH):
-            self.pieces[-1 - index] = Piece(0, 0, 0, 0, 0, SPACED, JOIN, NO_MARKUP)
+            self.pieces[-1 - index] = Piece(0, 0, 0, 0, 0, 0, False, SPACED, JOIN, NO_MARKUP)
             self.pieces[self.count + index] = self.pieces[-1 - index]
             self.letters[-1 - index] = self.letters[at + index] = 0
             self.classes[-1 - index] = self.classes[at + index] = 0
         return 0
+
+    cdef Py_ssize_t end_of_run(self, Characters text, Py_ssize_t start) noexcept nogil:
+        cdef int run = CASED if text.kinds[start] & CASED else text.kinds[start] & DIGIT
+        cdef Py_ssize_t end = start + 1
+        if is_flag_letter(text.plain[start]):
+            return end + is_flag_letter(text.plain[end])
+        while text.kinds[end] & (run | MARK) or (
+            not (run or self.cuts_letters) and text.kinds[start] & text.kinds[end] & LETTER
+            and class_of(text, end) == class_of(text, start)
+        ):
+            end += 1
+        return end
 
     cdef void mark_footnote(self, Piece* opening) noexcept nogil:
         """The three pieces of [2] close the sentence whose stop they touch."""
@@ -99,9 +124,9 @@ cdef class Gaps:
         cdef int64_t[::1] verdicts = np.empty(count, np.int64)
         cdef uint64_t[::1] keys = np.empty(count * MOST_FEATURES, np.uint64)
         cdef unsigned char[::1] plain = np.empty(count, np.uint8)
-        cdef Open so_far = Open(0, 0, 0, 0, 0, 0)
+        cdef Open so_far = Open(0, 0, 0, 0, 0, 0, False)
         cdef Features features
-        if len(verdict_at) != self.own_text.size:
+        if len(verdict_at) != self.own_text.size - 1:
             raise ValueError("one verdict a character is needed")
         for gap in range(count):
             self.take(self.pieces + gap, &so_far)
@@ -120,6 +145,7 @@ cdef class Gaps:
         so_far.pieces += 1
         so_far.brackets += (letter in "([«（「『") - (letter in ")]»）」』")
         so_far.quotes ^= letter == '"'
+        so_far.has_verb |= piece.word_class & FINITE != 0
 
     cdef void find_features(
         self, const Piece* right, const Open* so_far, Features* features
@@ -174,20 +200,62 @@ cdef class Gaps:
         add(features, kind + 28, classes[0][1], so_far.brackets > 0, 2 * capital + so_far.quotes)
         add(features, kind + 29, classes[0][1], min(so_far.words, 3), 0)
         add(features, kind + 30, left.shape, r1, r2)
+        if right.gap == GLUED or self.word_classes.count == 0:
+            return
+        # What the words' usual tags say about a sentence's end.
+        cdef uint64_t t2 = (left - 1).word_class, t1 = left.word_class, u1 = right.word_class
+        cdef uint64_t u2 = right[1].word_class
+        cdef uint64_t verbs = so_far.has_verb | (u1 | u2 | right[2].word_class) & FINITE
+        add(features, kind + 31, t1, u1, capital)
+        add(features, kind + 32, t2, t1, u1)
+        add(features, kind + 33, t1, u1, u2)
+        add(features, kind + 34, t1, verbs, r1)
+        add(features, kind + 35, l1, u1, capital)
+        add(features, kind + 36, verbs, min(so_far.words, 24) // 3, 0)
+        add(features, kind + 37, verbs, u1, u2)
+        add(features, kind + 38, verbs, t1, classes[0][1])
+        add(features, kind + 39, u1 & LOWER_CASE, capital, classes[0][1])
+        add(features, kind + 40, u1, r2, 0)  # many languages put a particle second
+        add(features, kind + 41, verbs, r2, 0)
+        add(features, kind + 42, u1, letters[0][1], 0)
+        add(features, kind + 43, t1, letters[0][2], 0)
+        add(features, kind + 44, l2_shape, l1, 0)
+        cdef const uint32_t* end = self.letters + after + right.end - right.start
+        add(features, kind + 45, letters[0][1], (end - 1)[0], 0)
+        add(features, kind + 46, (end - 2)[0], (end - 1)[0], so_far.has_verb)
+
+    def key_of_word(self, str word):
+        """What `Open.word` is after its last piece."""
+        cdef Open so_far = Open(0, 0, 0, 0, 0, 0, False)
+        cdef Py_ssize_t index
+        self.read(word)
+        for index in range(self.count):
+            self.take(self.pieces + index, &so_far)
+        return so_far.word
+
+    def key_of_piece(self, str word):
+        """None unless the word is one piece."""
+        self.read(word)
+        return self.pieces[0].key if self.count == 1 else None
 
 
-def index_of_words(words):
-    """By the key that `Open.word` has after each one's last piece."""
-    cdef Index keys = Index.__new__(Index)
-    cdef Gaps gaps
-    cdef Open so_far
-    cdef Py_ssize_t index
-    for word in words:
-        gaps, so_far = Gaps(word), Open(0, 0, 0, 0, 0, 0)
-        for index in range(gaps.count):
-            gaps.take(gaps.pieces + index, &so_far)
-        keys.claim(so_far.word)
-    return keys
+cdef Py_ssize_t end_of_address(Characters text, Py_ssize_t start, Py_ssize_t run) noexcept nogil:
+    """Of a link, a mail address or a mention, whose first piece ends at `run`; or else 0."""
+    cdef bint is_mention = text.plain[start] in b"@#"
+    if text.kinds[start - 1] & (CASED | DIGIT) or not (
+        is_mention or text.kinds[start] & (CASED | DIGIT) and text.plain[run] != c" "
+        and not text.kinds[run + 1] & SPACE
+    ):
+        return 0
+    cdef Py_ssize_t end = mention(text, start) if is_mention else address(text, start)
+    for run in range(start + 1, end):  # Japanese goes on without a space
+        if text.kinds[run] & (LETTER | CASED) == LETTER and text.kinds[run - 1] & (CASED | DIGIT):
+            return run
+    return end
+
+
+cdef inline bint is_flag_letter(uint32_t code) noexcept nogil:
+    return 0x1F1E6 <= code < 0x1F200
 
 
 cdef inline void add(
