@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from hmmtag.errors import HmmtagError, HmmtagWarning
 from hmmtag.pickles import alias_moved_modules as _alias_moved_modules
-from hmmtag.types import TagPath, Token, Word
+from hmmtag.types import Match, TagPath, Token, Word
 
 if TYPE_CHECKING:
     from hmmtag.evaluation.comparison import compare
@@ -28,6 +28,7 @@ __all__ = [
     "HMM",
     "HmmtagError",
     "HmmtagWarning",
+    "Match",
     "TagPath",
     "Tagger",
     "Token",

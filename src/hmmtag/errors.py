@@ -13,9 +13,9 @@ def shown(text: object) -> str:
     return repr(f"{text[:40]}…" if isinstance(text, str) and len(text) > 40 else text)
 
 
-def listed(names: Sequence[str]) -> str:
-    more = f" and {len(names) - 12:,} more" if len(names) > 12 else ""
-    return ", ".join(map(shown, names[:12])) + more
+def listed(names: Sequence[str], most: int = 12) -> str:
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(map(shown, names[:most])) + more
 
 
 def abridged(message: str) -> str:

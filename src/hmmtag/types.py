@@ -32,6 +32,17 @@ class Word(NamedTuple):
     end: int
 
 
+class Match(NamedTuple):
+    """Words that fit a pattern: `text == texts[row][start:end]`."""
+
+    row: int
+    sentence: int  # counted from 0 in its text
+    text: str
+    lemma: str | None  # its words' lemmas, with spaces between
+    start: int
+    end: int
+
+
 class TagPath(NamedTuple):
     """One tagging of a sentence, with the natural logarithm of P(tags, words)."""
 

@@ -9,11 +9,14 @@ import click
 
 from hmmtag.cli.files import READ
 from hmmtag.core.sentence import Sentence
+from hmmtag.errors import OptionError
 from hmmtag.io.files import find_files
 from hmmtag.io.formats.conllu import conllu_column
 from hmmtag.io.formats.registry import INPUT_FORMATS
 from hmmtag.io.reading import Corpus, ReadOptions, column_name, name_paths, read_sentences
 from hmmtag.pipeline.tagger import Tagger, new_splitter, reads_symbols
+
+_FOR_TABLES = ("columns", "jsonl", "text", "lines")  # what the table is, or its texts
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,13 @@ class Inputs:
             return self
         splitter = functools.partial(new_splitter, tagger)
         return replace(self, options=replace(self.options, symbols=symbols, splitter=splitter))
+
+    def with_texts_in(self, text_column: str | None) -> "Inputs":
+        if text_column is not None and self.options.format not in (None, *_FOR_TABLES):
+            raise OptionError(
+                f"with --text-column, --input-format is one of {', '.join(_FOR_TABLES)}"
+            )
+        return replace(self, options=replace(self.options, text_column=text_column))
 
     def corpus(self) -> Corpus:
         return Corpus(find_files(self.paths), self.options, str(self))

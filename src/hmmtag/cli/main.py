@@ -16,7 +16,7 @@ from hmmtag.errors import HmmtagError, HmmtagWarning, OptionError
 
 # Each is a module of this package with a click command named `command`.
 COMMANDS = (
-    *("tag", "train", "eval", "compare", "learn", "score"),
+    *("tag", "find", "train", "eval", "compare", "learn", "score"),
     *("sample", "explain", "stats", "tags", "convert", "info", "get"),
 )
 
@@ -55,6 +55,7 @@ def main() -> NoReturn:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     warnings.simplefilter("always", HmmtagWarning)
     warnings.showwarning = lambda message, *_, **__: _say(f"warning: {message}")
+    failure = 2 if sys.argv[1:2] == ["find"] else 1  # as for grep, whose 1 means no match
     try:
         status = program.main(prog_name="hmmtag", standalone_mode=False)
         sys.stdout.flush()
@@ -65,16 +66,16 @@ def main() -> NoReturn:
         status = 130
     except HmmtagError as error:
         _say(f"error: {error}")
-        status = 2 if isinstance(error, OptionError) else 1
+        status = 2 if isinstance(error, OptionError) else failure
     except MemoryError:
         _say("error: out of memory")
-        status = 1
+        status = failure
     except OSError as error:
         if not isinstance(error, BrokenPipeError):
             _say(f"error: {error.filename or 'standard output'}: {error.strerror or error}")
         # Python flushes stdout once more on exit, and would complain again.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        status = 0 if isinstance(error, BrokenPipeError) else 1
+        status = 0 if isinstance(error, BrokenPipeError) else failure
     gc.freeze()  # or Python would look for cycles in the whole model as it exits
     sys.exit(status or 0)
 

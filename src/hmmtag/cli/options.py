@@ -36,6 +36,11 @@ def write_text(path: str, content: str) -> None:
 lexicon_option = reads(
     "--lexicon", "Restrict words to given tags: a word and its tags on each line."
 )
+text_column_option = click.option(
+    "--text-column",
+    metavar="NAME",
+    help="The input is a table (CSV, TSV, JSON Lines or Parquet) with its texts in this column.",
+)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of tables.")
 scheduler_option = click.option(
     "--scheduler",
@@ -63,8 +68,13 @@ model_output_option = click.option(
 )
 
 
-def model_option(function: Callable[..., None]) -> Callable[..., None]:
-    """Add -m and --beam to a command, which gets them as `model: str` and `beam: float | None`."""
+def model_option(
+    function: Callable[..., None], default: str | None = "en-penn", usual: str = "en-penn"
+) -> Callable[..., None]:
+    """Add -m and --beam to a command, which gets them as `model` and `beam: float | None`.
+
+    A command that chooses its own model has no `default`, and says which in `usual`.
+    """
     function = click.option(
         "--beam",
         type=float,
@@ -74,11 +84,11 @@ def model_option(function: Callable[..., None]) -> Callable[..., None]:
     return click.option(
         "-m",
         "--model",
-        default="en-penn",
+        default=default,
         type=MODEL,
         metavar="MODEL",
-        help="en-penn (the default), en-upos, en, a name given to get, a model "
-        "file or JSON tables.",
+        help="en-penn, en-upos, en, a name given to get, a model file or JSON tables.  "
+        f"[default: {usual}]",
     )(function)
 
 

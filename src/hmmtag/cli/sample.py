@@ -65,3 +65,4 @@ def command(
             block.columns["tag"] = Labels.of(map(_TAG, chain.from_iterable(drawn)))
             block.sentences_before, done = done, done + len(drawn)
             written.append(write(block, target))
+        written.finish(format, Heading())

@@ -1,7 +1,7 @@
 """`hmmtag tag`: add part-of-speech tags to text."""
 
 import gc
-from dataclasses import replace
+from functools import partial
 
 import click
 
@@ -14,26 +14,71 @@ from hmmtag.cli.options import (
     progress_beside,
     restricted,
     scheduler_option,
+    text_column_option,
 )
 from hmmtag.core.limits import MAX_BEST_PATHS
-from hmmtag.errors import OptionError
+from hmmtag.errors import OptionError, shown
 from hmmtag.io.formats.registry import OUTPUT_FORMATS
+from hmmtag.io.source import FIELD_NAMES
 from hmmtag.models.loading import open_model
 from hmmtag.models.markov.tagger import DECODERS, as_hmm
-from hmmtag.pipeline.job import plan_job
+from hmmtag.pipeline.job import OutputOptions, plan_job
 from hmmtag.pipeline.tagger import Request
 
-_FOR_TABLES = ("columns", "jsonl", "text", "lines")  # what the table is, or its texts
+
+def _names(
+    context: click.Context, option: click.Parameter, given: str | None
+) -> tuple[str, ...] | None:
+    if given is None:
+        return None
+    if not (names := tuple(given.replace(",", " ").split())):
+        raise click.BadParameter("name at least one, with commas between.")
+    return names
+
+
+def _fields(context: click.Context, option: click.Parameter, given: str | None) -> tuple[str, ...]:
+    names = _names(context, option, given) or ()
+    for name in names:
+        if name not in FIELD_NAMES:
+            raise click.BadParameter(f"{shown(name)} is not one of {', '.join(FIELD_NAMES)}.")
+        if names.count(name) > 1:
+            raise click.BadParameter(f"{name} is named twice.")
+    return names
+
+
+def _separator(context: click.Context, option: click.Parameter, given: str | None) -> str | None:
+    if given is not None and (given.split() != [given] or not given.isprintable()):
+        raise click.BadParameter("it cannot be white space. For tabs, use --output-format columns.")
+    return given
 
 
 @click.command("tag", cls=FileCommand)
 @input_options
-@model_option
+@partial(model_option, default=None, usual="en-penn; with --per-row, en")
 @output_options([name for name in OUTPUT_FORMATS if name not in ("text", "tokens")])
 @click.option(
-    "--text-column",
-    metavar="NAME",
-    help="The input is a table (CSV, TSV, JSON Lines or Parquet) with its texts in this column.",
+    "--fields",
+    metavar="NAMES",
+    callback=_fields,
+    help=f"The columns to write, in order, with commas between: {', '.join(FIELD_NAMES)}.",
+)
+@click.option(
+    "--separator",
+    metavar="SIGN",
+    callback=_separator,
+    help="Between a word and its tag, such as _ for word_TAG.",
+)
+@text_column_option
+@click.option(
+    "--per-row",
+    is_flag=True,
+    help="Keep the table's rows, and add each text's lemmas and counts of words and tags.",
+)
+@click.option(
+    "--keep",
+    metavar="TAGS",
+    callback=_names,
+    help="With --per-row, only the lemmas of these tags, such as NOUN,ADJ.",
 )
 @lexicon_option
 @click.option("--confidence", is_flag=True, help="Add how likely each tag is to be right.")
@@ -61,11 +106,15 @@ _FOR_TABLES = ("columns", "jsonl", "text", "lines")  # what the table is, or its
 @scheduler_option
 def command(
     inputs: Inputs,
-    model: str,
+    model: str | None,
     beam: float | None,
     output_format: str | None,
     output: str | None,
+    fields: tuple[str, ...],
+    separator: str | None,
     text_column: str | None,
+    per_row: bool,
+    keep: tuple[str, ...] | None,
     lexicon: str | None,
     confidence: bool,
     nbest: int | None,
@@ -83,18 +132,35 @@ def command(
     Example:
       echo "Time flies." | hmmtag tag
       hmmtag tag reviews.csv --text-column review -o words.csv
+      hmmtag tag edition.xml -m en -o tagged.xml
       hmmtag tag news/ -m en-upos -o tagged/ --output-format conllu --jobs 4
     """
-    if text_column is not None and inputs.options.format not in (None, *_FOR_TABLES):
-        raise OptionError(f"with --text-column, --input-format is one of {', '.join(_FOR_TABLES)}")
+    inputs = inputs.with_texts_in(text_column)
+    if keep and not per_row:
+        raise OptionError("--keep chooses the lemmas of --per-row. Add --per-row.")
+    if per_row and text_column is None:
+        raise OptionError("--per-row is for a table. Name its texts' column with --text-column.")
+    if per_row and (fields or separator or confidence or nbest):
+        raise OptionError(
+            "--per-row has no columns for single words. "
+            "Leave out --fields, --separator, --confidence and --nbest."
+        )
+    if confidence and fields and "confidence" not in fields:
+        fields += ("confidence",)
+    confidence |= "confidence" in fields
+    if model is None:
+        model = "en" if per_row else "en-penn"
     tagger = restricted(open_model(model, beam), lexicon, inputs.options.encoding)
     flags = {"--confidence": confidence, "--nbest": nbest, "--decode": decode != "viterbi"}
     for flag in filter(flags.get, flags):
         as_hmm(tagger, flag)
     request = Request(("confidence",) * confidence, decode, nbest)
-    options = replace(inputs.for_tagger(tagger).options, text_column=text_column)
+    options, wanted = (
+        inputs.for_tagger(tagger).options,
+        OutputOptions(fields, separator, per_row, keep),
+    )
     job, routes = plan_job(
-        inputs.paths, output, options, output_format, tagger=tagger, request=request
+        inputs.paths, output, options, output_format, tagger=tagger, request=request, wanted=wanted
     )
     check_routes(routes)
     gc.freeze()  # or the collector would walk the whole model again and again

@@ -37,7 +37,7 @@ class Block:
 
     # What the input held besides, which only a writer looks into.
     fields: list[dict[str, Any] | None] | None  # [sentences] as in Sentence
-    markup: list[dict[int, list[str]] | None] | None
+    markup: Any  # [sentences] as in Sentence; or from XML, the `Markup` that was read
     conllu: Any  # the `Lines` that were read
     table: Any  # the `TextRows` that `rows` count in
 
@@ -53,12 +53,18 @@ class Block:
         """The words and text of a `Sentence`."""
     def start_paragraph(self) -> None:
         """At the first sentence."""
+    def set_lines(self, lines: Ints) -> None:
+        """Each word's, where the line breaks of the text do not tell it."""
+    def take(self, sentences: Ints) -> Block:
+        """Those sentences and their words, without any columns."""
     def spell(self, spelling: Spelling | None) -> None:
         """Make the tokens that models read, unless that has been done."""
     def locate(self) -> None:
         """Find the words in their texts. A text that does not spell them is made from them."""
     def offsets(self) -> tuple[Ints, Ints]:
         """Where each word's token starts and ends in the input."""
+    def lines(self) -> Ints:
+        """The line of the input that each word is on."""
     def find(self, index: Index) -> Ids:
         """What the index has for each token, or -1."""
     def fingerprints(self) -> NDArray[np.uint64]: ...

@@ -118,6 +118,28 @@ cdef class Block:
         if self.sentence_count:
             self.sentences.paragraph_start = True
 
+    def set_lines(self, const int64_t[:] lines):
+        cdef Py_ssize_t index
+        for index in range(min(self.word_count, len(lines))):
+            self.words[index].line = lines[index]
+        for index in range(self.sentence_count):
+            if self.starts[index] < self.word_count:
+                self.sentences[index].line = self.words[self.starts[index]].line
+
+    def take(self, const int64_t[:] sentences):
+        cdef Block part = Block()
+        cdef Py_ssize_t index, first, count
+        append(&part.characters, Text(self.characters.data, self.characters.size))
+        for index in range(len(sentences)):
+            if not 0 <= sentences[index] < self.sentence_count:
+                raise IndexError(sentences[index])
+            first = self.starts[sentences[index]]
+            count = self.starts[sentences[index] + 1] - first
+            part.open_sentence(Text(&SPACE, 0), count)[0] = self.sentences[sentences[index]]
+            memcpy(part.words + part.word_count, self.words + first, count * sizeof(Word))
+            part.word_count = part.starts[index + 1] = part.word_count + count
+        return part
+
     # Stages that need no model.
 
     def spell(self, spelling):
@@ -216,6 +238,19 @@ cdef class Block:
         starts, ends = self.of_each_word("surface_start"), self.of_each_word("surface_end")
         return starts + shifts, ends + shifts
 
+    def lines(self):
+        cdef int64_t[::1] lines = np.empty(self.word_count, np.int64)
+        cdef Py_ssize_t index, word, at, line
+        with nogil:
+            for index in range(self.sentence_count):
+                line, at = self.sentences[index].line, self.sentences[index].text.start
+                for word in range(self.starts[index], self.starts[index + 1]):
+                    while self.sentences[index].is_located and at < self.words[word].surface.start:
+                        line += self.characters.data[at] == c"\n"
+                        at += 1
+                    lines[word] = self.words[word].line or line
+        return np.asarray(lines)
+
     def fingerprints(self):
         cdef uint64_t[::1] result = np.empty(self.spelled_count, dtype=np.uint64)
         cdef Py_ssize_t index
@@ -233,13 +268,9 @@ cdef class Block:
     def error(self, Py_ssize_t word, cause):
         if not 0 <= word < self.word_count:
             raise IndexError(word)
-        cdef const Sentence* sentence = self.sentences + <Py_ssize_t>self.sentence_of_word[word]
         if self.table is not None:
-            return self.table.error(sentence.row, cause)
-        line = self.words[word].line or sentence.line
-        if sentence.is_located and not self.words[word].line:
-            line += self.text.count("\n", sentence.text.start, self.words[word].surface.start)
-        return DataError(cause, self.source, line if self.source else None)
+            return self.table.error(self.sentences[self.sentence_of_word[word]].row, cause)
+        return DataError(cause, self.source, int(self.lines()[word]) if self.source else None)
 
 
 # The fields of the structs, in order.

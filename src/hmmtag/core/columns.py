@@ -4,9 +4,10 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hmmtag.core.arrays import Ids, Ints
-from hmmtag.core.text import distinct, substrings
+from hmmtag.core.text import concatenated, distinct, substrings
 
 
 @dataclass(slots=True)
@@ -38,6 +39,22 @@ class Strings:
     def tolist(self) -> list[str]:
         return substrings(self.text, self.starts, self.ends)
 
+    def joined(self, separator: str, where: NDArray[np.bool_] | bool = True) -> "Strings":
+        """The same strings side by side in a new text, with the separator before those `where`."""
+        lengths = self.ends - self.starts
+        ends = np.cumsum(lengths + where)
+        starts = ends - lengths
+        return Strings(
+            concatenated(self.text, self.starts, self.ends, starts, separator), starts, ends
+        )
+
+    def runs(self, firsts: Ints, ends: Ints) -> "Strings":
+        """The text from each first string to the one before its end. A run may be empty."""
+        starts = np.append(self.starts, 0)[firsts]
+        return Strings(
+            self.text, starts, np.where(firsts < ends, np.append(0, self.ends)[ends], starts)
+        )
+
     def as_labels(self) -> "Labels":
         return Labels(*distinct(self.text, self.starts, self.ends))
 
@@ -68,6 +85,9 @@ class Labels:
     def tolist(self) -> list[str]:
         names = self.names
         return [names[index] for index in self.ids.tolist()]
+
+    def as_strings(self) -> Strings:
+        return Strings.of(self.names).take(self.ids)
 
     def renamed(self, rename: Callable[[str], str]) -> "Labels":
         """Names that become the same are made one."""

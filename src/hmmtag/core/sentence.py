@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from hmmtag.core.block import Block
-from hmmtag.core.columns import Labels
+from hmmtag.core.columns import Labels, Strings
 from hmmtag.errors import DataError
 
 
@@ -35,6 +35,7 @@ class Sentence:
     rows: str | None = None  # its lines of CoNLL-U, with the usual ten columns first
     fields: dict[str, Any] | None = None  # a JSON object's other keys
     markup: dict[int, list[str]] | None = None  # lines, by the word that they stand before
+    further: dict[str, list[str]] | None = None  # its own columns, if `Reading.keeps_columns`
 
     def line_of(self, index: int) -> int:
         """The end of the sentence, one past its last word, is on that word's line."""
@@ -51,13 +52,17 @@ class Sentence:
 
 
 def as_blocks(sentences: Iterable[Sentence]) -> Iterator[Block]:
-    """For sentences of one source: a block for each run of them with tags, or without."""
-    for has_tags, run in groupby(sentences, lambda sentence: sentence.tags is not None):
+    """For sentences of one source: a block for each run of them that have the same columns."""
+    runs = groupby(sentences, lambda each: (each.tags is not None, *(each.further or ())))
+    for (has_tags, *further), run in runs:
         block, own = Block(), list(run)
         for sentence in own:
             block.add_sentence(sentence)
         if has_tags:
             block.columns["tag"] = Labels.of(tag for each in own for tag in each.tags or ())
+        for name in further:
+            values = [value for each in own for value in (each.further or {})[name]]
+            block.columns[name] = (Strings if name == "lemma" else Labels).of(values)
         if any(each.fields for each in own):
             block.fields = [each.fields for each in own]
         if any(each.markup for each in own):

@@ -71,6 +71,32 @@ def substrings(str text not None, const int64_t[:] starts, const int64_t[:] ends
     ]
 
 
+def concatenated(
+    str text not None, const int64_t[:] starts, const int64_t[:] ends, const int64_t[:] places,
+    Py_UCS4 filler,
+):
+    """A text that has each substring at its place, and the filler between. The places rise."""
+    cdef CodePoints result = CodePoints(NULL, 0, 0)
+    cdef int kind = PyUnicode_KIND(text)
+    cdef const void* data = PyUnicode_DATA(text)
+    cdef Py_ssize_t index, at, start, gap, size, length = len(text)
+    cdef uint32_t* out = room_for(&result, 0)
+    try:
+        with nogil:
+            for index in range(min(starts.shape[0], ends.shape[0], places.shape[0])):
+                start, gap = max(starts[index], 0), max(places[index] - result.size, 0)
+                size = max(min(ends[index], length) - start, 0)
+                out = room_for(&result, gap + size)
+                for at in range(gap):
+                    out[at] = filler
+                for at in range(size):
+                    out[gap + at] = character_at(kind, data, start + at)
+                result.size += gap + size
+        return as_str(Text(result.data, result.size))
+    finally:
+        discard(&result)
+
+
 def distinct(str text not None, const int64_t[:] starts, const int64_t[:] ends):
     """(each substring's place among the distinct ones, those in the order that they come)"""
     cdef int[::1] ids = np.empty(min(len(starts), len(ends)), np.intc)

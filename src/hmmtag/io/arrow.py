@@ -22,10 +22,10 @@ __all__ = ["pa"]  # other modules take it from here, and so get the message that
 
 _BATCH_TEXTS = 1024
 _TAG = pa.dictionary(pa.int32(), pa.string())
-COLUMN_TYPES = {
+COLUMN_TYPES = {  # any other is a count
     **{"sentence": pa.int32(), "word": pa.string(), "tag": _TAG},
-    **{"start": pa.int64(), "end": pa.int64(), "lemma": pa.string()},
     **{"upos": _TAG, "xpos": _TAG, "feats": _TAG, "confidence": pa.float64()},
+    **dict.fromkeys(("lemma", "file", "left", "match", "right", "lemmas"), pa.string()),
 }
 
 
@@ -74,13 +74,14 @@ def as_strings(array: Any) -> Strings:
 def record_batch(block: Block) -> Any:
     """What `tag_table` gives for a block."""
     rows = block.of_each_sentence("row")[block.sentence_of_word]
-    return pa.RecordBatch.from_pydict({"row": as_array(rows), **word_arrays(block)})
+    return pa.RecordBatch.from_pydict({"row": as_array(rows), **as_arrays(word_table(block))})
 
 
-def word_arrays(block: Block) -> dict[str, Any]:
-    table = word_table(block)
-    table["sentence"] = table["sentence"].astype(np.int32)
-    return {name: as_array(column) for name, column in table.items()}
+def as_arrays(columns: dict[str, Any]) -> dict[str, Any]:
+    return {
+        name: as_array(column.astype(np.int32) if name == "sentence" else column)
+        for name, column in columns.items()
+    }
 
 
 def as_array(column: Any) -> Any:

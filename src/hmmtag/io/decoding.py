@@ -5,6 +5,7 @@ cells. An empty chunk is a pause in live input.
 """
 
 import codecs
+import contextlib
 import re
 from collections.abc import Iterable, Iterator
 from itertools import chain
@@ -19,6 +20,7 @@ _MARKED = ("utf-32-le", "utf-32-be", "utf-8", "utf-16-le", "utf-16-be")
 # CR CR LF is what a second conversion to Windows line ends leaves.
 _LINE_END = lazy_regex(r"\r(?:\r?\n)?")
 _LINE = lazy_regex(r"[^\r\n]*(?:\r{0,2}\n|\r)")
+_DECLARED = lazy_regex(rb"""<\?xml\s[^>]*encoding\s*=\s*["']([\w.-]+)""")
 _EBCDIC = ["cp037", "cp273", "cp424", "cp500", "cp875", "cp1026", "cp1140"]
 _IF_RAW = " If this is raw text, use --input-format text."
 _CUT_AT_END = (
@@ -107,7 +109,16 @@ def _choose_encoding(start: bytes, named: str | None) -> str:
     even, odd = start[0:4096:2].count(0), start[1:4096:2].count(0)
     if named or (max(even, odd) > max(4 * min(even, odd), min(len(start), 4096) // 40, 1)):
         return "utf-16-be" if even > odd else "utf-16-le"
-    return "utf-8"
+    return _declared_encoding(start) or "utf-8"
+
+
+def _declared_encoding(start: bytes) -> str | None:
+    """XML's own. Converted files often keep their old declaration, so plain UTF-8 overrules it."""
+    if (found := _DECLARED.match(start)) and start.decode(errors="ignore").isascii():
+        with contextlib.suppress(LookupError, ValueError):
+            if "<?".encode(name := found[1].decode()) == b"<?":
+                return name
+    return None
 
 
 def _undecodable(

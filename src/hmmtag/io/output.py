@@ -9,15 +9,15 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 
-from hmmtag.errors import DataError, OptionError, listed, notice, shown
+from hmmtag.errors import DataError, OptionError, listed, notice
 from hmmtag.io.atomic import reporting_failure, write_atomically
 from hmmtag.io.files import COMPRESSIONS, InputFile
-from hmmtag.io.formats.records import csv_cell
+from hmmtag.io.formats.records import header_row
 from hmmtag.io.formats.registry import FORMATS, OUTPUT_FORMATS
-from hmmtag.io.source import SENTENCE_NUMBER, WORD_COLUMNS, lazy_regex
+from hmmtag.io.source import SENTENCE_NUMBER, WORD_COLUMNS, kept_apart, lazy_regex
 from hmmtag.types import StrPath
 
-_UNSUPPORTED_SUFFIXES = (".json", ".xls", ".xlsx", ".ods", ".feather", ".arrow", ".pq", ".xml")
+_UNSUPPORTED_SUFFIXES = (".json", ".xls", ".xlsx", ".ods", ".feather", ".arrow", ".pq")
 _SENT_ID = lazy_regex(rb"^(#[ \t]*sent_id[ \t]*=[ \t]*)(.*)$", re.MULTILINE)
 
 
@@ -52,28 +52,27 @@ def _opened(path: str | None) -> Iterator[BinaryIO]:
 
 
 class Heading(NamedTuple):
-    """The columns of a table with a row a word."""
+    """What stands above one input's words: the columns of a table, or the tag of a text."""
 
     source: str = ""
     cites_source: bool = False  # the first column names the input file
-    further: Sequence[str] = ()  # what the model and --confidence add
+    ours: Sequence[str] = WORD_COLUMNS
     others: Sequence[str] = ()  # the input's own
     other_types: Sequence[Any] = ()  # theirs, for Arrow
+    is_shown: bool = False  # even in the columns format, whose words have no header
+    is_one_text: bool = False  # not a table of them
+    keeps_markup: bool = False  # the input's own, which needs none of ours around it
 
     @property
     def names(self) -> list[str]:
-        own = ["source"] * self.cites_source + [*WORD_COLUMNS, *self.further]
-        for name in self.others:
-            if name in own:
-                cause = f"the output has a column {shown(name)} of its own. Rename this table's."
-                raise DataError(f"{cause} Or write .jsonl.", self.source)
-        return [*own[: self.cites_source], *self.others, *own[self.cites_source :]]
+        source = ["source"] * self.cites_source
+        return [*source, *kept_apart(self.others, [*source, *self.ours]), *self.ours]
 
     @property
     def schema(self) -> Any:
         from hmmtag.io.arrow import COLUMN_TYPES, pa
 
-        own = [COLUMN_TYPES[name] for name in (*WORD_COLUMNS, *self.further)]
+        own = [COLUMN_TYPES.get(name, pa.int64()) for name in self.ours]
         types = ["string"] * self.cites_source + [*self.other_types, *own]
         return pa.schema(zip(self.names, types, strict=True))
 
@@ -83,6 +82,9 @@ class Heading(NamedTuple):
             cause = f"its other columns are {listed(later.others)}, not {listed(self.others)}"
         elif format == "parquet" and later.schema != self.schema:
             cause = "its columns have other types"
+        elif format == "xml" and (self.keeps_markup or later.keeps_markup):
+            cause = "an XML document cannot share a file with other text"
+            raise DataError(f"{cause}. Write a file each: -o DIR/", later.source)
         else:
             return
         raise DataError(f"{cause} as in {self.source}. Write a file each: -o DIR/", later.source)
@@ -128,6 +130,7 @@ class Output(contextlib.ExitStack):
         self._ids = _SentenceIds(id_prefix, joins_files)
         self._format: str | None = None
         self._heading, self._is_empty = Heading(), True
+        self._end_of_text = self._end_of_file = b""
 
     def open_in_folder(self, route: "Route") -> None:
         with reporting_failure(path := str(route.output)):
@@ -136,9 +139,21 @@ class Output(contextlib.ExitStack):
 
     def start(self, format: str, heading: Heading) -> None:
         """Before each input's words. The first input decides a table's columns."""
-        if self._format is not None:
+        if self._format is None:
+            self._start_file(format, heading)
+        else:
             self._heading.check_same(heading, format)
-            return
+        if format in ("vertical", "xml"):
+            from hmmtag.io.formats.vertical import text_tags
+
+            is_framed = heading.is_one_text and not heading.keeps_markup
+            start, end = (
+                text_tags(heading.source, heading.cites_source) if is_framed else (b"", b"")
+            )
+            self.append(self._end_of_text + start)
+            self._end_of_text = end
+
+    def _start_file(self, format: str, heading: Heading) -> None:
         self._format, self._heading = format, heading
         if format == "parquet":
             from hmmtag.io.formats.parquet import ParquetOutput
@@ -147,14 +162,18 @@ class Output(contextlib.ExitStack):
                 raise OptionError("Parquet is not text. Name a file with -o.")
             self._parquet = ParquetOutput(self._stream, heading.schema)
             self.push(self._parquet.close)
-        elif format == "csv":
-            header = ",".join(map(csv_cell, heading.names)) + "\r\n"
-            self.append(header.encode(errors="backslashreplace"))
+        elif format == "csv" or (format == "columns" and heading.is_shown):
+            self.append(header_row(heading.names, format))
+        elif format == "xml" and not heading.keeps_markup:
+            self.append(b'<?xml version="1.0" encoding="UTF-8"?>\n<corpus>\n')
+            self._end_of_file = b"</corpus>\n"
 
     def finish(self, format: str, heading: Heading) -> None:
         """If there was no input, a table still gets its header."""
         if self._format is None:
             self.start(format, heading)
+        if ends := self._end_of_text + self._end_of_file:
+            self.append(ends)
         self.close()
 
     def append(self, rendered: Any) -> None:

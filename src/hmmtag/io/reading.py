@@ -15,7 +15,7 @@ from hmmtag.core.sentence import Sentence, as_blocks, as_sentences
 from hmmtag.errors import DataError, OptionError, notice
 from hmmtag.io.decoding import NotTextError, check_encoding, decode, read_text
 from hmmtag.io.files import InputFile, Paths, as_paths, find_files, is_rereadable, read_blocks
-from hmmtag.io.formats.registry import FORMATS, INPUT_FORMATS, detect
+from hmmtag.io.formats.registry import FORMATS, INPUT_FORMATS, RAW_FORMATS, detect
 from hmmtag.io.formats.sniffer import SAMPLE_ROWS, wordiest
 from hmmtag.io.formats.text import looks_like_prose
 from hmmtag.io.source import (
@@ -44,6 +44,7 @@ class ReadOptions:
     symbols: bool = False  # plain text is symbols between spaces, and is not tokenised
     splitter: NewSplitter = EnglishSplitter  # for raw text
     text_column: str | None = None  # the files are tables, with texts in this column
+    expects_xml: bool = False  # a file that opens with a tag is XML, whatever its name
 
     def __post_init__(self) -> None:
         if self.format is not None and self.format not in INPUT_FORMATS:
@@ -118,7 +119,9 @@ class Document:
         """The first sentence of a file starts a paragraph."""
         read, is_first = FORMATS[self.format].read, True
         assert read is not None
-        for item in filter(None, read(chunks, self.reading)):
+        for item in read(chunks, self.reading):
+            if not (item or item.markup):
+                continue
             if isinstance(item, Block):
                 item.source = self.reading.source
                 if is_first:
@@ -175,7 +178,7 @@ def open_documents(
         try:
             if format == "parquet":
                 raise TableOfTextsError.of(file.name, _likely_parquet_column(file), escape=False)
-            format, reading = (format, reading) if format else detect(reading)
+            format, reading = (format, reading) if format else detect(reading, options.expects_xml)
         except TableOfTextsError:
             if not (tagged and file.folder):
                 raise
@@ -190,7 +193,7 @@ def open_documents(
                 )
         if format == "conllu" and options.conllu_column:
             reading = replace(reading, column=options.conllu_column)
-        if tagged and not FORMATS[format].has_tags:
+        if tagged and format in (*RAW_FORMATS, "tokens"):
             if not reading.head:
                 continue
             if file.folder is None or options.format:
@@ -271,7 +274,7 @@ def read_corpus(
 
     Args:
         paths: A file or a folder, or several. Compressed files are unpacked.
-        format: "conllu", "slash", "columns", "brackets" or "jsonl". Detected unless given.
+        format: "conllu", "slash", "columns", "vertical", "brackets" or "jsonl"; or detected.
         column: Where the tags are: "upos" (the default for CoNLL-U), "xpos", "morph" (UPOS and
             FEATS joined), a number counted from 1, or a name in the header row.
         encoding: Needed only for a file that is neither UTF-8 nor UTF-16.

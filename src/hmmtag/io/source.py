@@ -2,7 +2,7 @@
 
 import contextlib
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, AnyStr, NamedTuple, cast
 
@@ -10,7 +10,7 @@ import numpy as np
 
 from hmmtag.core.arrays import Ints
 from hmmtag.core.block import Block
-from hmmtag.core.columns import Labels
+from hmmtag.core.columns import Labels, Strings
 from hmmtag.core.limits import MAX_SENTENCE_TOKENS, MAX_TOKEN_CHARACTERS
 from hmmtag.core.sentence import as_sentences
 from hmmtag.errors import DataError, shown
@@ -24,6 +24,7 @@ NAMED_COLUMNS = ("upos", "xpos", "morph")
 PLACES_SHOWN = 5
 WORD_COLUMNS = ["sentence", "word", "tag", "start", "end"]  # of the tables that we write
 FURTHER_COLUMNS = ("lemma", "upos", "xpos", "feats")  # of a whole-text model
+FIELD_NAMES = ("word", "tag", *FURTHER_COLUMNS, "confidence", "sentence", "start", "end")
 # Blocks are rendered in any order, so CoNLL-U holds this for each new id until it is written.
 SENTENCE_NUMBER = "\0"
 
@@ -88,7 +89,8 @@ class Reading:
     skipped: Skipped | None = None  # None: a malformed sentence is an error
     splitter: NewSplitter = EnglishSplitter  # for raw text
     keeps_tags: bool = False  # where the text has tags, a word without one is an error
-    keeps_markup: bool = False  # even in a sentence without words
+    keeps_markup: bool = False  # to be written back as it is, even where it has no words
+    keeps_columns: bool = False  # a corpus's own lemmas, xpos and so on, besides its tags
 
     def error(self, cause: str, line: int | None = None) -> DataError:
         return DataError(cause, self.source, line)
@@ -127,6 +129,40 @@ class Target(NamedTuple):
     format: str
     column: str | None = None  # of CoNLL-U, for the tags
     source: str | None = None  # the input's name, written only if several share the output
+    fields: Sequence[str] = ()  # of FIELD_NAMES, in place of the format's usual columns
+    separator: str = "/"  # in the slash format
+
+
+class Rows(NamedTuple):
+    """Rows of a table that we write: each has the cells of a row of the input, and then ours."""
+
+    columns: dict[str, Any]
+    table: Any = None  # the `TextTable`, if the input is one
+    origins: Any = None  # [rows] into that table's rows, in order
+
+    @classmethod
+    def of_words(cls, block: Block, target: Target) -> "Rows":
+        origins = block.of_each_sentence("row")[block.sentence_of_word]
+        return cls(word_table(block, target.fields), block.table, origins)
+
+    @property
+    def size(self) -> int:
+        return len(next(iter(self.columns.values())))
+
+
+def by_origin(origins: Ints, of_rows: Callable[[slice], list[str]]) -> Strings:
+    """For each of `Rows`, the string that `of_rows` makes of its row of the input."""
+    first, last = origins[[0, -1]].tolist() if len(origins) else (0, -1)
+    return Strings.of(of_rows(slice(first, last + 1))).take(origins - first)
+
+
+def kept_apart(names: Sequence[str], ours: Collection[str]) -> list[str]:
+    """The names of an input's columns, with input_ before each that is also one of ours."""
+
+    def free(name: str) -> str:
+        return free(f"input_{name}") if name in ours or name in names else name
+
+    return [free(name) if name in ours else name for name in names]
 
 
 def rows_within(block: Block) -> Ints:
@@ -134,17 +170,29 @@ def rows_within(block: Block) -> Ints:
     return block.of_each_sentence("row") - (block.rows.start if block.rows else 0)
 
 
-def word_table(block: Block) -> dict[str, Any]:
-    """Our columns of a table with a row a word. Sentences count from 0 in each text or file."""
-    rows, (starts, ends) = block.of_each_sentence("row"), block.offsets()
-    numbers = (
-        np.arange(len(block), dtype=np.int64) - rows.searchsorted(rows) + block.sentences_before
+def sentence_numbers(block: Block) -> Ints:
+    """[sentences] counted from 0 in each text or file."""
+    rows = block.of_each_sentence("row")
+    return np.arange(len(block), dtype=np.int64) - rows.searchsorted(rows) + block.sentences_before
+
+
+def word_table(block: Block, fields: Sequence[str] = ()) -> dict[str, Any]:
+    """Our columns of a table with a row a word: the `fields`, or else all that there are."""
+    known = {"tag": Labels(np.zeros(block.word_count, np.intc), ("",))} | block.columns
+    fields = fields or (
+        *WORD_COLUMNS,
+        *filter(known.__contains__, (*FURTHER_COLUMNS, "confidence")),
     )
-    known = block.columns
-    tags = known.get("tag", Labels(np.zeros(block.word_count, np.intc), ("",)))
-    own = numbers[block.sentence_of_word], block.forms, tags, starts, ends
-    further = {name: known[name] for name in (*FURTHER_COLUMNS, "confidence") if name in known}
-    return dict(zip(WORD_COLUMNS, own, strict=True)) | further
+    if "start" in fields or "end" in fields:
+        known["start"], known["end"] = block.offsets()
+    if "sentence" in fields:
+        known["sentence"] = sentence_numbers(block)[block.sentence_of_word]
+    return {name: block.forms if name == "word" else known[name] for name in fields}
+
+
+def usual_fields(block: Block) -> list[str]:
+    """Of the formats with a word a line and no header."""
+    return ["word", *filter(block.columns.__contains__, ("tag", "lemma", "confidence"))]
 
 
 def is_text(text: str) -> bool:

@@ -37,13 +37,14 @@ class TextTable(ABC):
 
     format = "csv"  # the output format that suits it
     header: list[str]  # every column's name
-    names: list[str]  # of the other columns, besides the texts'
+    text_name: str
+    names: list[str]  # of the other columns, among which `keeps_texts` counts the texts' own
     types: list[Any]  # theirs, for Arrow
     rows: Any
     parse: Callable[[Iterable[str]], Iterator[Any]]  # from text to rows
 
-    def __init__(self, document: Document) -> None:
-        self.document, self.source = document, document.file.name
+    def __init__(self, document: Document, keeps_texts: bool) -> None:
+        self.document, self.source, self.keeps_texts = document, document.file.name, keeps_texts
 
     def read(self, take: Callable[["TextTable"], None], on_pause: Callable[[], None]) -> None:
         self.document.read_batches(self.parse, lambda rows: take(self.part(rows)), on_pause)
@@ -79,14 +80,19 @@ class TextTable(ABC):
         part.rows = rows
         return part
 
+    def _others(self, cells: list[Any], text_column: int) -> list[Any]:
+        return cells if self.keeps_texts else cells[:text_column] + cells[text_column + 1 :]
 
-def open_table(document: Document, name: str, encoding: str | None, needs_names: bool) -> TextTable:
+
+def open_table(
+    document: Document, name: str, encoding: str | None, needs_names: bool, keeps_texts: bool
+) -> TextTable:
     """`needs_names` costs JSON a first reading of the file, as any row may bring a new key."""
     lines = [line for line in map(str.strip, document.reading.head.splitlines()) if line]
     is_json = lines[0] in ("{}", "[]") or looks_like_json(lines) or looks_like_json(lines[:1])
     if document.format == "jsonl" or (is_json and document.format != "columns"):
-        return _JsonTable(document, name, encoding, needs_names)
-    return _DelimitedTable(document, name)
+        return _JsonTable(document, name, encoding, needs_names, keeps_texts)
+    return _DelimitedTable(document, name, keeps_texts)
 
 
 class _DelimitedTable(TextTable):
@@ -94,14 +100,14 @@ class _DelimitedTable(TextTable):
 
     rows: list[tuple[int, list[str]]]  # each one's line and cells
 
-    def __init__(self, document: Document, name: str) -> None:
-        super().__init__(document)
+    def __init__(self, document: Document, name: str, keeps_texts: bool) -> None:
+        super().__init__(document, keeps_texts)
         self._sniffed = find_header(document.reading, name)
         self.header = _names(self._sniffed, document.reading)
         text_column = position_of(name, self.header)
         assert text_column is not None
-        self._text_column = text_column
-        self.names = self._others(self.header)
+        self._text_column, self.text_name = text_column, self.header[text_column]
+        self.names = self._others(self.header, text_column)
         self.types, self.parse = ["string"] * len(self.names), self._rows
 
     def texts(self) -> Strings:
@@ -114,13 +120,10 @@ class _DelimitedTable(TextTable):
         return [as_array(Strings.of(column)) for column in columns]
 
     def cells(self, rows: slice) -> list[list[str]]:
-        return [self._others(cells) for _, cells in self.rows[rows]]
+        return [self._others(cells, self._text_column) for _, cells in self.rows[rows]]
 
     def objects(self, rows: slice) -> list[str]:
         return [as_json(dict(zip(self.header, cells, strict=True))) for _, cells in self.rows[rows]]
-
-    def _others(self, cells: list[str]) -> list[str]:
-        return cells[: self._text_column] + cells[self._text_column + 1 :]
 
     def _rows(self, chunks: Iterable[str]) -> Iterator[tuple[int, list[str]]]:
         header, reading, width = self._sniffed, self.document.reading, len(self.header)
@@ -166,22 +169,29 @@ class _JsonTable(TextTable):
     rows: list[Value]
 
     def __init__(
-        self, document: Document, name: str, encoding: str | None, needs_names: bool
+        self,
+        document: Document,
+        name: str,
+        encoding: str | None,
+        needs_names: bool,
+        keeps_texts: bool,
     ) -> None:
         # JSON has no line ends inside its texts to keep.
         chunks = document.chunks
         chunks = (chunk.replace("\r\n", "\n").replace("\r", "\n") for chunk in chunks)
-        self._name, self._types, reading = name, {}, document.reading
+        self.text_name, self._types, reading = name, {}, document.reading
         self.parse = partial(_json_rows, reading=reading, name=name)
         if needs_names:
             surveyed, chunks = _twice(document.file, chunks, encoding)
             quiet = replace(reading, skipped=reading.skipped and Skipped())
-            self._types = _survey(_json_rows(surveyed, quiet, name), name)
+            self._types = _survey(_json_rows(surveyed, quiet, name))
+        if not keeps_texts:
+            self._types.pop(name, None)
         self.names, self.types = [*map(as_text, self._types)], [*self._types.values()]
-        super().__init__(replace(document, chunks=chunks))
+        super().__init__(replace(document, chunks=chunks), keeps_texts)
 
     def texts(self) -> Strings:
-        values = (row.value.get(self._name) for row in self.rows)
+        values = (row.value.get(self.text_name) for row in self.rows)
         # pandas writes NaN for a missing text.
         return Strings.of([as_text(as_cell(value)) if value == value else "" for value in values])
 
@@ -264,13 +274,12 @@ def _twice(
     return first(), second()
 
 
-def _survey(rows: Iterable[Value], name: str) -> dict[str, str]:
-    """Each other key, with the type that holds all of its values exactly."""
+def _survey(rows: Iterable[Value]) -> dict[str, str]:
+    """Each key, with the type that holds all of its values exactly."""
     seen: dict[str, set[str]] = {}
     for row in rows:
         for key, value in row.value.items():
             seen.setdefault(key, set()).add(_kind(value))
-    seen.pop(name, None)
     fitting = {"bool": {"bool"}, "int64": {"small", "large"}, "double": {"small", "fraction"}}
     return {
         key: next((kind for kind in fitting if set() < found - {"null"} <= fitting[kind]), "string")

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cache, partial
 from pathlib import Path
 
-from hmmtag.errors import DataError, notice, shown
+from hmmtag.errors import DataError, listed, notice, shown
 from hmmtag.io.decoding import stripped_lines
 from hmmtag.io.files import InputFile
 from hmmtag.io.formats.sniffer import split_pairs
@@ -57,6 +57,28 @@ def find_tag(tagset: str, tag: str) -> TagEntry | None:
     elif tagset == "penn":
         tag = _OTHER_SPELLINGS.get(tag, tag)
     return read_tagset(tagset).get(tag)
+
+
+def word_class(tag: str) -> str | None:
+    """The nearest Universal tag, for a tag of any tagset that we know."""
+    entries = (find_tag(tagset, tag) for tagset in ("universal", "penn", "brown"))
+    return next((entry.upos for entry in entries if entry), None)
+
+
+def likely_tags(name: str, tags: Collection[str]) -> str:
+    """Advice for one who asked for a tag that is not among `tags`."""
+    from difflib import get_close_matches
+
+    wanted, in_capitals = name.upper(), {tag.upper(): tag for tag in tags}
+    likely = (
+        [tag for tag in tags if tag.upper() == wanted]
+        or [tag for tag in tags if word_class(name) in (word_class(tag) or "", tag)]
+        or [tag for tag in tags if len(tag) > 2 and wanted.startswith(tag.upper())]
+        or [in_capitals[each] for each in get_close_matches(wanted, in_capitals, cutoff=0.7)]
+    )
+    if likely:
+        return f"Did you mean {' or '.join(map(shown, [*dict.fromkeys(likely)][:6]))}?"
+    return f"Its tags are {listed([*dict.fromkeys(tags)], 20)}."
 
 
 def brown_base(tag: str) -> str:

@@ -213,6 +213,17 @@ cdef class EachWord:
 
 def render(Block block not None, *template):
     """The template, for each sentence. Outside `EachWord`, a column has a value a sentence."""
+    return filled_in(template, block.starts, block.sentence_count)
+
+
+def render_rows(Py_ssize_t count, *template):
+    """The template, for each row of its columns."""
+    cdef Py_ssize_t[2] starts = [0, count]
+    return filled_in((EachWord(*template),), starts, 1)
+
+
+cdef bytes filled_in(tuple template, const Py_ssize_t* starts, Py_ssize_t sentence_count):
+    """`starts` is [sentences + 1], into the words."""
     cdef list parts = as_fields(template)
     cdef bytes is_for_words = bytes([isinstance(part, EachWord) for part in parts])
     cdef const char* for_words = is_for_words
@@ -220,17 +231,17 @@ def render(Block block not None, *template):
     cdef Py_ssize_t sentence, index, count = len(parts)
     cdef Output output = Output(Buffer(NULL, 0), 0, CodePoints(NULL, 0, 0))
     for part in parts:
-        length = block.word_count if isinstance(part, EachWord) else block.sentence_count
+        length = starts[sentence_count] if isinstance(part, EachWord) else sentence_count
         for field in (<EachWord>part).fields if isinstance(part, EachWord) else [part]:
             if (<Field>field).length not in (-1, length):
                 raise ValueError("a column is of another block")
     try:
         with nogil:
-            for sentence in range(block.sentence_count):
+            for sentence in range(sentence_count):
                 for index in range(count):
                     if for_words[index]:
                         (<EachWord>items[index]).put(
-                            &output, block.starts[sentence], block.starts[sentence + 1]
+                            &output, starts[sentence], starts[sentence + 1]
                         )
                     else:
                         (<Field>items[index]).put(&output, sentence)

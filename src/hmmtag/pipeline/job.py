@@ -1,27 +1,49 @@
 """From files to files, a block at a time: read, annotate, write."""
 
-from collections.abc import Callable
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from hmmtag.core.block import Block
 from hmmtag.core.parallel import OrderedPool
 from hmmtag.errors import NoPathError, OptionError, listed, notice
 from hmmtag.io.files import InputFile, Paths, find_files
 from hmmtag.io.formats.conllu import conllu_column, first_tag_column
-from hmmtag.io.formats.registry import FORMATS, TABLE_FORMATS
+from hmmtag.io.formats.heuristics import is_vertical
+from hmmtag.io.formats.registry import FORMATS, RAW_FORMATS, ROW_FORMATS, TABLE_FORMATS
 from hmmtag.io.output import Heading, Output, Route, format_of_path, names_folder, plan_routes
 from hmmtag.io.reading import Document, ReadOptions, open_documents, open_files
-from hmmtag.io.source import NAMED_COLUMNS, Reading, Target
-from hmmtag.pipeline.tagger import Request, Tagger, annotate_block, further_columns, joins_at_spaces
+from hmmtag.io.source import FURTHER_COLUMNS, NAMED_COLUMNS, WORD_COLUMNS, Reading, Target
+from hmmtag.pipeline.per_row import row_columns, summarise_rows
+from hmmtag.pipeline.tagger import (
+    Request,
+    Tagger,
+    annotate_block,
+    column_names,
+    further_columns,
+    joins_at_spaces,
+    kept_tags,
+    named_columns,
+)
 from hmmtag.tokenize.texts import cut_texts
 from hmmtag.types import Progress
 
 if TYPE_CHECKING:
     from hmmtag.io.tables import TextTable
+
+_WITH_FIELDS = ("columns", "vertical", "csv", "parquet", "jsonl")
+
+
+class OutputOptions(NamedTuple):
+    """What `tag` writes in place of a format's usual columns."""
+
+    fields: tuple[str, ...] = ()
+    separator: str | None = None
+    per_row: bool = False  # a row for each text of a table, and not for each word
+    keep: tuple[str, ...] | None = None  # the tags whose lemmas that row has
 
 
 @dataclass(frozen=True)
@@ -35,6 +57,7 @@ class Job:
     column: str | None  # of CoNLL-U output; None follows the tags
     in_folder: bool
     rename_tag: Callable[[str], str] | None
+    wanted: OutputOptions
 
     def run(self, routes: list[Route], jobs: int = 1, progress: Progress | None = None) -> None:
         """Each output file appears whole or not at all."""
@@ -45,14 +68,22 @@ class Job:
         """All that is done to a block between reading and the output, on any thread."""
         format = FORMATS[target.format]
         if self.tagger:
-            request = self.request._replace(columns=(*self.request.columns, *format.columns))
-            try:
-                annotate_block(self.tagger, block, request)
-            except NoPathError as error:
-                first, end = block.first_words[error.sentence : error.sentence + 2]
-                raise block.error(min(first + error.position, end - 1), str(error)) from None
+            columns = (*self.request.columns, *(target.fields or format.columns))
+            with placing_errors(block):
+                annotate_block(self.tagger, block, self.request._replace(columns=columns))
+            if target.fields:
+                block.columns = named_columns(self.tagger, block)
         assert format.write is not None
         return format.write(block, target)
+
+    def process_rows(self, target: Target, part: "TextTable") -> Any:
+        """The same for --per-row, where a text may fill several blocks."""
+        write = FORMATS[target.format].write_rows
+        assert write and self.tagger
+        blocks = (cut() for cut in cut_part(part, self.options))
+        return write(
+            summarise_rows(self.tagger, self.request, self.wanted.keep, part, blocks), target
+        )
 
 
 class _Run:
@@ -73,32 +104,37 @@ class _Run:
             for document in open_documents(files, options, tagged=False, progress=progress):
                 self._write_document(document)
         else:
-            for document in open_files(files, options, tagged=False, progress=progress):
-                with ExitStack() as stack:
-                    self._write_table(document.file, self._open_table(document, stack))
+
+            def needs_names(file: InputFile) -> bool:
+                return self._format_for(file, "jsonl") != "jsonl"
+
+            per_row = self._job.wanted.per_row
+            for file, table in open_tables(files, options, progress, needs_names, per_row):
+                self._write_table(file, table)
         if not self._job.in_folder:
-            self._finish(self._format or "slash")
-
-    def _open_table(self, document: Document, stack: ExitStack) -> "TextTable | None":
-        """None for an empty file."""
-        from hmmtag.io.tables import open_table
-
-        name, encoding = self._job.options.text_column or "", self._job.options.encoding
-        if document.format == "parquet":
-            from hmmtag.io.formats.parquet import ParquetTable
-
-            return ParquetTable(document, name, stack)
-        needs_names = self._format_for(document.file, "jsonl") != "jsonl"
-        return open_table(document, name, encoding, needs_names) if document.reading.head else None
+            self._finish(self._format or ("csv" if self._job.wanted.per_row else "slash"))
 
     def _write_document(self, document: Document) -> None:
         job, file, is_empty = self._job, document.file, not document.reading.head
         format = self._format_for(file, self._format_like(document))
-        target, done = self._begin(file, format, None if is_empty else self._heading(file)), 0
+        has_markup = document.format in ("columns", "vertical") and is_vertical(
+            document.reading.head
+        )
+        # An input's own markup passes through, and then needs none of ours.
+        keeps_markup = (format == "xml" == document.format) or (format == "vertical" and has_markup)
+        heading = self._heading(file)._replace(is_one_text=True, keeps_markup=keeps_markup)
+        target, done = self._begin(file, format, None if is_empty else heading), 0
+        if format == "vertical" and has_markup:
+            target = target._replace(format="columns")
 
         def submit(block: Block) -> None:
             nonlocal done
-            if not done and block.fields and block.fields[0] and format in TABLE_FORMATS:
+            if (
+                not done
+                and block.fields
+                and block.fields[0]
+                and format in (*TABLE_FORMATS, "vertical", "xml")
+            ):
                 notice(
                     f"{file.name}: left out {listed([*block.fields[0]])}. "
                     "To keep them, write .jsonl, or tag with --text-column."
@@ -113,7 +149,7 @@ class _Run:
             self._pool.submit(partial(job.process, own, block), self._output.append)
 
         if not is_empty:
-            document = replace(document, reading=self._reading_for(document, format))
+            document = replace(document, reading=self._reading_for(document, target.format))
             document.read_blocks(submit, self._pool.drain)
         if job.in_folder:
             self._finish(format)
@@ -121,16 +157,16 @@ class _Run:
     def _write_table(self, file: InputFile, table: "TextTable | None") -> None:
         job, format = self._job, self._format_for(file, table.format if table else "jsonl")
         target = self._begin(file, format, self._heading(file, table) if table else None)
-        new_splitter = partial(job.options.splitter, job.options.format == "lines")
 
-        def process(part: "TextTable", cut: Callable[[], Block]) -> Any:
-            block = cut()
-            block.table = part
-            return job.process(target, block)
+        def process(cut: Callable[[], Block]) -> Any:
+            return job.process(target, cut())
 
         def submit(part: "TextTable") -> None:
-            for cut in cut_texts([part.texts()], new_splitter, part.error):
-                self._pool.submit(partial(process, part, cut), self._output.append)
+            if job.wanted.per_row:
+                self._pool.submit(partial(job.process_rows, target, part), self._output.append)
+                return
+            for cut in cut_part(part, job.options):
+                self._pool.submit(partial(process, cut), self._output.append)
 
         if table:
             if table.names and format == "slash":
@@ -147,7 +183,8 @@ class _Run:
             self._format = format
         if heading:
             self._pool.then(partial(self._output.start, format, heading))
-        return Target(format, self._column, file.name if self._joins_files else None)
+        source, wanted = file.name if self._joins_files else None, self._job.wanted
+        return Target(format, self._column, source, wanted.fields, wanted.separator or "/")
 
     def _finish(self, format: str) -> None:
         self._pool.then(partial(self._output.finish, format, self._heading(None)))
@@ -155,8 +192,13 @@ class _Run:
     def _heading(self, file: InputFile | None, table: "TextTable | None" = None) -> Heading:
         job = self._job
         further = (*further_columns(job.tagger), *job.request.columns) if job.tagger else ()
-        others = (table.names, table.types) if table else ()
-        return Heading(file.name if file else "", self._joins_files, further, *others)
+        ours = job.wanted.fields or (*WORD_COLUMNS, *further)
+        if job.tagger and job.wanted.per_row:
+            ours = row_columns(job.tagger)
+        others = (table.names, table.types) if table else ((), ())
+        return Heading(
+            file.name if file else "", self._joins_files, ours, *others, job.wanted.per_row
+        )
 
     def _format_for(self, file: InputFile, default: str) -> str:
         """In a folder, an output that keeps its input's name must also keep to its suffix."""
@@ -169,20 +211,26 @@ class _Run:
     def _format_like(self, document: Document) -> str:
         if document.format in ("conllu", "columns", "jsonl"):
             return document.format
+        if document.format == "vertical":
+            return "columns"
+        if document.format == "xml" and self._job.in_folder:  # where it keeps its name
+            return "xml"
         tagger = self._job.tagger
-        is_cut_here = document.format in ("text", "lines")
+        is_cut_here = document.format in RAW_FORMATS
         return "columns" if is_cut_here and tagger and joins_at_spaces(tagger) else "slash"
 
     def _reading_for(self, document: Document, format: str) -> Reading:
         """The output decides whether the input must have tags, and which."""
         job, reading, has_tags = self._job, document.reading, FORMATS[format].has_tags
+        reading = replace(reading, keeps_columns=not job.tagger and format in ("vertical", "xml"))
         if document.format == "conllu" == format:
             return replace(reading, column=job.column, tagged=job.rename_tag is not None)
         if document.format == "conllu" and not job.tagger:
             column = reading.column or first_tag_column(reading)
             return replace(reading, column=column, tagged=has_tags)
         keeps_tags = has_tags and not job.tagger
-        return replace(reading, keeps_tags=keeps_tags, keeps_markup=format == "columns")
+        keeps_markup = format == ("xml" if document.format == "xml" else "columns")
+        return replace(reading, keeps_tags=keeps_tags, keeps_markup=keeps_markup)
 
 
 def plan_job(
@@ -194,37 +242,100 @@ def plan_job(
     tagger: Tagger | None = None,
     request: Request | None = None,
     rename_tag: Callable[[str], str] | None = None,
+    wanted: OutputOptions | None = None,
 ) -> tuple[Job, list[Route]]:
     """`output` is a file, a folder that gets a file for each input, or None for standard output.
 
     `format` is by default what the output's suffix asks for, or else follows the input's.
     """
-    files, request = find_files(paths), request or Request()
+    files, request, wanted = find_files(paths), request or Request(), wanted or OutputOptions()
     in_folder = names_folder(output, files)
     format = format or (None if in_folder else format_of_path(output))
     column = options.column
     if tagger:
-        is_table = options.text_column is not None and not request.nbest
-        if format or not is_table:  # a table's own default has room for --confidence
-            format = _format_holding(request, format)
+        _check_wanted(tagger, wanted)
+        format = _format_holding(request, wanted, format, options.text_column is not None)
         column = column or conllu_column(tagger.column, tagger.tags)
         options = replace(options, column=None)  # the input's own tags are not needed
     elif column not in NAMED_COLUMNS:
         column = None  # a number or a header says where tags come from, not where they go
-    job = Job(tagger, request, options, format, column, in_folder, rename_tag)
+    options = replace(options, expects_xml=format == "xml")
+    job = Job(tagger, request, options, format, column, in_folder, rename_tag, wanted)
     return job, plan_routes(files, output, format)
 
 
-def _format_holding(request: Request, asked: str | None) -> str | None:
-    """A format that holds all that is to be written; None if any with tags will do."""
-    if request.nbest:
-        what, able = "--nbest", ["jsonl"]
-    elif "confidence" in request.columns:
-        what, able = "--confidence", ["jsonl", "columns", "conllu", "csv", "parquet"]
-    else:
-        return asked
-    if asked not in (None, *able):
-        raise OptionError(
-            f"the {asked} format cannot hold {what}. Use --output-format {' or '.join(able)}."
-        )
-    return asked or able[0]
+def _check_wanted(tagger: Tagger, wanted: OutputOptions) -> None:
+    if wanted.per_row:
+        kept_tags(tagger, wanted.keep)
+    for name in wanted.fields:
+        if name in FURTHER_COLUMNS and name not in column_names(tagger):
+            raise OptionError(f"the model has no {name} column. For English, use -m en.")
+
+
+def _format_holding(
+    request: Request, wanted: OutputOptions, asked: str | None, is_table: bool
+) -> str | None:
+    """A format that holds all that is to be written; None leaves the choice to each input."""
+    holding = {
+        "--per-row": ROW_FORMATS * wanted.per_row,
+        "--nbest": ("jsonl",) * bool(request.nbest),
+        "--separator": ("slash",) * bool(wanted.separator),
+        "--fields": (*_WITH_FIELDS, "slash") * bool(wanted.fields),
+        "--confidence": ("jsonl", *_WITH_FIELDS, "conllu") * ("confidence" in request.columns),
+    }
+    needs = {flag: [*dict.fromkeys(able)] for flag, able in holding.items() if able}
+    if not needs or (asked is None and is_table and not {"--nbest", "--separator"} & {*needs}):
+        return asked  # a table's own default has room for the others
+    format = asked or next(iter(needs.values()))[0]
+    for flag, able in needs.items():
+        if format not in able:
+            raise OptionError(
+                f"the {format} format cannot hold {flag}. Use --output-format {' or '.join(able)}."
+            )
+    return format
+
+
+def open_tables(
+    files: list[InputFile],
+    options: ReadOptions,
+    progress: Progress | None,
+    needs_names: Callable[[InputFile], bool],
+    keeps_texts: bool = False,
+) -> Iterator[tuple[InputFile, "TextTable | None"]]:
+    """Each file as a table of texts, or None if it is empty."""
+    from hmmtag.io.tables import open_table
+
+    name = options.text_column or ""
+    for document in open_files(files, options, tagged=False, progress=progress):
+        file = document.file
+        if document.format == "parquet":
+            from hmmtag.io.formats.parquet import ParquetTable
+
+            with ExitStack() as stack:
+                yield file, ParquetTable(document, name, stack, keeps_texts)
+        elif document.reading.head:
+            yield file, open_table(document, name, options.encoding, needs_names(file), keeps_texts)
+        else:
+            yield file, None
+
+
+def cut_part(part: "TextTable", options: ReadOptions) -> Iterator[Callable[[], Block]]:
+    """For each block of some rows of a table, what gives it."""
+
+    def in_table(cut: Callable[[], Block]) -> Block:
+        block = cut()
+        block.table = part
+        return block
+
+    new_splitter = partial(options.splitter, options.format == "lines")
+    return (partial(in_table, cut) for cut in cut_texts([part.texts()], new_splitter, part.error))
+
+
+@contextmanager
+def placing_errors(block: Block) -> Iterator[None]:
+    """Name the file and line of a sentence that the model cannot tag."""
+    try:
+        yield
+    except NoPathError as error:
+        first, end = block.first_words[error.sentence : error.sentence + 2]
+        raise block.error(min(first + error.position, end - 1), str(error)) from None

@@ -5,31 +5,35 @@ import copy
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from functools import partial
-from itertools import count, islice
+from itertools import count, islice, pairwise, repeat
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hmmtag.core.archive import FORMAT_VERSION, ModelRecord, encode_record
-from hmmtag.core.arrays import Ids
+from hmmtag.core.arrays import Ids, Ints
 from hmmtag.core.block import Block, as_words
 from hmmtag.core.columns import Labels, Strings
 from hmmtag.core.lexicon import Allowed, Lexicon
 from hmmtag.core.lists import finished, record_lists, tag_lists
 from hmmtag.core.parallel import ordered_map
 from hmmtag.core.sentence import Sentence, as_sentences
-from hmmtag.errors import DataError, NoPathError, notice, shown
+from hmmtag.errors import DataError, NoPathError, OptionError, notice, shown
 from hmmtag.io.atomic import write_atomically
-from hmmtag.io.formats.conllu import conllu_column, morph_parts
-from hmmtag.io.source import FURTHER_COLUMNS
+from hmmtag.io.formats.conllu import conllu_column, tags_by_name
+from hmmtag.io.source import FURTHER_COLUMNS, rows_within, sentence_numbers
 from hmmtag.tokenize.english.sentences import EnglishSplitter
 from hmmtag.tokenize.splitter import SpaceSplitter, Splitter
 from hmmtag.tokenize.texts import cut_text, cut_texts, in_batches
-from hmmtag.types import StrPath, TaggedSentence, Token, Word
+from hmmtag.types import Match, StrPath, TaggedSentence, Token, Word
 
 if TYPE_CHECKING:
     from typing_extensions import Self
+
+    from hmmtag.search.pattern import Pattern
+    from hmmtag.search.query import Matches, Query
 
 _UNPICKLER = "hmmtag.pickles:read_tagger"  # every pickle holds this path
 _BLOCK_SENTENCES = 256  # few enough to stay in the processor's cache
@@ -142,9 +146,47 @@ class Tagger(ABC):
 
     def annotate(self, text: str) -> list[list[Word]]:
         """Split raw text into sentences and words, with all that the model can say of each."""
-        column = conllu_column(self.column, self.tags)
         blocks = self._annotate_text(text, self._further_columns)
-        return [each for block in blocks for each in _words(block, column)]
+        return [each for block in blocks for each in _words(block, named_columns(self, block))]
+
+    def find(self, pattern: str, texts: Iterable[str | None], threads: int = 1) -> list[Match]:
+        """The words of the texts that fit a pattern, such as 'ADJ+ [lemma="boot"]', in order.
+
+        Matches stay within a sentence, are leftmost and then longest, and do not overlap.
+        """
+        from hmmtag.search.pattern import Pattern
+
+        query = query_for(self, Pattern(pattern))
+
+        def work(cut: Callable[[], Block]) -> list[Match]:
+            return _as_tuples(find_in_block(self, query, cut(), with_lemmas=True))
+
+        cuts = cut_texts(in_batches(texts), partial(self._splitter, False))
+        return [match for matches in ordered_map(work, cuts, threads) for match in matches]
+
+    def lemmas(
+        self, texts: Iterable[str | None], keep: Iterable[str] | None = None, threads: int = 1
+    ) -> list[list[str]]:
+        """The lemmas of each text's words, or of those whose tags are in `keep`.
+
+        A missing text gives [].
+        """
+        kept = kept_tags(self, keep)
+
+        def by_row(block: Block) -> Iterator[tuple[int, list[str]]]:
+            lemmas, bounds = lemmas_by_row(block, kept)
+            listed = lemmas.tolist()
+            own = [listed[first:end] for first, end in pairwise(bounds.tolist())]
+            return zip(block.rows or (), own, strict=True)
+
+        found: list[list[str]] = []
+        for rows in self._annotate_texts(in_batches(texts), ("lemma",), by_row, threads):
+            for row, lemmas in rows:
+                if row < len(found):  # a long text fills several blocks
+                    found[row] += lemmas
+                else:
+                    found.append(lemmas)
+        return found
 
     def with_lexicon(self, mapping: Mapping[str, str | Iterable[str]]) -> "Self":
         """A new tagger that gives each listed word, in that casing, only its listed tags."""
@@ -195,6 +237,10 @@ class Tagger(ABC):
     @abstractmethod
     def _restore(cls, record: ModelRecord, lexicon: Lexicon) -> "Self":
         """The reverse of `_store`. Raises `Damage` or `OptionError` for what cannot be right."""
+
+    @property
+    def _conllu_column(self) -> str:
+        return conllu_column(self._column, self.tags)
 
     @property
     def _reads_symbols(self) -> bool:
@@ -277,16 +323,87 @@ def _tokens(block: Block) -> list[list[Token]]:
     return record_lists(Token, block, [block.columns["tag"]], whole_tokens=True)
 
 
-def _words(block: Block, column: str) -> list[list[Word]]:
-    """`column` is what the block's own tags are."""
-    known, tags = dict(block.columns), block.columns["tag"]
-    if column == "morph":
-        known["upos"], known["feats"] = morph_parts(tags)
-    else:
-        known[{"upos": "upos", "4": "upos", "feats": "feats", "6": "feats"}.get(column, "xpos")] = (
-            tags
-        )
+def _words(block: Block, known: dict[str, Any]) -> list[list[Word]]:
     return record_lists(Word, block, [*map(known.get, FURTHER_COLUMNS)], whole_tokens=False)
+
+
+def _as_tuples(matches: "Matches") -> list[Match]:
+    block, firsts, lasts = matches.block, matches.firsts, matches.ends - 1
+    starts, ends = block.offsets()
+    columns = (
+        matches.rows.tolist(),
+        sentence_numbers(block)[matches.sentences].tolist(),
+        block.surfaces.runs(firsts, matches.ends).tolist(),
+        repeat(None) if matches.lemmas is None else matches.lemmas.tolist(),
+        starts[firsts].tolist(),
+        ends[lasts].tolist(),
+    )
+    return [*map(Match._make, zip(*columns, strict=False))]
+
+
+def named_columns(tagger: Tagger, block: Block) -> dict[str, Any]:
+    """The block's columns, with its tags also under their own name, such as xpos."""
+    return block.columns | tags_by_name(block.columns["tag"], tagger._conllu_column)
+
+
+def column_names(tagger: Tagger) -> list[str]:
+    """All that `named_columns` can give."""
+    own = tags_by_name(Labels.of(()), tagger._conllu_column)
+    return ["tag", *(name for name in FURTHER_COLUMNS if name in (*own, *tagger._further_columns))]
+
+
+def query_for(tagger: Tagger, pattern: "Pattern") -> "Query":
+    from hmmtag.search.query import Query
+
+    def tags_of(column: str) -> Collection[str]:
+        block = Block()
+        block.columns["tag"] = Labels.of(tagger.tags)
+        if column not in named_columns(tagger, block):
+            block = annotate_block(tagger, Block([["a"]]), Request((column,)))
+        names: Collection[str] = named_columns(tagger, block)[column].names
+        return names
+
+    return Query(pattern, column_names(tagger), tags_of)
+
+
+def find_in_block(tagger: Tagger, query: "Query", block: Block, with_lemmas: bool) -> "Matches":
+    """Lemmas cost more than tags, so only the sentences that have a match get them."""
+    with_lemmas &= "lemma" in tagger._further_columns
+    # Once the features are there, lemmas add little.
+    columns = {*query.needs, *["lemma"] * (with_lemmas and "feats" in query.needs)}
+    annotate_block(tagger, block, Request(columns))
+    matches = own = query.find(block, named_columns(tagger, block))
+    if with_lemmas:
+        if "lemma" not in block.columns:
+            own = matches.in_own_block()
+            own.block.spell(tagger._lexicon.spelling)
+            tagger._add_columns(own.block, Request(("lemma",)))
+        matches.lemmas = own.of_words(own.block.columns["lemma"])
+    return matches
+
+
+def kept_tags(tagger: Tagger, keep: Iterable[str] | None) -> NDArray[np.bool_]:
+    """[tags] whether a word with that tag gives its lemma."""
+    from hmmtag.io.tagsets import likely_tags
+
+    if "lemma" not in tagger._further_columns:
+        raise OptionError("this model has no lemmas. For English, use the model en.")
+    names = tagger.tags if keep is None else [keep] if isinstance(keep, str) else list(keep)
+    for name in names:
+        if not isinstance(name, str):
+            raise TypeError(f"a tag must be a string, not {type(name).__name__}")
+        if name not in tagger.tags:
+            raise OptionError(
+                f"the model has no tag {shown(name)}. {likely_tags(name, tagger.tags)}"
+            )
+    return np.array([tag in names for tag in tagger.tags])
+
+
+def lemmas_by_row(block: Block, kept: NDArray[np.bool_]) -> tuple[Strings, Ints]:
+    """The lemmas that are kept, and [rows + 1] where each row's begin."""
+    words = np.flatnonzero(kept[block.columns["tag"].ids])
+    rows = rows_within(block)[block.sentence_of_word[words]]
+    return block.columns["lemma"].take(words), rows.searchsorted(range(len(block.rows or ()) + 1))
 
 
 def iterate_sentences(sentences: Sentences) -> Iterator[Iterable[str]]:

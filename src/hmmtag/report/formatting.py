@@ -39,6 +39,13 @@ def visible(text: str) -> str:
     return _UNSHOWABLE.sub(lambda found: ascii(found[0])[1:-1], text)
 
 
+def harmless(text: str) -> str:
+    """`visible` for a text that must keep its length: a space or � stands for each of them."""
+    if text.isprintable():
+        return text
+    return _UNSHOWABLE.sub(lambda found: " " if found[0].isspace() else "\ufffd", text)
+
+
 def shortened(text: str, characters: int) -> str:
     return text if len(text) <= characters else f"{text[: characters - 1]}…"
 

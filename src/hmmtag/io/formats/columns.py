@@ -19,6 +19,7 @@ from hmmtag.io.formats.heuristics import (
     is_break,
     is_markup,
     is_punctuation,
+    is_vertical,
     judge,
     marks_sentences,
     starts_document,
@@ -28,6 +29,7 @@ from hmmtag.io.formats.sniffer import (
     Layout,
     filled,
     find_delimiter,
+    further_columns,
     is_header,
     sniff_layout,
     words_in,
@@ -38,14 +40,19 @@ from hmmtag.io.source import (
     Target,
     cannot_hold,
     fits_cell,
+    lazy_regex,
     refusing,
     rows_within,
+    usual_fields,
+    word_table,
 )
 from hmmtag.io.template import ALL, CONTROLS, EachWord, Field, Rule, render
 
 _Rows = list[tuple[int, list[str]]]  # each one's line number and cells
 _Markup = dict[int, list[str]]  # lines, by the row that they stand before
 _SUSPICIOUS_LENGTH = 1000
+_ENTITIES = {"amp": "&", "lt": "<", "gt": ">", "quot": '"', "apos": "'"}
+_ENTITY = lazy_regex(f"&({'|'.join(_ENTITIES)});")
 
 
 def has_texts_for_words(reading: Reading) -> bool:
@@ -96,7 +103,11 @@ def read(chunks: Iterable[str], reading: Reading) -> Iterator[Sentence]:
     if sample:
         _choose_tag_column(layout, reading.column, reading.source)
     stops, warned = _sentence_ends(layout, sample, reading), False
+    further = further_columns(layout, sample) if reading.keeps_columns else {}
+    is_escaped = is_vertical(reading.head) and not reading.keeps_markup
     for rows, markup in _sentence_rows(chunks, layout, reading, stops):
+        if is_escaped:
+            rows = [(n, [*map(_unescaped, row)] if "&" in "".join(row) else row) for n, row in rows]
         if not rows:
             yield Sentence([], None, reading.source, markup=markup)
             continue
@@ -113,7 +124,15 @@ def read(chunks: Iterable[str], reading: Reading) -> Iterator[Sentence]:
                 "Sentences need an empty row between them, or a sentence-id column."
             )
         sentence.markup = markup or None
+        sentence.further = {
+            name: [_cell(cells, at) or "_" for _, cells in rows] for name, at in further.items()
+        }
         yield sentence
+
+
+def _unescaped(cell: str) -> str:
+    """As CWB reads a vertical file: it knows only XML's own five entities."""
+    return _ENTITY.sub(lambda found: _ENTITIES[found[1]], cell)
 
 
 def _choose_tag_column(layout: Layout, column: str | None, source: str) -> None:
@@ -269,15 +288,14 @@ _is_header = lru_cache(1 << 12)(is_header)
 
 
 def write(block: Block, target: Target) -> bytes:
-    others = [block.columns[name] for name in ("tag", "lemma") if name in block.columns]
-    row: list[Any] = [Field(block.forms, _WORD if others else _ONLY_CELL)]
-    for column in others:
+    first, *others = word_table(block, target.fields or usual_fields(block)).items()
+    row: list[Any] = [Field(first[1], _WORD if others or target.fields else _ONLY_CELL)]
+    for _, column in others:
         row += ["\t", Field(column, _CELL)]
-    if "confidence" in block.columns:
-        row += ["\t", block.columns["confidence"]]
     if block.table:
         row.append(_other_cells(block))
-    _check_first_rows(block, [block.forms, *others])
+    if not target.fields:  # columns of the user's choosing need not read back
+        _check_first_rows(block, [each for name, each in (first, *others) if name != "confidence"])
     before, after = _markup(block) if block.markup else ("", "\n")
     with refusing(block, "columns"):
         return render(block, EachWord(before, *row, "\n"), after)

@@ -21,7 +21,7 @@ from hmmtag.errors import DataError, OptionError, listed, notice, shown
 from hmmtag.io.decoding import whole_lines
 from hmmtag.io.formats.conllu_parser import Parser
 from hmmtag.io.formats.heuristics import UNIVERSAL_TAG
-from hmmtag.io.source import Reading, lazy_regex
+from hmmtag.io.source import FURTHER_COLUMNS, Reading, lazy_regex
 
 FORM, LEMMA, UPOS, XPOS, FEATS, MISC = 1, 2, 3, 4, 5, 9
 _ROW = lazy_regex(r"\d+([-.]\d+)?\s")
@@ -77,8 +77,22 @@ def field_of(column: str | None, columns: Columns | None = None) -> int:
 
 
 def read(chunks: Iterable[str], reading: Reading) -> Iterator[Block]:
-    blocks = filter(len, _blocks(chunks, reading))
+    blocks: Iterator[Block] = filter(len, _blocks(chunks, reading))
+    if reading.keeps_columns:
+        blocks = _with_own_columns(blocks)
     return _requiring_tags(blocks, reading) if reading.tagged else blocks
+
+
+def _with_own_columns(blocks: Iterator[Block]) -> Iterator[Block]:
+    """Those that have so far held anything but _, which for features is itself a value."""
+    in_use = {"feats"}
+    for block in blocks:
+        for name in FURTHER_COLUMNS:
+            cells = block.conllu.cells(FIELDS.index(name))
+            if name in in_use or cells.as_labels().names != ("_",):
+                in_use.add(name)
+                block.columns[name] = cells if name == "lemma" else cells.as_labels()
+        yield block
 
 
 def _blocks(chunks: Iterable[str], reading: Reading) -> Iterator[Block]:
@@ -174,6 +188,13 @@ def morph_parts(tags: Labels) -> tuple[Labels, Labels]:
     """upos and features, from tags that join the two."""
     upos = tags.renamed(lambda tag: tag.partition("|")[0])
     return upos, tags.renamed(lambda tag: tag.partition("|")[2] or "_")
+
+
+def tags_by_name(tags: Labels, column: str) -> dict[str, Labels]:
+    """Tags under the name of their CoNLL-U column. Those of any other kind count as xpos."""
+    if column == "morph":
+        return dict(zip(("upos", "feats"), morph_parts(tags), strict=True))
+    return {{"upos": "upos", "4": "upos", "feats": "feats", "6": "feats"}.get(column, "xpos"): tags}
 
 
 def conllu_column(learned_from: str | None, tags: Sequence[str]) -> str:

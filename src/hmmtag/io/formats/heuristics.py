@@ -28,6 +28,9 @@ _BREAK = lazy_regex(
     rf"></?({_SENTENCE}|p|paragraph|head|div|doc|document|text|corpus)[ />]", re.IGNORECASE
 )
 _AT_EDGES = lazy_regex(r"^\s*<[sp]( [^<>]*)?>\s|\s</[sp]>\s*$")
+_XML_START = lazy_regex(r"\s*<(\?xml\s|!DOCTYPE\s+(?!(?i:html))|TEI[\s>]|[\w:.-]+\s[^<>]*xmlns)")
+_XML_FILE = lazy_regex(r"\.(xml|tei|xhtml)(\.(gz|bz2|xz))?$", re.IGNORECASE)
+_RUNNING_XML = lazy_regex(r"[^>\s]</[\w:.-]+>|^\t+[^<\s(]", re.MULTILINE)
 _STOP = lazy_regex(r"\.|[.!?]*[!?][.!?]*|[。！？｡।॥؟۔։።။។]+")
 _CLOSERS = frozenset([*")]}»”’」』）", "''", "-RRB-"])
 
@@ -93,6 +96,19 @@ def is_break(line: str) -> bool:
 
 def marks_sentences(line: str) -> bool:
     return is_markup(line) and bool(_AROUND_SENTENCE.search(f">{line}"))
+
+
+def is_vertical(head: str) -> bool:
+    """Of a file with a token a line: whether it has XML's tags around its sentences or texts."""
+    return "<" in head and any(map(is_break, map(str.strip, head.split("\n"))))
+
+
+def looks_like_xml(reading: Reading, verdict: Verdict, is_expected: bool) -> bool:
+    """A corpus with lines of markup is not XML, and nor is a stray piece of HTML."""
+    is_named = is_expected or _XML_FILE.search(reading.source)
+    if not (_XML_START.match(reading.head) or (is_named and reading.head.lstrip()[:1] == "<")):
+        return False
+    return verdict is not Verdict.TAGS or bool(_RUNNING_XML.search(reading.head))
 
 
 def without_markup(line: str) -> str:

@@ -17,16 +17,21 @@ from hmmtag.io.formats.heuristics import familiar_share, json_spans_lines
 from hmmtag.io.formats.sniffer import wordiest
 from hmmtag.io.formats.text import read_raw
 from hmmtag.io.source import (
+    FURTHER_COLUMNS,
     NAMED_COLUMNS,
     Reading,
+    Rows,
     TableOfTextsError,
     Target,
     as_text,
+    by_origin,
     is_text,
+    kept_apart,
     lazy_regex,
     rows_within,
+    word_table,
 )
-from hmmtag.io.template import CONTROLS, EachWord, Field, Rule, render
+from hmmtag.io.template import CONTROLS, EachWord, Field, Rule, render, render_rows
 
 # JSON leaves these unescaped, but many programs take them for line breaks.
 _UNICODE_BREAKS = lazy_regex("[\x85\u2028\u2029]")
@@ -109,6 +114,9 @@ def _parse_tokens(record: dict[str, Any], reading: Reading) -> Sentence:
     sentence.paragraph_start = record.get("paragraph_start") is True
     if text and starts and _are_slices(words, starts, text):
         sentence.starts = starts
+    if reading.keeps_columns and starts:  # the tokens are objects
+        columns = {name: [token.get(name) for token in tokens] for name in FURTHER_COLUMNS}
+        sentence.further = {name: own for name, own in columns.items() if all(map(_is_text, own))}
     return sentence
 
 
@@ -149,17 +157,13 @@ _STRING = Rule(lambda character: as_json(character)[1:-1], f'{CONTROLS}"\\', by_
 
 
 def write(block: Block, target: Target) -> bytes:
-    known, (starts, ends) = block.columns, block.offsets()
+    block.locate()
+    known = block.columns
     has_others = any(name in known for name in ("lemma", "xpos", "feats"))
-    token: list[Any] = ['{"text": "', Field(block.forms, _STRING)]
-    for name in ("tag", "lemma", "upos", "xpos", "feats") if has_others else ("tag",):
-        if name in known:
-            token += [f'", "{name}": "', Field(known[name], _STRING)]
-    token += ['", "start": ', starts, ', "end": ', ends]
-    if "unknown" in known:
-        token += [', "unknown": ', _booleans(known["unknown"])]
-    if "confidence" in known:
-        token += [', "confidence": ', Field(known["confidence"], shortest=True)]
+    usual = ["word", "tag", *FURTHER_COLUMNS * has_others, "start", "end", "unknown", "confidence"]
+    fields = target.fields or [name for name in usual if name in (*known, "word", "start", "end")]
+    columns = word_table(block, fields).items()
+    token = _members({"text" if name == "word" else name: column for name, column in columns})
     nbest: list[Any] = []
     if "nbest" in known:
         paths = [as_json([path._asdict() for path in own]) for own in known["nbest"]]
@@ -169,11 +173,46 @@ def write(block: Block, target: Target) -> bytes:
         "{" if block.table else _openings(block, target),
         *('"text": "', Field(block.texts, _STRING)),
         *('", "paragraph_start": ', _booleans(block.of_each_sentence("paragraph_start"))),
-        *(', "tokens": [', EachWord(*token, "}", between=", "), "]"),
+        *(', "tokens": [', EachWord("{", *token, "}", between=", "), "]"),
         *nbest,
         "}\n",
     )
     return _within_rows(block, written.split(b"\n")) if block.table else written
+
+
+def write_rows(rows: Rows, target: Target) -> bytes:
+    """An object a row. A row that is kept whole keeps its own text, so that no number changes."""
+    source = {} if target.source is None else {"source": target.source}
+    ours, table = [*source, *rows.columns], rows.table
+
+    def opening(written: str) -> str:
+        if not table.keeps_texts or any(f'"{name}"' in written for name in ours):
+            cells = json.loads(written)
+            if not table.keeps_texts:
+                cells.pop(table.text_name, None)
+            written = as_json(dict(zip(kept_apart([*cells], ours), cells.values(), strict=True)))
+        inside = written[1:-1].strip()
+        return inside + ", " * bool(inside)
+
+    cells = (
+        by_origin(rows.origins, lambda own: [*map(opening, table.objects(own))]) if table else ""
+    )
+    start = as_json(source)[:-1] + ", " * bool(source)
+    return render_rows(rows.size, start, cells, *_members(rows.columns), "}\n")
+
+
+def _members(columns: dict[str, Any]) -> list[Any]:
+    """The template of what stands between an object's braces."""
+    parts: list[Any] = []
+    for name, column in columns.items():
+        parts += [", ", as_json(name), ": "]
+        if isinstance(column, Strings | Labels):
+            parts += ['"', Field(column, _STRING), '"']
+        else:
+            parts.append(
+                _booleans(column) if column.dtype == bool else Field(column, shortest=True)
+            )
+    return parts[1:]
 
 
 def _booleans(values: Any) -> Labels:

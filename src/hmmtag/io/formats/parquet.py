@@ -8,15 +8,16 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from hmmtag.core.block import Block
+import numpy as np
+
 from hmmtag.core.columns import Strings
 from hmmtag.errors import DataError, HmmtagError, shown
-from hmmtag.io.arrow import as_array, as_strings, holds_texts, pa, word_arrays
+from hmmtag.io.arrow import as_array, as_arrays, as_strings, holds_texts, pa
 from hmmtag.io.files import is_rereadable
 from hmmtag.io.formats.jsonl import as_json
 from hmmtag.io.formats.sniffer import no_such_column, position_of
 from hmmtag.io.reading import Document
-from hmmtag.io.source import Target
+from hmmtag.io.source import Rows, Target
 from hmmtag.io.tables import TextTable, as_cell
 
 _BATCH_ROWS = 512
@@ -28,10 +29,12 @@ class ParquetTable(TextTable):
 
     _rows_before = 0
 
-    def __init__(self, document: Document, name: str, stack: contextlib.ExitStack) -> None:
+    def __init__(
+        self, document: Document, name: str, stack: contextlib.ExitStack, keeps_texts: bool
+    ) -> None:
         from pyarrow.parquet import ParquetFile
 
-        super().__init__(document)
+        super().__init__(document, keeps_texts)
         with _reporting(self.source):
             stream = stack.enter_context(_seekable(document))
             self._file = ParquetFile(stream, buffer_size=1 << 20, pre_buffer=False)
@@ -40,9 +43,13 @@ class ParquetTable(TextTable):
             raise no_such_column(self.source, name, schema.names)
         if len(set(schema.names)) < len(schema):
             raise DataError("two columns have the same name. Rename one.", self.source)
-        others = schema.remove(text_column)
-        self.header, self._name, self._text_column = schema.names, name, text_column
-        self.names, self.types = others.names, [*map(_plain_type, others.types)]
+        self.header, self.text_name, self._text_column = (
+            schema.names,
+            schema.names[text_column],
+            text_column,
+        )
+        self.names = self._others(schema.names, text_column)
+        self.types = [*map(_plain_type, self._others(schema.types, text_column))]
 
     def read(self, take: Callable[[TextTable], None], on_pause: Callable[[], None]) -> None:
         size, rows = self.document.file.size, max(self._file.metadata.num_rows, 1)
@@ -57,11 +64,11 @@ class ParquetTable(TextTable):
             return as_strings(column)
         if column.null_count == len(column):  # pandas saves a column with no text as numbers
             return Strings.of([""] * len(column))
-        cause = f"the column {shown(self._name)} holds {column.type}, not text."
+        cause = f"the column {shown(self.text_name)} holds {column.type}, not text."
         raise DataError(cause, self.source)
 
     def arrays(self) -> list[Any]:
-        others = self.rows.remove_column(self._text_column).columns
+        others = self._others(self.rows.columns, self._text_column)
         return [array.cast(kind) for array, kind in zip(others, self.types, strict=True)]
 
     def cells(self, rows: slice) -> list[list[str]]:
@@ -81,14 +88,13 @@ class ParquetTable(TextTable):
                 yield from self._file.iter_batches(_BATCH_ROWS, [group], use_threads=False)
 
 
-def write(block: Block, target: Target) -> list[Any]:
-    """A row a word, after the file's name and the other cells of its text's row."""
-    rows, arrays = block.of_each_sentence("row")[block.sentence_of_word], []
+def write_rows(rows: Rows, target: Target) -> list[Any]:
+    arrays = []
     if target.source is not None:
-        arrays.append(as_array(Strings.of([target.source]).take(0 * rows)))
-    if block.table:
-        arrays += [array.take(as_array(rows)) for array in block.table.arrays()]
-    return [*arrays, *word_arrays(block).values()]
+        arrays.append(as_array(Strings.of([target.source]).take(np.zeros(rows.size, np.int64))))
+    if rows.table:
+        arrays += [array.take(as_array(rows.origins)) for array in rows.table.arrays()]
+    return [*arrays, *as_arrays(rows.columns).values()]
 
 
 class ParquetOutput:

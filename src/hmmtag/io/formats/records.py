@@ -9,15 +9,14 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple
 
-from hmmtag.core.block import Block
-from hmmtag.core.columns import Strings
 from hmmtag.core.limits import MAX_LINE_CHARACTERS
-from hmmtag.io.source import Target, lazy_regex, rows_within, word_table
-from hmmtag.io.template import EachWord, Field, Rule, render
+from hmmtag.io.source import Rows, Target, by_origin, lazy_regex
+from hmmtag.io.template import Field, Rule, render_rows
 
 _OPENING = lazy_regex(r' *"')
 _INSIDE_QUOTES = lazy_regex(r'[^"]*(?:""[^"]*)*')
 _NEEDS_QUOTES = lazy_regex(r'[",\r\n]')
+_NEEDS_QUOTES_IN_TSV = lazy_regex(r'["\t\r\n]')
 _FORMULA = lazy_regex(r"'* *[=+\-@\t\r]")
 _HARMLESS = lazy_regex(r"'*(-|[-+]?[0-9]*[.,]?[0-9]+([eE][-+]?[0-9]+)?%?)")
 
@@ -91,7 +90,11 @@ def csv_cell(text: str) -> str:
     """An apostrophe goes before what a spreadsheet would run."""
     if _would_run(text):
         text = f"'{text}"
-    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
+    return _quoted(text) if _NEEDS_QUOTES.search(text) else text
+
+
+def _quoted(text: str) -> str:
+    return '"' + text.replace('"', '""') + '"'
 
 
 def unguarded(cell: str) -> str:
@@ -103,17 +106,32 @@ def _would_run(text: str) -> bool:
     return bool(_FORMULA.match(text)) and not (len(text) < 40 and _HARMLESS.fullmatch(text))
 
 
-_CELL = Rule(csv_cell, '",\r\n', "' =+-@\t")
+def _tsv_cell(text: str) -> str:
+    return _quoted(text) if _NEEDS_QUOTES_IN_TSV.search(text) else text
 
 
-def write(block: Block, target: Target) -> bytes:
-    """A row a word, after the file's name and the other cells of its text's row."""
-    source = [] if target.source is None else [target.source]
-    rows = block.table.cells_of(block) if block.table else [[]]
-    openings = Strings.of(
-        ["".join([f"{csv_cell(cell)}," for cell in source + row]) for row in rows]
-    )
-    row: list[Any] = [openings.take(rows_within(block)[block.sentence_of_word])]
-    for column in word_table(block).values():
-        row += [Field(column, _CELL), ","]
-    return render(block, EachWord(*row[:-1], "\r\n"))
+# For each format: what parts its cells and ends its rows, and how it spells a cell.
+_DIALECTS = {
+    "csv": (",", "\r\n", csv_cell, Rule(csv_cell, '",\r\n', "' =+-@\t")),
+    "columns": ("\t", "\n", _tsv_cell, Rule(_tsv_cell, '"\t\r\n')),
+}
+
+
+def header_row(names: Iterable[str], format: str) -> bytes:
+    delimiter, line_end, spell, _ = _DIALECTS[format]
+    return (delimiter.join(map(spell, names)) + line_end).encode(errors="backslashreplace")
+
+
+def write_rows(rows: Rows, target: Target) -> bytes:
+    """As CSV, or as TSV that is quoted as spreadsheets quote it."""
+    delimiter, line_end, spell, rule = _DIALECTS[target.format]
+
+    def openings(own: slice) -> list[str]:
+        return ["".join([spell(cell) + delimiter for cell in row]) for row in rows.table.cells(own)]
+
+    row: list[Any] = [] if target.source is None else [spell(target.source), delimiter]
+    if rows.table:
+        row.append(by_origin(rows.origins, openings))
+    for column in rows.columns.values():
+        row += [Field(column, rule), delimiter]
+    return render_rows(rows.size, *row[:-1], line_end)

@@ -9,10 +9,16 @@ from typing import Any, NamedTuple
 from hmmtag.core.block import Block
 from hmmtag.core.sentence import Sentence
 from hmmtag.io.formats import brackets, columns, conllu, records, slash
-from hmmtag.io.formats.heuristics import FAMILIAR_TAG, Verdict, looks_like_json, without_markup
+from hmmtag.io.formats.heuristics import (
+    FAMILIAR_TAG,
+    Verdict,
+    looks_like_json,
+    looks_like_xml,
+    without_markup,
+)
 from hmmtag.io.formats.sniffer import likely_text_column
 from hmmtag.io.formats.text import looks_tokenised, read_raw, read_tokens, write_raw, write_tokens
-from hmmtag.io.source import FURTHER_COLUMNS, Reading, TableOfTextsError, Target
+from hmmtag.io.source import FURTHER_COLUMNS, Reading, Rows, TableOfTextsError, Target
 
 _SHORT_FILE_LINES = 60
 _EVERY_COLUMN = (*FURTHER_COLUMNS, "unknown")
@@ -25,6 +31,7 @@ class Format(NamedTuple):
     write: Callable[[Block, Target], Any] | None  # gives bytes; for Parquet, Arrow's arrays
     columns: tuple[str, ...] = ()  # what it writes besides the tags, if a model can give it
     has_tags: bool = True
+    write_rows: Callable[[Rows, Target], Any] | None = None  # for a table of anything but words
 
 
 def _lazy(module: str, function: str) -> Callable[..., Any]:
@@ -33,26 +40,45 @@ def _lazy(module: str, function: str) -> Callable[..., Any]:
     return lambda *arguments: getattr(import_module(path), function)(*arguments)
 
 
+def _table(suffix: str, write_rows: Callable[[Rows, Target], Any]) -> Format:
+    def write(block: Block, target: Target) -> Any:
+        return write_rows(Rows.of_words(block, target), target)
+
+    return Format(suffix, None, write, FURTHER_COLUMNS, write_rows=write_rows)
+
+
 FORMATS = {
     "text": Format(".txt", read_raw, write_raw, has_tags=False),
     "lines": Format(".txt", partial(read_raw, by_line=True), None, has_tags=False),
     "tokens": Format(".txt", read_tokens, write_tokens, has_tags=False),
     "slash": Format(".txt", slash.read, slash.write),
-    "columns": Format(".tsv", columns.read, columns.write, ("lemma",)),
+    "columns": Format(".tsv", columns.read, columns.write, ("lemma",), True, records.write_rows),
+    "vertical": Format(".vrt", columns.read, _lazy("vertical", "write"), ("lemma",)),
+    "xml": Format(".xml", _lazy("xml_reader", "read"), _lazy("xml_writer", "write"), ("lemma",)),
     "conllu": Format(".conllu", conllu.read, _lazy("conllu_writer", "write"), FURTHER_COLUMNS),
     "brackets": Format(".mrg", brackets.read, None),
-    "jsonl": Format(".jsonl", _lazy("jsonl", "read"), _lazy("jsonl", "write"), _EVERY_COLUMN),
-    "csv": Format(".csv", None, records.write, FURTHER_COLUMNS),
-    "parquet": Format(".parquet", None, _lazy("parquet", "write"), FURTHER_COLUMNS),
+    "jsonl": Format(
+        ".jsonl",
+        _lazy("jsonl", "read"),
+        _lazy("jsonl", "write"),
+        _EVERY_COLUMN,
+        write_rows=_lazy("jsonl", "write_rows"),
+    ),
+    "csv": _table(".csv", records.write_rows),
+    "parquet": _table(".parquet", _lazy("parquet", "write_rows")),
 }
 INPUT_FORMATS = tuple(name for name, format in FORMATS.items() if format.read)
 OUTPUT_FORMATS = tuple(name for name, format in FORMATS.items() if format.write)
 TABLE_FORMATS = ("csv", "parquet")  # a row a word
+ROW_FORMATS = tuple(name for name, format in FORMATS.items() if format.write_rows)
+RAW_FORMATS = ("text", "lines", "xml")  # which we cut into words, and which bring no tags
 
 
-def detect(reading: Reading) -> tuple[str, Reading]:
+def detect(reading: Reading, expects_xml: bool = False) -> tuple[str, Reading]:
     """The format, and the reading for it. Where tags are required, weaker evidence will do."""
     format, verdict = _best_format(reading)
+    if looks_like_xml(reading, verdict, expects_xml):
+        return "xml", reading
     if verdict is not Verdict.TAGS and (mended := _despite_one_row(reading)):
         return mended
     is_sure = format == "columns" and columns.has_texts_for_words(reading)

@@ -1,8 +1,9 @@
 """`word/TAG`, `word_TAG` and the like: a sentence a line, or spread over lines."""
 
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from itertools import chain
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from hmmtag.core.block import Block
 from hmmtag.core.sentence import Sentence
@@ -20,8 +21,8 @@ from hmmtag.io.formats.heuristics import (
     without_markup,
 )
 from hmmtag.io.formats.text import ONE_TOKEN, is_one_token, split_tokens
-from hmmtag.io.source import Reading, Target, cannot_hold, lazy_regex, refusing
-from hmmtag.io.template import CONTROLS, EachWord, Field, Rule, render
+from hmmtag.io.source import Reading, Target, cannot_hold, lazy_regex, refusing, word_table
+from hmmtag.io.template import ALL, EachWord, Field, Rule, render
 
 # Only Penn tags are alternatives: elsewhere a bar joins the parts of one tag, as in NN|UTR|SIN.
 _ALTERNATIVES = lazy_regex(rf"({PENN_TAG})(\|({PENN_TAG}))+")
@@ -45,6 +46,10 @@ def _tokens_in(lines: list[str]) -> list[str]:
 class _Dialect(NamedTuple):
     separator: str
     has_lemmas: bool = False  # word/TAG/lemma
+
+    def lemma(self, token: str) -> str:
+        cells = token.split(self.separator)
+        return self.separator.join(cells[len(cells) // 2 + 1 :])
 
     def parts(self, token: str) -> tuple[str, str]:
         """Split at the last separator, as a word may hold others."""
@@ -104,6 +109,8 @@ def read(chunks: Iterable[str], reading: Reading) -> Iterator[Sentence]:
         sentences = (Sentence(own, None, reading.source, number) for number, own in split if own)
     for sentence in sentences:
         reading.check_words(sentence.words, sentence.line)
+        if reading.keeps_columns and dialect.has_lemmas:
+            sentence.further = {"lemma": [*map(dialect.lemma, sentence.words)]}
         try:
             yield _separated(sentence, dialect)
         except DataError as error:
@@ -185,13 +192,13 @@ def _separated(sentence: Sentence, dialect: _Dialect) -> Sentence:
     return sentence
 
 
-def _as_tag(tag: str) -> str | None:
-    return (
-        tag if is_one_token(tag) and "/" not in tag and not _ALTERNATIVES.fullmatch(tag) else None
-    )
+@lru_cache(8)
+def _tag_rule(separator: str) -> Rule:
+    def spell(tag: str) -> str | None:
+        fits = is_one_token(tag) and separator not in tag and not _ALTERNATIVES.fullmatch(tag)
+        return tag if fits else None
 
-
-_TAG = Rule(_as_tag, f"{CONTROLS} /|")
+    return Rule(spell, ALL)
 
 
 def write(block: Block, target: Target) -> bytes:
@@ -200,9 +207,12 @@ def write(block: Block, target: Target) -> bytes:
         lists = [key for key, value in fields.items() if isinstance(value, list)]
         step = f"Choose them with --column: {listed(lists)}." if lists else _HOW_TO_GET_TAGS
         raise block.error(0, f"no tags to write. {step}")
-    pair = Field(block.forms, ONE_TOKEN), "/", Field(block.columns["tag"], _TAG)
+    token: list[Any] = []
+    for name, column in word_table(block, target.fields or ("word", "tag")).items():
+        rule = _tag_rule(target.separator) if name in ("tag", "upos", "xpos") else ONE_TOKEN
+        token += [target.separator, Field(column, rule)]
     with refusing(block, "slash", "conllu or jsonl"):
-        written = render(block, EachWord(*pair, between=" "), "\n")
+        written = render(block, EachWord(*token[1:], between=" "), "\n")
     for number, line in enumerate(written.split(b"\n") if b"*x*\n" in written else ()):
         if _RULE.fullmatch(line.decode()):
             raise cannot_hold(block, block.first_words[number], "slash")

@@ -16,7 +16,7 @@ from hmmtag.io.decoding import lines_with_ends
 from hmmtag.io.formats.heuristics import familiar_share, is_markup, starts_document
 from hmmtag.io.formats.records import read_records, unguarded
 from hmmtag.io.formats.text import split_tokens
-from hmmtag.io.source import WORD_COLUMNS, Reading, lazy_regex, trimmed
+from hmmtag.io.source import FURTHER_COLUMNS, WORD_COLUMNS, Reading, lazy_regex, trimmed
 
 QUOTED = lazy_regex(r'"((?:[^"]|"")+)"')
 _TITLE_ROWS = 10  # a spreadsheet's header is among its first so many
@@ -230,6 +230,17 @@ def _place_columns(layout: Layout, rows: list[list[str]]) -> None:
     layout.word, layout.tag, layout.sentence = word, tag, sentence
     names = map(_letters, header[: sentence or 0])
     layout.document = tuple(at for at, name in enumerate(names) if _DOCUMENT_NAME.fullmatch(name))
+
+
+def further_columns(layout: Layout, rows: list[list[str]]) -> dict[str, int]:
+    """Where the lemmas and other such columns are. Without a header, only lemmas can be told."""
+    if layout.header:
+        names = [cell.lower() for cell in layout.header]
+        return {name: names.index(name) for name in FURTHER_COLUMNS if name in names}
+    columns = [*map(list, zip(*(row for row in rows if len(row) == layout.width), strict=True))]
+    others = (at for at in range(len(columns)) if at not in (layout.word, layout.tag))
+    lemma = next((at for at in others if _is_lemma(columns[at], columns[layout.word])), None)
+    return {} if lemma is None else {"lemma": lemma}
 
 
 def _is_swapped(words: list[str], tags: list[str]) -> bool:
