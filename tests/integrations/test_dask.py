@@ -67,6 +67,21 @@ def test_outputs_equal_one_process_and_a_rerun_skips_them(cli, on_cluster, tmp_p
     }
 
 
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("id,text\n1,Dogs slept.\n", "--text-column text --per-row --keep NOUN"),
+        ("<p>Dogs <hi>slept</hi>.</p>", "--output-format xml"),
+        ("Dogs slept.", "--output-format vertical --fields xpos,word"),
+    ],
+)
+def test_every_kind_of_output_equals_one_process(cli, on_cluster, tmp_path, text, options):
+    (tmp_path / "in").write_text(text)
+    cli("tag", "in", "-o", "one/", *options.split())
+    assert on_cluster("tag", "in", "-o", "many/", *options.split()).returncode == 0
+    assert contents(tmp_path / "many") == contents(tmp_path / "one") != {}
+
+
 @pytest.mark.parametrize("options", [[], ["--method=tnt", "--column=xpos", "--map-tags=penn-upos"]])
 def test_the_model_equals_one_process(options, cli, on_cluster, tmp_path):
     write_shards(tmp_path / "in")

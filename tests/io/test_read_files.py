@@ -100,7 +100,7 @@ def test_what_is_not_text_is_named(file, data, message):
 
 
 @pytest.mark.parametrize(
-    "options", [{"encoding": "klingon"}, {"encoding": "hex"}, {"format": "xml"}, {"column": 0}]
+    "options", [{"encoding": "klingon"}, {"encoding": "hex"}, {"format": "pdf"}, {"column": 0}]
 )
 def test_bad_options_are_refused_before_reading(file, options):
     with pytest.raises(HmmtagError):

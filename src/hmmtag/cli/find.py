@@ -59,7 +59,7 @@ def command(
     output_format: str | None,
     output: str | None,
     jobs: int,
-) -> int:
+) -> None:
     """Find words by their spelling, lemma, tags and features.
 
     PATTERN is in the Corpus Query Language. A word is a tag such as ADJ, a spelling such as
@@ -99,7 +99,8 @@ def command(
         found = search.run(inputs.for_tagger(tagger).options, jobs, bar)
         bar.close()
         results.finish()
-    return 0 if found else 1
+    if not found:
+        raise click.exceptions.Exit(1)
 
 
 def _wants_colour() -> bool:

@@ -53,8 +53,8 @@ class Sentence:
 
 def as_blocks(sentences: Iterable[Sentence]) -> Iterator[Block]:
     """For sentences of one source: a block for each run of them that have the same columns."""
-    runs = groupby(sentences, lambda each: (each.tags is not None, *(each.further or ())))
-    for (has_tags, *further), run in runs:
+    runs = groupby(sentences, lambda each: (each.tags is not None, [*(each.further or ())]))
+    for (has_tags, further), run in runs:
         block, own = Block(), list(run)
         for sentence in own:
             block.add_sentence(sentence)

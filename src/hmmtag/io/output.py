@@ -63,6 +63,10 @@ class Heading(NamedTuple):
     is_one_text: bool = False  # not a table of them
     keeps_markup: bool = False  # the input's own, which needs none of ours around it
 
+    def beside(self, table: Any) -> "Heading":
+        """With the other columns of a `TextTable`, if there is one."""
+        return self._replace(others=table.names, other_types=table.types) if table else self
+
     @property
     def names(self) -> list[str]:
         source = ["source"] * self.cites_source

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from pathlib import Path
 
 from hmmtag.errors import DataError, listed, notice, shown
@@ -59,9 +59,10 @@ def find_tag(tagset: str, tag: str) -> TagEntry | None:
     return read_tagset(tagset).get(tag)
 
 
+@lru_cache(1 << 14)
 def word_class(tag: str) -> str | None:
     """The nearest Universal tag, for a tag of any tagset that we know."""
-    entries = (find_tag(tagset, tag) for tagset in ("universal", "penn", "brown"))
+    entries = (find_tag(tagset, tag.partition("|")[0]) for tagset in ("universal", "penn", "brown"))
     return next((entry.upos for entry in entries if entry), None)
 
 

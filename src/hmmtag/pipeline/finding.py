@@ -75,8 +75,7 @@ class MatchTable(Results):
         return self.format != "jsonl"
 
     def begin(self, file: InputFile, table: "TextTable | None") -> None:
-        others = {"others": table.names, "other_types": table.types} if table else {}
-        self.output.start(self.format, self._heading._replace(source=file.name, **others))
+        self.output.start(self.format, self._heading._replace(source=file.name).beside(table))
 
     def prepare(self, matches: Matches) -> Any:
         block, only = matches.block, np.zeros(len(matches), np.int64)
@@ -129,7 +128,7 @@ class Search:
         self._pattern, self._tagger, self._trusts_tags = pattern, tagger, trusts_tags
         self._results, self._count = results, 0
         self._corpus_queries: dict[tuple[str, ...], Query] = {}  # by the columns that there are
-        self._corpus_tags: dict[str, set[str]] = {name: set() for name in TAG_COLUMNS}
+        self._corpus_tags: dict[str, set[str]] = {name: set() for name in (*TAG_COLUMNS, "feats")}
 
     def run(self, options: ReadOptions, jobs: int, progress: Progress | None) -> int:
         """The number of matches. It is for the caller to `finish` the results."""

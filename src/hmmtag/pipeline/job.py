@@ -195,10 +195,8 @@ class _Run:
         ours = job.wanted.fields or (*WORD_COLUMNS, *further)
         if job.tagger and job.wanted.per_row:
             ours = row_columns(job.tagger)
-        others = (table.names, table.types) if table else ((), ())
-        return Heading(
-            file.name if file else "", self._joins_files, ours, *others, job.wanted.per_row
-        )
+        source = file.name if file else ""
+        return Heading(source, self._joins_files, ours, is_shown=job.wanted.per_row).beside(table)
 
     def _format_for(self, file: InputFile, default: str) -> str:
         """In a folder, an output that keeps its input's name must also keep to its suffix."""

@@ -39,5 +39,5 @@ def summarise_rows(
         cells = rows * len(tagger.tags) + block.columns["tag"].ids
         counts += np.bincount(cells, minlength=counts.size).reshape(counts.shape)
     texts = Strings.of([" ".join(filter(None, own)) for own in pieces])
-    columns = zip(row_columns(tagger), [texts, counts.sum(axis=1), *counts.T], strict=True)
+    columns = zip(row_columns(tagger), [texts, counts.sum(axis=1), *counts.T.copy()], strict=True)
     return Rows(dict(columns), table, np.arange(size, dtype=np.int64))

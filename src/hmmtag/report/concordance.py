@@ -44,8 +44,7 @@ class Concordance(Results):
 
     def prepare(self, matches: Matches) -> bytes:
         left, match, right = matches.in_context(self.context)
-        text = harmless(match.text)
-        columns = _columns_before(text)
+        text, columns = _as_shown(match.text)
         place, place_width = self._places(matches)
         room = self.context * _COLUMNS_A_WORD
         ends = right.ends
@@ -72,10 +71,10 @@ class Concordance(Results):
         if block.table:
             width = min(self._cells_width or 0, self._widest_place)
             cells = by_origin(matches.rows, partial(self._cells, block.table))
-            columns = _columns_before(cells.text)
+            columns = _as_shown(cells.text)[1]
             return [cells, _spaces(width - columns[cells.ends] + columns[cells.starts])], width
         name, lines = self._name(block.source), block.lines()[matches.firsts]
-        used = _columns_before(name)[-1] + 2 + np.log10(lines).astype(np.int64)
+        used = sum(map(_width, name)) + 2 + np.log10(lines).astype(np.int64)
         return [name, ":", lines, _spaces(self._names_width - used)], self._names_width
 
     def _cells(self, table: "TextTable", rows: slice) -> list[str]:
@@ -94,8 +93,8 @@ class Concordance(Results):
 
     @cached_property
     def _names_width(self) -> int:
-        widths = [_columns_before(self._name(file.name))[-1] for file in self.files]
-        return int(max(widths)) + 1 + _LINE_DIGITS
+        widths = [sum(map(_width, self._name(file.name))) for file in self.files]
+        return max(widths) + 1 + _LINE_DIGITS
 
 
 class Ranking(CountTable):
@@ -107,22 +106,25 @@ class Ranking(CountTable):
         self.output.append("".join(lines).encode())
 
 
-def _columns_before(text: str) -> Ints:
-    """[characters + 1] how many columns of a terminal the text takes up to there."""
-    if text.isascii():
-        return np.arange(len(text) + 1, dtype=np.int64)
-    codes = np.frombuffer(text.encode("utf-32-le"), "<u4")
-    unusual = np.flatnonzero(codes >= 0x300)
+def _as_shown(text: str) -> tuple[str, Ints]:
+    """The harmless text, and [characters + 1] the columns of a terminal that it has taken."""
+    codes = np.frombuffer(text.encode("utf-32-le", "surrogatepass"), "<u4")
+    unusual = np.flatnonzero((codes < 0x20) | (codes > 0x7E))
     distinct, kinds = np.unique(codes[unusual], return_inverse=True)
-    widths = np.ones(len(text) + 1, np.int64)
-    widths[0], widths[unusual + 1] = 0, np.array([*map(_width, distinct.tolist())], np.int64)[kinds]
-    return np.cumsum(widths)
+    met = "".join(map(chr, distinct.tolist()))
+    text = text if harmless(met) == met else harmless(text)
+    widths = np.array([*map(_width, harmless(met))], np.int64)
+    if (widths == 1).all():
+        return text, np.arange(len(text) + 1, dtype=np.int64)
+    steps = np.ones(len(text) + 1, np.int64)
+    steps[0], steps[unusual + 1] = 0, widths[kinds]
+    return text, np.cumsum(steps)
 
 
-def _width(code: int) -> int:
-    if unicodedata.category(chr(code)) in ("Mn", "Me", "Cf"):
+def _width(character: str) -> int:
+    if unicodedata.category(character) in ("Mn", "Me", "Cf"):
         return 0
-    return 2 if unicodedata.east_asian_width(chr(code)) in "WF" else 1
+    return 2 if unicodedata.east_asian_width(character) in "WF" else 1
 
 
 def _spaces(counts: Ints) -> Strings:

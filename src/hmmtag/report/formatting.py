@@ -41,8 +41,6 @@ def visible(text: str) -> str:
 
 def harmless(text: str) -> str:
     """`visible` for a text that must keep its length: a space or � stands for each of them."""
-    if text.isprintable():
-        return text
     return _UNSHOWABLE.sub(lambda found: " " if found[0].isspace() else "\ufffd", text)
 
 

@@ -1,3 +1,4 @@
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -10,4 +11,6 @@ from hmmtag.core.columns import Strings
 def find_matches(
     block: Block, passes: NDArray[np.uint8], tests: Ids, follow: SparseRows
 ) -> tuple[Ints, Ints]: ...
-def accepted(strings: Strings, memo: Any) -> NDArray[np.bool_]: ...
+def accepted(
+    strings: Strings, first_state: Any, step: Callable[[Any, str], Any]
+) -> NDArray[np.bool_]: ...

@@ -8,13 +8,18 @@ of a match in which position p of the automaton reads word i follows from those 
 """
 
 from cpython.unicode cimport PyUnicode_DATA, PyUnicode_KIND
-from libc.stdint cimport int64_t, uint8_t, uint32_t
+from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 
 from hmmtag.core.block cimport Block
+from hmmtag.core.fingerprint cimport empty_fingerprint, extended
+from hmmtag.core.index cimport Index, Slot, find
 from hmmtag.core.memory cimport count_steps
-from hmmtag.core.text cimport CodePoints, Memo, Text, character_at, discard, room_for
+from hmmtag.core.text cimport character_at
 
 import numpy as np
+
+cdef enum:
+    NO_CHARACTER = 0x110000  # beyond Unicode
 
 
 def find_matches(Block block not None, const uint8_t[:, ::1] passes, const int[::1] tests, follow):
@@ -23,28 +28,26 @@ def find_matches(Block block not None, const uint8_t[:, ::1] passes, const int[:
     `passes` is [tests, words]. `tests` has the test of each position, and `follow` has its row.
     """
     cdef const int[::1] rows = follow.starts, following = follow.labels
-    cdef Py_ssize_t size = len(tests), count = 0, steps = 0, sentence, word, position, edge
+    cdef Py_ssize_t size = len(tests), count = 0, steps = 0, sentence, word, position
     cdef int64_t[:, ::1] reaches = np.empty((2, size), np.int64)
     cdef int64_t[::1] longest = np.empty(block.word_count, np.int64)  # the end, for each start
     cdef int64_t[:, ::1] found = np.empty((2, block.word_count), np.int64)
-    cdef int64_t* here = &reaches[0, 0]  # [positions] -1 where no match goes through
+    cdef int64_t* here = &reaches[0, 0]  # [positions] 0 where no match goes through
     cdef int64_t* ahead = &reaches[1, 0]
     if passes.shape[1] != block.word_count or len(rows) != size + 1:
         raise ValueError("the tests are of another block or pattern")
     with nogil:
         for sentence in range(block.sentence_count):
             for position in range(size):
-                here[position] = -1
+                here[position] = 0
             for word in range(block.starts[sentence + 1] - 1, block.starts[sentence] - 1, -1):
                 here, ahead = ahead, here
-                ahead[0], here[0], longest[word] = word + 1, -1, -1
+                ahead[0], here[0] = word + 1, 0
                 for position in range(1, size):
-                    here[position] = -1
-                    if passes[tests[position], word]:
-                        for edge in range(rows[position], rows[position + 1]):
-                            here[position] = max(here[position], ahead[following[edge]])
-                for edge in range(rows[1]):
-                    longest[word] = max(longest[word], here[following[edge]])
+                    here[position] = passes[tests[position], word] * farthest(
+                        ahead, &following[rows[position]], rows[position + 1] - rows[position]
+                    )
+                longest[word] = farthest(here, &following[0], rows[1])
                 count_steps(&steps, rows[size])
         word = 0
         while word < block.word_count:
@@ -55,26 +58,45 @@ def find_matches(Block block not None, const uint8_t[:, ::1] passes, const int[:
     return tuple(np.asarray(found)[:, :count])
 
 
-def accepted(strings, Memo memo not None):
-    """For each of `Strings`, whether the memo's function gives anything but None."""
+cdef inline int64_t farthest(const int64_t* reach, const int* positions, int count) noexcept nogil:
+    cdef int64_t end = 0
+    cdef int index
+    for index in range(count):
+        end = max(end, reach[positions[index]])
+    return end
+
+
+def accepted(strings, first_state, step):
+    """For each of `Strings`, whether an automaton over its characters gets to the end.
+
+    `step(state, character)` gives the next state, or None. After the last character it is given
+    an empty one. It is asked only once about each pair, so the GIL is seldom needed.
+    """
     cdef const int64_t[:] starts = strings.starts, ends = strings.ends
     cdef str text = strings.text
     cdef uint8_t[::1] result = np.empty(min(len(starts), len(ends)), np.uint8)
-    cdef int kind = PyUnicode_KIND(text)
+    cdef int state, kind = PyUnicode_KIND(text)  # a state's place in `states`; -1 for None
     cdef const void* data = PyUnicode_DATA(text)
-    cdef Py_ssize_t index, at, start, size, length = len(text)
-    cdef CodePoints scratch = CodePoints(NULL, 0, 0)
-    cdef uint32_t* characters
-    cdef Text answer
-    try:
-        with nogil:
-            for index in range(result.shape[0]):
-                start = max(starts[index], 0)
-                size = max(min(ends[index], length) - start, 0)
-                characters = room_for(&scratch, size)
-                for at in range(size):
-                    characters[at] = character_at(kind, data, start + at)
-                result[index] = memo.get(Text(characters, size), &answer)
-    finally:
-        discard(&scratch)
+    cdef Py_ssize_t index, at, end, length = len(text)
+    cdef Index known = Index.__new__(Index)  # (state, character) -> (0, the next state)
+    cdef const Slot* slot
+    cdef uint32_t character
+    cdef uint64_t key
+    states, places = [first_state], {None: -1, first_state: 0}
+    with nogil:
+        for index in range(result.shape[0]):
+            state, at, end = 0, max(starts[index], 0), min(ends[index], length)
+            while state >= 0 and at <= end:
+                character = character_at(kind, data, at) if at < end else NO_CHARACTER
+                key = extended(empty_fingerprint(), <uint64_t>state << 21 | character)
+                slot = find(known.table, key)
+                if slot.first < 0:
+                    with gil:
+                        after = step(states[state], chr(character) if at < end else "")
+                        if places.setdefault(after, len(states)) == len(states):
+                            states.append(after)
+                        known.claim(key)[0] = Slot(key, 0, places[after])
+                    slot = find(known.table, key)
+                state, at = slot.second, at + 1
+            result[index] = state >= 0
     return np.asarray(result).view(np.bool_)

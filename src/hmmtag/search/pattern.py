@@ -6,7 +6,6 @@ share their grammar of sequences, and differ in what stands for one item.
 
 import re
 import unicodedata
-import warnings
 from collections.abc import Callable
 from typing import Any, NamedTuple, NoReturn
 
@@ -23,6 +22,7 @@ _NOUNS = ("NOUN", "PROPN")
 _REPEATS = {"?": (0, 1), "*": (0, None), "+": (1, None)}
 _QUOTED = r""""((?:\\.|[^"\\])*)"|'((?:\\.|[^'\\])*)'|“((?:\\.|[^”\\])*)”"""
 _CHARACTER = r"\[\^?\]?(?:\\.|[^]\\])*\]|\\(?:x..|u.{4}|U.{8}|N\{.*?\}|0[0-7]{0,2}|.)|."
+_POSIX_CLASS = re.compile(r"\[:\w+:\]")  # which Python would take for its letters
 _SHOWN_AROUND = 60  # characters of the pattern, each way from a fault
 
 
@@ -115,15 +115,16 @@ class _Characters(_Grammar):
     """A value, in the syntax of Python's `re`, which checks it first."""
 
     def value(self, flags: int) -> Value:
+        if named := _POSIX_CLASS.search(self._pattern, self._at, self._end):
+            self._fail("this class is not supported. List characters as in [A-Z].", named.start())
         try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("error", FutureWarning)
-                self._flags = re.compile(self._pattern[self._at : self._end], flags).flags
+            self._flags = re.compile(self._pattern[self._at : self._end], flags).flags
         except re.error as error:
-            cause = f"not a regular expression: {error.msg}. For a sign itself, write \\ before it."
+            advice = " For a sign itself, write \\ before it." * ("escape" not in error.msg)
+            cause = f"not a regular expression: {error.msg}.{advice}"
             self._fail(cause, self._at + (error.pos or 0))
-        except (FutureWarning, OverflowError):
-            self._fail("this regular expression is not supported. List characters as in [A-Z].")
+        except (OverflowError, ValueError):
+            self._fail("not a regular expression that is supported.")
         self._take(r"\(\?i\)")
         return Value(self.automaton())
 
@@ -134,7 +135,10 @@ class _Characters(_Grammar):
             self._fail("a value cannot look around or refer back. To exclude words, use & and !=.")
         found = self._take(_CHARACTER)
         assert found
-        return re.compile(found[0], self._flags)
+        test, parts = re.compile(found[0], self._flags), unicodedata.normalize("NFD", found[0])
+        if len(found[0]) == 1 < len(parts):  # é also finds e with a combining accent
+            return Choice([test, Series([re.compile(part, self._flags) for part in parts])])
+        return test
 
     def _repeated(self, part: Any) -> Any:
         if (repeated := super()._repeated(part)) is not part:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,11 +12,11 @@ from numpy.typing import NDArray
 from hmmtag.core.arrays import Ints, SparseRows
 from hmmtag.core.block import Block
 from hmmtag.core.columns import Labels, Strings
-from hmmtag.core.text import Memos
 from hmmtag.errors import notice, shown
 from hmmtag.io.tagsets import likely_tags
-from hmmtag.search.matcher import accepted, find_matches
+from hmmtag.search.matcher import find_matches
 from hmmtag.search.pattern import BARE_TAG, WORD_CLASS, Comparison, Pattern, fault
+from hmmtag.search.values import Value
 
 TAG_COLUMNS = ("tag", "upos", "xpos")
 _PLAIN_NAMES = re.compile(r"[\w-]+(\|[\w-]+)*")
@@ -32,7 +32,7 @@ class Matches:
     def __len__(self) -> int:
         return len(self.firsts)
 
-    @property
+    @cached_property
     def sentences(self) -> Ints:
         return self.block.sentence_of_word[self.firsts]
 
@@ -90,7 +90,6 @@ class Query:
     ) -> None:
         self._pattern, self._owner = pattern, owner
         self._columns = {each: self._fit(each, columns, tags_of) for each in pattern.comparisons}
-        self._memos = {each: Memos(partial(_answer, each)) for each in pattern.comparisons}
         self.needs = {name for names in self._columns.values() for name in names}
         numbers: dict[Any, int] = {}
         tests = [numbers.setdefault(test, len(numbers)) for test in pattern.words.tests[1:]]
@@ -110,7 +109,7 @@ class Query:
             values = [
                 block.forms if name == "word" else columns[name] for name in self._columns[test]
             ]
-            return np.any([_accepted(each, self._memos[test].own) for each in values], axis=0)
+            return np.any([_accepted(each, test) for each in values], axis=0)
         operands = [self._passes(each, block, columns) for each in test.operands]
         if test.operator == "!":
             return ~operands[0]
@@ -132,6 +131,10 @@ class Query:
         else:
             cause = f"{self._owner} has no {test.column} column. For English, use the model en."
             raise fault(self._pattern.text, test.at, cause)
+        if tags_of and test.column == "feats" and not any(map(test.accepts, tags_of("feats"))):
+            notice(
+                f"no word's features are just {shown(test.written)}. For a part, put .* around it."
+            )
         if tags_of is None or names[0] not in TAG_COLUMNS:
             return names
         for name in names:  # the first will do, as a further column takes time to compute
@@ -152,25 +155,24 @@ class Query:
                     raise self._no_such_tag(test._replace(at=test.at + name.start()), name[0], tags)
 
     def _no_such_tag(self, test: Comparison, name: str, tags: Collection[str]) -> Exception:
-        cause = f"{self._owner} has no tag {shown(name)}"
         if test.column == WORD_CLASS:
             cause = f"noun-phrase needs Universal, Penn or Brown nouns, and {self._owner} has none."
-        elif test.column != BARE_TAG:
-            cause += f"{f' in {test.column}' * (test.column != 'tag')}. {likely_tags(name, tags)}"
-        elif name.endswith("."):
-            cause += f'. A regular expression goes in quotes: [pos="{name}*"] or [xpos="{name}*"].'
-        else:
-            cause += (
-                f". {likely_tags(name, tags)}" + f' For a word, write "{name}".' * name.islower()
-            )
+            return fault(self._pattern.text, test.at, cause)
+        where, advice = "", likely_tags(name, tags)
+        if test.column in ("upos", "xpos"):
+            where = f" in {test.column}"
+        elif test.column == BARE_TAG and name.endswith("."):
+            advice = f'A regular expression goes in quotes, as in [xpos="{name}*"].'
+        elif test.column == BARE_TAG and re.fullmatch("(?i)noun.?phrases?|np", name):
+            advice = "Did you mean noun-phrase?"
+        elif test.column == BARE_TAG and name.islower():
+            advice = f'A word goes in quotes, as in "{name}". {advice}'
+        cause = f"{self._owner} has no tag {shown(name)}{where}. {advice}"
         return fault(self._pattern.text, test.at, cause)
 
 
-def _answer(test: Comparison, value: str) -> str | None:
-    return "" if test.accepts(value) else None
-
-
-def _accepted(column: Labels | Strings, memo: Any) -> NDArray[np.bool_]:
+def _accepted(column: Labels | Strings, test: Comparison) -> NDArray[np.bool_]:
     if isinstance(column, Labels):
-        return accepted(Strings.of(column.names), memo)[column.ids]
-    return accepted(column, memo)
+        return np.array([*map(test.accepts, column.names)], np.bool_)[column.ids]
+    assert isinstance(test.accepts, Value)
+    return test.accepts.of_each(column)

@@ -1,59 +1,57 @@
-"""Matching a word, a lemma or a tag against a value of a pattern.
+"""Matching words, lemmas or tags against a value of a pattern.
 
 Python's `re` backtracks, so that (a+)+b would never finish on a long word. Here it only tests
 single characters, and the automaton does the rest.
 """
 
 import re
-import unicodedata
 from functools import lru_cache
 
+import numpy as np
+from numpy.typing import NDArray
+
+from hmmtag.core.columns import Strings
 from hmmtag.search.automaton import END, Automaton
+from hmmtag.search.matcher import accepted
+
+# The positions that wait for a character, and one like the previous character, for \b to look at.
+_State = tuple[frozenset[int], str]
 
 _WORD_CHARACTER = re.compile(r"\w")
-_AS_TYPED = str.maketrans("‘’“”", "''\"\"", "\N{SOFT HYPHEN}")
-_REMEMBERED_STEPS = 1 << 14
+_AS_TYPED = str.maketrans("‘’“”", "''\"\"")  # so that n't also finds n’t
+_REMEMBERED = 1 << 14
 
 
 class Value:
     """The automaton's tests are compiled expressions: a character, or one of ^, $ and \\b."""
 
     def __init__(self, automaton: Automaton) -> None:
-        self._automaton, self._firsts = automaton, frozenset(automaton.follow[END])
-        self._step = lru_cache(_REMEMBERED_STEPS)(self._work_out_step)
+        self._automaton, self._first = automaton, (frozenset(automaton.follow[END]), "")
+        self._step = lru_cache(_REMEMBERED)(self._work_out_step)
+        self._of_one = lru_cache(_REMEMBERED)(lambda text: self.of_each(Strings.of([text]))[0])
 
     def __call__(self, text: str) -> bool:
-        """What is typed on a keyboard also finds curly quotes and decomposed accents."""
-        if self._matches(text):
-            return True
-        return not text.isascii() and self._matches(
-            unicodedata.normalize("NFC", text).translate(_AS_TYPED)
-        )
+        return bool(self._of_one(text))
 
-    def _matches(self, text: str) -> bool:
-        waiting, before, step = self._firsts, "", self._step
-        for character in text:
-            waiting, before = step(waiting, before, character)
-            if not waiting:
-                return False
-        return END in step(waiting, before, "")[0]
+    def of_each(self, strings: Strings) -> NDArray[np.bool_]:
+        return accepted(strings, self._first, self._step)
 
-    def _work_out_step(
-        self, waiting: frozenset[int], before: str, character: str
-    ) -> tuple[frozenset[int], str]:
-        """The positions that wait after `character`, which is empty at the end of the text.
-
-        `before` stands for the previous character, of which \\b needs only the kind.
-        """
-        tests, follow = self._automaton.tests, self._automaton.follow
-        untried, reached, after = [*waiting], set(waiting), set()
+    def _work_out_step(self, state: _State, character: str) -> _State | None:
+        """`character` is empty at the end of the text."""
+        (waiting, before), tests, follow = state, self._automaton.tests, self._automaton.follow
+        spellings = {before + character, before + character.translate(_AS_TYPED)}
+        untried, reached = [*waiting], set(waiting)
+        after = set(waiting) if character == "\N{SOFT HYPHEN}" else set()
         while untried:
             if (position := untried.pop()) == END:
                 after |= set() if character else {END}
-            elif found := tests[position].match(before + character, len(before)):
+                continue
+            for found in filter(None, [tests[position].match(s, len(before)) for s in spellings]):
                 if found[0]:
                     after |= follow[position]
-                else:
+                else:  # it takes no character, so those that follow it get this one
                     untried += follow[position] - reached
                     reached |= follow[position]
-        return frozenset(after), "a" if _WORD_CHARACTER.match(character) else " "
+        return (
+            (frozenset(after), "a" if _WORD_CHARACTER.match(character) else " ") if after else None
+        )

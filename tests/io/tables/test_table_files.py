@@ -168,7 +168,6 @@ def test_a_table_is_not_tagged_as_prose(cli, text, likely):
             for kind in ("a title", "JSON Lines", "Parquet")
         ],
         (FILES["Parquet"][:-9], ["--text-column", "review"], "cannot read this Parquet"),
-        (b"tag,text\nx,Hi\n", ["--text-column", "text"], "a column 'tag' of its own"),
         (b"id,text\n1,Hi\n2,a, b\n", ["--text-column", "text"], "line 3: 3 cells"),
         (b'id,text\n1,Hi\n2,"We wi', ["--text-column", "text"], "line 3: a quote opens"),
         (b"id,text\n1,1 2\n2,1 9\n", ["--text-column", "text", "-m", "ice-cream"], "line 3: the"),

@@ -33,7 +33,11 @@ _BLOCKS = _PARAGRAPHS | {
     *("closer", "floatingText", "ul", "ol", "tr", "hr", "blockquote", "section", "sec", "chapter"),
     *("footnote", "fn", "sentence", "paragraph"),
 }
-_INLINE = {"hi", "emph", "w", "pc", "c", "g", "i", "b", "em", "strong", "span", "a", "sub", "sup"}
+_INLINE = {  # wherever they stand
+    *("hi", "emph", "w", "pc", "c", "g", "persName", "placeName", "orgName", "foreign", "ref"),
+    *("rs", "choice", "subst", "app", "add", "del", "supplied", "unclear", "i", "b", "em", "a"),
+    *("strong", "span", "sub", "sup", "italic", "bold", "emphasis"),
+}
 _NOT_TEXT = {"teiHeader", "standOff", "fw", "script", "style"}
 # Of two readings of one passage, the one that is left untagged: (its parent, itself).
 _OTHER_READINGS = {
