@@ -1,6 +1,6 @@
 """`hmmtag find` beside `hmmtag tag` with the same columns, on Brown's words and one core.
 
-A table or a count of matches has their lemmas, so it is compared with tagging that has them too.
+A table of matches has their lemmas, so it is compared with tagging that has them too.
 """
 
 import argparse
@@ -16,7 +16,7 @@ from measuring import PROGRAM, command, median_times, on_one_core, print_header,
 SEARCHES = {
     "word,upos": ["""'ADJ+ "wom[ae]n"'""", "noun-phrase", """'[word=".*ing"] []* NOUN'"""],
     "word,xpos": ["""'VBN "by"'"""],
-    "word,lemma": ["""'ADJ+ [lemma="woman"]'""", "noun-phrase --count", "noun-phrase -o found.csv"],
+    "word,lemma": ["""'ADJ+ [lemma="woman"]'""", "noun-phrase -o found.csv"],
 }
 
 

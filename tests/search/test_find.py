@@ -263,5 +263,5 @@ def test_lemmas(en):
     assert en.lemmas([]) == [] and en.lemmas(TEXTS[:1], keep=[]) == [[]]
     with pytest.raises(hmmtag.HmmtagError, match="Did you mean 'NOUN'"):
         en.lemmas(TEXTS, keep=["NN"])
-    with pytest.raises(TypeError, match="in a list"):
+    with pytest.raises(TypeError, match="not a single string"):
         en.lemmas("One text.")

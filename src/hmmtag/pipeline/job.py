@@ -35,6 +35,7 @@ if TYPE_CHECKING:
     from hmmtag.io.tables import TextTable
 
 _WITH_FIELDS = ("columns", "vertical", "csv", "parquet", "jsonl")
+_WITHOUT_KEYS = (*TABLE_FORMATS, "vertical", "xml")  # no room for a JSON sentence's other keys
 
 
 class OutputOptions(NamedTuple):
@@ -117,24 +118,18 @@ class _Run:
     def _write_document(self, document: Document) -> None:
         job, file, is_empty = self._job, document.file, not document.reading.head
         format = self._format_for(file, self._format_like(document))
-        has_markup = document.format in ("columns", "vertical") and is_vertical(
-            document.reading.head
-        )
         # An input's own markup passes through, and then needs none of ours.
-        keeps_markup = (format == "xml" == document.format) or (format == "vertical" and has_markup)
+        in_columns = document.format in ("columns", "vertical")
+        stays_vertical = format == "vertical" and in_columns and is_vertical(document.reading.head)
+        keeps_markup = stays_vertical or format == "xml" == document.format
         heading = self._heading(file)._replace(is_one_text=True, keeps_markup=keeps_markup)
         target, done = self._begin(file, format, None if is_empty else heading), 0
-        if format == "vertical" and has_markup:
+        if stays_vertical:
             target = target._replace(format="columns")
 
         def submit(block: Block) -> None:
             nonlocal done
-            if (
-                not done
-                and block.fields
-                and block.fields[0]
-                and format in (*TABLE_FORMATS, "vertical", "xml")
-            ):
+            if not done and block.fields and block.fields[0] and format in _WITHOUT_KEYS:
                 notice(
                     f"{file.name}: left out {listed([*block.fields[0]])}. "
                     "To keep them, write .jsonl, or tag with --text-column."
