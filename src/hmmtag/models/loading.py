@@ -89,8 +89,8 @@ def read_model(model: StrPath) -> bytes:
     except FileNotFoundError:
         language = ", and no language that hmmtag get --list shows" * str(model).isalpha()
         raise ModelError(
-            f"{model}: no such model file{language}. The shipped models are {', '.join(SHIPPED_MODELS)}, "
-            f"and the examples {', '.join(EXAMPLE_MODELS)}."
+            f"{model}: no such model file{language}. The shipped models are "
+            f"{', '.join(SHIPPED_MODELS)}, and the examples {', '.join(EXAMPLE_MODELS)}."
         ) from None
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error

@@ -1,7 +1,7 @@
 """An evaluation as terminal tables, and as one HTML page that needs no other file."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from markupsafe import Markup

@@ -54,11 +54,8 @@ class Expander:
         )
         trial = cls._of(taught, Segmenter.learn(_spelled_out(taught), upos))
         new = {token: counts for token, counts in held_out.items() if token not in taught}
-        gain = sum(
-            counts[trial._guess(token) or (token,)] - counts[trial._by_rules(token) or (token,)]
-            for token, counts in new.items()
-        )
-        return cls._of(seen, Segmenter.learn(_spelled_out(seen), upos) if gain > 0 else None)
+        helps = trial.segmenter_gain(new) > 0
+        return cls._of(seen, Segmenter.learn(_spelled_out(seen), upos) if helps else None)
 
     @classmethod
     def _of(cls, seen: Mapping[str, Counter[Split]], segmenter: Segmenter | None) -> "Expander":
@@ -75,6 +72,13 @@ class Expander:
         mirrored = {token[::-1]: backwards(words) for token, words in usual.items()}
         rules = _rules("$", usual) | _rules("^", mirrored)
         return cls({token: own for token, own in splits.items() if own}, rules, segmenter)
+
+    def segmenter_gain(self, tokens: Mapping[str, Counter[Split]]) -> int:
+        """How many more of the new tokens are split rightly than by the rules alone."""
+        return sum(
+            counts[self._guess(token) or (token,)] - counts[self._by_rules(token) or (token,)]
+            for token, counts in tokens.items()
+        )
 
     def stage(self, lexicon: Lexicon) -> Callable[[Block, Any], None]:
         """What expands a block, given the HMM that judges readings. `lexicon` is the treebank's."""

@@ -135,10 +135,10 @@ def _read(
 def _features_of_xpos(words: list[Row]) -> dict[str, list[str]]:
     """Those that nearly always go with each. An xpos such as n-s---fb- means several things."""
     totals, counts = Counter(row.xpos for row in words), defaultdict[str, Counter[str]](Counter)
-    for (xpos, morph), count in Counter((row.xpos, row.morph) for row in words).items():
-        counts[xpos].update(dict.fromkeys(morph.split("|"), count))
+    for (xpos, morph), times in Counter((row.xpos, row.morph) for row in words).items():
+        counts[xpos].update(dict.fromkeys(morph.split("|"), times))
     return {
-        xpos: [name for name, count in own.items() if count >= _NEARLY_ALWAYS * totals[xpos]]
+        xpos: [name for name, times in own.items() if times >= _NEARLY_ALWAYS * totals[xpos]]
         for xpos, own in counts.items()
     }
 
