@@ -89,7 +89,8 @@ cdef class Logistic:
         own_classes = memory[4 * count :].view(np.uint16)
         own_weights[: count - 1], own_classes[: count - 1] = weights, weight_classes
         self.weights, self.weight_classes = own_weights, own_classes
-        self.class_tags, self.attributes, self.columns = class_tags, attributes, columns_of(attributes)
+        self.class_tags, self.attributes = class_tags, attributes
+        self.columns = columns_of(attributes)
 
     cdef void predict(self, const Features* features, float* probabilities) noexcept nogil:
         """`probabilities` needs room for every column."""

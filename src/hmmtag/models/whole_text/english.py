@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hmmtag.core.archive import ModelRecord
-from hmmtag.core.arrays import Ints
+from hmmtag.core.arrays import Ids, Ints
 from hmmtag.core.block import Block
 from hmmtag.core.columns import Labels
 
@@ -86,7 +86,7 @@ def _matches(names: tuple[str, ...], pattern: str) -> NDArray[np.bool_]:
 
 
 @cache
-def _agreement_table(names: tuple[str, ...]) -> tuple[tuple[str, ...], Ints, Ints]:
+def _agreement_table(names: tuple[str, ...]) -> tuple[tuple[str, ...], Ids, Ints]:
     """More names; [names, subjects + 1] what each becomes with a subject, or with none; and
     [names] which subject each is, or -1."""
     changed = Labels.of(

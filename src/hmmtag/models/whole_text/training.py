@@ -163,7 +163,10 @@ def columns_of(
         row, tag = group(np.concatenate(sets), np.tile(ids(model, column), len(sets))).keys
         return ColumnTagger(model, SparseRows.of(row, tag, len(upos.lexicon.tags) * width))
 
-    return xpos and limited(xpos, "xpos", None), feats and limited(feats, "morph", xpos)
+    return (
+        limited(xpos, "xpos", None) if xpos else None,
+        limited(feats, "morph", xpos) if feats else None,
+    )
 
 
 def lemma_pairs(rows: Iterable[Row]) -> Iterator[tuple[Analysis, str]]:

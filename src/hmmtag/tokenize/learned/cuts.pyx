@@ -95,7 +95,9 @@ cdef class LearnedSplitter(Splitter):
             self.begin = self.kept = end
         return 0
 
-    cdef int verdict_at(self, Py_ssize_t first, Py_ssize_t index, const Open* so_far) noexcept nogil:
+    cdef int verdict_at(
+        self, Py_ssize_t first, Py_ssize_t index, const Open* so_far
+    ) noexcept nogil:
         cdef const Piece* piece = self.gaps.pieces + index
         cdef float found[3]
         cdef float shares[3]
@@ -148,9 +150,9 @@ cdef class LearnedSplitter(Splitter):
         if piece.is_whole or left.is_whole:
             return True
         if self.is_in_word(piece):
-            return self.is_opening(left) and not (left.gap == GLUED and self.is_in_word(left - 1)) or (
-                self.is_closing(left) and self.first_of(left) >= "、"
-            )
+            if self.is_opening(left):
+                return not (left.gap == GLUED and self.is_in_word(left - 1))
+            return self.is_closing(left) and self.first_of(left) >= "、"
         if piece[1].gap == GLUED and self.is_in_word(piece + 1) and self.first_of(piece) < "、":
             return False
         return self.is_in_word(left) and self.is_closing(piece) and (
