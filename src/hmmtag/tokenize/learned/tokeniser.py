@@ -26,6 +26,8 @@ _DROPOUT = 0.5
 _RARE_EXCEPTIONS = 0.0005
 _RARE_CUTS = 0.01  # between two letters, for each token
 _MOST_TOKENS = 120_000  # more teach little, and take gigabytes
+_MADE_UP = 1  # a feature's key
+_MADE_UP_ENDS = 3  # for each sentence that really has no stop
 _CLOSING, _OPENING = ",.;:!?)]}»”…", "([{«“¿¡"
 
 
@@ -56,14 +58,19 @@ class Tokeniser:
         kept = [tokens for at, tokens in enumerate(sentences) if at // 20 % step == 0]
         pairs = [pair for tokens in kept for pair in pairwise(tokens)]
         cuts_letters = sum(map(_meet_in_a_run, pairs)) > _RARE_CUTS * len(pairs)
-        text, at_offset = _running_text(kept * (2 if len(kept) == 1 else 1), _spaces_marks(pairs))
+        kept *= 2 if len(kept) == 1 else 1
+        text, at_offset = _running_text(kept + _without_stops(kept), _spaces_marks(pairs))
         word_keys, word_classes = _word_classes(sentences, Gaps(cuts_letters, _index([], [])))
         gaps = Gaps(cuts_letters, _index(word_keys, word_classes))
         gaps.read(text)
         first_features, keys, answers, is_plain = gaps.examples(at_offset)
+        real = int(np.cumsum(answers == Verdict.END).searchsorted(len(kept)))
+        # A feature of the made-up examples alone takes the blame for their surplus of ends.
+        keys = np.insert(keys, first_features[real:-1], _MADE_UP)
+        first_features[real:] += np.arange(len(first_features) - real)
         values, repeats = np.ones(len(keys), dtype=np.float32), np.ones_like(answers)
         examples = TrainingSet(first_features, keys, values, answers, repeats)
-        plain = answers[is_plain > 0]
+        plain = answers[:real][is_plain[:real] > 0]
         return cls(
             Classifier.fit(examples, on_epoch, penalty=_PENALTY, dropout=_DROPOUT),
             any(len(token.text.split()) > 1 for tokens in kept for token in tokens),
@@ -130,6 +137,21 @@ def _spaces_marks(pairs: list[tuple[Token, Token]]) -> bool:
     """Whether a treebank writes a space before its commas and periods, as nobody types."""
     spaced = [left.space_after for left, right in pairs if right.text in (",", ".")]
     return 3 * sum(spaced) > len(spaced)
+
+
+def _without_stops(sentences: Sequence[Tokens]) -> list[Tokens]:
+    """More sentences that end without a stop, as headlines and queries do, if any do.
+
+    They are too few to teach which words end a sentence and which begin one, but the others show
+    that too once their stops are gone. A name or a quote begins too much else to be a sign.
+    """
+    bare = [
+        tokens[:-1]
+        for tokens in sentences
+        if tokens[1:] and tokens[-1].text in ".?!。" and tokens[0].upos not in ("PROPN", "PUNCT")
+    ]
+    wanted = _MADE_UP_ENDS * sum(tokens[-1].text[-1].isalnum() for tokens in sentences)
+    return [bare[at] for at in np.random.RandomState(0).permutation(len(bare))[:wanted]]
 
 
 def _running_text(sentences: Sequence[Tokens], spaces_marks: bool) -> tuple[str, Ints]:
