@@ -12,7 +12,7 @@ from hmmtag.models.contextual.training import estimate_model
 from hmmtag.models.contextual.tuning import Tuning
 from hmmtag.pipeline.tagger import with_column
 from hmmtag.types import TaggedSentence
-from recipe import emoji, wordnet
+from recipe import wordnet
 
 GOLD_WEIGHT = 3
 MODELS = {"en-penn": "xpos", "en-upos": "upos"}
@@ -45,8 +45,7 @@ def train_student(corpora: Path, labelled: list[Path], column: str) -> hmmtag.Ta
 
 def student_counts(corpora: Path, labelled: list[Path], column: str) -> Counts:
     gold = count_corpus(hmmtag.read_corpus(corpora / "en_ewt-ud-train.conllu.gz", column=column))
-    sentences = list(without_test_sentences(hmmtag.read_corpus(labelled, column=column)))
-    rest = count_corpus(emoji.with_emoji(sentences, emoji.TAGS[column]))
+    rest = count_corpus(without_test_sentences(hmmtag.read_corpus(labelled, column=column)))
     return merge_counts([gold.times(GOLD_WEIGHT), rest]).respelled()
 
 

@@ -17,6 +17,7 @@ cdef class EmissionModel:
     cdef bint stresses_casing
     cdef int opening_quote, closing_quote  # tags; -1 unless the tagset has both
     cdef int possessive  # a tag, or -1
+    cdef const unsigned char[:, ::1] suits_nonword  # [Nonword, tags]
     cdef const double[::1] inside_count  # [entries of the forms] c(form, t) inside a sentence
     cdef const double[::1] lower_case_factors  # [tags] on a guess in a sentence without capitals
 
@@ -27,3 +28,4 @@ cdef class EmissionModel:
     cdef inline bint suits_quote(self, int tag, const Observation* seen) noexcept nogil
     cdef void add_counts(self, const Observation* seen, double* scores) noexcept nogil
     cdef void guess(self, const Observation* seen, Features* found, double* scores) noexcept nogil
+    cdef void narrow(self, const unsigned char* suits, double* scores) noexcept nogil

@@ -13,6 +13,9 @@ from hmmtag.core.tokens cimport (
 from hmmtag.models.contextual.features cimport (
     CASELESS, FIRST, INSIDE, LOWER_CASE, Place, TagCounts, case_of, is_handle,
 )
+from hmmtag.tokenize.nonwords cimport WORD, Nonword, nonword_kind
+
+import numpy as np
 
 from hmmtag.models.contextual.parameters import TYPED_LOWER
 
@@ -35,6 +38,7 @@ cdef class EmissionModel:
         if {"``", "''"} <= set(lexicon.tags):
             self.opening_quote, self.closing_quote = lexicon.tag_ids["``"], lexicon.tag_ids["''"]
         self.possessive = lexicon.tag_ids.get("POS", -1)
+        self.suits_nonword = tags_of_nonwords(lexicon.tags)
         if capitals := parameters.capitals:
             self.doubts_capitals, self.stresses_casing = True, capitals.is_stressed
             self.inside_count = lexicon.count - OPENING_DOUBT * capitals.opening_count
@@ -151,6 +155,27 @@ cdef class EmissionModel:
         if seen.place == LOWER_CASE and not cased:
             for index in range(self.tag_count):
                 scores[index] *= self.lower_case_factors[index]
+        cdef Nonword kind = nonword_kind(seen.characters, seen.token.length)
+        if kind != WORD:
+            self.narrow(&self.suits_nonword[<int>kind, 0], scores)
+
+    cdef void narrow(self, const unsigned char* suits, double* scores) noexcept nogil:
+        """Share the guess among the tags that suit, if any do."""
+        cdef double total = 0
+        cdef int tag
+        for tag in range(self.tag_count):
+            total += suits[tag] * scores[tag]
+        for tag in range(self.tag_count if total else 0):
+            scores[tag] = scores[tag] / total if suits[tag] else 1e-15
+
+
+cdef tags_of_nonwords(tags):
+    """[Nonword, tags] those of Universal Dependencies, or the Penn tag of an emoticon."""
+    emoji = [tag for tag in ("NFP", "SYM", "PUNCT") if tag in tags][:1]
+    suited = [["PUNCT"], ["PUNCT", "SYM"], emoji, ["NOUN", "PROPN", "SYM", "X"]]
+    if "PUNCT" not in tags:
+        suited = [[], [], emoji, []]
+    return np.array([[tag in own for tag in tags] for own in suited], np.uint8)
 
 
 cdef inline double casing_stress(

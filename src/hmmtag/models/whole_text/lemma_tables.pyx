@@ -20,6 +20,7 @@ from hmmtag.models.whole_text.casings cimport (
 from hmmtag.models.whole_text.lemma_guesser cimport (
     NONE, LemmaGuesser, Tags, Way, caseless_key, joined,
 )
+from hmmtag.tokenize.nonwords cimport WORD, nonword_kind
 
 import numpy as np
 
@@ -167,6 +168,8 @@ cdef class LemmaTables:
         cdef const Slot* known
         cdef Text form = casings.form, title
         cdef Way way = Way(NONE, NONE)
+        if nonword_kind(form.data, form.size) != WORD:
+            return append(out, form)
         if not is_name:
             casings.get(Case.LOWER, &form)
         casings.get(Case.CAPITALISED, &title)

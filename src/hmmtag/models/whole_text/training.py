@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import count
 from typing import NamedTuple
 
@@ -27,6 +28,8 @@ from hmmtag.tokenize.multiwords import Expander, Fused
 from hmmtag.types import Progress
 
 _NEARLY_ALWAYS = 0.8
+# A guesser is less sure than it should be, and more so the more tags it has to choose from.
+_UPOS_TUNING, _FINE_TUNING = Tuning(guess_sharpness=1.2), Tuning(guess_sharpness=1.6)
 
 
 class Row(NamedTuple):
@@ -71,15 +74,19 @@ def train_on_sentences(
         spaced, lambda: report("Learning to cut text", next(epochs), EPOCHS)
     )
 
-    def model_of(column: str, step: int, tuning: Tuning | None = None) -> ContextualModel:
+    rows += _missing_marks(words)
+    words = [row for sentence in rows for row in sentence]
+
+    def model_of(column: str, step: int, tuning: Tuning) -> ContextualModel:
         report("Training the taggers", step, 3)
         tagged = ([(row.form, getattr(row, column)) for row in sentence] for sentence in rows)
         return estimate_model(count_corpus(tagged).respelled(), DEFAULT_BEAM, tuning)
 
-    upos = model_of("upos", 0)
+    upos = model_of("upos", 0, _UPOS_TUNING)
     has_xpos = any(row.xpos != "_" for row in words)
-    xpos = model_of("xpos", 1, Tuning(attributes=_features_of_xpos(words))) if has_xpos else None
-    feats = model_of("morph", 2) if any(row.feats != "_" for row in words) else None
+    of_xpos = replace(_FINE_TUNING, attributes=_features_of_xpos(words))
+    xpos = model_of("xpos", 1, of_xpos) if has_xpos else None
+    feats = model_of("morph", 2, _FINE_TUNING) if any(row.feats != "_" for row in words) else None
     report("Training the taggers", 3, 3)
     xpos_tagger, feats_tagger = columns_of(set(words), upos, xpos, feats)
     has_lemmas = any(row.lemma != "_" for row in words)
@@ -130,6 +137,14 @@ def _read(
             splits.append(tokens[key][1])
             at += size
     return rows, spaced, splits
+
+
+def _missing_marks(words: list[Row]) -> list[list[Row]]:
+    """People type punctuation and symbols, so a model needs their tags even if its treebank,
+    like the Gothic one, has none."""
+    tags = {row.upos for row in words}
+    marks = Row(".", "PUNCT", "_", "_", "_"), Row("§", "SYM", "_", "_", "_")
+    return [[row] for row in marks if row.upos not in tags and {"NOUN", "VERB"} <= tags]
 
 
 def _features_of_xpos(words: list[Row]) -> dict[str, list[str]]:

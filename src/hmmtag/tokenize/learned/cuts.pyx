@@ -129,11 +129,15 @@ cdef class LearnedSplitter(Splitter):
             shares[self.classifier.class_tags[answer]] = found[answer]
         if shares[<int>JOIN] > 0.5 and may_join:
             return JOIN
-        if self.by_line or self.is_abbreviation(so_far.word) or (
-            piece.gap == GLUED and (self.is_closing(piece) or self.is_opening(piece - 1))
-        ):
+        if self.by_line or self.is_abbreviation(so_far.word) or self.holds_together(piece):
             return CUT
         return END if shares[<int>END] > END_ODDS * shares[<int>CUT] else CUT
+
+    cdef bint holds_together(self, const Piece* piece) noexcept nogil:
+        """Before a closing mark or after an opening one, unless it is turned round, as in »Ja.«"""
+        return self.is_closing(piece) and (piece.gap == GLUED or piece[1].gap != GLUED) or (
+            self.is_opening(piece - 1) and (piece.gap == GLUED or (piece - 1).gap != GLUED)
+        )
 
     cdef bint ends_in_any_language(self, const Piece* piece, const Open* so_far) noexcept nogil:
         """After a script's own stop, which needs no space, or one that the treebank lacks."""

@@ -22,7 +22,7 @@ from hmmtag.tokenize.learned.cuts import LearnedSplitter
 from hmmtag.tokenize.learned.gaps import FINITE, LOWER_CASE, Gaps, Verdict
 
 _PENALTY = 0.03
-_DROPOUT = 0.5
+_DROPOUT, _LETTER_DROPOUT = 0.5, 0.25  # where letters are cut, exact spellings matter more
 _RARE_EXCEPTIONS = 0.0005
 _RARE_CUTS = 0.01  # between two letters, for each token
 _MOST_TOKENS = 120_000  # more teach little, and take gigabytes
@@ -71,8 +71,9 @@ class Tokeniser:
         values, repeats = np.ones(len(keys), dtype=np.float32), np.ones_like(answers)
         examples = TrainingSet(first_features, keys, values, answers, repeats)
         plain = answers[:real][is_plain[:real] > 0]
+        dropout = _LETTER_DROPOUT if cuts_letters else _DROPOUT
         return cls(
-            Classifier.fit(examples, on_epoch, penalty=_PENALTY, dropout=_DROPOUT),
+            Classifier.fit(examples, on_epoch, penalty=_PENALTY, dropout=dropout),
             any(len(token.text.split()) > 1 for tokens in kept for token in tokens),
             bool((plain != Verdict.CUT).sum() <= _RARE_EXCEPTIONS * len(plain)),
             cuts_letters,
