@@ -1,9 +1,12 @@
 """Scoring from raw text."""
 
+import json
+from pathlib import Path
+
 import pytest
 
 import hmmtag
-from hmmtag.evaluation.raw import evaluate_raw
+from hmmtag.evaluation.raw import evaluate_raw, text_of
 from hmmtag.evaluation.scores import Scores
 from hmmtag.io.reading import read_sentences
 
@@ -69,3 +72,20 @@ def test_the_shipped_model_on_raw_ewt(corpora):
     result = evaluate_raw(hmmtag.load("en-upos"), gold)
     assert (result.words.gold, result.sentences.gold) == (25_094, 2_077)
     assert result.tags.f1 >= 0.94
+
+
+@pytest.mark.parametrize(
+    ("first", "gap", "second"), [("雨だ。", "", "晴れ。"), ("좋다.", " ", "비가"), ("Oui.", " ", "Non")]
+)  # fmt: skip
+def test_sentences_are_joined_as_their_language_does(tmp_path, first, gap, second):
+    rows = [f"# text = {text}\n1\t{text}\t_\tX" + "\t_" * 6 + "\n\n" for text in (first, second)]
+    (path := tmp_path / "gold.conllu").write_text("".join(rows), "utf-8")
+    assert text_of(list(read_sentences(path, tagged=True))).strip() == first + gap + second
+
+
+def test_a_column_that_the_treebank_lacks_has_no_score_but_keeps_its_key(cli):
+    arguments = "eval", Path(__file__).parents[2] / "examples/tiny.conllu", "-m", "en", "--raw"
+    table = cli(*arguments).stdout
+    assert "XPOS" in table and "Lemmas" not in table and "UFeats" not in table
+    scores = json.loads(cli(*arguments, "--json").stdout)["conll2018"]
+    assert all(isinstance(scores[name]["f1"], float) for name in ("Lemmas", "UFeats"))

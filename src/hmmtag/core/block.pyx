@@ -7,11 +7,11 @@ from cpython.unicode cimport PyUnicode_DATA, PyUnicode_GET_LENGTH
 from libc.stdint cimport uint8_t, uint64_t
 from libc.string cimport memcmp, memcpy, memset
 
-from hmmtag.core.fingerprint cimport fingerprint_of, is_space
+from hmmtag.core.fingerprint cimport fingerprint_of, is_decimal, is_letter, is_space
 from hmmtag.core.index cimport Index, find
 from hmmtag.core.memory cimport prefetch, release, reserve
 from hmmtag.core.text cimport append, append_str, as_str, discard, room_for
-from hmmtag.core.tokens cimport direct_quotes, may_be_markup, spell_token
+from hmmtag.core.tokens cimport CLOSES, OPENS, direct_quotes, may_be_markup, spell_token
 
 import numpy as np
 
@@ -156,6 +156,8 @@ cdef class Block:
             self.tokens[index].start = self.words[index].form.start
             self.tokens[index].length = self.words[index].form.end - self.tokens[index].start
             spell_token(&self.characters, respell, directed_quotes, self.tokens + index)
+        if self.is_raw and respell is not None:
+            direct_by_spacing(self, directed_quotes)
         for index in range(self.sentence_count if directed_quotes else 0):
             direct_quotes(
                 &self.characters, self.tokens + self.starts[index],
@@ -403,3 +405,26 @@ cdef void prefetch_words(list sentences, Py_ssize_t index) noexcept:
         for position in range(min(PySequence_Fast_GET_SIZE(sentence), 100)):
             prefetch(words[position])
             prefetch(words[position] + <int>STRING_HEADER + 4)
+
+
+cdef void direct_by_spacing(Block block, bint double_only) noexcept nogil:
+    """A straight quote faces the word that it touches, so that it is read as a curly one is."""
+    cdef const uint32_t* text = block.characters.data
+    cdef Py_ssize_t sentence, index
+    cdef Span span, whole
+    cdef int left, right
+    for sentence in range(block.sentence_count):
+        whole = block.sentences[sentence].text
+        for index in range(block.starts[sentence], block.starts[sentence + 1]):
+            span = block.words[index].surface
+            if span.end - span.start == 1 and (
+                text[span.start] == c'"' or text[span.start] == c"'" and not double_only
+            ):
+                left = pull_of(text[span.start - 1]) if span.start > whole.start else 0
+                right = pull_of(text[span.end]) if span.end < whole.end else 0
+                if left or right:
+                    block.tokens[index].direction = OPENS if right > left else CLOSES
+
+
+cdef inline int pull_of(uint32_t neighbour) noexcept nogil:
+    return 0 if is_space(neighbour) else 1 + (is_letter(neighbour) or is_decimal(neighbour))

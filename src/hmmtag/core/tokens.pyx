@@ -30,13 +30,16 @@ cdef int spell_token(
 
 
 cdef int direct_quotes(CodePoints* characters, Token* tokens, Py_ssize_t count) except -1 nogil:
-    """Make a sentence's straight quotes `` and '' in turn, as `Spelling.of_sentence` does."""
+    """Make a sentence's straight quotes `` and '' by their direction, or else in turn."""
     cdef Py_ssize_t index
     cdef uint32_t pair[2]
-    cdef bint is_open = False
+    cdef bint closes, is_open = False
     for index in range(count):
         if tokens[index].length == 1 and characters.data[tokens[index].start] == c'"':
-            pair[0] = pair[1] = c"'" if is_open or 0 < index == count - 1 else c"`"
+            closes = is_open or 0 < index == count - 1
+            if tokens[index].direction:
+                closes = tokens[index].direction == CLOSES
+            pair[0] = pair[1] = c"'" if closes else c"`"
             replace(characters, tokens + index, Text(&pair[0], 2))
         if tokens[index].length == 2 and tokens[index].direction:
             is_open = tokens[index].direction == OPENS

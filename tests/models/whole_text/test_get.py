@@ -13,12 +13,12 @@ import pytest
 ADDRESS = "/UD_French-Sequoia/archive/refs/tags/r2.17.tar.gz"
 
 
-def archive(sentences):
+def archive(sentences, test=None):
     files = {
         "README.md": "License: CC BY-SA 4.0\nContributors: The hmmtag tests\n",
         "fr_sequoia-ud-train-a.conllu": "".join(sentences[10::2]),
         "fr_sequoia-ud-train-b.conllu": "".join(sentences[11::2]),
-        "fr_sequoia-ud-test.conllu": "".join(sentences[:10]),
+        "fr_sequoia-ud-test.conllu": test or "".join(sentences[:10]),
     }
     with tarfile.open(fileobj=(packed := io.BytesIO()), mode="w:gz") as tar:
         for name, text in files.items():
@@ -76,3 +76,28 @@ def test_a_failed_download_names_its_cause_and_leaves_nothing(get, run, tmp_path
         assert done.returncode == 1
         assert cause in done.stderr
     assert not list(tmp_path.iterdir())
+
+
+def test_a_treebank_without_features_says_so_and_names_the_others(get):
+    sentences = [re.sub(r"Number=\w+", "_", each) for each in invented.sentences()]
+    printed = get(archive(sentences)).stdout
+    assert "French-Sequoia lacks features" in printed and "French-GSD" in printed
+    assert "Lemmas" in printed and "UFeats" not in printed
+
+
+def test_a_bad_test_file_does_not_discard_the_model(get, run):
+    done = get(archive(invented.sentences(), test="1\tLe\tle\n"))
+    assert (done.returncode, "could not be scored" in done.stderr) == (0, True)
+    assert "de/ADP le/DET" in run("tag", "-m", "fr", stdin=invented.TEXT).stdout
+
+
+def test_both_norwegians_are_known(run):
+    assert "Norwegian-Bokmaal" in run("get", "--list", "nb").stdout
+    assert "hmmtag get nn" in run("tag", "-m", "nn", stdin="Eg les.").stderr
+
+
+@pytest.mark.parametrize("name", ["Bengali", "Klingon", "tlh"])
+def test_a_language_without_a_treebank_is_not_offered_another(run, name):
+    for arguments in (("get", "--list", name), ("tag", "-m", name)):
+        message = run(*arguments).stderr
+        assert name in message and "get --list" in message and "Did you mean" not in message

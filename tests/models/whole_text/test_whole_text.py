@@ -89,7 +89,12 @@ def test_no_word_takes_the_lemma_of_an_unrelated_one(tmp_path):
 
 def test_the_frozen_model_annotates_as_its_release_did():
     tagger = hmmtag.load(FROZEN)
+    # That release took marks that its treebank lacked for nouns, and kept … as a lemma of its own.
+    corrected = {mark: [mark, "PUNCT", "F", "_"] for mark in "«»😀"}
+    corrected["…"] = ["...", "PUNCT", "F", "_"]
     for text, expected in json.loads(FROZEN.with_suffix(".json").read_text("utf-8")).items():
+        for word in (word for words in expected for word in words):
+            word[1:5] = corrected.get(word[0], word[1:5])
         assert [[list(word) for word in words] for words in tagger.annotate(text)] == expected
 
 

@@ -16,6 +16,7 @@ from hmmtag.errors import DataError
 from hmmtag.io.files import Paths
 from hmmtag.io.formats.conllu import read_all_columns, spaced_tokens
 from hmmtag.io.reading import name_paths, read_sentences
+from hmmtag.models.contextual.features import RARE
 from hmmtag.models.contextual.model import ContextualModel
 from hmmtag.models.contextual.tagger import DEFAULT_BEAM
 from hmmtag.models.contextual.training import estimate_model
@@ -141,10 +142,11 @@ def _read(
 
 def _missing_marks(words: list[Row]) -> list[list[Row]]:
     """People type punctuation and symbols, so a model needs their tags even if its treebank,
-    like the Gothic one, has none."""
+    like the Gothic one, has none. They are repeated, as rare words teach the guesser."""
     tags = {row.upos for row in words}
     marks = Row(".", "PUNCT", "_", "_", "_"), Row("§", "SYM", "_", "_", "_")
-    return [[row] for row in marks if row.upos not in tags and {"NOUN", "VERB"} <= tags]
+    missing = [row for row in marks if row.upos not in tags and {"NOUN", "VERB"} <= tags]
+    return [[row] * (RARE + 1) for row in missing]
 
 
 def _features_of_xpos(words: list[Row]) -> dict[str, list[str]]:

@@ -146,7 +146,7 @@ cdef class LearnedSplitter(Splitter):
             return False
         if piece.gap == GLUED:
             return self.first_of(stop) > "?" and so_far.brackets <= 0 and not so_far.quotes
-        return self.is_unseen_stop(stop)
+        return self.is_unseen(stop)
 
     cdef bint parts_in_any_language(self, const Piece* piece) noexcept nogil:
         """Around an address or an emoji, and between a word and the punctuation at its edge."""
@@ -154,14 +154,18 @@ cdef class LearnedSplitter(Splitter):
         if piece.is_whole or left.is_whole:
             return True
         if self.is_in_word(piece):
-            if self.is_opening(left):
+            if self.is_opening(left) or self.first_of(left) == '"':
                 return not (left.gap == GLUED and self.is_in_word(left - 1))
             return self.is_closing(left) and self.first_of(left) >= "、"
         if piece[1].gap == GLUED and self.is_in_word(piece + 1) and self.first_of(piece) < "、":
             return False
-        return self.is_in_word(left) and self.is_closing(piece) and (
-            self.first_of(piece) != "." or self.is_unseen_stop(piece)
-        )
+        if not self.is_in_word(left):  # but ?! and ... may be one token, as :) may
+            return self.is_unseen(left) and self.is_unseen(piece) and (
+                self.first_of(left) not in ":;" and left.key != piece.key
+                and not (self.gaps.is_stop(left) and self.gaps.is_stop(piece))
+                and self.is_edge_mark(left) and self.is_edge_mark(piece)
+            )
+        return self.is_edge_mark(piece) and (self.first_of(piece) != "." or self.is_unseen(piece))
 
     cdef inline Py_UCS4 first_of(self, const Piece* piece) noexcept nogil:
         return self.gaps.letters[piece.at] if piece.end else 0
@@ -175,8 +179,11 @@ cdef class LearnedSplitter(Splitter):
     cdef inline bint is_closing(self, const Piece* piece) noexcept nogil:
         return self.first_of(piece) in ",;)]}»،؛、，）」』" or piece.end and self.gaps.is_stop(piece)
 
-    cdef inline bint is_unseen_stop(self, const Piece* stop) noexcept nogil:
-        return stop.word_class == 0 < self.gaps.word_classes.count
+    cdef inline bint is_edge_mark(self, const Piece* piece) noexcept nogil:
+        return self.is_opening(piece) or self.is_closing(piece) or self.first_of(piece) in ':"'
+
+    cdef inline bint is_unseen(self, const Piece* piece) noexcept nogil:
+        return piece.word_class == 0 < self.gaps.word_classes.count
 
     cdef bint ends_at_markup(self, const Piece* first, const Piece* piece) noexcept nogil:
         cdef const Piece* before = piece - 1
