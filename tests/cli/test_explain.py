@@ -4,12 +4,12 @@ from pathlib import Path
 import pytest
 from rich.cells import cell_len
 
-from hmmtag.models.loading import EXAMPLE_MODELS, read_model
+from hmmtag.models.loading import read_model
 
 ROOT = Path(__file__).parents[2]
 EXAMPLES = ROOT / "examples"
-SILVER = ("silver wheels turn", "-m", EXAMPLES / "silver-wheels.json")
-RACE = ("-m", EXAMPLES / "want-to-race.json")
+SILVER = ("silver wheels turn", "-m", "silver-wheels")
+RACE = ("-m", "want-to-race")
 
 
 def flowed(done):
@@ -120,8 +120,8 @@ def test_counts_and_case_are_told(cli):
 
 
 def test_examples_load_by_name_unless_a_file_has_it(cli, tmp_path):
-    for name in EXAMPLE_MODELS:
-        assert read_model(name) == (EXAMPLES / f"{name}.json").read_bytes()
+    shipped = sorted(path.stem for path in (ROOT / "src/hmmtag/data/examples").iterdir())
+    assert f"the examples {', '.join(shipped)}." in cli("tag", "-m", "red-bal").stderr
     (tmp_path / "dna").write_bytes(read_model("ice-cream"))
     assert cli("tag", "-m", "dna", stdin="3 1").stdout == "3/H 1/C\n"
 
@@ -137,6 +137,7 @@ def test_examples_load_by_name_unless_a_file_has_it(cli, tmp_path):
         ([*SILVER, "--why-not", "@3=NN", "--why-not", "turn=JJ"], 2, "two tags"),
         (["the cat and the dog", "--why-not", "the=NN"], 2, "Use @1=NN or @4=NN"),
         ([*SILVER, "--svg", "missing/t.svg"], 1, "cannot write"),
+        (["3 1 3", ROOT / "src/hmmtag/data/examples/ice-cream.json"], 2, "Name it with -m"),
         ([" "], 1, "no words"),
     ],
 )

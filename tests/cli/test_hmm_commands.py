@@ -10,7 +10,7 @@ import hmmtag
 from hmmtag.cli.main import COMMANDS
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
-TINY, ICE_CREAM = EXAMPLES / "tiny.conllu", EXAMPLES / "ice-cream.json"
+TINY, ICE_CREAM = EXAMPLES / "tiny.conllu", "ice-cream"
 
 
 def one_line(done, status, text):

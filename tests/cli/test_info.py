@@ -23,6 +23,7 @@ def test_json_counts_the_corpus(cli):
     assert facts.pop("settings")["smoothing"] == "none"
     assert facts == {
         "model": "m",
+        "note": None,
         "method": "bigram",
         "column": "xpos",
         "format_version": 2,
@@ -32,12 +33,23 @@ def test_json_counts_the_corpus(cli):
         "credit": None,
         "licence": None,
     }
-    facts = json.loads(cli("info", EXAMPLES / "dna.json", "--json").stdout)
+    facts = json.loads(cli("info", "dna", "--json").stdout)
     assert (facts["format_version"], facts["training_tokens"], facts["words"]) == (None, None, 4)
 
 
+def test_a_note_is_shown_as_text_and_survives_saving(cli, tmp_path):
+    assert "0.0072" in cli("info", "silver-wheels").stdout
+    note = "[bold]One\nstate.\x1b[2J"
+    tables = {"note": note, "start": {"A": 1}, "transitions": {"A": {"A": 1}}}
+    (tmp_path / "m.json").write_text(json.dumps(tables))
+    hmmtag.load(tmp_path / "m.json", beam=3).save(tmp_path / "m")
+    assert r"[bold]One state.\x1b[2J" in cli("info", "m").stdout
+    facts = json.loads(cli("info", "m", "--json").stdout)
+    assert (facts["note"], facts["settings"]) == (note, {"beam": 3, "end_state": False})
+
+
 def test_tables_as_a_grid(cli):
-    shown = " ".join(cli("info", EXAMPLES / "ice-cream.json", "--tables").stdout.split())
+    shown = " ".join(cli("info", "ice-cream", "--tables").stdout.split())
     assert "<s> 0.2 0.8 0 C 0.5 0.4 0.1 H 0.3 0.6 0.1" in shown
     assert "C 0.5 0.4 0.1 H 0.2 0.4 0.4" in shown
 

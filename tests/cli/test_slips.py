@@ -7,7 +7,7 @@ import pytest
 import hmmtag
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
-TINY, ICE_CREAM = EXAMPLES / "tiny.conllu", EXAMPLES / "ice-cream.json"
+TINY, ICE_CREAM = EXAMPLES / "tiny.conllu", "ice-cream"
 CORPUS = list(hmmtag.read_corpus(TINY))
 
 
@@ -61,7 +61,7 @@ def test_the_encoding_hint_shows_what_it_would_read(cli):
         (["train", TINY, "-o", "m", "--method=bigram", "-k", "1e-320"], 2, "at least 1e-100"),
         (["explain", "3 1 3", ICE_CREAM], 2, "with -m"),
         (["score", "3 1 3", "-m", ICE_CREAM], 1, "pipe it in"),
-        (["score", "-m", EXAMPLES / "dna.json"], 0, "line 1: the model has no possible path"),
+        (["score", "-m", "dna"], 0, "line 1: the model has no possible path"),
     ],
 )
 def test_slips(arguments, status, message, cli, tmp_path):

@@ -69,7 +69,7 @@ def show(open_page, tmp_path):  # noqa: F811
 
 @pytest.fixture
 def silver():
-    return hmmtag.load(EXAMPLES / "silver-wheels.json")
+    return hmmtag.load("silver-wheels")
 
 
 @pytest.mark.parametrize("name", CASES)
@@ -199,7 +199,7 @@ def named_arcs(automaton):
 
 
 def test_a_small_automaton_is_whole():
-    automaton = Automaton(hmmtag.load(EXAMPLES / "ice-cream.json")._model)
+    automaton = Automaton(hmmtag.load("ice-cream")._model)
     assert named_arcs(automaton) == {
         **{("start", "H"): 0.8, ("start", "C"): 0.2, ("H", "end"): 0.1, ("C", "end"): 0.1},
         **{("H", "H"): 0.6, ("H", "C"): 0.3, ("C", "H"): 0.4, ("C", "C"): 0.5},

@@ -10,7 +10,7 @@ import click
 from hmmtag.cli.files import FileCommand
 from hmmtag.cli.options import lexicon_option, model_option, restricted, write_text, writes
 from hmmtag.errors import NoPathError, OptionError, notice
-from hmmtag.models.loading import open_model
+from hmmtag.models.loading import EXAMPLE_MODELS, SHIPPED_MODELS, open_model
 from hmmtag.models.markov.explaining import best_rival, enumerate_paths, trace_of
 from hmmtag.models.markov.tagger import as_hmm, decoder_of
 from hmmtag.models.markov.trace import ALGORITHMS
@@ -74,7 +74,9 @@ def command(
       hmmtag explain "She promised to back the bill" --why-not back=NN
       hmmtag explain "silver wheels turn" -m silver-wheels --steps
     """
-    if len(text) > 1 and text[-1].endswith((".json", ".hmmtag")) and Path(text[-1]).is_file():
+    is_file = text[-1].endswith((".json", ".hmmtag")) and Path(text[-1]).is_file()
+    is_name = text[-1] in (*SHIPPED_MODELS, *EXAMPLE_MODELS) and len(text) == 2 and " " in text[0]
+    if len(text) > 1 and (is_file or is_name):
         raise OptionError(f"{text[-1]} looks like a model. Name it with -m.")
     tagger = restricted(as_hmm(open_model(model, beam), "explain"), lexicon)
     decoder, words = decoder_of(tagger), _words(text, tagger, tokens or reads_symbols(tagger))

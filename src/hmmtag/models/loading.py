@@ -13,7 +13,10 @@ from hmmtag.pipeline.tagger import Tagger, restore_tagger, warm_up
 from hmmtag.types import StrPath
 
 SHIPPED_MODELS = ("en", "en-penn", "en-upos")
-EXAMPLE_MODELS = ("dna", "ice-cream", "silver-wheels", "want-to-race", "weather-chain")
+EXAMPLE_MODELS = (
+    "bbba", "dna", "ice-cream", "race-tomorrow", "red-ball", "silver-wheels", "want-to-race",
+    "weather-chain",
+)  # fmt: skip
 
 
 def load(model: StrPath = "en-penn", *, beam: float | None = None) -> Tagger:

@@ -34,11 +34,13 @@ def load_with_summary(model: str) -> tuple[Tagger, dict[str, Any]]:
     data = read_model(model)
     tagger, shipped = decode_model(data, model), model in SHIPPED_MODELS
     lexicon, has_counts = lexicon_of(tagger), tagger.method in (*TRAINABLE, WHOLE_TEXT)
+    settings = settings_of(tagger)
     return tagger, {
         "model": model,
+        "note": settings.pop("note", None),
         "method": tagger.method,
         "column": tagger.column,
-        "settings": settings_of(tagger),
+        "settings": settings,
         "format_version": decode_record(data, model).version if data.startswith(MAGIC) else None,
         "tags": tagger.tags,
         "words": len(lexicon.forms),
@@ -57,6 +59,7 @@ def summary_blocks(summary: Mapping[str, Any]) -> Iterator[Block]:
     more = " ... (--json lists all)" * (len(tags) > _LISTED_TAGS)
     facts = {
         **summary,
+        "note": " ".join(str(summary["note"] or "").split()),
         "settings": ", ".join(settings),
         "format_version": f"version {version}" if version else "JSON tables",
         "tags": f"{len(tags):,}: {' '.join(tags[:_LISTED_TAGS])}{more}",

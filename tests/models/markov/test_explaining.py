@@ -183,7 +183,7 @@ def test_factors_are_named_for_what_they_see():
 def test_pruning_is_reported_only_where_it_dropped_something():
     assert trained("bigram", beam=1).explain(["glorp", "blick"])._trace.pruned_at == 1
     assert trained("bigram", beam=150).explain(["glorp", "blick"])._trace.pruned_at is None
-    silver = EXAMPLES / "silver-wheels.json"  # 0.03 is under 0.24 / e^2, but not under 0.24 / e^3
+    silver = "silver-wheels"  # 0.03 is under 0.24 / e^2, but not under 0.24 / e^3
     assert hmmtag.load(silver, beam=2).explain(["silver"])._trace.pruned_at == 2
     assert hmmtag.load(silver, beam=3).explain(["silver"])._trace.pruned_at is None
 
@@ -220,7 +220,7 @@ def test_values_far_below_a_float():
 
 
 def test_bad_arguments():
-    model = hmmtag.load(EXAMPLES / "dna.json")
+    model = hmmtag.load("dna")
     for words, options, error in [
         ("ACGT", {}, TypeError),
         ([], {}, DataError),

@@ -1,6 +1,5 @@
 import json
 import math
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -8,7 +7,6 @@ from toy_models import CORPUS, HMM_SETTINGS, name_of
 
 import hmmtag
 
-EXAMPLES = Path(__file__).parents[3] / "examples"
 GOOD = {
     "start": {"A": 1},
     "transitions": {"A": {"A": 0.5, "B": 0.5}, "B": {"B": 1}},
@@ -22,11 +20,14 @@ GOOD = {
         ("silver-wheels", "silver wheels turn", "JJ NN VBP", 0.0144, 0.041001),
         ("ice-cream", "2 1 3 2 2", "H H H H H", 5.308416e-05, 0.00034183296),
         ("want-to-race", "I want to race", "PPSS VB TO VB", 1.829994939234e-10, 1.834942596294e-10),
+        ("race-tomorrow", "to race tomorrow", "TO VB NR", 2.6892e-07, 2.6924148e-07),
+        ("bbba", "b b b a", "q r r q", 0.02688, 0.0897264),
+        ("red-ball", "the man throws the red ball .", "D N V D A N .", 0.0016257024, 0.0016257024),
         ("weather-chain", "sun sun rain", "sun sun rain", 0.096, 0.096),
     ],
 )
 def test_the_shipped_examples(name, words, tags, best, likelihood):
-    model = hmmtag.load(EXAMPLES / f"{name}.json")
+    model = hmmtag.load(name)
     assert model.nbest(words.split(), 1) == [
         (tags.split(), pytest.approx(math.log(best), abs=1e-9))
     ]
@@ -38,7 +39,8 @@ def test_the_worked_examples_beside_the_corpora(corpora):
     if not path.exists():
         pytest.skip("there is no worked-examples.json beside HMMTAG_CORPORA")
     for example in json.loads(path.read_text())["decoding"]:
-        model, words = hmmtag.HMM(**example["model"]), example["words"]
+        model, words = hmmtag.load(example["name"]), example["words"]
+        assert model.tables() == hmmtag.HMM(**example["model"]).tables()
         for path, expected in zip(model.nbest(words, 2), example["best_paths"], strict=True):
             assert path.tags == expected["tags"]
             assert path.log_prob == pytest.approx(math.log(expected["probability"]), abs=1e-9)
@@ -53,7 +55,7 @@ def test_the_worked_examples_beside_the_corpora(corpora):
 def test_against_hmmlearn():
     from hmmlearn.hmm import CategoricalHMM
 
-    model, theirs = hmmtag.load(EXAMPLES / "dna.json"), CategoricalHMM(2)
+    model, theirs = hmmtag.load("dna"), CategoricalHMM(2)
     theirs.startprob_, theirs.transmat_ = np.array([0.7, 0.3]), np.array([[0.9, 0.1], [0.15, 0.85]])
     theirs.emissionprob_ = np.array([[0.3, 0.2, 0.2, 0.3], [0.1, 0.4, 0.4, 0.1]])
     (sample,) = model.sample(1, seed=0, max_length=3000)
@@ -108,9 +110,10 @@ def test_json_in_any_unicode_encoding(encoding, tmp_path):
         ('{"begin": {}}', "unknown key 'begin'"),
         ('{"start": {}}', "'transitions' is missing"),
         (json.dumps(GOOD | {"start": {"A": "1"}}), r"m\.json: start\['A'\] must be a number"),
+        (json.dumps(GOOD | {"note": ["a"]}), r"m\.json: note must be a string"),
         ('{"start":' * 100_000, r"m\.json"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_bad_json(text, message, tmp_path):
     (tmp_path / "m.json").write_text(text)

@@ -277,7 +277,7 @@ def enumerate_paths(decoder: Decoder, words: Sequence[str]) -> Enumeration:
             f"limit is {MAX_PATHS:,}: try fewer words, or limit their tags with --lexicon."
         )
     candidates = [[names[tag] for tag in own] for own in ids]
-    tag_ids = {**decoder.model.lexicon.tag_ids, None: len(names)}  # None is beyond the sentence
+    tag_ids = {tag: at for at, tag in enumerate([*names, None])}  # None is beyond the sentence
 
     @cache  # so that the race times the searches, and not the model
     def edge(position: int, history: Tags, tag: str | None) -> float:

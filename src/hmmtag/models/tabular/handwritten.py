@@ -12,14 +12,16 @@ from hmmtag.core import checks
 from hmmtag.core.archive import ModelRecord
 from hmmtag.core.lexicon import Lexicon
 from hmmtag.core.limits import MAX_TAGS, SMALLEST_PROBABILITY
-from hmmtag.errors import ModelError, shown
+from hmmtag.errors import ModelError, OptionError, shown
 from hmmtag.models.markov.transitions import Level, Transitions
 from hmmtag.models.tabular.model import TabularModel
 from hmmtag.models.tabular.tagger import TabularTagger, restore_transitions
 
 Row = Mapping[str, float]
 Table = Mapping[str, Row]
-_KEYS = ("start", "transitions", "emissions", "end", "partial", "pair_transitions", "pair_end")
+_KEYS = (
+    "start", "transitions", "emissions", "end", "partial", "pair_transitions", "pair_end", "note"
+)  # fmt: skip
 _TOLERANCE = 1e-6
 
 
@@ -87,7 +89,15 @@ class HMM(TabularTagger):
     def _restore(cls, record: ModelRecord, lexicon: Lexicon) -> "HMM":
         model = cls.__new__(cls)
         cls._assemble(model, lexicon, *restore_transitions(record, lexicon))
-        return model
+        return model._with_note(record.settings.get("note"))
+
+    def _with_note(self, note: object) -> "HMM":
+        """Kept among the settings, so that a saved copy has it too."""
+        if isinstance(note, str):
+            self._settings["note"] = note
+        elif note is not None:
+            raise OptionError(f"note must be a string, not {note!r:.40}")
+        return self
 
 
 class _Tables:
@@ -201,7 +211,7 @@ def _level(rows: Mapping[Any, dict[int, float]], context_length: int) -> Level:
 
 
 def read_tables(data: bytes, source: str) -> HMM:
-    """From JSON whose keys are `HMM`'s keywords."""
+    """From JSON whose keys are `HMM`'s keywords, and perhaps a `note` for `hmmtag info` to show."""
     if not data.lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"{"):
         raise ModelError(f"{source}: neither a model file nor JSON tables, which start with {{")
     try:
@@ -212,7 +222,8 @@ def read_tables(data: bytes, source: str) -> HMM:
         for key in _KEYS[:2]:
             if key not in tables:
                 raise ModelError(f"the key {shown(key)} is missing")
-        return HMM(**tables)
+        note = tables.pop("note", None)
+        return HMM(**tables)._with_note(note)
     except json.JSONDecodeError as error:
         hint = ". Write 0.8, not .8" if error.doc.startswith(".", error.pos) else ""
         raise ModelError(
@@ -220,7 +231,7 @@ def read_tables(data: bytes, source: str) -> HMM:
         ) from error
     except UnicodeDecodeError as error:
         raise ModelError(f"{source}: JSON must be saved as UTF-8 or UTF-16") from error
-    except (ModelError, TypeError, ValueError, RecursionError) as error:
+    except (ModelError, OptionError, TypeError, ValueError, RecursionError) as error:
         raise ModelError(f"{source}: {error}") from error
 
 
