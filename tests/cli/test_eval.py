@@ -1,7 +1,10 @@
 """`hmmtag eval`, as a user runs it."""
 
 import json
+from collections import Counter
+from itertools import product
 from pathlib import Path
+from xml.etree import ElementTree
 
 import pytest
 
@@ -118,3 +121,36 @@ def test_bad_usage_leaves_the_input_alone(cli, tmp_path, arguments):
     (tmp_path / "a.txt").write_text("the/DT dog/NN\n")
     assert cli("eval", "a.txt", *arguments).returncode == 2
     assert (tmp_path / "a.txt").read_text() == "the/DT dog/NN\n"
+
+
+def drawn_matrix(cli, tmp_path, pairs):
+    """The tags, {(gold, predicted): count} and all the text of `--svg`, for pairs of tags."""
+    for side, name in enumerate(("gold.tsv", "other.tsv")):
+        (tmp_path / name).write_text("".join(f"word\t{pair[side]}\n" for pair in pairs))
+    assert cli("eval", "gold.tsv", "--predicted", "other.tsv", "--svg", "c.svg").returncode == 0
+    drawing = ElementTree.parse(tmp_path / "c.svg").getroot()
+    tags = [each.text for each in drawing.findall("{*}text[@class='gold']")]
+    cells = [each.findtext("{*}text", "0") for each in drawing.findall("{*}g")]
+    counts = Counter(dict(zip(product(tags, tags), map(int, cells), strict=True)))
+    return tags, +counts, "".join(drawing.itertext())
+
+
+def test_the_drawing_has_gold_rows_and_predicted_columns(cli, tmp_path):
+    pairs = [("N", "N")] * 5 + [("N", "V")] * 3 + [("V", "N"), ("V", "V"), ("D", "D")]
+    _, counts, text = drawn_matrix(cli, tmp_path, pairs)
+    assert counts == Counter(pairs)
+    assert "63.64% of 11 tokens" in text
+
+
+def test_the_drawing_keeps_the_commonest_errors_of_a_large_tagset(cli, tmp_path):
+    pairs = [(f"t{at}", f"t{at ^ 1}") for at in range(30) for _ in range(at + 1)]
+    _, counts, text = drawn_matrix(cli, tmp_path, pairs)
+    assert counts == dict(Counter(pairs).most_common(10))
+    assert "These 10 of the 30 tags hold 255 of the 465 errors." in text
+
+
+@pytest.mark.parametrize("size", [1, 30])
+def test_the_drawing_without_errors(cli, tmp_path, size):
+    tags, counts, text = drawn_matrix(cli, tmp_path, [(f"t{at}",) * 2 for at in range(size)])
+    assert counts == {(tag, tag): 1 for tag in tags}
+    assert (len(tags), "100.00%" in text) == (min(size, 10), True)

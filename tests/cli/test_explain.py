@@ -1,9 +1,11 @@
 import json
+from itertools import product
 from pathlib import Path
 
 import pytest
 from rich.cells import cell_len
 
+import hmmtag
 from hmmtag.models.loading import read_model
 
 ROOT = Path(__file__).parents[2]
@@ -178,3 +180,27 @@ def test_the_readme_picture_is_current(cli, tmp_path):
     cli("explain", *SILVER, "--svg", "t.svg")
     lines = (ROOT / "docs/trellis.svg").read_text(encoding="utf-8").splitlines()
     assert (tmp_path / "t.svg").read_text(encoding="utf-8").splitlines() == lines
+
+
+LESSON = "The best path need not take each word's likeliest tag."
+
+
+def test_a_best_path_that_passes_over_a_likelier_tag_is_told(cli, tmp_path):
+    done = cli("explain", "3 1 3", "-m", "ice-cream", "--html", "t.html", "--svg", "t.svg")
+    assert f'{LESSON} At word 2, "1", it takes H though C is likelier.' in flowed(done)
+    for name in ("t.html", "t.svg"):
+        assert "The best path need not" in (tmp_path / name).read_text(encoding="utf-8")
+    done = cli("explain", "3 1 " * 6 + "3", "-m", "ice-cream")
+    assert "at 3 more words it does the same." in flowed(done)
+
+
+def test_the_lesson_comes_just_when_the_two_decoders_differ():
+    model, told = hmmtag.load("ice-cream"), set()
+    for days in product("123", repeat=4):
+        differ = model.tag(days) != model.tag(days, decode="posterior")
+        assert ("need not" in model.explain(days)._repr_html_()) == differ
+        told.add(differ)
+    assert told == {True, False}
+    rows = {"A": {"A": 0.5, "B": 0.5}, "B": {"A": 0.5, "B": 0.5}}
+    tied = hmmtag.HMM(start=rows["A"], transitions=rows, emissions={"A": {"x": 1}, "B": {"x": 1}})
+    assert "need not" not in tied.explain(["x", "x"])._repr_html_()

@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 
 import hmmtag
+from hmmtag.core.archive import FORMAT_VERSION
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 TINY = EXAMPLES / "tiny.conllu"
@@ -26,7 +27,7 @@ def test_json_counts_the_corpus(cli):
         "note": None,
         "method": "bigram",
         "column": "xpos",
-        "format_version": 2,
+        "format_version": FORMAT_VERSION,
         "tags": sorted({tag for _, tag in pairs}),
         "words": len({word for word, _ in pairs}),
         "training_tokens": len(pairs),
@@ -79,6 +80,9 @@ def test_rules(cli, tmp_path):
         (["--graph", "g.svg", "--export", "t.json"], "HMMs with plain tables"),
         (["--graph", "g.png"], "SVG or DOT"),
         (["--json", "--tables"], "choose one"),
+        (["--word", "back", "--tables"], "choose one"),
+        (["--word", " "], "is blank"),
+        (["--lexicon", "words.txt"], "goes with --word"),
         (["en-penn", "-m", "en-upos"], "name the model once"),
     ],
 )

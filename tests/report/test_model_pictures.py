@@ -1,11 +1,13 @@
 """The trellis and the automaton, as a browser and Graphviz see them."""
 
+import json
+import math
 import random
 import re
 import shutil
 import subprocess
 from collections import Counter
-from itertools import pairwise
+from itertools import pairwise, product
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -14,6 +16,7 @@ from browser import label_faults, open_page, scrolls_sideways  # noqa: F401
 
 import hmmtag
 from hmmtag.report.automaton import Automaton, automaton_dot, automaton_drawing
+from hmmtag.report.evaluation import confusion_drawing
 from hmmtag.report.training import learning_plot
 from hmmtag.report.trellis_page import trellis_drawing, trellis_page
 
@@ -76,9 +79,11 @@ def silver():
 def test_nothing_overlaps_or_is_cut_off(show, name):
     tagger, words = case(name)
     explanation = tagger.explain(words)._trace
+    errors = hmmtag.evaluate(tagger, [[(word, tag) for word in words] for tag in tagger.tags[:12]])
     pages = [
         show(automaton_drawing(Automaton(tagger._model)), "model.svg"),
         show(trellis_drawing(explanation), "trellis.svg"),
+        show(confusion_drawing(errors, words[0], words[-1]), "confusions.svg"),
         show(trellis_page(explanation), "t.html", width=360),
     ]
     for page in pages:
@@ -123,11 +128,16 @@ def test_a_real_sentence_fits_and_opens_on_its_closest_decision(show, width):
     trace, rows = tagger.explain(words)._trace, tagger.posteriors(words)
     doubtful = [w for w, row, tag in zip(words, rows, trace.tags, strict=True) if row[tag] < 0.9]
     page = show(trellis_page(trace), "t.html", width=width)
-    assert page.locator("h1 .doubtful bdi").all_text_contents() == doubtful == ["back"]
-    assert page.inner_text("#arithmetic .word-name") == "back"
+    assert page.locator("h1 .doubtful bdi").all_text_contents() == doubtful
+    leads = [
+        row.pop(tag) - max(row.values(), default=-1)
+        for row, tag in zip(rows, trace.tags, strict=True)
+    ]
+    assert page.inner_text("#arithmetic .word-name") == words[leads.index(min(leads))]
     assert not scrolls_sideways(page)
     values = page.locator(".value").all_text_contents()
-    assert all(re.fullmatch(r"\d\.\d{3}e[-+]\d\d", value) for value in values)
+    assert values[0] == "1"
+    assert all(("e" in value) == (float(value) < 1e-5) for value in values)
     page.locator("h1 button").nth(2).click()
     assert page.inner_text("#arithmetic .word-name") == "man"
 
@@ -182,8 +192,10 @@ def test_words_and_tags_stay_text_in_svg():
     for svg in (
         trellis_drawing(tagger.explain(words)._trace),
         automaton_drawing(Automaton(tagger._model)),
+        confusion_drawing(hmmtag.evaluate(tagger, [[(tag, tag) for tag in HOSTILE]]), "m", "g"),
     ):
-        assert set(HOSTILE) <= set(svg_texts(svg))
+        assert "<script" not in svg
+        assert set(HOSTILE) <= {re.sub(r"  \d$", "", text) for text in svg_texts(svg)}
 
 
 @pytest.mark.skipif(not shutil.which("dot"), reason="needs Graphviz to read the DOT")
@@ -220,3 +232,68 @@ def test_a_large_automaton_has_tag_bigrams_and_says_so(method):
     assert {"DT", "NN", "."} <= {source for source, _ in arcs}
     caption = " ".join(svg_texts(automaton_drawing(automaton)))
     assert all(text in caption for text in ("tag-bigram", "12 most visited", "strongest 36"))
+
+
+def drawn_arcs(cli, tmp_path, model):
+    """{(source, target): probability}, as `info --graph` labels them, and the drawing."""
+    assert cli("info", model, "--graph", "g.svg").returncode == 0
+    svg = (tmp_path / "g.svg").read_text(encoding="utf-8")
+    titles = [each.text for each in ElementTree.fromstring(svg).findall(".//{*}title")]
+    parts = [re.fullmatch(r"P\((.*) \| (.*)\) = (.*)", title).groups() for title in titles]
+    return {(source, target): float(value) for target, source, value in parts}, svg
+
+
+@pytest.mark.parametrize(("tags", "end_state"), [("AB", True), ("AB", False), ("ABC", True)])
+def test_a_walk_over_pairs_has_the_trigram_models_probability(cli, tmp_path, show, tags, end_state):
+    chance = random.Random(1)
+    corpus = [[(tag, tag) for tag in chance.choices(tags, k=5)] for _ in range(9)]
+    tagger = hmmtag.train(corpus, "trigram", k=0.5, end_state=end_state)
+    tagger.save(tmp_path / "m")
+    arcs, svg = drawn_arcs(cli, tmp_path, "m")
+    for path in product(tags, repeat=4):  # each tag emits only its own name
+        states = ["start", *map(" ".join, pairwise(["<s>", *path])), *["end"] * end_state]
+        walked = math.prod(arcs[arc] for arc in pairwise(states))
+        assert walked == pytest.approx(math.exp(tagger.log_joint(path, path)), rel=0.02)
+    page = show(svg, "pairs.svg")
+    assert (label_faults(page), page.evaluate(SPILLS)) == ([], [])
+
+
+def test_only_pairs_that_a_path_reaches_are_states(cli, tmp_path):
+    tables = {
+        "start": {"A": 1},
+        "transitions": {"A": {"B": 1}, "B": {"A": 1}},
+        "pair_transitions": {"B": {"A": {"A": 0.25, "B": 0.75}}},
+    }
+    (tmp_path / "m.json").write_text(json.dumps(tables))
+    assert drawn_arcs(cli, tmp_path, "m.json")[0] == {
+        **{("start", "<s> A"): 1, ("<s> A", "A B"): 1, ("A B", "B A"): 1, ("A A", "A B"): 1},
+        **{("B A", "A A"): 0.25, ("B A", "A B"): 0.75},
+    }
+
+
+def test_smoothing_leaves_the_pairs_that_training_saw(cli, tmp_path):
+    corpus = "silver/JJ wheels/NN turn/VBP\nwheels/NN turn/VBP right/RB\n"
+    cli("train", "--method", "trigram", "-k", 1, "-o", "m", stdin=corpus)
+    arcs, svg = drawn_arcs(cli, tmp_path, "m")
+    states = {"start", "<s> JJ", "<s> NN", "JJ NN", "NN VBP", "VBP RB"}
+    assert {source for source, _ in arcs} == states
+    assert arcs["NN VBP", "VBP RB"] == round((1 + 1) / (2 + 5), 3)
+    assert "Only the pairs seen in training" in " ".join(svg_texts(svg))
+
+
+def test_a_drawing_writes_numbers_as_a_textbook_does():
+    explanation = hmmtag.load("want-to-race").explain(["I", "want", "to", "race"])
+    shown = svg_texts(explanation._repr_html_())
+    assert {"1", "0.83", "0.00047", "emits 0.000054", "0.02479", "1.83e-10"} <= set(shown)
+
+
+@pytest.mark.skipif(not shutil.which("rsvg-convert"), reason="needs librsvg to draw the SVG")
+def test_spaces_survive_outside_a_browser():
+    def picture(svg):
+        done = subprocess.run(["rsvg-convert"], input=svg.encode(), capture_output=True, check=True)
+        return done.stdout
+
+    tagger = hmmtag.train([[("a", "A"), ("a", "B")], [("a", "B"), ("a", "A")]], "trigram")
+    svg = tagger.explain(["a", "a"])._repr_html_().removeprefix("<div>").removesuffix("</div>")
+    for spaced, joined in ((" </tspan>", "</tspan>"), ("> or ", ">or ")):
+        assert picture(svg) != picture(svg.replace(spaced, joined))

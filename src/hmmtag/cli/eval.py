@@ -19,7 +19,13 @@ from hmmtag.io.reading import name_paths
 from hmmtag.io.tagsets import TagMapping
 from hmmtag.models.loading import open_model
 from hmmtag.pipeline.tagger import further_columns
-from hmmtag.report.evaluation import conll_table, evaluation_blocks, evaluation_page, raw_blocks
+from hmmtag.report.evaluation import (
+    confusion_drawing,
+    conll_table,
+    evaluation_blocks,
+    evaluation_page,
+    raw_blocks,
+)
 
 
 @click.command("eval", cls=FileCommand)
@@ -30,6 +36,7 @@ from hmmtag.report.evaluation import conll_table, evaluation_blocks, evaluation_
 )
 @click.option("--raw", is_flag=True, help="Start from each sentence's text, not its gold words.")
 @writes("--html", "Also write a page for browsing the errors.")
+@writes("--svg", "Also draw the confusion matrix of the most confused tags.")
 @json_option
 @input_options
 @mapping_option
@@ -40,6 +47,7 @@ def command(
     predicted: str | None,
     raw: bool,
     html: str | None,
+    svg: str | None,
     as_json: bool,
     mapping: TagMapping | None,
 ) -> None:
@@ -50,7 +58,7 @@ def command(
 
     \b
     Example:
-      hmmtag eval test.conllu -m en-upos --html errors.html
+      hmmtag eval test.conllu -m en-upos --html errors.html --svg confusions.svg
       hmmtag eval gold.conllu --predicted other-tool.conllu
     """
     chose_model = (
@@ -83,9 +91,11 @@ def command(
         and all(each.rows for each in gold)
     ):
         shared_task = score_whole_text(tagger, gold, raw)
+    system, *names = (Path(path).name or path for path in (predicted or model, *inputs.paths))
     if html is not None:
-        names = [Path(path).name or path for path in (predicted or model, *inputs.paths)]
-        write_text(html, evaluation_page(result, from_text, names[0], name_paths(names[1:])))
+        write_text(html, evaluation_page(result, from_text, system, name_paths(names)))
+    if svg is not None:
+        write_text(svg, confusion_drawing(result, system, name_paths(names)))
     if as_json:
         figures = result.to_dict() | ({"raw": from_text.to_dict()} if from_text else {})
         if shared_task:

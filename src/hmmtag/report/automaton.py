@@ -16,7 +16,9 @@ from numpy.typing import NDArray
 
 from hmmtag.core.arrays import Floats
 from hmmtag.models.markov.model import MarkovModel
-from hmmtag.report.formatting import name, text_width
+from hmmtag.models.markov.trace import START
+from hmmtag.models.markov.transitions import Transitions
+from hmmtag.report.formatting import name, number, text_width
 from hmmtag.report.svg import arrowhead, point, render_template
 
 _MAX_STATES = 12
@@ -24,9 +26,9 @@ _MAX_ARCS = 36  # which is all the arcs of five states
 _EMISSIONS = 4
 _WALK_STEPS, _WALK_WIDTH = 20, 50
 
+State = tuple[int, ...]  # a tag, or the tag before and the tag
 NextTags = Callable[[int], Floats]  # a tag, or the start -> P(next tag), the end last
 
-_KEY = "An arc gives P(next state | state), and a box lists P(word | state)."
 _MARGIN, _LINE, _NARROWEST = 16, 16, 540
 _SAMPLES = np.linspace(0, 1, 601)
 _BENDS = (36, 70, 140, 280, 420)  # pixels from a straight line to an arc's control point
@@ -52,19 +54,31 @@ class Automaton:
     """An HMM as a graph. The first node is the start; the end, if there is one, is the last."""
 
     def __init__(self, model: MarkovModel) -> None:
+        self.notes: list[str] = []  # what was left out or simplified
+        if model.transitions and model.order == 2 and (pairs := _few_pairs(model)):
+            self._of_pairs(model, model.transitions, pairs)
+        else:
+            self._of_tags(model)
+
+    def _of_pairs(self, model: MarkovModel, transitions: Transitions, pairs: list[State]) -> None:
+        is_whole = self._connect(model, pairs, lambda pair: transitions.row(pair[1], pair[0]))
+        self.key = (
+            "A state is a pair of tags: the previous word's, then this word's. An arc gives "
+            "P(next tag | the pair), and a box lists P(word | its second tag)."
+        )
+        if not is_whole:
+            self.notes.append(
+                "Only the pairs seen in training are drawn. Smoothing gives the rest of each "
+                "state's probability to other pairs."
+            )
+
+    def _of_tags(self, model: MarkovModel) -> None:
         boundary = len(model.lexicon.tags)
-        row, self.notes = _bigram_rows(model)  # the notes say what was left out or simplified
+        row, self.notes = _bigram_rows(model)
         tags = _busiest_tags(row, boundary)
-        self.nodes = [Node("start", [], 0, is_boundary=True), *(_node(model, tag) for tag in tags)]
-        self.nodes += [Node("end", [], 0, is_boundary=True)] * model.has_end_state
-        targets = [*tags, boundary][: len(self.nodes) - 1]
-        arcs = [
-            Arc(source, target, float(probability))
-            for source, tag in enumerate([boundary, *tags])
-            for target, probability in enumerate(row(tag)[targets], 1)
-            if probability
-        ]
-        self.arcs = _strongest(arcs)
+        self._connect(model, [(tag,) for tag in tags], lambda state: row(state[0]))
+        self.key = "An arc gives P(next state | state), and a box lists P(word | state)."
+        arcs, self.arcs = self.arcs, _strongest(self.arcs)
         if len(tags) < boundary:
             self.notes.append(f"These are the {len(tags)} most visited of {boundary:,} states.")
         if len(self.arcs) < len(arcs):
@@ -73,12 +87,49 @@ class Automaton:
                 "counting each state's best way in and out."
             )
 
+    def _connect(
+        self, model: MarkovModel, states: list[State], row: Callable[[State], Floats]
+    ) -> bool:
+        """Make the nodes and arcs, and tell whether every transition leads to one of them."""
+        boundary, is_whole = len(model.lexicon.tags), True
+        self.nodes = [Node("start", [], 0, True), *(_node(model, state) for state in states)]
+        self.nodes += [Node("end", [], 0, True)] * model.has_end_state
+        places = {state: at for at, state in enumerate([(boundary,) * len(states[0]), *states])}
+        self.arcs: list[Arc] = []
+        for state, source in places.items():
+            shares = row(state)[: boundary + model.has_end_state]
+            for tag in np.flatnonzero(shares).tolist():
+                target = len(places) if tag == boundary else places.get((*state[1:], tag))
+                if target is None:
+                    is_whole = False
+                else:
+                    self.arcs.append(Arc(source, target, float(shares[tag])))
+        return is_whole
+
+
+def _few_pairs(model: MarkovModel) -> list[State]:
+    """The pairs of tags that a path can reach, or else those seen in training; none if even they
+    are too many to draw."""
+    assert model.transitions is not None
+    boundary, seen = len(model.lexicon.tags), model.trigrams
+    reached: list[State] = [(boundary, boundary)]
+    for before, previous in reached:  # which grows as it is read
+        following = np.flatnonzero(model.transitions.row(previous, before)[:-1]).tolist()
+        reached += [(previous, tag) for tag in following if (previous, tag) not in reached]
+        if len(reached) > _MAX_STATES + 1:
+            break
+    else:
+        return reached[1:]
+    pairs = set(zip(seen.previous.tolist(), seen.tag.tolist(), strict=True)) if seen else set()
+    inner: list[State] = sorted(pair for pair in pairs if pair[1] < boundary)
+    return inner if len(inner) <= _MAX_STATES else []
+
 
 def _bigram_rows(model: MarkovModel) -> tuple[NextTags, list[str]]:
     """The rows to draw, and a note if they are not the model's own."""
     boundary, trigrams, transitions = len(model.lexicon.tags), model.trigrams, model.transitions
     if transitions and (model.order == 1 or trigrams is None):
-        note = "This is a trigram model. The arcs are its transitions after the first word."
+        note = "This trigram model has too many pairs to draw. The arcs are those after one word."
         rows = cache(lambda tag: transitions.row(tag, boundary))
         return rows, [note] * (model.order == 2)
     assert trigrams is not None
@@ -105,13 +156,14 @@ def _busiest_tags(row: NextTags, boundary: int) -> list[int]:
     return sorted(np.argsort(-visits, kind="stable")[:_MAX_STATES].tolist())
 
 
-def _node(model: MarkovModel, tag: int) -> Node:
+def _node(model: MarkovModel, state: State) -> Node:
     lexicon = model.lexicon
-    entries = np.flatnonzero(lexicon.tag == tag)
+    entries = np.flatnonzero(lexicon.tag == state[-1])
     shares = model.emissions[entries]
     best = np.argsort(-shares, kind="stable")[:_EMISSIONS]
     emissions = [(lexicon.forms[lexicon.form[entries[at]]], float(shares[at])) for at in best]
-    return Node(model.lexicon.tags[tag], emissions, len(entries) - len(best))
+    names = (*lexicon.tags, START)
+    return Node(" ".join(names[tag] for tag in state), emissions, len(entries) - len(best))
 
 
 def _strongest(arcs: list[Arc]) -> list[Arc]:
@@ -140,7 +192,7 @@ class _Box(NamedTuple):
 
 
 def automaton_dot(automaton: Automaton) -> str:
-    caption = _dot_label(textwrap.wrap(" ".join([_KEY, *automaton.notes]), 90))
+    caption = _dot_label(textwrap.wrap(" ".join([automaton.key, *automaton.notes]), 90))
     lines = ["digraph hmm {", f"  graph [rankdir=LR, label={caption}];"]
     lines.append("  node [shape=box, style=rounded];")
     for index, node in enumerate(automaton.nodes):
@@ -172,7 +224,7 @@ def automaton_drawing(automaton: Automaton) -> str:
     width = max(math.ceil(extent.real) + 2 * _MARGIN, _NARROWEST)
     bottom = math.ceil(extent.imag) + 2 * _MARGIN
     letters = int((width - 2 * _MARGIN) / text_width("n", 12) * 1.1)
-    caption = textwrap.wrap(" ".join([_KEY, *automaton.notes]), letters)
+    caption = textwrap.wrap(" ".join([automaton.key, *automaton.notes]), letters)
     return render_template(
         "automaton.svg.j2",
         width=width,
@@ -200,7 +252,7 @@ def automaton_drawing(automaton: Automaton) -> str:
 
 
 def _weight(probability: float) -> str:
-    return f"{probability:.3g}"
+    return number(probability, 3)
 
 
 def _thickness(arc: Arc) -> float:

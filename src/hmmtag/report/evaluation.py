@@ -17,8 +17,11 @@ from hmmtag.report.formatting import (
     Block,
     Table,
     commonest,
+    counted,
+    name,
     percent,
     shortened,
+    text_width,
     visible,
 )
 from hmmtag.report.svg import line_plot, render_template
@@ -30,6 +33,9 @@ _MAP_TAGS = 50  # past this, a heat map is too large to read
 _LISTED_CONFUSIONS = 15
 _MISTAKES = 10  # for each pair of tags
 _SHADES = 6
+
+_DRAWN_TAGS = 10  # which the back of a room can still read
+_FONT, _ROW_HEIGHT, _WIDEST_MATRIX = 20, 44, 1100
 
 
 def _tag_name(tag: str) -> str:
@@ -46,8 +52,8 @@ def _accuracy_table(result: Evaluation) -> Table:
     ]
     systems = [result, result.baseline] if result.baseline else [result]
     rows = [
-        [label, f"{count:,}", *(percent(getattr(system, name)) for system in systems)]
-        for label, count, name in classes
+        [label, f"{count:,}", *(percent(getattr(system, key)) for system in systems)]
+        for label, count, key in classes
         if count is not None
     ]
     return Table(["", "Count", "Accuracy", "Baseline"][: 2 + len(systems)], rows, "<>")
@@ -158,16 +164,77 @@ def _width(cells: list[list[str]]) -> int:
     return min(widths[0], WIDTH // 2) + sum(width + 2 for width in widths[1:])
 
 
+def _ranked_tags(result: Evaluation) -> list[str]:
+    return list(dict.fromkeys([*most_confused(result.confusions), *result.by_tag]))
+
+
+def _shade(errors: int, result: Evaluation) -> int:
+    """From 1 to `_SHADES`, on a logarithmic scale, or the commonest error would pale the rest."""
+    return math.ceil(_SHADES * math.log1p(errors) / math.log1p(result.confusions[0].count) - 1e-9)
+
+
+def confusion_drawing(result: Evaluation, system: str, gold: str) -> str:
+    """The most confused tags, gold by predicted, in type large enough for a slide."""
+    ranked = _ranked_tags(result)
+    # By pairs, or a tag might be drawn without any that it is confused with.
+    chosen: set[str] = set() if len(ranked) > _DRAWN_TAGS and result.confusions else {*ranked}
+    for confusion in result.confusions:
+        if len(grown := chosen | {confusion.gold, confusion.predicted}) <= _DRAWN_TAGS:
+            chosen = grown
+    tags = [tag for tag in ranked if tag in chosen][:_DRAWN_TAGS]
+    counts = [
+        [result.confusion_matrix.get(row, {}).get(column, 0) for column in tags] for row in tags
+    ]
+    labels = headings = [name(_tag_name(tag)) for tag in tags]
+
+    def widest(texts: Sequence[str]) -> int:
+        return math.ceil(max(text_width(text, _FONT) for text in texts))
+
+    if widest(headings) * len(tags) > _WIDEST_MATRIX:
+        headings = [str(number) for number in range(1, len(tags) + 1)]
+        labels = [f"{label}  {number}" for number, label in zip(headings, labels, strict=True)]
+    cells = [
+        (x, y, count, _shade(count, result) if count and x != y else 0)
+        for y, row in enumerate(counts)
+        for x, count in enumerate(row)
+    ]
+    errors = sum(confusion.count for confusion in result.confusions)
+    title = f"{shortened(system, 30)} on {shortened(gold, 40)}"
+    caption = [f"{percent(result.accuracy)} of {counted(result.tokens, 'token')} are tagged right."]
+    if errors:
+        caption.append("The grey cells are right, and darker orange means more errors.")
+    if len(tags) < len(ranked):
+        shown = sum(count for _, _, count, shade in cells if shade)
+        caption.append(
+            f"These {len(tags)} of the {len(ranked):,} tags hold {shown:,} of the "
+            f"{counted(errors, 'error')}."
+        )
+    left, cell_width = widest(labels) + 60, widest([*headings, f"{max(map(max, counts)):,}", "000"])
+    cell_width += 14
+    texts = [text_width(title, 24), *(text_width(line, 14) for line in caption)]
+    return render_template(
+        "confusions.svg.j2",
+        title=title,
+        width=max(left + cell_width * len(tags), math.ceil(max(texts)) + 16) + 16,
+        left=left,
+        font=_FONT,
+        cell={"width": cell_width, "height": _ROW_HEIGHT},
+        labels=labels,
+        headings=headings,
+        cells=cells,
+        caption=caption,
+    )
+
+
 def evaluation_page(result: Evaluation, raw: RawEvaluation | None, system: str, gold: str) -> str:
     """`system` and `gold` name what was scored, and on what."""
-    tags = list(dict.fromkeys([*most_confused(result.confusions), *result.by_tag]))
+    tags = _ranked_tags(result)
     mapped, mistakes = tags[:_MAP_TAGS], outcomes_of(result).sample_mistakes(_MISTAKES)
-    most = result.confusions[0].count if result.confusions else 1
     errors: dict[tuple[str, str], dict[str, Any]] = {
         pair: {
             "id": f"errors-{rank}",
             "confusion": confusion,
-            "shade": math.ceil(_SHADES * math.log1p(confusion.count) / math.log1p(most) - 1e-9),
+            "shade": _shade(confusion.count, result),
             "mistakes": mistakes[pair],
         }
         for rank, confusion in enumerate(result.confusions)

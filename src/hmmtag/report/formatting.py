@@ -69,10 +69,14 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
-def number(value: float) -> str:
-    """Four significant digits; or up to seven where that is exact, as homework often is."""
-    exact = math.isclose(float(f"{value:.7g}"), value, rel_tol=1e-12)
-    return f"{value:.{7 if exact else 4}g}"
+def number(value: float, digits: int | None = None) -> str:
+    """Four significant digits; or up to seven where that is exact, as homework often is.
+
+    It has an exponent only where a reader could no longer count the zeros.
+    """
+    is_exact = math.isclose(float(f"{value:.7g}"), value, rel_tol=1e-12)
+    text = f"{value:.{digits or (7 if is_exact else 4)}g}"
+    return f"0.0000{text[:-4].replace('.', '')}" if text.endswith("e-05") else text
 
 
 def name(text: str) -> str:

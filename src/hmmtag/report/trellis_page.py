@@ -11,11 +11,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from hmmtag.models.markov.trace import Cell, Enumeration, Rival, State, Trace, log_of
+from hmmtag.models.markov.trace import Cell, Enumeration, Rival, State, Trace
 from hmmtag.report import trellis_text as wording
-from hmmtag.report.formatting import name, shortened, state_name, text_width
+from hmmtag.report.formatting import name, number, shortened, state_name, text_width
 from hmmtag.report.svg import arrowhead, point, render_template
-from hmmtag.report.trellis_text import SYMBOLS, one_format, sections, share
+from hmmtag.report.trellis_text import SYMBOLS, from_log, sections, share
 
 _MARGIN = 16
 _PAGE_WIDTH, _WIDEST = 1240, 1400  # a laptop's screen; and more, if that saves wrapping
@@ -88,6 +88,7 @@ def trellis_drawing(trace: Trace) -> str:
     # The reason for a dead end quotes a word, which may be too wide for a drawing.
     notes = ["The model has no possible path."] * bool(trace.dead_end)
     key = [*notes, *_key(trace), " ".join(wording.notes(trace, names_factors=False))]
+    key.append(wording.lesson(trace))
     key_lines = [line for part in key for line in textwrap.wrap(part, letters)]
     return render_template(
         "trellis.svg.j2",
@@ -107,11 +108,11 @@ def trellis_page(trace: Trace, rival: Rival | None = None, paths: Enumeration | 
         sentence=shortened(" ".join(trace.words), 400),
         backward=trace.algorithm == "backward",
         words=_tagged_words(trace),
-        summary=wording.summary(trace),
+        summary=f"{wording.summary(trace)} {wording.lesson(trace)}".strip(),
         opening=closest.position if closest else "",
         panels=_panels(trace),
         key=[*_key(trace), *wording.notes(trace)],
-        sections=list(sections(trace, rival, paths, one_format(trace))),
+        sections=list(sections(trace, rival, paths)),
     )
 
 
@@ -150,6 +151,8 @@ def _key(trace: Trace) -> Iterator[str]:
     if trace.dead_end:
         yield arrows.strip()
         return
+    if trace.algorithm == "forward":
+        yield f"All paths together have {from_log(trace.log_likelihood)}."
     yield f"The best path is in orange.{arrows} Blue and % show how likely each state is."
     if any(each.is_doubtful for each in wording.decisions(trace)):
         yield f"A word is marked in yellow if its tag is less than {share(wording.SURE)} likely."
@@ -182,7 +185,7 @@ class _Layout:
     """What all the panels of a trellis share."""
 
     def __init__(self, trace: Trace) -> None:
-        self.trace, self.write, self.is_small = trace, one_format(trace), is_small(trace)
+        self.trace, self.is_small = trace, is_small(trace)
         self.emissions = _emissions(trace) if self.is_small else {}
         self.cell_height = _CELL_HEIGHT + _LINE * self.is_small
         pitch, fixed = self.cell_height + _BETWEEN_CELLS, wording.fixed_rows(trace)
@@ -210,14 +213,14 @@ class _Box:
     """A cell, as it is drawn."""
 
     def __init__(self, layout: _Layout, index: int, cell: Cell, y: int) -> None:
-        write, is_word = layout.write, 0 < index <= len(layout.trace.words)
+        is_word = 0 < index <= len(layout.trace.words)
         emission = layout.emissions.get((index, cell.state))  # only where the edges are labelled
-        self.cell, self.y, self.value = cell, y, write(cell.log_value)
+        self.cell, self.y, self.value = cell, y, from_log(cell.log_value)
         self.previous_tag, self.tag = state_name(cell.state[:-1]), name(cell.state[-1])
-        self.emission = "" if emission is None else f"emits {write(log_of(emission))}"
+        self.emission = "" if emission is None else f"emits {number(emission)}"
         self.posterior = share(cell.posterior) if is_word and cell.posterior is not None else ""
         self.fill = _shade(cell.posterior or 0) if is_word else "#eef0f2"
-        self.arithmetic = wording.arithmetic(layout.trace, index, cell, write)
+        self.arithmetic = wording.arithmetic(layout.trace, index, cell)
 
 
 class _Panel:
@@ -248,7 +251,7 @@ def _gap(layout: _Layout, index: int, beside: int) -> int:
     if not layout.is_small:
         return _GAP + _GAP_PER_ROW * min(rows, 12)
     terms = [term for cell in layout.trace.columns[index].cells for term in cell.terms]
-    labels = [layout.write(log_of(term.factors[0].value)) for term in terms if term.factors]
+    labels = [number(term.factors[0].value) for term in terms if term.factors]
     widest = max((text_width(label, 11) for label in labels), default=0)
     return round(max((widest / 2 + 8) * _parts(len(layout.tops[beside])), widest + 40, 44 * rows))
 
@@ -271,7 +274,7 @@ def _edges(layout: _Layout, index: int, beside: int, near: int, far: int) -> lis
             tip = complex(far, layout.tops[beside][term.cell] + layout.cell_height / 2)
             middle = tail + (tip - tail) / _parts(len(others))
             has_label = layout.is_small and term.factors
-            label = layout.write(log_of(term.factors[0].value)) if has_label else ""
+            label = number(term.factors[0].value) if has_label else ""
             head = arrowhead(tail, tip, 11 if kind == "best" else 8) if term.chosen else ""
             if head:
                 tip += (tail - tip) / abs(tail - tip) * 6  # or the line would blunt the head

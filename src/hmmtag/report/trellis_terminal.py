@@ -25,6 +25,8 @@ def explanation_blocks(
         yield Group(
             text(wording.tagged(trace.words, trace.tags), "bold"), text(wording.summary(trace))
         )
+    if lesson := wording.lesson(trace):
+        yield lesson
     yield " ".join([wording.heading(trace), *key])
     yield from _grids(trace, width)
     if notes := " ".join(wording.notes(trace)):
@@ -37,12 +39,12 @@ def explanation_blocks(
 def _grids(trace: Trace, width: int) -> Iterator[RenderableType]:
     """As many columns side by side as fit, and then the next ones below."""
     length = len(trace.words)
-    rows, write = wording.fixed_rows(trace), wording.one_format(trace)
+    rows = wording.fixed_rows(trace)
     group: list[list[str]] = []
     for index in wording.shown_columns(trace)[trace.algorithm != "backward" :]:
         column, is_word = trace.columns[index], 0 < index <= length
         lines = [f"  {index}: {name(column.word)}" if is_word else f"  {column.word}"]
-        lines += _column_lines(column, rows if is_word else {}, write)
+        lines += _column_lines(column, rows if is_word else {})
         if group and sum(max(map(cell_len, each)) + _GAP for each in [*group, lines]) > width:
             yield _grid(group)
             group = []
@@ -50,14 +52,12 @@ def _grids(trace: Trace, width: int) -> Iterator[RenderableType]:
     yield _grid(group)
 
 
-def _column_lines(
-    column: Column, rows: dict[tuple[str, ...], int], write: wording.Write
-) -> list[str]:
+def _column_lines(column: Column, rows: dict[tuple[str, ...], int]) -> list[str]:
     lines: list[str] = []
     for place, cell in enumerate(column.cells):
         lines += [""] * (2 * rows.get(cell.state, place) - len(lines))
-        mark = "*" if cell.on_path else " "
-        lines += [f"{mark} {state_name(cell.state)} {write(cell.log_value)}", _below(cell)]
+        mark, value = "*" if cell.on_path else " ", wording.from_log(cell.log_value)
+        lines += [f"{mark} {state_name(cell.state)} {value}", _below(cell)]
     if column.other_cells:
         lines.append(f"  +{column.other_cells:,} more")
     return lines or ["  no path"]

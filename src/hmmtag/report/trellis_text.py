@@ -1,19 +1,17 @@
 """A trellis's notes and sums, and the tables that follow it, for the terminal and the page."""
 
 import math
-from collections.abc import Callable, Iterator
-from decimal import Decimal
+from collections.abc import Iterator
 from typing import NamedTuple
 
-from hmmtag.models.markov.trace import Cell, Enumeration, Factor, Guess, Rival, Tally, Trace, log_of
+from hmmtag.models.markov.trace import Cell, Enumeration, Factor, Guess, Rival, Tally, Trace
 from hmmtag.report.formatting import Block, Table, counted, name, number, quoted, state_name
 
 SYMBOLS = {"viterbi": "v", "forward": "α", "backward": "β"}
 _LOG_OF_FLOAT_RANGE = 700
-_LOG_OF_DECIMAL_RANGE = math.log(1e5)
-Write = Callable[[float], str]  # a number, given its logarithm
 SURE = 0.9  # a posterior
 _MOST_FIXED_ROWS = 12
+_MOST_CASES = 3
 _MEANINGS = {
     "viterbi": "the probability of the best path from the start into its state",
     "forward": "the sum over all paths from the start into its state",
@@ -34,6 +32,11 @@ class Decision(NamedTuple):
     def is_doubtful(self) -> bool:
         return self.share < SURE
 
+    @property
+    def is_outvoted(self) -> bool:
+        """Whether another tag is likelier than the best path's, by more than rounding."""
+        return self.rival_share > self.share + 1e-9
+
 
 class Line(NamedTuple):
     formula: str
@@ -50,30 +53,9 @@ def from_log(logarithm: float) -> str:
     """`number` for a value that a float may not hold."""
     if abs(logarithm) < _LOG_OF_FLOAT_RANGE or logarithm == -math.inf:
         return number(math.exp(logarithm))
-    digits, _, exponent = scientific(logarithm).partition("e")
-    return f"{float(digits):g}e{exponent}"
-
-
-def decimal(logarithm: float) -> str:
-    """`from_log`, without an exponent where a reader could still count the zeros."""
-    if abs(logarithm) > 3 * _LOG_OF_DECIMAL_RANGE:
-        return from_log(logarithm)
-    return f"{Decimal(from_log(logarithm)):f}"
-
-
-def scientific(logarithm: float) -> str:
-    if logarithm == -math.inf:
-        return "0"
     exponent, fraction = divmod(logarithm / math.log(10), 1)
     digits, carry = f"{10**fraction:.3e}".split("e")
-    return f"{digits}e{int(exponent) + int(carry):+03}"
-
-
-def one_format(trace: Trace) -> Write:
-    """Decimals if they suit every cell of the trellis, and otherwise powers of ten throughout."""
-    logs = [cell.log_value for column in trace.columns for cell in column.cells]
-    is_moderate = all(abs(log) < _LOG_OF_DECIMAL_RANGE or log == -math.inf for log in logs)
-    return decimal if is_moderate else scientific
+    return f"{float(digits):g}e{int(exponent) + int(carry):+03}"
 
 
 def share(probability: float) -> str:
@@ -169,9 +151,27 @@ def summary(trace: Trace) -> str:
     )
 
 
-def arithmetic(trace: Trace, index: int, cell: Cell, write: Write = from_log) -> Arithmetic:
+def lesson(trace: Trace) -> str:
+    """Said where the best path passes over a word's likeliest tag; otherwise empty."""
+    cases = [
+        f"word {each.position + 1}, {quoted(trace.words[each.position])}, it takes "
+        f"{name(each.tag)} though {name(each.rival or '')} is likelier"
+        for each in decisions(trace)
+        if each.is_outvoted
+    ]
+    if not cases:
+        return ""
+    if more := len(cases[_MOST_CASES:]):
+        cases[_MOST_CASES:] = [f"{counted(more, 'more word')} it does the same"]
+    return (
+        f"The best path need not take each word's likeliest tag. At {'; at '.join(cases)}. "
+        "A tag's percentage adds up all the paths through it, and Viterbi picks just one path."
+    )
+
+
+def arithmetic(trace: Trace, index: int, cell: Cell) -> Arithmetic:
     """How a cell of a column got its value."""
-    symbol, value = SYMBOLS[trace.algorithm], write(cell.log_value)
+    symbol, value = SYMBOLS[trace.algorithm], from_log(cell.log_value)
     backward, viterbi = trace.algorithm == "backward", trace.algorithm == "viterbi"
     title = f"{symbol}{index}({state_name(cell.state)}) = {value}"
     if backward and not cell.terms and cell.log_value < 0:
@@ -185,15 +185,15 @@ def arithmetic(trace: Trace, index: int, cell: Cell, write: Write = from_log) ->
     lines = []
     for term in cell.terms:
         source = f"{symbol}{index + 1 if backward else index - 1}({state_name(term.state)})"
-        parts = [(factor_name(factor), write(log_of(factor.value))) for factor in term.factors]
+        parts = [(factor_name(factor), number(factor.value)) for factor in term.factors]
         if index != (len(trace.columns) - 2 if backward else 1):  # else the source is just 1
-            parts.insert(len(parts) if backward else 0, (source, write(term.log_source)))
+            parts.insert(len(parts) if backward else 0, (source, from_log(term.log_source)))
         formula, figures = (" × ".join(side) for side in zip(*parts, strict=True))
-        result = f" = {write(term.log_product)}" * (len(parts) > 1)
+        result = f" = {from_log(term.log_product)}" * (len(parts) > 1)
         lines.append(Line(formula, figures + result, term.chosen))
     if cell.other_terms:
         rest = f"the {'largest' if viterbi else 'sum'} of {cell.other_terms:,} more"
-        lines.append(Line(rest, write(cell.log_other_terms)))
+        lines.append(Line(rest, from_log(cell.log_other_terms)))
     if len(lines) > 1:
         title += ", the largest of" if viterbi else ", the sum of"
     return Arithmetic(title, lines)
@@ -203,12 +203,12 @@ def tagged(words: list[str], tags: list[str]) -> str:
     return " ".join(f"{name(word)}/{name(tag)}" for word, tag in zip(words, tags, strict=True))
 
 
-def _result_section(trace: Trace, write: Write) -> Iterator[Block]:
+def _result_section(trace: Trace) -> Iterator[Block]:
     rows = [
         [
             f"× {factor_name(factor)}",
-            write(log_of(factor.value)),
-            write(step.log_so_far) if factor is step.factors[-1] else "",
+            number(factor.value),
+            from_log(step.log_so_far) if factor is step.factors[-1] else "",
         ]
         for step in trace.path
         for factor in step.factors
@@ -220,13 +220,13 @@ def _result_section(trace: Trace, write: Write) -> Iterator[Block]:
     title = f"Best path: {tagged(trace.words, trace.tags)}"
     yield Table(["  factor", "value", "product"], rows, "<<<", title)
     yield (
-        f"The best path has {write(best)}. All paths together have {write(total)}, "
+        f"The best path has {from_log(best)}. All paths together have {from_log(total)}, "
         f"so its share is {share(math.exp(best - total))}."
     )
 
 
-def _tally_section(trace: Trace, write: Write) -> Iterator[Block]:
-    rows = [[*_ratios(tally), write(log_of(tally.factor.value))] for tally in trace.tallies]
+def _tally_section(trace: Trace) -> Iterator[Block]:
+    rows = [[*_ratios(tally), number(tally.factor.value)] for tally in trace.tallies]
     title = "Where its factors come from. C counts the training text:"
     if rows:
         yield Table(["ratio", "counts", "value"], rows, "<<<", title)
@@ -247,13 +247,13 @@ def _ratios(tally: Tally) -> list[str]:
     return [f"C({given}, {outcome}) / C({given})", counts]
 
 
-def _guess_table(guess: Guess) -> Table:
+def guess_table(guess: Guess, subject: str) -> Table:
     style = "{:+.2f}" if guess.by_weights else "{:.3f}"
     rows = [
         [each.text.format(*map(name, each.parts)), *map(style.format, each.values)]
         for each in guess.features
     ]
-    title = f"Word {guess.position + 1}, {quoted(guess.word)}, is unknown. "
+    title = f"{subject} is unknown. "
     if guess.by_weights:
         totals = map(sum, zip(*(each.values for each in guess.features), strict=True))
         rows += [["total", *map(style.format, totals)]] * bool(rows)
@@ -264,7 +264,7 @@ def _guess_table(guess: Guess) -> Table:
     return Table(["cue", *map(name, guess.tags)], rows, "<" + ">" * len(guess.tags), title)
 
 
-def _rival_section(trace: Trace, rival: Rival, write: Write) -> list[Block]:
+def _rival_section(trace: Trace, rival: Rival) -> list[Block]:
     words, winner = trace.words, trace.path
     wish = " ".join(f"{name(words[at])}/{name(tag)}" for at, tag in sorted(rival.wanted.items()))
     if isinstance(rival.obstacle, Factor):
@@ -280,7 +280,7 @@ def _rival_section(trace: Trace, rival: Rival, write: Write) -> list[Block]:
         [name(word), name(won), name(lost) + " *" * (won != lost)]
         for word, won, lost in zip(words, trace.tags, rival.tags, strict=True)
     ]
-    paths.append(["(product)", write(trace.log_prob), write(rival.path[-1].log_so_far)])
+    paths.append(["(product)", from_log(trace.log_prob), from_log(rival.path[-1].log_so_far)])
     pairs = [
         (math.log(won.value) - math.log(lost.value), won, lost)
         for ours, theirs in zip(winner, rival.path, strict=True)
@@ -288,7 +288,7 @@ def _rival_section(trace: Trace, rival: Rival, write: Write) -> list[Block]:
         if won.value != lost.value
     ]
     differences = [
-        [path, factor_name(factor), write(log_of(factor.value)), f"×{from_log(lead)}" * (lead > 0)]
+        [path, factor_name(factor), number(factor.value), f"×{from_log(lead)}" * (lead > 0)]
         for gap, won, lost in pairs
         for path, factor, lead in (("best", won, gap), ("rival", lost, -gap))
     ]
@@ -314,14 +314,14 @@ def _rival_section(trace: Trace, rival: Rival, write: Write) -> list[Block]:
     return [*section, verdict]
 
 
-def _enumeration_section(trace: Trace, paths: Enumeration, write: Write) -> Iterator[Block]:
+def _enumeration_section(trace: Trace, paths: Enumeration) -> Iterator[Block]:
     choices = [
         [name(word), f"{len(tags):,}", state_name(tags)]
         for word, tags in zip(trace.words, paths.candidates, strict=True)
     ]
     yield Table(["word", "count", "tags"], choices, "<><", "Each word's candidates:")
     rows = [
-        [f"{rank:,}", state_name(tags), write(log_prob)]
+        [f"{rank:,}", state_name(tags), from_log(log_prob)]
         for rank, (tags, log_prob) in enumerate(paths.paths, 1)
     ]
     title = f"All {counted(len(rows), 'path')}, which is {' × '.join(row[1] for row in choices)}:"
@@ -334,14 +334,13 @@ def _enumeration_section(trace: Trace, paths: Enumeration, write: Write) -> Iter
     yield Table(headers, race, "<<>>", "Both searches, in plain Python:")
 
 
-def sections(
-    trace: Trace, rival: Rival | None, paths: Enumeration | None, write: Write = from_log
-) -> Iterator[Block]:
+def sections(trace: Trace, rival: Rival | None, paths: Enumeration | None) -> Iterator[Block]:
     """The tables and sentences that follow a trellis."""
-    yield from _result_section(trace, write)
-    yield from _tally_section(trace, write)
-    yield from map(_guess_table, trace.guesses)
+    yield from _result_section(trace)
+    yield from _tally_section(trace)
+    for guess in trace.guesses:
+        yield guess_table(guess, f"Word {guess.position + 1}, {quoted(guess.word)},")
     if rival:
-        yield from _rival_section(trace, rival, write)
+        yield from _rival_section(trace, rival)
     if paths:
-        yield from _enumeration_section(trace, paths, write)
+        yield from _enumeration_section(trace, paths)

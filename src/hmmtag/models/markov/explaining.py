@@ -93,15 +93,30 @@ def _guesses(decoder: Decoder, words: Sequence[str], path: Sequence[str]) -> Ite
     for position, word in enumerate(lexicon.spell_sentence(words)):
         if word in lexicon.form_ids or word in decoder.allowed:
             continue
-        if guessing := decoder.model.guess(block, position, word):
-            shares = guessing.shares
-            ranked = sorted(range(len(shares)), key=lambda tag: -shares[tag])[:_GUESSED_TAGS]
-            taken = [lexicon.tag_ids[tag] for tag in path[position : position + 1]]
-            tags = [tag for tag in dict.fromkeys([*ranked, *taken]) if shares[tag]]
-            named = {lexicon.tags[tag]: shares[tag] for tag in tags}
-            yield Guess(
-                position, words[position], named, guessing.features(tags), guessing.by_weights
-            )
+        taken = path[position : position + 1]
+        model = decoder.model
+        if guess := guess_at(model, block, position, words[position], word, _GUESSED_TAGS, taken):
+            yield guess
+
+
+def guess_at(
+    model: MarkovModel,
+    block: Block,
+    position: int,
+    word: str,
+    form: str,
+    most: int,
+    also: Sequence[str] = (),
+) -> Guess | None:
+    """The `most` likeliest tags of an unknown word, and `also` these. `form` is it, respelled."""
+    if not (guessing := model.guess(block, position, form)):
+        return None
+    lexicon, shares = model.lexicon, guessing.shares
+    ranked = sorted(range(len(shares)), key=lambda tag: -shares[tag])[:most]
+    wanted = [*ranked, *(lexicon.tag_ids[tag] for tag in also)]
+    tags = [tag for tag in dict.fromkeys(wanted) if shares[tag]]
+    named = {lexicon.tags[tag]: shares[tag] for tag in tags}
+    return Guess(position, word, named, guessing.features(tags), guessing.by_weights)
 
 
 class NamedTrellis:

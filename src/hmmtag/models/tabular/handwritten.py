@@ -89,15 +89,16 @@ class HMM(TabularTagger):
     def _restore(cls, record: ModelRecord, lexicon: Lexicon) -> "HMM":
         model = cls.__new__(cls)
         cls._assemble(model, lexicon, *restore_transitions(record, lexicon))
-        return model._with_note(record.settings.get("note"))
+        return _with_note(model, record.settings.get("note"))
 
-    def _with_note(self, note: object) -> "HMM":
-        """Kept among the settings, so that a saved copy has it too."""
-        if isinstance(note, str):
-            self._settings["note"] = note
-        elif note is not None:
-            raise OptionError(f"note must be a string, not {note!r:.40}")
-        return self
+
+def _with_note(model: HMM, note: object) -> HMM:
+    """It is kept among the settings, so that a saved copy has it too."""
+    if isinstance(note, str):
+        model._settings["note"] = note  # noqa: SLF001
+    elif note is not None:
+        raise OptionError(f"note must be a string, not {note!r:.40}")
+    return model
 
 
 class _Tables:
@@ -223,7 +224,7 @@ def read_tables(data: bytes, source: str) -> HMM:
             if key not in tables:
                 raise ModelError(f"the key {shown(key)} is missing")
         note = tables.pop("note", None)
-        return HMM(**tables)._with_note(note)
+        return _with_note(HMM(**tables), note)
     except json.JSONDecodeError as error:
         hint = ". Write 0.8, not .8" if error.doc.startswith(".", error.pos) else ""
         raise ModelError(
