@@ -54,18 +54,22 @@ class Automaton:
     """An HMM as a graph. The first node is the start; the end, if there is one, is the last."""
 
     def __init__(self, model: MarkovModel) -> None:
+        self.arcs: list[Arc] = []
         self.notes: list[str] = []  # what was left out or simplified
         if model.transitions and model.order == 2 and (pairs := _few_pairs(model)):
             self._of_pairs(model, model.transitions, pairs)
         else:
             self._of_tags(model)
 
+    def caption(self, letters: int) -> list[str]:
+        return [line for part in self.key + self.notes for line in textwrap.wrap(part, letters)]
+
     def _of_pairs(self, model: MarkovModel, transitions: Transitions, pairs: list[State]) -> None:
         is_whole = self._connect(model, pairs, lambda pair: transitions.row(pair[1], pair[0]))
-        self.key = (
-            "A state is a pair of tags: the previous word's, then this word's. An arc gives "
-            "P(next tag | the pair), and a box lists P(word | its second tag)."
-        )
+        self.key = [
+            "A state is a pair of tags: the previous word's, then this word's.",
+            "An arc gives P(next tag | pair), and a box lists P(word | second tag).",
+        ]
         if not is_whole:
             self.notes.append(
                 "Only the pairs seen in training are drawn. Smoothing gives the rest of each "
@@ -77,7 +81,7 @@ class Automaton:
         row, self.notes = _bigram_rows(model)
         tags = _busiest_tags(row, boundary)
         self._connect(model, [(tag,) for tag in tags], lambda state: row(state[0]))
-        self.key = "An arc gives P(next state | state), and a box lists P(word | state)."
+        self.key = ["An arc gives P(next state | state), and a box lists P(word | state)."]
         arcs, self.arcs = self.arcs, _strongest(self.arcs)
         if len(tags) < boundary:
             self.notes.append(f"These are the {len(tags)} most visited of {boundary:,} states.")
@@ -95,7 +99,6 @@ class Automaton:
         self.nodes = [Node("start", [], 0, True), *(_node(model, state) for state in states)]
         self.nodes += [Node("end", [], 0, True)] * model.has_end_state
         places = {state: at for at, state in enumerate([(boundary,) * len(states[0]), *states])}
-        self.arcs: list[Arc] = []
         for state, source in places.items():
             shares = row(state)[: boundary + model.has_end_state]
             for tag in np.flatnonzero(shares).tolist():
@@ -192,7 +195,7 @@ class _Box(NamedTuple):
 
 
 def automaton_dot(automaton: Automaton) -> str:
-    caption = _dot_label(textwrap.wrap(" ".join([automaton.key, *automaton.notes]), 90))
+    caption = _dot_label(automaton.caption(90))
     lines = ["digraph hmm {", f"  graph [rankdir=LR, label={caption}];"]
     lines.append("  node [shape=box, style=rounded];")
     for index, node in enumerate(automaton.nodes):
@@ -224,7 +227,7 @@ def automaton_drawing(automaton: Automaton) -> str:
     width = max(math.ceil(extent.real) + 2 * _MARGIN, _NARROWEST)
     bottom = math.ceil(extent.imag) + 2 * _MARGIN
     letters = int((width - 2 * _MARGIN) / text_width("n", 12) * 1.1)
-    caption = textwrap.wrap(" ".join([automaton.key, *automaton.notes]), letters)
+    caption = automaton.caption(letters)
     return render_template(
         "automaton.svg.j2",
         width=width,

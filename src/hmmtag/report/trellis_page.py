@@ -89,7 +89,9 @@ def trellis_drawing(trace: Trace) -> str:
     notes = ["The model has no possible path."] * bool(trace.dead_end)
     key = [*notes, *_key(trace), " ".join(wording.notes(trace, names_factors=False))]
     key.append(wording.lesson(trace))
-    key_lines = [line for part in key for line in textwrap.wrap(part, letters)]
+    key_lines = [
+        line for part in key for line in textwrap.wrap(part, letters, break_on_hyphens=False)
+    ]
     return render_template(
         "trellis.svg.j2",
         title=f"Trellis of: {shortened(' '.join(trace.words), 400)}",
