@@ -7,6 +7,17 @@ import nbformat
 from nbclient import NotebookClient
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
+ANSWERS = [
+    "All 32 paths",
+    "JJ NN VBP has 0.0144",
+    "P(turn | VBP) = 0.3;",
+    "TO VB NR 2.7e-07\nTO NN NR 3.2e-10",
+    "q r r q has 0.02688 of 0.0897264",
+    "Forward gives 0.0016257024",
+    "is C: the best such path has 0.000768, and all have 51%",
+    "end_state=True, P(RB | VBP) = 0.333",
+    "end_state=False, P(RB | VBP) = 1\n",
+]
 
 
 def test_the_lecture_runs_and_draws_its_pictures(tmp_path):
@@ -17,5 +28,6 @@ def test_the_lecture_runs_and_draws_its_pictures(tmp_path):
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
     assert not [output.text for output in outputs if output.get("name") == "stderr"]
     shown = [text for output in outputs for text in output.get("data", {}).values()]
-    assert sum("<svg" in text for text in shown) >= 6
-    assert "All 32 paths" in "".join(output.get("text", "") for output in outputs)
+    assert sum("<svg" in text for text in shown) >= 12
+    printed = "".join(output.get("text", "") for output in outputs)
+    assert [answer for answer in ANSWERS if answer not in printed] == []
