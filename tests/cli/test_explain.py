@@ -1,15 +1,17 @@
 import json
+from itertools import product
 from pathlib import Path
 
 import pytest
 from rich.cells import cell_len
 
-from hmmtag.models.loading import EXAMPLE_MODELS, read_model
+import hmmtag
+from hmmtag.models.loading import read_model
 
 ROOT = Path(__file__).parents[2]
 EXAMPLES = ROOT / "examples"
-SILVER = ("silver wheels turn", "-m", EXAMPLES / "silver-wheels.json")
-RACE = ("-m", EXAMPLES / "want-to-race.json")
+SILVER = ("silver wheels turn", "-m", "silver-wheels")
+RACE = ("-m", "want-to-race")
 
 
 def flowed(done):
@@ -120,8 +122,8 @@ def test_counts_and_case_are_told(cli):
 
 
 def test_examples_load_by_name_unless_a_file_has_it(cli, tmp_path):
-    for name in EXAMPLE_MODELS:
-        assert read_model(name) == (EXAMPLES / f"{name}.json").read_bytes()
+    shipped = sorted(path.stem for path in (ROOT / "src/hmmtag/data/examples").iterdir())
+    assert f"the examples {', '.join(shipped)}." in cli("tag", "-m", "red-bal").stderr
     (tmp_path / "dna").write_bytes(read_model("ice-cream"))
     assert cli("tag", "-m", "dna", stdin="3 1").stdout == "3/H 1/C\n"
 
@@ -137,6 +139,7 @@ def test_examples_load_by_name_unless_a_file_has_it(cli, tmp_path):
         ([*SILVER, "--why-not", "@3=NN", "--why-not", "turn=JJ"], 2, "two tags"),
         (["the cat and the dog", "--why-not", "the=NN"], 2, "Use @1=NN or @4=NN"),
         ([*SILVER, "--svg", "missing/t.svg"], 1, "cannot write"),
+        (["3 1 3", ROOT / "src/hmmtag/data/examples/ice-cream.json"], 2, "Name it with -m"),
         ([" "], 1, "no words"),
     ],
 )
@@ -177,3 +180,27 @@ def test_the_readme_picture_is_current(cli, tmp_path):
     cli("explain", *SILVER, "--svg", "t.svg")
     lines = (ROOT / "docs/trellis.svg").read_text(encoding="utf-8").splitlines()
     assert (tmp_path / "t.svg").read_text(encoding="utf-8").splitlines() == lines
+
+
+LESSON = "The best path need not take each word's likeliest tag."
+
+
+def test_a_best_path_that_passes_over_a_likelier_tag_is_told(cli, tmp_path):
+    done = cli("explain", "3 1 3", "-m", "ice-cream", "--html", "t.html", "--svg", "t.svg")
+    assert f'{LESSON} At word 2, "1", it takes H though C is likelier.' in flowed(done)
+    for name in ("t.html", "t.svg"):
+        assert "The best path need not" in (tmp_path / name).read_text(encoding="utf-8")
+    done = cli("explain", "3 1 " * 6 + "3", "-m", "ice-cream")
+    assert "at 3 more words it does the same." in flowed(done)
+
+
+def test_the_lesson_comes_just_when_the_two_decoders_differ():
+    model, told = hmmtag.load("ice-cream"), set()
+    for days in product("123", repeat=4):
+        differ = model.tag(days) != model.tag(days, decode="posterior")
+        assert ("need not" in model.explain(days)._repr_html_()) == differ
+        told.add(differ)
+    assert told == {True, False}
+    rows = {"A": {"A": 0.5, "B": 0.5}, "B": {"A": 0.5, "B": 0.5}}
+    tied = hmmtag.HMM(start=rows["A"], transitions=rows, emissions={"A": {"x": 1}, "B": {"x": 1}})
+    assert "need not" not in tied.explain(["x", "x"])._repr_html_()
