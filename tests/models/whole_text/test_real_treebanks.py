@@ -15,12 +15,17 @@ from hmmtag.io.reading import read_sentences
 
 METRICS = "Words", "Sentences", "UPOS", "UFeats", "Lemmas"
 FLOORS = {
-    "fr_sequoia": (99.1, 83, 96.8, 95.5, 97.3),
-    "hu_szeged": (99.8, 94.9, 93.5, 89.0, 92.0),
-    "tr_imst": (97.3, 97, 90.5, 83, 89),
-    "vi_vtb": (89, 97, 79.5),
-    "ja_gsd": (92,),
-    "en_ewt": (99.3, 87, 95.5, 95.0, 96.8),
+    "fr_sequoia": (99.5, 85, 97.4, 96.4, 97.9),
+    "hu_szeged": (99.8, 96.6, 93.9, 89.5, 93.3),
+    "tr_imst": (97.8, 97, 91.6, 87.5, 91),
+    "vi_vtb": (89.6, 97.8, 80.8),
+    "cop_scriptorium": (92,),
+    "gl_treegal": (98.5, 87),
+    "got_proiel": (99.9, 30),
+    "ko_gsd": (99.8, 92),
+    "la_perseus": (99, 97, 87, 75, 83.5),
+    "ja_gsd": (93.2,),
+    "en_ewt": (99.3, 87.25, 95.5, 95.9, 96.8),
 }
 
 

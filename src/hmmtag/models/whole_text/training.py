@@ -2,7 +2,6 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from itertools import count
 from typing import NamedTuple
 
@@ -29,8 +28,8 @@ from hmmtag.tokenize.multiwords import Expander, Fused
 from hmmtag.types import Progress
 
 _NEARLY_ALWAYS = 0.8
-# A guesser is less sure than it should be, and more so the more tags it has to choose from.
-_UPOS_TUNING, _FINE_TUNING = Tuning(guess_sharpness=1.2), Tuning(guess_sharpness=1.6)
+_AMPLE_WORDS = 170_000
+_SHARPEST = 1.7
 
 
 class Row(NamedTuple):
@@ -83,11 +82,14 @@ def train_on_sentences(
         tagged = ([(row.form, getattr(row, column)) for row in sentence] for sentence in rows)
         return estimate_model(count_corpus(tagged).respelled(), DEFAULT_BEAM, tuning)
 
-    upos = model_of("upos", 0, _UPOS_TUNING)
+    # With less text a guesser is less sure than it should be, above all among many tags.
+    sharpness = min(max(_AMPLE_WORDS / len(words), 1) ** 0.22, _SHARPEST)
+    upos = model_of("upos", 0, Tuning(guess_sharpness=sharpness**0.5))
     has_xpos = any(row.xpos != "_" for row in words)
-    of_xpos = replace(_FINE_TUNING, attributes=_features_of_xpos(words))
+    of_xpos = Tuning(guess_sharpness=sharpness, attributes=_features_of_xpos(words))
     xpos = model_of("xpos", 1, of_xpos) if has_xpos else None
-    feats = model_of("morph", 2, _FINE_TUNING) if any(row.feats != "_" for row in words) else None
+    has_feats = any(row.feats != "_" for row in words)
+    feats = model_of("morph", 2, Tuning(guess_sharpness=sharpness)) if has_feats else None
     report("Training the taggers", 3, 3)
     xpos_tagger, feats_tagger = columns_of(set(words), upos, xpos, feats)
     has_lemmas = any(row.lemma != "_" for row in words)
