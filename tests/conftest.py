@@ -7,6 +7,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from hmmtag.cli.main import program
+from hmmtag.errors import collect_notices
 
 settings.register_profile(
     "seeded",
@@ -53,5 +54,18 @@ def written(tmp_path):
     def run(*arguments):
         program.main([*map(str, arguments), "-o", str(tmp_path / "written")], standalone_mode=False)
         return (tmp_path / "written").read_bytes()
+
+    return run
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch):
+    """Run a command in this process and in a scratch folder, and give its notices."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        with collect_notices() as notices:
+            program.main([*map(str, arguments)], standalone_mode=False)
+        return notices
 
     return run

@@ -73,3 +73,34 @@ def test_labels_scores_and_the_error_handler():
     nlp.set_error_handler(lambda name, component, docs, error: failed.extend(docs))
     assert [doc.text for doc in nlp.pipe(["1 2", "9", "3"])] == ["1 2", "3"]
     assert [doc.text for doc in failed] == ["9"]
+
+
+def test_white_space_has_spacys_own_tag_with_any_model():
+    for model in ("en", "en-upos"):
+        token = pipeline(model=model)("She\nran")[1]
+        assert (token.tag_, token.pos_) == ("_SP", "SPACE")
+
+
+def test_sentence_starts_are_set_unless_another_component_would():
+    nlp, text = pipeline(), " Dr. Lee ran; we sat. It rains."
+    assert [each.text for each in nlp(text).sents] == [" Dr. Lee ran; we sat.", "It rains."]
+    assert [len([*doc.sents]) for doc in nlp.pipe(["", " ", "One two"])] == [0, 1, 1]
+    nlp.add_pipe("sentencizer", config={"punct_chars": [";"]})
+    assert [each.text for each in nlp(text).sents] == [" Dr. Lee ran;", "we sat. It rains."]
+
+
+def test_a_multiword_token_is_tagged_as_its_words(tmp_path):
+    rows = [
+        "1 Il il PRON P _",
+        "2 parle parler VERB V _",
+        "3-4 aux _ _ _ _",
+        "3 à à ADP A _",
+        "4 les le DET D Definite=Def|Number=Plur",
+        "5 chats chat NOUN N Number=Plur",
+    ]
+    sentence = "".join("\t".join([*row.split(), *"____"]) + "\n" for row in rows)
+    (tmp_path / "fr.conllu").write_text(f"{sentence}\n" * 5, "utf-8")
+    hmmtag.train_treebank(tmp_path / "fr.conllu").save(tmp_path / "fr")
+    *_, fused, last = pipeline(model=str(tmp_path / "fr"))("Il parle aux chats")
+    assert (fused.pos_, fused.tag_, fused.lemma_) == ("ADP", "A_D", "à le")
+    assert (str(fused.morph), last.lemma_) == ("Definite=Def|Number=Plur", "chat")

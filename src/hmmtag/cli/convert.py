@@ -5,18 +5,23 @@ import click
 from hmmtag.cli.corpus_options import mapping_option
 from hmmtag.cli.files import FileCommand, check_routes
 from hmmtag.cli.inputs import Inputs, input_options
-from hmmtag.cli.options import output_options, progress_beside
+from hmmtag.cli.options import output_options, progress_beside, spreadsheet_option
 from hmmtag.io.formats.registry import OUTPUT_FORMATS
 from hmmtag.io.tagsets import TagMapping
-from hmmtag.pipeline.job import plan_job
+from hmmtag.pipeline.job import OutputOptions, plan_job
 
 
 @click.command("convert", cls=FileCommand)
 @input_options
 @output_options(OUTPUT_FORMATS)
+@spreadsheet_option
 @mapping_option
 def command(
-    inputs: Inputs, output_format: str | None, output: str | None, mapping: TagMapping | None
+    inputs: Inputs,
+    output_format: str | None,
+    output: str | None,
+    spreadsheet: bool,
+    mapping: TagMapping | None,
 ) -> None:
     """Write text or a corpus in another format.
 
@@ -29,7 +34,10 @@ def command(
       hmmtag convert brown/ -o brown.jsonl
     """
     rename = mapping.rename_one if mapping else None
-    job, routes = plan_job(inputs.paths, output, inputs.options, output_format, rename_tag=rename)
+    wanted = OutputOptions(for_spreadsheet=spreadsheet)
+    job, routes = plan_job(
+        inputs.paths, output, inputs.options, output_format, rename_tag=rename, wanted=wanted
+    )
     check_routes(routes)
     with progress_beside(output) as bar:
         job.run(routes, progress=bar)

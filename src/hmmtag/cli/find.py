@@ -10,13 +10,19 @@ import click
 
 from hmmtag.cli.files import STREAMED, FileCommand
 from hmmtag.cli.inputs import Inputs, input_options
-from hmmtag.cli.options import lexicon_option, model_option, restricted, text_column_option
+from hmmtag.cli.options import (
+    lexicon_option,
+    model_option,
+    restricted,
+    spreadsheet_option,
+    text_column_option,
+)
 from hmmtag.cli.progress import progress
 from hmmtag.core.limits import MAX_CONTEXT_WORDS
 from hmmtag.errors import OptionError
 from hmmtag.io.files import find_files
 from hmmtag.io.formats.registry import ROW_FORMATS
-from hmmtag.io.output import Output, format_of_path
+from hmmtag.io.output import Output, check_for_spreadsheet, format_of_path
 from hmmtag.models.loading import open_model
 from hmmtag.pipeline.finding import CountTable, MatchTable, Results, Search
 from hmmtag.report.concordance import Concordance, Ranking
@@ -44,6 +50,7 @@ _CONTEXT_WORDS = 5
     help="Write a table. By default, what the suffix of -o asks for, or else columns (TSV).",
 )
 @click.option("-o", "--output", metavar="FILE", type=STREAMED, help="Write a table to this file.")
+@spreadsheet_option
 @click.option(
     "-j", "--jobs", metavar="N", type=click.IntRange(1, 1024), default=1, help="Use N cores."
 )
@@ -58,6 +65,7 @@ def command(
     context: int | None,
     output_format: str | None,
     output: str | None,
+    spreadsheet: bool,
     jobs: int,
 ) -> None:
     """Find words by their spelling, lemma, tags and features.
@@ -76,13 +84,18 @@ def command(
     """
     parsed, inputs = Pattern(pattern), inputs.with_texts_in(text_column)
     format = output_format or format_of_path(output) or ("" if output is None else "columns")
+    if spreadsheet:
+        check_for_spreadsheet(format := format or "csv")
     if output == "" or format not in ("", *ROW_FORMATS):
-        raise OptionError("find writes a table. Name a .csv, .tsv, .jsonl or .parquet file.")
+        raise OptionError("find writes a table. Name a .csv, .tsv, .xlsx, .jsonl or .parquet file.")
     files = find_files(inputs.paths)
     tagger = open_model("en" if model is None else model, beam)
     tagger = restricted(tagger, lexicon, inputs.options.encoding)
     gc.freeze()  # or the collector would walk the whole model again and again
-    with Output() as written, progress(enabled=count or output not in (None, "-")) as bar:
+    with (
+        Output(spreadsheet) as written,
+        progress(enabled=count or output not in (None, "-")) as bar,
+    ):
         written.open(output)
         words = _CONTEXT_WORDS if context is None else context
         shared = written, format, words, files, text_column is not None

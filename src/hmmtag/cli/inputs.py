@@ -16,7 +16,7 @@ from hmmtag.io.formats.registry import INPUT_FORMATS
 from hmmtag.io.reading import Corpus, ReadOptions, column_name, name_paths, read_sentences
 from hmmtag.pipeline.tagger import Tagger, new_splitter, reads_symbols
 
-_FOR_TABLES = ("columns", "jsonl", "text", "lines")  # what the table is, or its texts
+_FOR_TABLES = ("columns", "jsonl", "xlsx", "text", "lines")  # what the table is, or its texts
 
 
 @dataclass(frozen=True)
@@ -74,6 +74,7 @@ def input_options(function: Callable[..., None]) -> Callable[..., None]:
         help="The tag column: upos, xpos, morph, a number counted from 1, or a header's name. "
         "For train, all learns every column and a tokeniser.",
     )
+    @click.option("--sheet", metavar="NAME", help="Of an .xlsx workbook.  [default: the first]")
     @click.option("--encoding", metavar="NAME", help="For input that is not UTF-8 or UTF-16.")
     @click.option("--skip-bad", is_flag=True, help="Pass over malformed sentences and count them.")
     @functools.wraps(function)
@@ -82,11 +83,12 @@ def input_options(function: Callable[..., None]) -> Callable[..., None]:
         paths: tuple[str, ...],
         input_format: str | None,
         column: str | None,
+        sheet: str | None,
         encoding: str | None,
         skip_bad: bool,
         **others: Any,
     ) -> None:
-        options = ReadOptions(input_format, column_name(column), encoding, skip_bad)
+        options = ReadOptions(input_format, column_name(column), encoding, skip_bad, sheet=sheet)
         function(*arguments, inputs=Inputs(paths or ("-",), options), **others)
 
     return with_inputs

@@ -39,7 +39,13 @@ lexicon_option = reads(
 text_column_option = click.option(
     "--text-column",
     metavar="NAME",
-    help="The input is a table (CSV, TSV, JSON Lines or Parquet) with its texts in this column.",
+    help="The input is a table (CSV, TSV, .xlsx, JSON or Parquet) with its texts in this column: "
+    "a name, a number counted from 1, or a path such as data.text.",
+)
+spreadsheet_option = click.option(
+    "--spreadsheet",
+    is_flag=True,
+    help="Write CSV or TSV for Excel or LibreOffice: marked as UTF-8, and with no live formula.",
 )
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of tables.")
 scheduler_option = click.option(

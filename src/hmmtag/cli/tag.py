@@ -14,6 +14,7 @@ from hmmtag.cli.options import (
     progress_beside,
     restricted,
     scheduler_option,
+    spreadsheet_option,
     text_column_option,
 )
 from hmmtag.core.limits import MAX_BEST_PATHS
@@ -68,6 +69,7 @@ def _separator(context: click.Context, option: click.Parameter, given: str | Non
     callback=_separator,
     help="Between a word and its tag, such as _ for word_TAG.",
 )
+@spreadsheet_option
 @text_column_option
 @click.option(
     "--per-row",
@@ -112,6 +114,7 @@ def command(
     output: str | None,
     fields: tuple[str, ...],
     separator: str | None,
+    spreadsheet: bool,
     text_column: str | None,
     per_row: bool,
     keep: tuple[str, ...] | None,
@@ -125,8 +128,8 @@ def command(
     """Tag text files, folders or standard input.
 
     Raw text comes out as word/TAG. CoNLL-U comes out with only the tag column changed: the
-    model's, unless --column names another. --confidence and --nbest write jsonl unless told
-    otherwise.
+    model's, unless --column names another. With -m en, --column xpos or morph shows that column.
+    --confidence and --nbest write jsonl unless told otherwise.
 
     \b
     Example:
@@ -157,7 +160,7 @@ def command(
     request = Request(("confidence",) * confidence, decode, nbest)
     options, wanted = (
         inputs.for_tagger(tagger).options,
-        OutputOptions(fields, separator, per_row, keep),
+        OutputOptions(fields, separator, per_row, keep, spreadsheet),
     )
     job, routes = plan_job(
         inputs.paths, output, options, output_format, tagger=tagger, request=request, wanted=wanted

@@ -33,6 +33,7 @@ from hmmtag.io.atomic import cleaning_up, remove_leftovers
 from hmmtag.io.files import InputFile
 from hmmtag.io.output import Route
 from hmmtag.io.reading import Corpus, ReadOptions
+from hmmtag.io.source import NothingLeftError
 from hmmtag.pipeline.job import Job
 from hmmtag.types import Progress
 
@@ -101,7 +102,11 @@ def _tag_file(job: Job, route: Route) -> tuple[int, int] | None:
 
 def _count_file(options: ReadOptions, file: InputFile) -> tuple[Counts, str | None]:
     corpus = Corpus([file], options, file.name)
-    return count_corpus(corpus), corpus.column
+    try:
+        return count_corpus(corpus), corpus.column
+    except NothingLeftError as error:  # of this file, but others may have sentences
+        notice(str(error))
+        return count_corpus([]), None
 
 
 def _stamp(path: str) -> tuple[int, int] | None:

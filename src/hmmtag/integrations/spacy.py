@@ -2,8 +2,11 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
+from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from hmmtag.errors import MissingExtraError, ModelError, OptionError
 
@@ -21,28 +24,33 @@ if TYPE_CHECKING:
     from hmmtag.pipeline.tagger import Tagger
 
 _MODEL_FILE = "model.hmmtag"
+_SENTENCE_START = "token.is_sent_start"
+_CONTENT_TAGS = ("VERB", "NOUN", "PROPN", "ADJ", "AUX")  # the likeliest head of a token first
 
 
 @Language.factory(
     "hmmtag",
     default_config={"model": "en-penn", "attribute": None},
-    assigns=["token.tag", "token.pos", "token.morph", "token.lemma"],
+    assigns=["token.tag", "token.pos", "token.morph", "token.lemma", _SENTENCE_START],
     default_score_weights={"tag_acc": 1.0, "pos_acc": 0.0, "morph_acc": 0.0, "lemma_acc": 0.0},
 )
 def make_component(nlp: Language, name: str, model: str, attribute: str | None) -> "Component":
     """`attribute` is "tag" or "pos"; by default "pos" if all the model's tags are Universal."""
-    return Component(model, attribute, name)
+    return Component(model, attribute, name, nlp)
 
 
 class Component:
     # spaCy imports this module whenever it makes a pipeline, so hmmtag's own imports wait.
 
+    _nlp: Language | None = None
     _error_handler: Callable[..., None] = staticmethod(raise_error)
 
-    def __init__(self, model: str, attribute: str | None, name: str = "hmmtag") -> None:
+    def __init__(
+        self, model: str, attribute: str | None, name: str = "hmmtag", nlp: Language | None = None
+    ) -> None:
         if attribute not in (None, "tag", "pos"):
             raise OptionError(f"attribute must be 'tag' or 'pos', not {attribute!r}")
-        self._model, self._attribute, self.name = model, attribute, name
+        self._model, self._attribute, self.name, self._nlp = model, attribute, name, nlp
 
     @cached_property
     def tagger(self) -> "Tagger":
@@ -123,26 +131,78 @@ class Component:
     def _fills_pos(self) -> bool:
         return self._attribute != "tag" and all(tag in IDS for tag in self.tagger.tags)
 
-    def _annotate(self, docs: list[Doc]) -> None:
-        from hmmtag.pipeline.tagger import annotate_words
+    @property
+    def _leaves_sentences(self) -> bool:
+        """To another component, such as a parser, which would be bound by ours."""
+        metas = map(self._nlp.get_pipe_meta, self._nlp.pipe_names) if self._nlp else ()
+        return any(_SENTENCE_START in (m.assigns or ()) and m.factory != "hmmtag" for m in metas)
 
+    def _annotate(self, docs: list[Doc]) -> None:
         if self._attribute == "pos" and not self._fills_pos:
             raise OptionError("pos_ holds only Universal tags, and this model has others")
-        field, space = ("pos_", "SPACE") if self._fills_pos else ("tag_", "_SP")
-        sentences = [sentence for doc in docs for sentence in _sentences(doc, self.tagger)]
-        block = annotate_words(self.tagger, [[token.text for token in each] for each in sentences])
+        by_doc = [_sentences(doc, self.tagger) for doc in docs]
+        sentences = [sentence for own in by_doc for sentence in own]
+        columns = _token_columns(self.tagger, [[each.text for each in own] for own in sentences])
         tokens = [token for sentence in sentences for token in sentence]
-        attributes = {"tag": field, "lemma": "lemma_", "feats": "morph"}
-        if self._attribute is None:
-            attributes["xpos"] = "tag_"
-        for name in filter(block.columns.__contains__, attributes):
-            for token, value in zip(tokens, block.columns[name].tolist(), strict=True):
+        attributes = {"tag": "pos_" if self._fills_pos else "tag_", "lemma": "lemma_"}
+        attributes |= {"feats": "morph"} | ({} if self._attribute else {"xpos": "tag_"})
+        for name in filter(columns.__contains__, attributes):
+            for token, value in zip(tokens, columns[name], strict=True):
                 own = MorphAnalysis(token.vocab, value) if name == "feats" else value
                 setattr(token, attributes[name], own)
-        for doc in docs:
-            for token in doc:
-                if token.is_space:
-                    setattr(token, field, space)
+        for token in (token for doc in docs for token in doc if token.is_space):
+            if self._fills_pos:
+                token.pos_ = "SPACE"
+            if self._attribute != "pos":
+                token.tag_ = "_SP"
+            if "lemma" in columns:
+                token.lemma_ = token.text
+        if not self._leaves_sentences:
+            for doc, own_sentences in zip(docs, by_doc, strict=True):
+                _set_sentence_starts(doc, own_sentences)
+
+
+def _set_sentence_starts(doc: Doc, sentences: list[list[Token]]) -> None:
+    if not doc.has_annotation("SENT_START"):
+        starts = {0, *(sentence[0].i for sentence in sentences[1:])}
+        flags: Any = np.array([1 if at in starts else -1 for at in range(len(doc))])
+        doc.from_array(["SENT_START"], flags.astype(np.uint64))  # one by one takes quadratic time
+
+
+def _token_columns(tagger: "Tagger", sentences: list[list[str]]) -> dict[str, list[str]]:
+    """A value for each token. A multiword token is tagged as its words, which are then joined."""
+    from hmmtag.core.block import Block
+    from hmmtag.core.sentence import Sentence
+    from hmmtag.pipeline.tagger import Request, annotate_block, further_columns
+
+    block = Block()
+    for tokens in sentences:
+        block.add_sentence(Sentence(tokens, is_cut=True))
+    annotate_block(tagger, block, Request(further_columns(tagger)))
+    columns = {name: column.tolist() for name, column in block.columns.items()}
+    firsts = np.flatnonzero(block.of_each_word("parts")).tolist()
+    joined = {name: [values[at] for at in firsts] for name, values in columns.items()}
+    for token, (first, end) in enumerate(pairwise([*firsts, block.word_count])):
+        if end > first + 1:
+            for name, value in _joined({k: v[first:end] for k, v in columns.items()}).items():
+                joined[name][token] = value
+    return joined
+
+
+def _joined(words: dict[str, list[str]]) -> dict[str, str]:
+    """As spaCy merges a treebank's words: the head's upos, and all their features and lemmas."""
+    tags = words["tag"]
+    head = next((tags.index(tag) for tag in _CONTENT_TAGS if tag in tags), 0)
+    feats = words.get("feats", [])
+    pairs = (item.partition("=") for own in (*feats, *feats[head:][:1]) for item in own.split("|"))
+    features = {name: f"{name}={value}" for name, _, value in pairs if value}
+    joined = {
+        "tag": tags[head],
+        "xpos": "_".join(words.get("xpos", ())),
+        "feats": "|".join(features.values()) or "_",
+        "lemma": " ".join(words.get("lemma", ())),
+    }
+    return {name: value for name, value in joined.items() if name in words}
 
 
 def _sentences(doc: Doc, tagger: "Tagger") -> list[list[Token]]:
@@ -160,4 +220,4 @@ def _sentences(doc: Doc, tagger: "Tagger") -> list[list[Token]]:
             sentences.append([])
         if not token.is_space:
             sentences[-1].append(token)
-    return sentences
+    return [sentence for sentence in sentences if sentence]

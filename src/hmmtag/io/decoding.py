@@ -22,14 +22,18 @@ _LINE_END = lazy_regex(r"\r(?:\r?\n)?")
 _LINE = lazy_regex(r"[^\r\n]*(?:\r{0,2}\n|\r)")
 _DECLARED = lazy_regex(rb"""<\?xml\s[^>]*encoding\s*=\s*["']([\w.-]+)""")
 _EBCDIC = ["cp037", "cp273", "cp424", "cp500", "cp875", "cp1026", "cp1140"]
+# The letters beyond ASCII of French, German, Spanish, Portuguese, Italian, Dutch and Nordic text.
+_WESTERN = ("àâæçéèêëîïôœùûü", "äöüßé", "áéíóúñü", "áâãàçéêíóôõú", "àèéìòù", "éèëïö", "åäöæøé")
+_WESTERN_SIGNS = lazy_regex(r"[‘’“”„–—…•€°®™\xa0]|(?<![^\W\d])[«¿¡£©§]|[»](?!\w)")
 _IF_RAW = " If this is raw text, use --input-format text."
 _CUT_AT_END = (
     "the file ends in the middle of a character. If it was cut short, copy it again; "
     "if not, name its encoding with --encoding."
 )
+ZIP = b"PK\x03\x04"
 _DOCUMENTS = {
-    b"PK\x03\x04": "a zip archive or an office document. Unzip it, or save it as text or CSV.",
-    b"\xd0\xcf\x11\xe0": "an office document. Save it as text or CSV.",
+    ZIP: "a zip archive or an office document. Unzip it, or save it as text, CSV or .xlsx.",
+    b"\xd0\xcf\x11\xe0": "an office document. Save it as text, CSV or .xlsx, with no password.",
     b"%PDF-": "a PDF. Extract its text first.",
 }
 
@@ -163,6 +167,10 @@ def _guess_encoding(data: bytes) -> str:
         return "cp1254"  # Turkish ı and ş, with none of Icelandic's accents
     if "\ufffd" not in text and len(text.encode("ascii", "ignore")) > 0.94 * len(text):
         return "cp1252"  # a few accents or curly quotes, too few for statistics
+    rest = _WESTERN_SIGNS.sub("", text).lower()
+    accents = {character for character in rest if character > "\x7f"}
+    if any(accents <= {*letters} for letters in _WESTERN) and not re.search(r"[^\0-~]{4}", rest):
+        return "cp1252"
     best = from_bytes(data, cp_exclusion=_EBCDIC).best()
     return best.encoding if best else "cp1252"
 

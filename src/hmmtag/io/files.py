@@ -11,7 +11,7 @@ from functools import partial
 from importlib import import_module
 from io import BufferedReader
 from pathlib import Path
-from typing import Any, NamedTuple, cast
+from typing import Any, BinaryIO, NamedTuple, cast
 
 from hmmtag.errors import DataError, notice
 from hmmtag.io.atomic import identity
@@ -120,6 +120,21 @@ def read_blocks(file: InputFile, reached: Callable[[int], None] | None = None) -
 
 def is_rereadable(file: InputFile) -> bool:
     return file.path != "-" and identity(file.path) is not None
+
+
+@contextlib.contextmanager
+def seekable(file: InputFile, blocks: Iterable[bytes], signature: bytes) -> Iterator[BinaryIO]:
+    """For a format that is read from its end. A pipe or a compressed file is first copied."""
+    if is_rereadable(file):
+        with Path(file.path).open("rb") as stream:
+            if stream.read(len(signature)) == signature:
+                yield stream
+                return
+    import tempfile
+
+    with tempfile.TemporaryFile() as copy:
+        copy.writelines(blocks)
+        yield copy
 
 
 def _open(file: InputFile) -> contextlib.AbstractContextManager[BufferedReader]:

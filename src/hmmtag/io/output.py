@@ -9,15 +9,15 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 
-from hmmtag.errors import DataError, OptionError, listed, notice
+from hmmtag.errors import DataError, OptionError, listed, notice, shown
 from hmmtag.io.atomic import reporting_failure, write_atomically
 from hmmtag.io.files import COMPRESSIONS, InputFile
-from hmmtag.io.formats.records import header_row
-from hmmtag.io.formats.registry import FORMATS, OUTPUT_FORMATS
+from hmmtag.io.formats.records import header_row, live_formula
+from hmmtag.io.formats.registry import FORMATS, OUTPUT_FORMATS, TABLE_FORMATS
 from hmmtag.io.source import SENTENCE_NUMBER, WORD_COLUMNS, kept_apart, lazy_regex
 from hmmtag.types import StrPath
 
-_UNSUPPORTED_SUFFIXES = (".json", ".xls", ".xlsx", ".ods", ".feather", ".arrow", ".pq")
+_UNSUPPORTED_SUFFIXES = (".json", ".xls", ".ods", ".feather", ".arrow", ".pq")
 _SENT_ID = lazy_regex(rb"^(#[ \t]*sent_id[ \t]*=[ \t]*)(.*)$", re.MULTILINE)
 
 
@@ -31,6 +31,11 @@ def format_of_path(path: StrPath | None) -> str | None:
     if suffix in _UNSUPPORTED_SUFFIXES:
         notice(f"{path}: hmmtag does not write {suffix}. Choose the format with --output-format.")
     return next((name for name in OUTPUT_FORMATS if FORMATS[name].suffix == suffix != ".txt"), None)
+
+
+def check_for_spreadsheet(format: str) -> None:
+    if format not in ("csv", "columns", "xlsx"):
+        raise OptionError(f"--spreadsheet is for .csv and .tsv, not for the {format} format.")
 
 
 @contextlib.contextmanager
@@ -58,14 +63,17 @@ class Heading(NamedTuple):
     cites_source: bool = False  # the first column names the input file
     ours: Sequence[str] = WORD_COLUMNS
     others: Sequence[str] = ()  # the input's own
-    other_types: Sequence[Any] = ()  # theirs, for Arrow
+    other_types: Sequence[Any] = ()  # theirs, or their whole fields, for Arrow
     is_shown: bool = False  # even in the columns format, whose words have no header
     is_one_text: bool = False  # not a table of them
     keeps_markup: bool = False  # the input's own, which needs none of ours around it
 
     def beside(self, table: Any) -> "Heading":
         """With the other columns of a `TextTable`, if there is one."""
-        return self._replace(others=table.names, other_types=table.types) if table else self
+        if not table:
+            return self
+        ours = [*self.ours, *["row"] * table.numbers_rows]
+        return self._replace(ours=ours, others=table.names, other_types=table.types)
 
     @property
     def names(self) -> list[str]:
@@ -78,12 +86,17 @@ class Heading(NamedTuple):
 
         own = [COLUMN_TYPES.get(name, pa.int64()) for name in self.ours]
         types = ["string"] * self.cites_source + [*self.other_types, *own]
-        return pa.schema(zip(self.names, types, strict=True))
+        return pa.schema(
+            kind.with_name(name) if isinstance(kind, pa.Field) else (name, kind)
+            for name, kind in zip(self.names, types, strict=True)
+        )
 
     def check_same(self, later: "Heading", format: str) -> None:
         """Inputs that share one table must give it the same columns."""
-        if format in ("csv", "parquet", "columns") and [*later.others] != [*self.others]:
+        if format in (*TABLE_FORMATS, "columns") and [*later.others] != [*self.others]:
             cause = f"its other columns are {listed(later.others)}, not {listed(self.others)}"
+        elif format in TABLE_FORMATS and [*later.ours] != [*self.ours]:
+            cause = f"its columns are {listed(later.ours)}, not {listed(self.ours)}"
         elif format == "parquet" and later.schema != self.schema:
             cause = "its columns have other types"
         elif format == "xml" and (self.keeps_markup or later.keeps_markup):
@@ -129,12 +142,19 @@ class _SentenceIds:
 class Output(contextlib.ExitStack):
     """The output that is open. With several jobs it lags behind the file being read."""
 
+    def __init__(self, for_spreadsheet: bool = False) -> None:
+        super().__init__()
+        self.for_spreadsheet = for_spreadsheet
+
     def open(self, path: str | None, id_prefix: str = "", joins_files: bool = False) -> None:
+        self._name = "standard output" if path in (None, "-") else path
         self._stream = self.enter_context(_opened(path))
         self._ids = _SentenceIds(id_prefix, joins_files)
         self._format: str | None = None
         self._heading, self._is_empty = Heading(), True
         self._end_of_text = self._end_of_file = b""
+        self._table: Any = None  # takes the pieces of a format that is not text
+        self._may_run_formulas = False
 
     def open_in_folder(self, route: "Route") -> None:
         with reporting_failure(path := str(route.output)):
@@ -159,18 +179,29 @@ class Output(contextlib.ExitStack):
 
     def _start_file(self, format: str, heading: Heading) -> None:
         self._format, self._heading = format, heading
-        if format == "parquet":
-            from hmmtag.io.formats.parquet import ParquetOutput
-
+        if format in ("csv", "columns") and not self.for_spreadsheet:
+            self._may_run_formulas = True
+        if format in ("parquet", "xlsx"):
             if self._stream is sys.stdout.buffer and sys.stdout.isatty():
-                raise OptionError("Parquet is not text. Name a file with -o.")
-            self._parquet = ParquetOutput(self._stream, heading.schema)
-            self.push(self._parquet.close)
-        elif format == "csv" or (format == "columns" and heading.is_shown):
-            self.append(header_row(heading.names, format))
+                raise OptionError(f"the {format} format is not text. Name a file with -o.")
+            self._table = self._open_table(format, heading)
+            self.push(self._table.close)
+        elif format == "csv" or (
+            format == "columns" and (heading.is_shown or self.for_spreadsheet)
+        ):
+            self.append(header_row(heading.names, format, self.for_spreadsheet))
         elif format == "xml" and not heading.keeps_markup:
             self.append(b'<?xml version="1.0" encoding="UTF-8"?>\n<corpus>\n')
             self._end_of_file = b"</corpus>\n"
+
+    def _open_table(self, format: str, heading: Heading) -> Any:
+        if format == "xlsx":
+            from hmmtag.io.formats.xlsx import WorkbookOutput
+
+            return WorkbookOutput(self._stream, heading.names, self)
+        from hmmtag.io.formats.parquet import ParquetOutput
+
+        return ParquetOutput(self._stream, heading.schema)
 
     def finish(self, format: str, heading: Heading) -> None:
         """If there was no input, a table still gets its header."""
@@ -181,9 +212,20 @@ class Output(contextlib.ExitStack):
         self.close()
 
     def append(self, rendered: Any) -> None:
-        if self._format == "parquet":
-            self._parquet.append(rendered)
-            return
+        """What a format's `write` gave."""
+        if self._table:
+            self._table.append(rendered)
+        else:
+            for piece in [rendered] if isinstance(rendered, bytes) else rendered:
+                self._write(piece)
+
+    def _write(self, rendered: bytes) -> None:
+        if self._may_run_formulas and (cell := live_formula(rendered, str(self._format))):
+            self._may_run_formulas = False
+            notice(
+                f"{self._name}: a spreadsheet may run {shown(cell)} as a formula. "
+                "To open this in one, add --spreadsheet, or write .xlsx."
+            )
         if self._format == "conllu":
             rendered = self._ids.filled_in(rendered)
         elif self._format == "text" and self._is_empty:

@@ -1,26 +1,38 @@
 """Reading files of any format, as blocks or as sentences."""
 
 import contextlib
+import re
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import chain
 from operator import attrgetter
-from pathlib import Path
 from typing import Any, TypeVar
 
 from hmmtag.core.block import Block
 from hmmtag.core.sentence import Sentence, as_blocks, as_sentences
-from hmmtag.errors import DataError, OptionError, notice
-from hmmtag.io.decoding import NotTextError, check_encoding, decode, read_text
-from hmmtag.io.files import InputFile, Paths, as_paths, find_files, is_rereadable, read_blocks
+from hmmtag.errors import DataError, MissingExtraError, OptionError, notice
+from hmmtag.io.decoding import ZIP, NotTextError, check_encoding, decode, read_text
+from hmmtag.io.files import (
+    BLOCK_BYTES,
+    InputFile,
+    Paths,
+    as_paths,
+    find_files,
+    is_rereadable,
+    read_blocks,
+    seekable,
+)
+from hmmtag.io.formats.conllu import add_rows
+from hmmtag.io.formats.records import SHEET_DELIMITER, sheet_line
 from hmmtag.io.formats.registry import FORMATS, INPUT_FORMATS, RAW_FORMATS, detect
-from hmmtag.io.formats.sniffer import SAMPLE_ROWS, wordiest
+from hmmtag.io.formats.sniffer import TABLE_FILE
 from hmmtag.io.formats.text import looks_like_prose
 from hmmtag.io.source import (
     NAMED_COLUMNS,
     NewSplitter,
+    NothingLeftError,
     Reading,
     Skipped,
     TableOfTextsError,
@@ -30,7 +42,10 @@ from hmmtag.tokenize.english.sentences import EnglishSplitter
 from hmmtag.types import Progress, TaggedSentence
 
 HEAD_CHARACTERS = 1 << 14
+# A table's head has at least so many lines, however wide they are, up to so many characters.
+_TABLE_HEAD_LINES, _LONGEST_TABLE_HEAD = 12, 1 << 22
 _PARQUET = lazy_regex(rb"PAR1[\x00-\x08\x15-\x19\x26]")
+_NO_TAGS = "skipped: a table of texts with no tags"
 Item = TypeVar("Item")
 
 
@@ -45,6 +60,7 @@ class ReadOptions:
     splitter: NewSplitter = EnglishSplitter  # for raw text
     text_column: str | None = None  # the files are tables, with texts in this column
     expects_xml: bool = False  # a file that opens with a tag is XML, whatever its name
+    sheet: str | None = None  # of a workbook; by default the first
 
     def __post_init__(self) -> None:
         if self.format is not None and self.format not in INPUT_FORMATS:
@@ -78,10 +94,14 @@ class Document:
 
     def __iter__(self) -> Iterator[Sentence]:
         for item in self._read(self.chunks):
-            for sentence in as_sentences(item) if isinstance(item, Block) else [item]:
+            for sentence in as_sentences(item) if isinstance(item, Block) else [add_rows(item)]:
                 if sentence.rows and not self.reading.tagged and {*(sentence.tags or ())} == {"_"}:
                     sentence.tags = None
                 yield sentence
+
+    def note_kept(self) -> None:
+        if self.reading.skipped:
+            self.reading.skipped.has_kept = True
 
     def read_blocks(self, take: Callable[[Block], None], on_pause: Callable[[], None]) -> None:
         def take_all(items: list[Any]) -> None:
@@ -101,6 +121,7 @@ class Document:
 
         def flush() -> None:
             if batch:
+                self.note_kept()
                 take(batch.copy())
                 batch.clear()
 
@@ -114,6 +135,8 @@ class Document:
         for item in parse(chunks()):
             batch.append(item)  # one at a time, as `chunks` empties the batch between them
         flush()
+        if self.reading.skipped:  # now, before a file in a folder is made whole
+            self.reading.skipped.check_some_kept()
 
     def _read(self, chunks: Iterable[str]) -> Iterator[Block | Sentence]:
         """The first sentence of a file starts a paragraph."""
@@ -122,6 +145,7 @@ class Document:
         for item in read(chunks, self.reading):
             if not (item or item.markup):
                 continue
+            self.note_kept()
             if isinstance(item, Block):
                 item.source = self.reading.source
                 if is_first:
@@ -137,37 +161,99 @@ def open_files(
 ) -> Iterator[Document]:
     """Open each file in turn, and at the end tell of the sentences that were skipped."""
     skipped = Skipped() if options.skip_bad else None
-    is_table = options.text_column is not None
     done, total = 0, sum(file.size for file in files)
 
     def reached(before: int, position: int) -> None:
         if progress:
             progress("Kilobytes read", min(before + position, total) // 1000, total // 1000)
 
+    is_table, opened, unreadable = options.text_column is not None, 0, 0
     for file in files:
         tell, done = partial(reached, done), done + file.size
         may_skip = options.skip_bad and (file.folder or len(files) > 1) and is_rereadable(file)
-        try:
-            blocks = read_blocks(file, tell)
-            first = next(blocks, b"")
-            blocks = chain([first] if first else [], blocks)
-            format = "parquet" if _PARQUET.match(first) else options.format or ""
-            if may_skip and format != "parquet":  # decode it all, before any of it is used
-                deque(read_text(file, options.encoding), maxlen=0)
-            chunks = decode(blocks, file.name, options.encoding, keep_line_ends=is_table)
-            head, chunks = ("", chunks) if format == "parquet" else _peek(chunks, is_table)
-        except DataError as error:
-            if isinstance(error, NotTextError) and file.folder:
-                notice(f"{file.name}: skipped: not a text file")
-            elif may_skip:
-                notice(f"skipped {error}")
-            else:
-                raise
-            continue
-        reading = Reading(file.name, head, tagged, options.column, skipped, options.splitter)
-        yield Document(file, format, chunks, reading, blocks, tell)
+        reading = Reading(file.name, "", tagged, options.column, skipped, options.splitter)
+        reading = replace(reading, follows_model=options.conllu_column is not None)
+        if skipped:
+            skipped.is_in_last_file = file is files[-1]
+        with contextlib.ExitStack() as stack:
+            try:
+                document = _open(file, options, reading, tell, stack, bool(may_skip))
+            except (DataError, MissingExtraError) as error:
+                if isinstance(error, NotTextError) and file.folder:
+                    notice(f"{file.name}: skipped: not a text file")
+                elif isinstance(error, TableOfTextsError) and file.folder and tagged:
+                    notice(f"{file.name}: {_NO_TAGS}")
+                elif isinstance(error, MissingExtraError) and file.folder and not is_table:
+                    notice(f"{file.name}: skipped: {error}")
+                elif may_skip and not isinstance(error, TableOfTextsError | MissingExtraError):
+                    notice(f"skipped {error}")
+                    unreadable += 1
+                else:
+                    raise
+                continue
+            opened += 1
+            yield document
+    if unreadable and not opened:
+        raise NothingLeftError("nothing is left: every file was skipped.")
     if skipped and skipped.count:
+        skipped.check_some_kept()
         notice(str(skipped))
+
+
+def _open(
+    file: InputFile,
+    options: ReadOptions,
+    reading: Reading,
+    reached: Callable[[int], None],
+    stack: contextlib.ExitStack,
+    checks_first: bool,
+) -> Document:
+    """`checks_first`: decode it all, before any of it is used. `stack` closes the file."""
+    blocks, is_table = read_blocks(file, reached), options.text_column is not None
+    first = next(blocks, b"")
+    blocks = chain([first] if first else [], blocks)
+    document = Document(file, options.format or "", (), reading, blocks, reached)
+    rows: Iterator[list[str]] | None = None
+    if _PARQUET.match(first):
+        if is_table:
+            return replace(document, format="parquet")
+        from hmmtag.io.formats.parquet import read_words
+
+        rows, document = read_words(document, stack), replace(document, format="columns")
+    elif first.startswith(ZIP):
+        from hmmtag.io.formats.xlsx import is_workbook, read_rows
+
+        if is_workbook(stream := stack.enter_context(seekable(file, blocks, ZIP))):
+            rows = read_rows(stream, file.name, options.sheet)
+            if not is_table and options.format:
+                if options.format not in ("xlsx", "columns"):
+                    raise reading.error(f"this is a workbook, not {options.format}.")
+                document = replace(document, format="columns")
+        blocks = iter([first])  # for the error, if it is another archive
+    elif options.format == "xlsx":
+        raise reading.error("this is not an .xlsx workbook.")
+    elif options.sheet is not None and not file.folder:
+        raise reading.error("--sheet is for an .xlsx workbook, and this is none.")
+    if rows is not None:
+        chunks, reading = _as_chunks(rows), replace(reading, delimiter=SHEET_DELIMITER)
+    else:
+        if checks_first:
+            deque(read_text(file, options.encoding), maxlen=0)
+        chunks = decode(blocks, file.name, options.encoding, keep_line_ends=is_table)
+    may_be_wide = is_table or rows is not None or TABLE_FILE.search(file.name)
+    head, chunks = _peek(chunks, is_table, _TABLE_HEAD_LINES if may_be_wide else 0)
+    return replace(document, chunks=chunks, reading=replace(reading, head=head))
+
+
+def _as_chunks(rows: Iterable[list[str]]) -> Iterator[str]:
+    lines, size = [], 0
+    for line in map(sheet_line, rows):
+        lines.append(line)
+        if (size := size + len(line)) > BLOCK_BYTES:
+            yield "".join(lines)
+            lines, size = [], 0
+    if lines:
+        yield "".join(lines)
 
 
 def open_documents(
@@ -176,13 +262,11 @@ def open_documents(
     for document in open_files(files, options, tagged, progress):
         file, format, reading = document.file, document.format, document.reading
         try:
-            if format == "parquet":
-                raise TableOfTextsError.of(file.name, _likely_parquet_column(file), escape=False)
             format, reading = (format, reading) if format else detect(reading, options.expects_xml)
         except TableOfTextsError:
             if not (tagged and file.folder):
                 raise
-            notice(f"{file.name}: skipped: a table of texts with no tags")
+            notice(f"{file.name}: {_NO_TAGS}")
             continue
         if format == "text" and options.symbols and not options.format:
             format = "tokens"
@@ -201,30 +285,41 @@ def open_documents(
                 raise reading.error(f"found no tags: this looks like plain text. {advice}")
             notice(f"{file.name}: skipped: plain text with no tags")
             continue
+        # A sentence of CoNLL-U has all its columns in its rows.
+        reading = replace(reading, keeps_columns=format != "conllu")
         yield replace(document, format=format, reading=reading)
 
 
-def _peek(chunks: Iterator[str], keeps_blank_lines: bool) -> tuple[str, Iterator[str]]:
+def _peek(
+    chunks: Iterator[str], keeps_blank_lines: bool, least_lines: int
+) -> tuple[str, Iterator[str]]:
     """The first lines, to tell the format by, and all the chunks again. They are the same lines
     however the bytes arrive, so that a pipe reads as its file does, unless live input pauses."""
-    start, length = [], 0
+    start, length, lines = [], 0, 0
     for chunk in chunks:
         start.append(chunk)
         length += len(chunk if length else chunk.lstrip())
-        if length > HEAD_CHARACTERS or (length and not chunk):
+        lines += chunk.count("\n") or chunk.count("\r")
+        has_lines = lines >= least_lines or length > _LONGEST_TABLE_HEAD
+        if (length > HEAD_CHARACTERS and has_lines) or (length and not chunk):
             break
     head = "".join(start) if length else ""
     if not keeps_blank_lines:
         head = head[head.rfind("\n", 0, len(head) - len(head.lstrip())) + 1 :]
-    if len(head) > HEAD_CHARACTERS:
-        head = head[:HEAD_CHARACTERS].rpartition("\n")[0] or head[:HEAD_CHARACTERS]
+    size = HEAD_CHARACTERS
+    if least_lines and len(head) > size:
+        found = re.match(rf"(?:[^\r\n]*(?:\r?\n|\r(?!\n))){{{least_lines}}}", head)
+        size = min(max(size, found.end() if found else len(head)), _LONGEST_TABLE_HEAD)
+    if len(head) > size:
+        head = head[:size].rpartition("\n")[0] or head[:size]
     return head, chain(start, chunks)
 
 
 def read_sentences(
     paths: Paths, *, tagged: bool, column: str | int | None = None, **options: Any
 ) -> Iterator[Sentence]:
-    """Yield every sentence. Unless `tagged`, tags are optional and raw text is welcome."""
+    """Yield every sentence, with all its columns. Unless `tagged`, tags are optional and raw text
+    is welcome."""
     checked = ReadOptions(column=column_name(column), **options)
     return chain.from_iterable(open_documents(find_files(paths), checked, tagged=tagged))
 
@@ -245,7 +340,8 @@ class Corpus(Iterator[TaggedSentence]):
         for document in open_documents(files, options, tagged=True):
             if document.format == "conllu":
                 self.column, self.is_treebank = self.column or "upos", True
-            for sentence in filter(attrgetter("words"), document):
+            reading = replace(document.reading, keeps_columns=False)
+            for sentence in filter(attrgetter("words"), replace(document, reading=reading)):
                 yield list(zip(sentence.words, sentence.tags or (), strict=True))
 
     def __next__(self) -> TaggedSentence:
@@ -274,7 +370,8 @@ def read_corpus(
 
     Args:
         paths: A file or a folder, or several. Compressed files are unpacked.
-        format: "conllu", "slash", "columns", "vertical", "brackets" or "jsonl"; or detected.
+        format: "conllu", "slash", "columns", "vertical", "brackets", "jsonl" or "xlsx"; or
+            detected.
         column: Where the tags are: "upos" (the default for CoNLL-U), "xpos", "morph" (UPOS and
             FEATS joined), a number counted from 1, or a name in the header row.
         encoding: Needed only for a file that is neither UTF-8 nor UTF-16.
@@ -282,14 +379,3 @@ def read_corpus(
     """
     paths, options = as_paths(paths), ReadOptions(format, column_name(column), encoding, skip_bad)
     return Corpus(find_files(paths), options, name_paths(paths))
-
-
-def _likely_parquet_column(file: InputFile) -> str:
-    """For a message, so a stand-in will do where the file cannot be looked into."""
-    if is_rereadable(file):
-        with contextlib.suppress(Exception), Path(file.path).open("rb") as stream:
-            from pyarrow.parquet import ParquetFile
-
-            batches = ParquetFile(stream).iter_batches(SAMPLE_ROWS, use_threads=False)
-            return wordiest(next(batches).to_pydict())
-    return "NAME"

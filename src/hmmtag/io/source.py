@@ -2,9 +2,10 @@
 
 import contextlib
 import re
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any, AnyStr, NamedTuple, cast
+from itertools import pairwise, starmap
+from typing import Any, AnyStr, NamedTuple, TypeVar, cast
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from hmmtag.tokenize.english.sentences import EnglishSplitter
 from hmmtag.tokenize.splitter import Splitter
 
 NewSplitter = Callable[[bool], Splitter]  # given whether each line is one sentence
+Piece = TypeVar("Piece")
 
 NAMED_COLUMNS = ("upos", "xpos", "morph")
 PLACES_SHOWN = 5
@@ -27,6 +29,7 @@ FURTHER_COLUMNS = ("lemma", "upos", "xpos", "feats")  # of a whole-text model
 FIELD_NAMES = ("word", "tag", *FURTHER_COLUMNS, "confidence", "sentence", "start", "end")
 # Blocks are rendered in any order, so CoNLL-U holds this for each new id until it is written.
 SENTENCE_NUMBER = "\0"
+_PIECE_SIZE = 1 << 22  # characters of repeated cells
 
 
 class _LazyPattern:
@@ -47,16 +50,26 @@ _BREAKS_CELL = lazy_regex(r"[\t\n\r\0]|^\ufeff")
 _NOT_TEXT = lazy_regex("[\0\ud800-\udfff]")
 
 
+class NothingLeftError(DataError):
+    """--skip-bad passed over all of the input."""
+
+
 @dataclass(slots=True)
 class Skipped:
     """How many malformed sentences were passed over, and the first few."""
 
     count: int = 0
     first: list[DataError] = field(default_factory=list)
+    has_kept: bool = False  # any sentence at all
+    is_in_last_file: bool = False
 
     def add(self, error: DataError) -> None:
         self.count += 1
         self.first = [*self.first, error][:PLACES_SHOWN]
+
+    def check_some_kept(self) -> None:
+        if self.count and self.is_in_last_file and not self.has_kept:
+            raise NothingLeftError(f"nothing is left: {self}")
 
     def __str__(self) -> str:
         places = "; ".join(f"{error.source}, line {error.line}" for error in self.first)
@@ -73,6 +86,8 @@ class TableOfTextsError(DataError):
     @classmethod
     def of(cls, source: str, likely: str, escape: bool = True) -> "TableOfTextsError":
         name = likely if re.fullmatch(r"[\w.-]{1,40}", likely) else shown(likely)
+        if name != likely and re.fullmatch(r"[\w .,:;?'/()#-]{0,100}", likely):
+            name = f'"{likely}"'  # which every shell takes
         otherwise = " (or, if it is not, name its format with --input-format)" * escape
         cause = "this looks like a table of texts. Name their column:"
         return cls(f"{cause} hmmtag tag --text-column {name}{otherwise}", source)
@@ -91,6 +106,8 @@ class Reading:
     keeps_tags: bool = False  # where the text has tags, a word without one is an error
     keeps_markup: bool = False  # to be written back as it is, even where it has no words
     keeps_columns: bool = False  # a corpus's own lemmas, xpos and so on, besides its tags
+    follows_model: bool = False  # `column` is the model's, and not the user's choice
+    delimiter: str | None = None  # between cells, if it need not be guessed
 
     def error(self, cause: str, line: int | None = None) -> DataError:
         return DataError(cause, self.source, line)
@@ -131,6 +148,7 @@ class Target(NamedTuple):
     source: str | None = None  # the input's name, written only if several share the output
     fields: Sequence[str] = ()  # of FIELD_NAMES, in place of the format's usual columns
     separator: str = "/"  # in the slash format
+    for_spreadsheet: bool = False  # CSV or TSV that a spreadsheet is to open
 
 
 class Rows(NamedTuple):
@@ -150,11 +168,29 @@ class Rows(NamedTuple):
     def size(self) -> int:
         return len(next(iter(self.columns.values())))
 
+    @property
+    def ours(self) -> dict[str, Any]:
+        """The columns, and last the row's number if the input has nothing else to tell it by."""
+        if self.table and self.table.numbers_rows:
+            return self.columns | {"row": self.origins + self.table.rows_before}
+        return self.columns
+
 
 def by_origin(origins: Ints, of_rows: Callable[[slice], list[str]]) -> Strings:
     """For each of `Rows`, the string that `of_rows` makes of its row of the input."""
     first, last = origins[[0, -1]].tolist() if len(origins) else (0, -1)
     return Strings.of(of_rows(slice(first, last + 1))).take(origins - first)
+
+
+def in_pieces(repeated: Strings | Ints | str, write: Callable[[slice], Piece]) -> Iterable[Piece]:
+    """What `write` makes of all its rows. Each repeats a string, or so many bytes, of the input.
+    Where those add up to much, each piece is made only when the output takes it."""
+    if isinstance(repeated, str):
+        return [write(slice(None))]
+    sizes = repeated.ends - repeated.starts if isinstance(repeated, Strings) else repeated
+    cuts = np.flatnonzero(np.diff(np.cumsum(sizes) // _PIECE_SIZE)) + 1
+    pieces = map(write, starmap(slice, pairwise([0, *cuts.tolist(), len(sizes)])))
+    return pieces if len(cuts) else [*pieces]
 
 
 def kept_apart(names: Sequence[str], ours: Collection[str]) -> list[str]:

@@ -2,34 +2,38 @@
 
 import copy
 import json
+import re
 import tempfile
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from hmmtag.core.block import Block
 from hmmtag.core.columns import Strings
-from hmmtag.errors import DataError, shown
+from hmmtag.errors import DataError, listed, notice, shown
 from hmmtag.io.decoding import lines_with_ends, read_text
 from hmmtag.io.files import BLOCK_BYTES, InputFile, is_rereadable
 from hmmtag.io.formats.heuristics import looks_like_json
-from hmmtag.io.formats.jsonl import Value, as_json, read_values
-from hmmtag.io.formats.records import Record, read_records, unguarded
+from hmmtag.io.formats.jsonl import Value, as_json, leaves, read_values, rows_inside, unnested
+from hmmtag.io.formats.records import SHEET_DELIMITER, Record, read_records, unguarded
 from hmmtag.io.formats.sniffer import (
     NO_DELIMITER,
     Header,
+    column_at,
+    distinct,
     filled,
     find_header,
     no_such_column,
-    position_of,
 )
 from hmmtag.io.reading import Document
 from hmmtag.io.source import Reading, Skipped, as_text
 
 _ROWS_WITHOUT_THE_KEY = 1_000  # so many show that its name is wrong
 _EXACT_IN_A_FLOAT = 2**53
+# What a spreadsheet shows with the same digits, so not 007 or 1.10.
+_PLAIN_NUMBER = re.compile(r"0|-?[1-9][0-9]{0,10}|-?(0|[1-9][0-9]{0,4})\.[0-9]{0,3}[1-9]")
 
 
 class TextTable(ABC):
@@ -41,6 +45,8 @@ class TextTable(ABC):
     names: list[str]  # of the other columns, among which `keeps_texts` counts the texts' own
     types: list[Any]  # theirs, for Arrow
     rows: Any
+    rows_before = 0
+    knows_names = True
     parse: Callable[[Iterable[str]], Iterator[Any]]  # from text to rows
 
     def __init__(self, document: Document, keeps_texts: bool) -> None:
@@ -48,6 +54,16 @@ class TextTable(ABC):
 
     def read(self, take: Callable[["TextTable"], None], on_pause: Callable[[], None]) -> None:
         self.document.read_batches(self.parse, lambda rows: take(self.part(rows)), on_pause)
+
+    @property
+    def numbers_rows(self) -> bool:
+        """With no other column, only its number can tell which row a word came from."""
+        return self.knows_names and not self.names
+
+    @property
+    def labels(self) -> list[str]:
+        """The names of `cells_of`."""
+        return self.names or ["row"]
 
     @abstractmethod
     def texts(self) -> Strings:
@@ -67,10 +83,20 @@ class TextTable(ABC):
 
     def cells_of(self, block: Block) -> list[list[str]]:
         rows = block.rows or range(0)
+        if self.numbers_rows:
+            return [[str(self.rows_before + row)] for row in rows]
         return self.cells(slice(rows.start, rows.stop))
 
-    def has_column(self, name: str) -> bool:
-        return name in self.header
+    def typed_cells(self, row: int) -> list[str | float]:
+        """For a workbook, in which ids and ratings should sort as numbers."""
+        cells = self.cells(slice(row, row + 1))[0]
+        return [
+            float(cell) if is_number and _PLAIN_NUMBER.fullmatch(cell) else cell
+            for cell, is_number in zip(cells, self._hold_numbers(row), strict=True)
+        ]
+
+    def _hold_numbers(self, row: int) -> list[bool]:
+        return [False] * len(self.names)
 
     def error(self, row: int, cause: str) -> DataError:
         return DataError(cause, self.source, self.rows[row][0])
@@ -78,6 +104,7 @@ class TextTable(ABC):
     def part(self, rows: Any) -> "TextTable":
         part = copy.copy(self)
         part.rows = rows
+        self.rows_before += len(rows)
         return part
 
     def _others(self, cells: list[Any], text_column: int) -> list[Any]:
@@ -90,13 +117,14 @@ def open_table(
     """`needs_names` costs JSON a first reading of the file, as any row may bring a new key."""
     lines = [line for line in map(str.strip, document.reading.head.splitlines()) if line]
     is_json = lines[0] in ("{}", "[]") or looks_like_json(lines) or looks_like_json(lines[:1])
-    if document.format == "jsonl" or (is_json and document.format != "columns"):
+    is_delimited = document.format == "columns" or document.reading.delimiter
+    if document.format == "jsonl" or (is_json and not is_delimited):
         return _JsonTable(document, name, encoding, needs_names, keeps_texts)
     return _DelimitedTable(document, name, keeps_texts)
 
 
 class _DelimitedTable(TextTable):
-    """CSV and TSV, as spreadsheets and pandas save them. Every cell is text."""
+    """CSV, TSV or a workbook's sheet, as spreadsheets and pandas save them. Every cell is text."""
 
     rows: list[tuple[int, list[str]]]  # each one's line and cells
 
@@ -104,8 +132,7 @@ class _DelimitedTable(TextTable):
         super().__init__(document, keeps_texts)
         self._sniffed = find_header(document.reading, name)
         self.header = _names(self._sniffed, document.reading)
-        text_column = position_of(name, self.header)
-        assert text_column is not None
+        text_column = column_at(name, self.header, self.source, self._sniffed.text_column)
         self._text_column, self.text_name = text_column, self.header[text_column]
         self.names = self._others(self.header, text_column)
         self.types, self.parse = ["string"] * len(self.names), self._rows
@@ -127,27 +154,47 @@ class _DelimitedTable(TextTable):
 
     def _rows(self, chunks: Iterable[str]) -> Iterator[tuple[int, list[str]]]:
         header, reading, width = self._sniffed, self.document.reading, len(self.header)
-        for record in read_records(lines_with_ends(chunks, reading), header.delimiter):
-            is_blank = len(record.cells) == 1 and not record.first_line.strip()
-            is_header = width > 1 and header.line and record.cells == header.names
-            if record.line > header.line and not (is_blank or is_header):
-                try:
-                    yield record.line, _cells(record, header.delimiter, width, reading)
-                except DataError as error:
-                    reading.reject(error)
+        lines, has_warned = lines_with_ends(chunks, reading), False
+        blanks = range(0)  # in a table of one column these are missing texts, unless they end it
+        for record in read_records(lines, header.delimiter, width=len(header.names)):
+            if record.line <= header.line:
+                continue
+            if len(record.cells) == 1 and not record.first_line.strip():
+                blanks = range(blanks.start if blanks else record.line, record.line + 1)
+                continue
+            if width == 1:
+                yield from ((line, [""]) for line in blanks)
+            blanks, place = range(0), f"{self.source}, line {record.line}"
+            if width > 1 and header.is_named and record.cells == header.names:
+                notice(f"{place}: the header again, as where files were joined. It is no row.")
+                continue
+            if record.looks_like_rows and not has_warned:
+                has_warned = True
+                done = (
+                    "kept in the text" if header.delimiter == "\t" else "taken to enclose one text"
+                )
+                notice(f"{place}: quote marks around lines that look like rows were {done}.")
+            try:
+                yield record.line, _cells(record, header.delimiter, width, reading)
+            except DataError as error:
+                reading.reject(error)
 
 
 def _names(header: Header, reading: Reading) -> list[str]:
     """A column without a name gets its number, unless it is the first: pandas's index."""
     width = max(len(filled(row)) for row in [header.names, *header.below])
-    names = [
-        unguarded(name) or (str(at + 1) if at else "")
-        for at, name in enumerate(header.names[:width])
-    ]
-    for at, name in enumerate(names):
-        if name in names[:at]:
-            raise reading.error(f"two columns are named {shown(name)}. Rename one.", header.line)
-    return names
+    is_guarded = header.delimiter != SHEET_DELIMITER
+    names = [unguarded(name) if is_guarded else name for name in header.names[:width]]
+    names = [name or (str(at + 1) if at else "") for at, name in enumerate(names)]
+    return distinct_names(names, reading.source)
+
+
+def distinct_names(names: Sequence[str], source: str) -> list[str]:
+    renamed = distinct(names)
+    if twice := [pair for pair in zip(names, renamed, strict=True) if pair[0] != pair[1]]:
+        name, second = map(shown, twice[0])
+        notice(f"{source}: two columns are named {name}, so the second is {second}")
+    return renamed
 
 
 def _cells(record: Record, delimiter: str, width: int, reading: Reading) -> list[str]:
@@ -156,7 +203,9 @@ def _cells(record: Record, delimiter: str, width: int, reading: Reading) -> list
         raise reading.error("a quote opens a cell and is never closed.", record.line)
     if any(cells[width:]):
         cause = f"{len(filled(cells))} cells, where the header has {width}."
-        raise reading.error(f"{cause} Put a text with {shown(delimiter)} in quotes.", record.line)
+        step = f"Put a text with {shown(delimiter)} in quotes."
+        step = "Give each column a name." if delimiter == SHEET_DELIMITER else step
+        raise reading.error(f"{cause} {step}", record.line)
     if delimiter == "," and ("'" in record.first_line or record.spans_lines):
         cells = [*map(unguarded, cells)]
     return cells if len(cells) == width else (cells + [""] * width)[:width]
@@ -180,6 +229,7 @@ class _JsonTable(TextTable):
         chunks = document.chunks
         chunks = (chunk.replace("\r\n", "\n").replace("\r", "\n") for chunk in chunks)
         self.text_name, self._types, reading = name, {}, document.reading
+        self.knows_names = needs_names
         self.parse = partial(_json_rows, reading=reading, name=name)
         if needs_names:
             surveyed, chunks = _twice(document.file, chunks, encoding)
@@ -213,8 +263,8 @@ class _JsonTable(TextTable):
     def objects(self, rows: slice) -> list[str]:
         return [row.written for row in self.rows[rows]]
 
-    def has_column(self, name: str) -> bool:
-        return any(name in row.value for row in self.rows)
+    def _hold_numbers(self, row: int) -> list[bool]:
+        return [isinstance(self.rows[row].value.get(key), int | float) for key in self._types]
 
 
 class _Decimal(float):
@@ -233,12 +283,14 @@ _DECODER = json.JSONDecoder(parse_float=_Decimal)
 
 def _json_rows(chunks: Iterable[str], reading: Reading, name: str) -> Iterator[Value]:
     held: list[Value] | None = []  # until a row has the key
-    for row in read_values(chunks, reading, _DECODER, as_rows=True):
+    for row in _json_values(chunks, reading, name):
         if not isinstance(row.value, dict):
             cause = "not valid JSON." if row.value is ... else "a row must be a JSON object."
             reading.reject(reading.error(cause, row.line))
-        elif isinstance(row.value.get(name), dict | list | bool):
-            reading.reject(reading.error(f"{shown(name)} does not hold a text.", row.line))
+        elif isinstance(cell := row.value.get(name), dict | list | bool):
+            inner = [key for key, leaf in leaves({name: cell}).items() if isinstance(leaf, str)]
+            advice = f" Inside it are {listed(inner)}." * bool(inner)
+            reading.reject(reading.error(f"{shown(name)} does not hold a text.{advice}", row.line))
         elif held is None:
             yield row
         else:
@@ -249,8 +301,20 @@ def _json_rows(chunks: Iterable[str], reading: Reading, name: str) -> Iterator[V
             elif len(held) == _ROWS_WITHOUT_THE_KEY:
                 break
     if held:
-        keys = {key: None for row in held for key in row.value}
+        keys = {key: None for row in held for key in leaves(row.value)}
         raise no_such_column(reading.source, name, [*keys])
+
+
+def _json_values(chunks: Iterable[str], reading: Reading, name: str) -> Iterator[Value]:
+    """If the first holds a whole table, so may the others, as where files were joined."""
+    may_hold_rows = True
+    for whole in read_values(chunks, reading, _DECODER, as_rows=True):
+        inside = rows_inside(whole.value, name) if may_hold_rows else None
+        may_hold_rows = inside is not None
+        rows = [whole] if inside is None else (Value(whole.line, as_json(r), r) for r in inside)
+        for row in rows:
+            is_nested = isinstance(row.value, dict) and name not in row.value
+            yield row._replace(value=unnested(row.value, name)) if is_nested else row
 
 
 def _twice(

@@ -211,19 +211,22 @@ cdef class EachWord:
         return 0
 
 
-def render(Block block not None, *template):
+def render(Block block not None, *template, only=slice(None)):
     """The template, for each sentence. Outside `EachWord`, a column has a value a sentence."""
-    return filled_in(template, block.starts, block.sentence_count)
+    count = block.sentence_count
+    return filled_in(template, block.starts, count, block.starts[count], only)
 
 
-def render_rows(Py_ssize_t count, *template):
+def render_rows(Py_ssize_t count, *template, only=slice(None)):
     """The template, for each row of its columns."""
-    cdef Py_ssize_t[2] starts = [0, count]
-    return filled_in((EachWord(*template),), starts, 1)
+    cdef Py_ssize_t[2] starts = only.indices(count)[:2]
+    return filled_in((EachWord(*template),), starts, 1, count, slice(None))
 
 
-cdef bytes filled_in(tuple template, const Py_ssize_t* starts, Py_ssize_t sentence_count):
-    """`starts` is [sentences + 1], into the words."""
+cdef bytes filled_in(tuple template, const Py_ssize_t* starts, sentence_count, word_count, only):
+    """`starts` is [sentences + 1], into the words. `only` is a slice of the sentences."""
+    cdef Py_ssize_t first, end
+    first, end, _ = only.indices(sentence_count)
     cdef list parts = as_fields(template)
     cdef bytes is_for_words = bytes([isinstance(part, EachWord) for part in parts])
     cdef const char* for_words = is_for_words
@@ -231,13 +234,13 @@ cdef bytes filled_in(tuple template, const Py_ssize_t* starts, Py_ssize_t senten
     cdef Py_ssize_t sentence, index, count = len(parts)
     cdef Output output = Output(Buffer(NULL, 0), 0, CodePoints(NULL, 0, 0))
     for part in parts:
-        length = starts[sentence_count] if isinstance(part, EachWord) else sentence_count
+        length = word_count if isinstance(part, EachWord) else sentence_count
         for field in (<EachWord>part).fields if isinstance(part, EachWord) else [part]:
             if (<Field>field).length not in (-1, length):
                 raise ValueError("a column is of another block")
     try:
         with nogil:
-            for sentence in range(sentence_count):
+            for sentence in range(first, end):
                 for index in range(count):
                     if for_words[index]:
                         (<EachWord>items[index]).put(

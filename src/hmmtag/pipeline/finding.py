@@ -64,7 +64,9 @@ class Results(ABC):
     def _write(self, rows: Rows, source: str | None = None) -> Any:
         write = FORMATS[self.format].write_rows
         assert write
-        return write(rows, Target(self.format, source=source))
+        return write(
+            rows, Target(self.format, source=source, for_spreadsheet=self.output.for_spreadsheet)
+        )
 
 
 class MatchTable(Results):

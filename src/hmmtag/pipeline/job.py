@@ -1,20 +1,32 @@
 """From files to files, a block at a time: read, annotate, write."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+import numpy as np
+
 from hmmtag.core.block import Block
+from hmmtag.core.columns import Labels
 from hmmtag.core.parallel import OrderedPool
 from hmmtag.errors import NoPathError, OptionError, listed, notice
 from hmmtag.io.files import InputFile, Paths, find_files
-from hmmtag.io.formats.conllu import conllu_column, first_tag_column
+from hmmtag.io.formats.columns import named_further_columns
+from hmmtag.io.formats.conllu import FIELDS, conllu_column, first_tag_column, morph_tags
 from hmmtag.io.formats.heuristics import is_vertical
-from hmmtag.io.formats.registry import FORMATS, RAW_FORMATS, ROW_FORMATS, TABLE_FORMATS
-from hmmtag.io.output import Heading, Output, Route, format_of_path, names_folder, plan_routes
+from hmmtag.io.formats.registry import FORMATS, RAW_FORMATS, ROW_FORMATS, TABLE_FORMATS, write_words
+from hmmtag.io.output import (
+    Heading,
+    Output,
+    Route,
+    check_for_spreadsheet,
+    format_of_path,
+    names_folder,
+    plan_routes,
+)
 from hmmtag.io.reading import Document, ReadOptions, open_documents, open_files
 from hmmtag.io.source import FURTHER_COLUMNS, NAMED_COLUMNS, WORD_COLUMNS, Reading, Target
 from hmmtag.pipeline.per_row import row_columns, summarise_rows
@@ -34,8 +46,9 @@ from hmmtag.types import Progress
 if TYPE_CHECKING:
     from hmmtag.io.tables import TextTable
 
-_WITH_FIELDS = ("columns", "vertical", "csv", "parquet", "jsonl")
+_WITH_FIELDS = ("columns", "vertical", *TABLE_FORMATS, "jsonl")
 _WITHOUT_KEYS = (*TABLE_FORMATS, "vertical", "xml")  # no room for a JSON sentence's other keys
+_NUMBERED_COLUMNS = {str(number): name for number, name in enumerate(FIELDS, 1)}
 
 
 class OutputOptions(NamedTuple):
@@ -45,6 +58,7 @@ class OutputOptions(NamedTuple):
     separator: str | None = None
     per_row: bool = False  # a row for each text of a table, and not for each word
     keep: tuple[str, ...] | None = None  # the tags whose lemmas that row has
+    for_spreadsheet: bool = False
 
 
 @dataclass(frozen=True)
@@ -59,23 +73,29 @@ class Job:
     in_folder: bool
     rename_tag: Callable[[str], str] | None
     wanted: OutputOptions
+    shown: str | None  # another column of a whole-text model, to be written in place of its tags
 
     def run(self, routes: list[Route], jobs: int = 1, progress: Progress | None = None) -> None:
         """Each output file appears whole or not at all."""
-        with Output() as output, OrderedPool(jobs) as pool:
+        with Output(self.wanted.for_spreadsheet) as output, OrderedPool(jobs) as pool:
             _Run(self, routes, output, pool).run(progress)
 
     def process(self, target: Target, block: Block) -> Any:
         """All that is done to a block between reading and the output, on any thread."""
-        format = FORMATS[target.format]
+        format = FORMATS["csv" if target.for_spreadsheet else target.format]
         if self.tagger:
-            columns = (*self.request.columns, *(target.fields or format.columns))
+            is_moot = (self.column or "").isdecimal() and target.format != "conllu"
+            shown = None if is_moot else self.shown
+            columns = (*self.request.columns, *(target.fields or format.columns), *_parts_of(shown))
             with placing_errors(block):
                 annotate_block(self.tagger, block, self.request._replace(columns=columns))
             if target.fields:
                 block.columns = named_columns(self.tagger, block)
-        assert format.write is not None
-        return format.write(block, target)
+            if shown:
+                _show(block, shown, target, target.fields or format.columns)
+        write = write_words if target.for_spreadsheet else format.write
+        assert write is not None
+        return write(block, target)
 
     def process_rows(self, target: Target, part: "TextTable") -> Any:
         """The same for --per-row, where a text may fill several blocks."""
@@ -85,6 +105,21 @@ class Job:
         return write(
             summarise_rows(self.tagger, self.request, self.wanted.keep, part, blocks), target
         )
+
+
+def _parts_of(column: str | None) -> tuple[str, ...]:
+    return ("upos", "feats") if column == "morph" else (column,) if column else ()
+
+
+def _show(block: Block, column: str, target: Target, wanted: Sequence[str]) -> None:
+    """CoNLL-U has a place for every column. If it was read, only the named one changes."""
+    known = block.columns
+    if target.format == "conllu" and block.conllu:
+        wanted = ()
+    tags = morph_tags(known["upos"], known["feats"]) if column == "morph" else known[column]
+    known["tag"] = tags if isinstance(tags, Labels) else tags.as_labels()
+    for name in {*FURTHER_COLUMNS} - {*wanted}:
+        known.pop(name, None)
 
 
 class _Run:
@@ -123,7 +158,12 @@ class _Run:
         stays_vertical = format == "vertical" and in_columns and is_vertical(document.reading.head)
         keeps_markup = stays_vertical or format == "xml" == document.format
         heading = self._heading(file)._replace(is_one_text=True, keeps_markup=keeps_markup)
+        kept = () if job.tagger or is_empty else self._columns_to_keep(document, format)
+        is_table = format in TABLE_FORMATS or job.wanted.for_spreadsheet
+        heading = heading._replace(ours=(*heading.ours, *kept))
         target, done = self._begin(file, format, None if is_empty else heading), 0
+        if kept and is_table:
+            target = target._replace(fields=heading.ours)
         if stays_vertical:
             target = target._replace(format="columns")
 
@@ -134,6 +174,9 @@ class _Run:
                     f"{file.name}: left out {listed([*block.fields[0]])}. "
                     "To keep them, write .jsonl, or tag with --text-column."
                 )
+            for name in kept if is_table else ():
+                blank = Labels(np.zeros(block.word_count, np.intc), ("_",))
+                block.columns.setdefault(name, blank.as_strings() if name == "lemma" else blank)
             block.sentences_before, done = done, done + len(block)
             if tags := block.columns.get("tag"):
                 if job.rename_tag:
@@ -144,7 +187,8 @@ class _Run:
             self._pool.submit(partial(job.process, own, block), self._output.append)
 
         if not is_empty:
-            document = replace(document, reading=self._reading_for(document, target.format))
+            reading = replace(self._reading_for(document, target.format), keeps_columns=bool(kept))
+            document = replace(document, reading=reading)
             document.read_blocks(submit, self._pool.drain)
         if job.in_folder:
             self._finish(format)
@@ -179,7 +223,10 @@ class _Run:
         if heading:
             self._pool.then(partial(self._output.start, format, heading))
         source, wanted = file.name if self._joins_files else None, self._job.wanted
-        return Target(format, self._column, source, wanted.fields, wanted.separator or "/")
+        separator = wanted.separator or "/"
+        return Target(
+            format, self._column, source, wanted.fields, separator, wanted.for_spreadsheet
+        )
 
     def _finish(self, format: str) -> None:
         self._pool.then(partial(self._output.finish, format, self._heading(None)))
@@ -212,10 +259,20 @@ class _Run:
         is_cut_here = document.format in RAW_FORMATS
         return "columns" if is_cut_here and tagger and joins_at_spaces(tagger) else "slash"
 
+    def _columns_to_keep(self, document: Document, format: str) -> Sequence[str]:
+        """In converting. A table's header is written before the words can show what they have."""
+        if document.format == format == "conllu" or document.format in (*RAW_FORMATS, "tokens"):
+            return ()
+        if format in ("vertical", "xml", "conllu"):
+            return FURTHER_COLUMNS
+        for_people = format == "xlsx" or self._job.wanted.for_spreadsheet
+        if document.format == "columns" and (for_people or format in (*TABLE_FORMATS, "jsonl")):
+            return named_further_columns(document.reading)
+        return FURTHER_COLUMNS if for_people and document.format in ("conllu", "jsonl") else ()
+
     def _reading_for(self, document: Document, format: str) -> Reading:
         """The output decides whether the input must have tags, and which."""
         job, reading, has_tags = self._job, document.reading, FORMATS[format].has_tags
-        reading = replace(reading, keeps_columns=not job.tagger and format in ("vertical", "xml"))
         if document.format == "conllu" == format:
             return replace(reading, column=job.column, tagged=job.rename_tag is not None)
         if document.format == "conllu" and not job.tagger:
@@ -244,16 +301,19 @@ def plan_job(
     files, request, wanted = find_files(paths), request or Request(), wanted or OutputOptions()
     in_folder = names_folder(output, files)
     format = format or (None if in_folder else format_of_path(output))
-    column = options.column
+    column, shown = options.column, None
+    if wanted.for_spreadsheet:
+        check_for_spreadsheet(format := format or "csv")
     if tagger:
         _check_wanted(tagger, wanted)
         format = _format_holding(request, wanted, format, options.text_column is not None)
+        shown = _column_to_show(tagger, column, request, wanted)
         column = column or conllu_column(tagger.column, tagger.tags)
         options = replace(options, column=None)  # the input's own tags are not needed
     elif column not in NAMED_COLUMNS:
         column = None  # a number or a header says where tags come from, not where they go
     options = replace(options, expects_xml=format == "xml")
-    job = Job(tagger, request, options, format, column, in_folder, rename_tag, wanted)
+    job = Job(tagger, request, options, format, column, in_folder, rename_tag, wanted, shown)
     return job, plan_routes(files, output, format)
 
 
@@ -263,6 +323,27 @@ def _check_wanted(tagger: Tagger, wanted: OutputOptions) -> None:
     for name in wanted.fields:
         if name in FURTHER_COLUMNS and name not in column_names(tagger):
             raise OptionError(f"the model has no {name} column. For English, use -m en.")
+
+
+def _column_to_show(
+    tagger: Tagger, column: str | None, request: Request, wanted: OutputOptions
+) -> str | None:
+    """What --column asks of a whole-text model. A model of one column has nothing else to show."""
+    given, known = column or "", column_names(tagger)
+    column = _NUMBERED_COLUMNS.get(given, given.lower())
+    if column not in ("morph", *FURTHER_COLUMNS) or not further_columns(tagger):
+        return None
+    if column == "upos" or (column == "morph" and "feats" not in known):
+        return None
+    if given.isdecimal():  # which may be the input's, and then is of no concern here
+        return column if column in known else None
+    if column != "morph" and column not in known:
+        raise OptionError(f"the model has no {column} column. It has {listed(known[1:])}.")
+    if wanted.per_row:
+        raise OptionError("--per-row counts the model's own tags. Leave out --column.")
+    if request.nbest or "confidence" in request.columns:
+        notice(f"--confidence and --nbest are about upos, not {column}")
+    return column
 
 
 def _format_holding(

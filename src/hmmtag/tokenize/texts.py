@@ -2,8 +2,9 @@
 
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from datetime import date, time, timedelta
 from functools import partial
-from numbers import Real
+from numbers import Number
 from typing import Any
 
 import numpy as np
@@ -84,17 +85,20 @@ def in_batches(texts: Any) -> Iterator[Strings]:
         if size > BLOCK_CHARACTERS:
             yield Strings.of(batch)
             batch, size = [], 0
-        batch.append(text if isinstance(text, str) else _missing(row, text))
+        batch.append(text if isinstance(text, str) else _as_text(row, text))
         size += len(batch[-1]) + 1
     yield Strings.of(batch)
 
 
-def _missing(row: int, value: object) -> str:
+def _as_text(row: int, value: object) -> str:
     pandas = sys.modules.get("pandas")
-    if (
-        value is None
-        or (pandas and value is pandas.NA)
-        or (isinstance(value, Real) and value != value)
-    ):
+    if value is None or (pandas and (value is pandas.NA or value is pandas.NaT)):
         return ""
+    if isinstance(value, Number | date | time | timedelta):
+        return cell_text(value) if value == value else ""
     raise TypeError(f"text {row:,} is {type(value).__name__}, not a string: {value!r:.60}")
+
+
+def cell_text(value: object) -> str:
+    """A number or a date, which is what a spreadsheet makes of a text such as 5 or 2024-05-01."""
+    return str(value).removesuffix(" 00:00:00" if isinstance(value, date) else ".0")

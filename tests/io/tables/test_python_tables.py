@@ -111,7 +111,7 @@ def test_half_an_emoji_keeps_the_offsets_right():
     [
         ("One text.", "use tag_text"),
         (pd.DataFrame({"a": ["b"]}), "one column"),
-        (["a", 7], "text 1"),
+        (["a", ["b"]], "text 1"),
     ],
 )
 def test_what_is_not_a_column_of_texts(texts, message):

@@ -12,6 +12,7 @@ from hmmtag.core.columns import Strings
 from hmmtag.core.sentence import Sentence
 from hmmtag.errors import DataError, listed, notice, shown
 from hmmtag.io.decoding import numbered_lines
+from hmmtag.io.formats.corrected import Corrections, NumberedRows, cell_at
 from hmmtag.io.formats.heuristics import (
     SentenceEnds,
     Verdict,
@@ -30,9 +31,9 @@ from hmmtag.io.formats.sniffer import (
     filled,
     find_delimiter,
     further_columns,
+    holds_texts,
     is_header,
     sniff_layout,
-    words_in,
 )
 from hmmtag.io.source import (
     NAMED_COLUMNS,
@@ -40,15 +41,15 @@ from hmmtag.io.source import (
     Target,
     cannot_hold,
     fits_cell,
+    in_pieces,
     lazy_regex,
     refusing,
     rows_within,
     usual_fields,
     word_table,
 )
-from hmmtag.io.template import ALL, CONTROLS, EachWord, Field, Rule, render
+from hmmtag.io.template import ALL, CONTROLS, EachWord, Field, Rule, render, render_rows
 
-_Rows = list[tuple[int, list[str]]]  # each one's line number and cells
 _Markup = dict[int, list[str]]  # lines, by the row that they stand before
 _SUSPICIOUS_LENGTH = 1000
 _ENTITIES = {"amp": "&", "lt": "<", "gt": ">", "quot": '"', "apos": "'"}
@@ -56,10 +57,19 @@ _ENTITY = lazy_regex(f"&({'|'.join(_ENTITIES)});")
 
 
 def has_texts_for_words(reading: Reading) -> bool:
-    """Whether most cells of the word column have spaces. Even in Vietnamese, most words do not."""
-    layout, rows = sniff_layout(reading)
-    words = [row[layout.word] for row in rows if len(row) > layout.word and row[layout.word]]
-    return layout.width > 1 and 3 * sum(words_in([word]) > 1 for word in words) > 2 * len(words) > 2
+    return holds_texts(*sniff_layout(reading))
+
+
+def is_sheet_of_words(reading: Reading) -> bool:
+    return not reading.head or (
+        resembles(reading) is not Verdict.WORDS and not has_texts_for_words(reading)
+    )
+
+
+def named_further_columns(reading: Reading) -> list[str]:
+    """Those that a header names."""
+    layout, sample = sniff_layout(reading)
+    return [*further_columns(layout, sample)] if layout.header else []
 
 
 def resembles(reading: Reading) -> Verdict:
@@ -82,7 +92,8 @@ def resembles(reading: Reading) -> Verdict:
         return Verdict.WORDS
     if has_sentence_markup and layout.delimiter == "\t":
         return Verdict.TAGS
-    if reading.tagged and (layout.delimiter == "\t" or (reading.column or "").isdecimal()):
+    has_cells = layout.delimiter in ("\t", reading.delimiter)
+    if reading.tagged and (has_cells or (reading.column or "").isdecimal()):
         return Verdict.TAGS
     if reading.tagged:
         return judge(pairs)
@@ -100,8 +111,10 @@ def resembles(reading: Reading) -> Verdict:
 
 def read(chunks: Iterable[str], reading: Reading) -> Iterator[Sentence]:
     layout, sample = sniff_layout(reading)
+    usual_tag = layout.tag
     if sample:
         _choose_tag_column(layout, reading.column, reading.source)
+    corrections = Corrections(layout, usual_tag, sample, reading)
     stops, warned = _sentence_ends(layout, sample, reading), False
     further = further_columns(layout, sample) if reading.keeps_columns else {}
     is_escaped = is_vertical(reading.head) and not reading.keeps_markup
@@ -112,10 +125,11 @@ def read(chunks: Iterable[str], reading: Reading) -> Iterator[Sentence]:
             yield Sentence([], None, reading.source, markup=markup)
             continue
         try:
-            sentence = _parse(rows, layout, reading)
+            sentence = _parse(rows, layout, reading, corrections)
         except DataError as error:
             reading.reject(error)
             continue
+        corrections.place(sentence, rows)
         reading.check_words(sentence.words, sentence.line)
         if len(rows) > _SUSPICIOUS_LENGTH and not warned:
             warned = True
@@ -125,9 +139,10 @@ def read(chunks: Iterable[str], reading: Reading) -> Iterator[Sentence]:
             )
         sentence.markup = markup or None
         sentence.further = {
-            name: [_cell(cells, at) or "_" for _, cells in rows] for name, at in further.items()
+            name: corrections.column(at, sentence, rows) for name, at in further.items()
         }
         yield sentence
+    corrections.report()
 
 
 def _unescaped(cell: str) -> str:
@@ -140,7 +155,9 @@ def _choose_tag_column(layout: Layout, column: str | None, source: str) -> None:
     if column is None:
         return
     names = [cell.lower() for cell in layout.header or []]
-    if column.lower() in names:
+    if column in (layout.header or ()):  # the input's own Tag may stand beside our tag
+        layout.tag = (layout.header or []).index(column)
+    elif column.lower() in names:
         layout.tag = names.index(column.lower())
     elif column.isdecimal() and int(column) <= layout.width:
         layout.tag = int(column) - 1
@@ -178,9 +195,9 @@ def _sentence_ends(
 
 def _sentence_rows(
     chunks: Iterable[str], layout: Layout, reading: Reading, stops: SentenceEnds | None
-) -> Iterator[tuple[_Rows, _Markup]]:
+) -> Iterator[tuple[NumberedRows, _Markup]]:
     """Each line may end the sentence above it, and may be a token."""
-    rows: _Rows = []
+    rows: NumberedRows = []
     markup: _Markup = {}
     keys = () if layout.sentence is None else (*layout.document, layout.sentence)
     ids, titles, position = [""] * len(keys), layout.title_rows, layout.position
@@ -204,13 +221,13 @@ def _sentence_rows(
             ends, is_token = _starts_our_sentence(cells, rows, keys, layout.offset), True
         elif keys:
             # An empty id cell continues the sentence above, and so does a blank row.
-            named = [_cell(cells, key) or above for key, above in zip(keys, ids, strict=True)]
+            named = [cell_at(cells, key) or above for key, above in zip(keys, ids, strict=True)]
             ends, ids = named != ids, named
             is_token = any(cell for index, cell in enumerate(cells) if index not in keys)
         elif stops:
             ends, is_token = stops.ends_before(*_word_and_tag(cells, layout)), True
         elif position is not None and rows:  # the words' numbers start again
-            ends, is_token = _cell(cells, position) == _cell(rows[0][1], position), True
+            ends, is_token = cell_at(cells, position) == cell_at(rows[0][1], position), True
         else:
             ends, is_token = False, True
         if ends and rows:
@@ -223,19 +240,24 @@ def _sentence_rows(
         yield rows, markup
 
 
-def _starts_our_sentence(cells: list[str], rows: _Rows, keys: Iterable[int], offset: int) -> bool:
-    """In a table that we wrote, two texts may have the same ids. Then the offsets start again."""
-    above = rows[-1][1] if rows else cells
-    here, there = (_cell(row, offset).zfill(20) for row in (cells, above))
-    return here < there or any(_cell(cells, key) != _cell(above, key) for key in keys)
+def _starts_our_sentence(
+    cells: list[str], rows: NumberedRows, keys: Iterable[int], offset: int
+) -> bool:
+    """In a table that we wrote, two texts may have the same ids. Then the offsets start again.
+    A row that someone has added may have neither."""
+    above = next(
+        (row for _, row in reversed(rows) if cell_at(row, offset)), rows[0][1] if rows else cells
+    )
+    if not cell_at(cells, offset):
+        return any(cell_at(cells, key) not in ("", cell_at(above, key)) for key in keys)
+    here, there = (cell_at(row, offset).zfill(20) for row in (cells, above))
+    return here < there or any(cell_at(cells, key) != cell_at(above, key) for key in keys)
 
 
 def _word_and_tag(cells: list[str], layout: Layout) -> tuple[str, str]:
-    return _cell(cells, layout.word), "" if layout.tag is None else _cell(cells, layout.tag).strip()
-
-
-def _cell(cells: list[str], index: int) -> str:
-    return cells[index] if index < len(cells) else ""
+    return cell_at(cells, layout.word), "" if layout.tag is None else cell_at(
+        cells, layout.tag
+    ).strip()
 
 
 def _is_shifted(cells: list[str], word: str, layout: Layout) -> bool:
@@ -249,11 +271,14 @@ def _is_shifted(cells: list[str], word: str, layout: Layout) -> bool:
     return is_long and (layout.delimiter != "\t" or cut_in_quotes)
 
 
-def _parse(rows: _Rows, layout: Layout, reading: Reading) -> Sentence:
+def _parse(
+    rows: NumberedRows, layout: Layout, reading: Reading, corrections: Corrections
+) -> Sentence:
     words, tags = [], []
     needs_tags = reading.tagged or (reading.keeps_tags and layout.tag is not None)
+    needs_tags &= not corrections.allows_blanks
     for number, cells in rows:
-        word, tag = _word_and_tag(cells, layout)
+        word, tag = cell_at(cells, layout.word), corrections.tag(cells, number)
         if _is_shifted(cells, word, layout):
             cause = f"{len(cells)} columns, where other rows have {layout.width}. Mend the row."
             raise reading.error(cause, number)
@@ -266,7 +291,8 @@ def _parse(rows: _Rows, layout: Layout, reading: Reading) -> Sentence:
         words.append(word)
         tags.append(tag)
     lines = [number for number, _ in rows]
-    return Sentence(words, tags if all(tags) else None, reading.source, lines[0], lines=lines)
+    known = [tag or "_" for tag in tags] if any(tags) or reading.tagged else None
+    return Sentence(words, known, reading.source, lines[0], lines=lines)
 
 
 def _as_cell(cell: str) -> str | None:
@@ -287,18 +313,25 @@ _ONLY_CELL = Rule(_as_only_cell, ALL)
 _is_header = lru_cache(1 << 12)(is_header)
 
 
-def write(block: Block, target: Target) -> bytes:
-    first, *others = word_table(block, target.fields or usual_fields(block)).items()
-    row: list[Any] = [Field(first[1], _WORD if others or target.fields else _ONLY_CELL)]
-    for _, column in others:
-        row += ["\t", Field(column, _CELL)]
-    if block.table:
-        row.append(_other_cells(block))
+def write(block: Block, target: Target) -> Iterable[bytes]:
+    columns = word_table(block, target.fields or usual_fields(block))
+    first, *others = columns.values()
+    cells = _other_cells(block) if block.table else ""
     if not target.fields:  # columns of the user's choosing need not read back
-        _check_first_rows(block, [each for name, each in (first, *others) if name != "confidence"])
-    before, after = _markup(block) if block.markup else ("", "\n")
-    with refusing(block, "columns"):
-        return render(block, EachWord(before, *row, "\n"), after)
+        _check_first_rows(block, [each for name, each in columns.items() if name != "confidence"])
+
+    def write_words(only: slice) -> bytes:
+        row: list[Any] = [Field(first, _WORD if others or target.fields else _ONLY_CELL)]
+        for column in others:
+            row += ["\t", Field(column, _CELL)]
+        with refusing(block, "columns"):
+            if block.table:
+                end = Field("\n", where=np.diff(block.sentence_of_word, append=-1) != 0)
+                return render_rows(block.word_count, *row, cells, "\n", end, only=only)
+            before, after = _markup(block) if block.markup else ("", "\n")
+            return render(block, EachWord(before, *row, "\n"), after)
+
+    return in_pieces(cells, write_words)
 
 
 def _check_first_rows(block: Block, columns: list[Any]) -> None:

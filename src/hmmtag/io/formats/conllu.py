@@ -8,7 +8,7 @@ columns first, so that the rest of the code need not know.
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache, partial
-from itertools import chain, takewhile
+from itertools import chain, count, takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -26,6 +26,7 @@ from hmmtag.io.source import FURTHER_COLUMNS, Reading, lazy_regex
 FORM, LEMMA, UPOS, XPOS, FEATS, MISC = 1, 2, 3, 4, 5, 9
 _ROW = lazy_regex(r"\d+([-.]\d+)?\s")
 _COMMENT = lazy_regex(r"#\s*(sent_id|text|newdoc id|global\.columns)\s*=")
+_BREAKS = lazy_regex(r"[\t\n]")
 _UP_TO_LAST_BLANK_LINE = lazy_regex(r".*^[^\S\n]*\n", re.DOTALL | re.MULTILINE)
 _UP_TO_BLANK_LINE = lazy_regex(r"(?:[^\S\n]*\S.*\n)*(?:[^\S\n]*\n)?")
 # So many sentences without a tag show that the column is not in use.
@@ -190,6 +191,14 @@ def morph_parts(tags: Labels) -> tuple[Labels, Labels]:
     return upos, tags.renamed(lambda tag: tag.partition("|")[2] or "_")
 
 
+def morph_tags(upos: Labels, feats: Labels) -> Labels:
+    """The reverse of `morph_parts`."""
+    pairs, ids = np.unique(upos.ids * len(feats.names) + feats.ids, return_inverse=True)
+    parts = (divmod(pair, len(feats.names)) for pair in pairs.tolist())
+    names = (f"{upos.names[a]}|{feats.names[b]}".removesuffix("|_") for a, b in parts)
+    return Labels.of(names).take(ids)
+
+
 def tags_by_name(tags: Labels, column: str) -> dict[str, Labels]:
     """Tags under the name of their CoNLL-U column. Those of any other kind count as xpos."""
     if column == "morph":
@@ -279,8 +288,8 @@ def surface_tokens(sentence: Sentence) -> list[SurfaceToken]:
     """The tokens as they stand in the text. Between them they hold each word once."""
     if not sentence.rows:
         whole = [SurfaceToken(word, 1, True) for word in sentence.words]
-        for first, (form, count) in reversed((sentence.fused or {}).items()):
-            whole[first : first + count] = [SurfaceToken(form, count, True)]
+        for first, (form, size) in reversed((sentence.fused or {}).items()):
+            whole[first : first + size] = [SurfaceToken(form, size, True)]
         return whole
     tokens: list[SurfaceToken] = []
     fused, last = None, 0.0  # the row of the multiword token that is open, and its last word's ID
@@ -308,11 +317,31 @@ def word_cells(sentence: Sentence) -> list[list[str]]:
 
 
 def read_all_columns(sentence: Sentence) -> Sentence:
-    """Fill in the lemmas, xpos and features from the sentence's rows."""
+    """Fill in the lemmas, xpos and features from the sentence's rows. Its tags are then upos."""
+    if sentence.further and sentence.tags == sentence.further.get("xpos"):
+        sentence.tags = sentence.further.get("upos", sentence.tags)
     if cells := word_cells(sentence):
         sentence.lemmas, sentence.xpos, sentence.feats = (
             [row[field].strip() or "_" for row in cells] for field in (LEMMA, XPOS, FEATS)
         )
+    return sentence
+
+
+def add_rows(sentence: Sentence) -> Sentence:
+    """A sentence of another format that has lemmas or other such columns then serves wherever one
+    of CoNLL-U would."""
+    if not (sentence.further and sentence.words):
+        return sentence
+    blank = ["_"] * len(sentence.words)
+    known = {"upos": sentence.tags or blank} | sentence.further
+    columns = [sentence.words, *(known.get(name, blank) for name in FURTHER_COLUMNS)]
+    spaces = [token.space_after for token in spaced_tokens(sentence)]
+    sentence.rows = "\n".join(
+        "\t".join([str(number), *(_BREAKS.sub(" ", cell) for cell in cells), "_\t_\t_"])
+        + ("\t_" if has_space else "\tSpaceAfter=No")
+        for number, has_space, *cells in zip(count(1), spaces, *columns)
+    )
+    sentence.lemmas, _, sentence.xpos, sentence.feats = columns[1:]
     return sentence
 
 

@@ -2,6 +2,7 @@
 
 import json
 import unicodedata
+from collections.abc import Iterable
 from functools import partial
 from itertools import starmap
 from typing import Any
@@ -25,6 +26,7 @@ from hmmtag.io.source import (
     Target,
     as_text,
     fits_cell,
+    in_pieces,
     lazy_regex,
     refusing,
     rows_within,
@@ -63,14 +65,20 @@ def _spacing(gap: str) -> str:
     return {"": "SpaceAfter=No", " ": "_"}.get(gap, f"SpacesAfter={escaped}")
 
 
-def write(block: Block, target: Target) -> bytes:
-    with refusing(block, "conllu"):
-        if block.conllu is None:
-            written = _as_new_lines(block, target.column)
-            if block.is_raw and not unicodedata.is_normalized("NFC", block.text):
-                return unicodedata.normalize("NFC", written.decode()).encode()
-            return written
-        return _into_lines(block, target.column, block.conllu)
+def write(block: Block, target: Target) -> Iterable[bytes]:
+    if block.conllu:
+        with refusing(block, "conllu"):
+            return [_into_lines(block, target.column, block.conllu)]
+    comments = _comments(block)
+
+    def write_sentences(only: slice) -> bytes:
+        with refusing(block, "conllu"):
+            written = _as_new_lines(block, target.column, comments, only)
+        if block.is_raw and not unicodedata.is_normalized("NFC", block.text):
+            return unicodedata.normalize("NFC", written.decode()).encode()
+        return written
+
+    return in_pieces(comments, write_sentences)
 
 
 def _filled(
@@ -78,7 +86,9 @@ def _filled(
 ) -> dict[int, list[Any]]:
     """The parts of the template for each cell that we fill. The tags go in `field`."""
     known = block.columns
-    further = {LEMMA: "lemma", XPOS: "xpos", FEATS: "feats"}
+    further = {LEMMA: "lemma", XPOS: "xpos", FEATS: "feats"} | (
+        {UPOS: "upos"} if field == XPOS else {}
+    )
     cells: dict[int, list[Any]] = {}
     if "tag" in known:
         cells[field] = []
@@ -113,7 +123,7 @@ def _into_lines(block: Block, column: str | None, lines: Lines) -> bytes:
     return written
 
 
-def _as_new_lines(block: Block, column: str | None) -> bytes:
+def _as_new_lines(block: Block, column: str | None, comments: Strings | str, only: slice) -> bytes:
     """`# text` is made of the tokens. A multiword token gets a row before its words'."""
     block.locate()
     surfaces, parts, first_words = block.surfaces, block.of_each_word("parts"), block.first_words
@@ -148,9 +158,10 @@ def _as_new_lines(block: Block, column: str | None) -> bytes:
             Field(spaces, _GAP, where=has_gap & (parts > 0)),
         ),
         "\n",
-        _comments(block),
+        comments,
         EachWord(*row, "\n"),
         "\n",
+        only=only,
     )
 
 
@@ -162,7 +173,7 @@ def _comments(block: Block) -> Strings | str:
         return " ".join(as_text(f"# meta::{name} = {written}").split()) + "\n"
 
     if block.table:
-        rows = [zip(block.table.names, row, strict=True) for row in block.table.cells_of(block)]
+        rows = [zip(block.table.labels, row, strict=True) for row in block.table.cells_of(block)]
         comments = Strings.of(["".join(starmap(comment, row)) for row in rows])
         return comments.take(rows_within(block))
     if block.fields:

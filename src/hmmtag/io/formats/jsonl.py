@@ -25,6 +25,7 @@ from hmmtag.io.source import (
     Target,
     as_text,
     by_origin,
+    in_pieces,
     is_text,
     kept_apart,
     lazy_regex,
@@ -85,8 +86,7 @@ def _parse(record: Any, reading: Reading, is_first: bool) -> list[Sentence]:
     elif (text is None or isinstance(text, str)) and not reading.tagged:
         blocks = read_raw([as_text(text or "")], reading)
         sentences = [sentence for block in blocks for sentence in as_sentences(block)]
-    elif is_first and not reading.tagged and any(isinstance(v, str) for v in record.values()):
-        likely = wordiest({key: [value] for key, value in record.items()})
+    elif is_first and not reading.tagged and (likely := _likely_text_key(record)):
         raise TableOfTextsError.of(reading.source, likely, escape=False)
     else:
         raise DataError(f"no list of tokens. {_SHAPE}")
@@ -94,6 +94,12 @@ def _parse(record: Any, reading: Reading, is_first: bool) -> list[Sentence]:
     for sentence in sentences:
         sentence.fields = others or None
     return sentences
+
+
+def _likely_text_key(record: dict[str, Any]) -> str | None:
+    cells = leaves((rows_inside(record) or [record])[0])
+    texts = {key: [value] for key, value in cells.items() if isinstance(value, str)}
+    return wordiest(texts) if texts else None
 
 
 def _parse_tokens(record: dict[str, Any], reading: Reading) -> Sentence:
@@ -116,7 +122,11 @@ def _parse_tokens(record: dict[str, Any], reading: Reading) -> Sentence:
         sentence.starts = starts
     if reading.keeps_columns and starts:  # the tokens are objects
         columns = {name: [token.get(name) for token in tokens] for name in FURTHER_COLUMNS}
-        sentence.further = {name: own for name, own in columns.items() if all(map(_is_text, own))}
+        sentence.further = {
+            name: [value if _is_text(value) else "_" for value in own]
+            for name, own in columns.items()
+            if any(map(_is_text, own))
+        }
     return sentence
 
 
@@ -180,17 +190,17 @@ def write(block: Block, target: Target) -> bytes:
     return _within_rows(block, written.split(b"\n")) if block.table else written
 
 
-def write_rows(rows: Rows, target: Target) -> bytes:
+def write_rows(rows: Rows, target: Target) -> Iterable[bytes]:
     """An object a row. A row that is kept whole keeps its own text, so that no number changes."""
     source = {} if target.source is None else {"source": target.source}
-    ours, table = [*source, *rows.columns], rows.table
+    ours, table = [*source, *rows.ours], rows.table
 
     def opening(written: str) -> str:
         if not table.keeps_texts or any(f'"{name}"' in written for name in ours):
             cells = json.loads(written)
             if not table.keeps_texts:
-                cells.pop(table.text_name, None)
-            written = as_json(dict(zip(kept_apart([*cells], ours), cells.values(), strict=True)))
+                (cells := unnested(cells, table.text_name)).pop(table.text_name, None)
+            written = _apart_from(ours, cells)
         inside = written[1:-1].strip()
         return inside + ", " * bool(inside)
 
@@ -198,7 +208,73 @@ def write_rows(rows: Rows, target: Target) -> bytes:
         by_origin(rows.origins, lambda own: [*map(opening, table.objects(own))]) if table else ""
     )
     start = as_json(source)[:-1] + ", " * bool(source)
-    return render_rows(rows.size, start, cells, *_members(rows.columns), "}\n")
+    return in_pieces(
+        cells,
+        lambda piece: render_rows(rows.size, start, cells, *_members(rows.ours), "}\n", only=piece),
+    )
+
+
+def _apart_from(ours: list[str], cells: dict[str, Any]) -> str:
+    return as_json(dict(zip(kept_apart([*cells], ours), cells.values(), strict=True)))
+
+
+def unnested(row: dict[str, Any], path: str) -> dict[str, Any]:
+    """With what lies along a path such as data.text spread into keys of their own: data.text,
+    data.lang and so on. A list's items go by their numbers."""
+    if path in row:
+        return row
+    for outer, inner in row.items():
+        if path.startswith(f"{outer}.") and isinstance(inner, dict | list):
+            items = inner.items() if isinstance(inner, dict) else enumerate(inner)
+            spread = unnested({f"{outer}.{key}": value for key, value in items}, path)
+            return {key: value for key, value in row.items() if key != outer} | spread
+    return row
+
+
+def leaves(row: dict[str, Any], depth: int = 5) -> dict[str, Any]:
+    """By their paths. Of a list, only the first item is looked into."""
+    found: dict[str, Any] = {}
+    for key, value in row.items():
+        inner = {"0": value[0]} if value and isinstance(value, list) else value
+        if inner and isinstance(inner, dict) and depth:
+            found |= {f"{key}.{path}": leaf for path, leaf in leaves(inner, depth - 1).items()}
+        else:
+            found[key] = value
+    return found
+
+
+def rows_inside(whole: Any, name: str | None = None) -> list[dict[str, Any]] | None:
+    """The rows, if one object holds a whole table, as pandas's to_json and many services write it.
+    `name` is the texts' column, so a row has it and a table's outside does not."""
+    if not (whole and isinstance(whole, dict)):
+        return None
+    parts, names, data = [*whole.values()], whole.get("columns"), whole.get("data", [])
+    index: Iterable[Any] = ()
+    are_objects = all(isinstance(part, dict) for part in parts)
+    if _are_all(list, data) and isinstance(names, list) and {*map(len, data)} == {len(names)}:
+        rows = [dict(zip(map(str, names), cells, strict=True)) for cells in data]
+        index = whole["index"] if type(whole.get("index")) is list else ()
+    elif are_objects and (name in whole if name else all(map(str.isdecimal, parts[0]))):
+        index = {label: None for part in parts for label in part}
+        rows = [{key: part.get(label) for key, part in whole.items()} for label in index]
+    elif are_objects and name and name in parts[0]:
+        index, rows = whole, parts
+    elif name in whole and _are_all(list, parts) and len({*map(len, parts)}) == 1:
+        rows = [dict(zip(whole, cells, strict=True)) for cells in zip(*parts, strict=True)]
+    elif name not in whole and len(lists := [part for part in parts if _are_all(dict, part)]) == 1:
+        rows = lists[0]
+        return rows if not name or name in unnested(rows[0], name) else None
+    else:
+        return None
+    labels = [*index]
+    if len(labels) != len(rows) or [*map(str, labels)] == [*map(str, range(len(rows)))]:
+        return rows
+    key = "level_0" if "index" in rows[0] else "index"  # as pandas's reset_index names it
+    return [{key: label} | row for label, row in zip(labels, rows, strict=True)]
+
+
+def _are_all(kind: type, items: Any) -> bool:
+    return isinstance(items, list) and {*map(type, items)} == {kind}
 
 
 def _members(columns: dict[str, Any]) -> list[Any]:
@@ -232,9 +308,6 @@ def _openings(block: Block, target: Target) -> str | Strings:
 def _within_rows(block: Block, sentences: list[bytes]) -> bytes:
     """A table's rows, each with its sentences. Its own text is kept, so that no number changes."""
     table, rows = block.table, block.rows or range(0)
-    if table.has_column("sentences"):
-        cause = "the output has a field 'sentences' of its own. Rename this table's."
-        raise DataError(cause, table.source)
     bounds = rows_within(block).searchsorted(np.arange(len(rows) + 1)).tolist()
     objects = [] if block.sentences_before else table.objects(slice(rows.start, rows.stop))
     parts = []
@@ -242,7 +315,10 @@ def _within_rows(block: Block, sentences: list[bytes]) -> bytes:
         if block.sentences_before:
             parts.append(b", " * (first < end))
         else:
-            opening = objects[row][:-1].rstrip()
+            opening = objects[row]
+            if '"sentences"' in opening and "sentences" in (cells := json.loads(opening)):
+                opening = _apart_from(["sentences"], cells)
+            opening = opening[:-1].rstrip()
             opening += ", " * (opening != "{") + '"sentences": ['
             parts.append(opening.encode(errors="backslashreplace"))
         parts += [b", ".join(sentences[first:end]), b"" if block.row_goes_on else b"]}\n"]

@@ -1,11 +1,11 @@
 """Parquet, read and written as a stream. This needs the `arrow` extra."""
 
 import contextlib
+import json
 import math
-import tempfile
 from base64 import b64encode
-from collections.abc import Callable, Iterator
-from pathlib import Path
+from collections.abc import Callable, Iterable, Iterator
+from importlib import import_module
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -13,50 +13,40 @@ import numpy as np
 from hmmtag.core.columns import Strings
 from hmmtag.errors import DataError, HmmtagError, shown
 from hmmtag.io.arrow import as_array, as_arrays, as_strings, holds_texts, pa
-from hmmtag.io.files import is_rereadable
+from hmmtag.io.files import seekable
 from hmmtag.io.formats.jsonl import as_json
-from hmmtag.io.formats.sniffer import no_such_column, position_of
+from hmmtag.io.formats.sniffer import SAMPLE_ROWS, column_at, wordiest
 from hmmtag.io.reading import Document
-from hmmtag.io.source import Rows, Target
-from hmmtag.io.tables import TextTable, as_cell
+from hmmtag.io.source import Rows, TableOfTextsError, Target, in_pieces
+from hmmtag.io.tables import TextTable, as_cell, distinct_names
 
 _BATCH_ROWS = 512
+_BATCH_BYTES = 1 << 22
 _GROUP_BYTES = 1 << 24
+_DIGITS = {"s": 0, "ms": 3, "us": 6, "ns": 9}  # of a second
 
 
 class ParquetTable(TextTable):
     """Its `rows` are a record batch. `stack` closes the file."""
 
-    _rows_before = 0
-
     def __init__(
         self, document: Document, name: str, stack: contextlib.ExitStack, keeps_texts: bool
     ) -> None:
-        from pyarrow.parquet import ParquetFile
-
         super().__init__(document, keeps_texts)
-        with _reporting(self.source):
-            stream = stack.enter_context(_seekable(document))
-            self._file = ParquetFile(stream, buffer_size=1 << 20, pre_buffer=False)
-            schema = self._file.schema_arrow
-        if (text_column := position_of(name, schema.names)) is None:
-            raise no_such_column(self.source, name, schema.names)
-        if len(set(schema.names)) < len(schema):
-            raise DataError("two columns have the same name. Rename one.", self.source)
-        self.header, self.text_name, self._text_column = (
-            schema.names,
-            schema.names[text_column],
-            text_column,
-        )
-        self.names = self._others(schema.names, text_column)
-        self.types = [*map(_plain_type, self._others(schema.types, text_column))]
+        self._file = _open(document, stack)
+        self._fields = [*map(_plain_field, self._file.schema_arrow)]
+        self.header = distinct_names([field.name for field in self._fields], self.source)
+        self._text_column = column_at(name, self.header, self.source)
+        self.text_name = self.header[self._text_column]
+        self.names = self._others(self.header, self._text_column)
+        self.types = self._others(self._fields, self._text_column)
 
     def read(self, take: Callable[[TextTable], None], on_pause: Callable[[], None]) -> None:
         size, rows = self.document.file.size, max(self._file.metadata.num_rows, 1)
-        for batch in self._batches():
+        for batch in _batches(self._file, self.source):
+            self.document.note_kept()
             take(self.part(batch))
-            self._rows_before += len(batch)
-            self.document.reached(size * self._rows_before // rows)
+            self.document.reached(size * self.rows_before // rows)
 
     def texts(self) -> Strings:
         column = self.rows.column(self._text_column)
@@ -69,32 +59,79 @@ class ParquetTable(TextTable):
 
     def arrays(self) -> list[Any]:
         others = self._others(self.rows.columns, self._text_column)
-        return [array.cast(kind) for array, kind in zip(others, self.types, strict=True)]
+        return [array.cast(field.type) for array, field in zip(others, self.types, strict=True)]
 
     def cells(self, rows: slice) -> list[list[str]]:
-        columns = [[*map(as_cell, _values(array[rows]))] for array in self.arrays()]
-        return [[column[row] for column in columns] for row in range(len(self.rows[rows]))]
+        own = self.rows[rows]
+        values = map(_values, self._others(own.columns, self._text_column), self.types)
+        columns = [[*map(as_cell, column)] for column in values]
+        return [[column[row] for column in columns] for row in range(len(own))]
 
     def objects(self, rows: slice) -> list[str]:
-        values = zip(*map(_values, self.rows[rows].columns), strict=True)
+        values = zip(*map(_values, self.rows[rows].columns, self._fields), strict=True)
         return [as_json(dict(zip(self.header, row, strict=True))) for row in values]
 
     def error(self, row: int, cause: str) -> DataError:
-        return DataError(cause, f"{self.source}, row {self._rows_before + row + 1:,}")
+        return DataError(cause, f"{self.source}, row {self.rows_before + row + 1:,}")
 
-    def _batches(self) -> Iterator[Any]:
-        with _reporting(self.source):
-            for group in range(self._file.num_row_groups):
-                yield from self._file.iter_batches(_BATCH_ROWS, [group], use_threads=False)
+    def _hold_numbers(self, row: int) -> list[bool]:
+        return [pa.types.is_primitive(field.type) for field in self.types]
 
 
-def write_rows(rows: Rows, target: Target) -> list[Any]:
-    arrays = []
-    if target.source is not None:
-        arrays.append(as_array(Strings.of([target.source]).take(np.zeros(rows.size, np.int64))))
-    if rows.table:
-        arrays += [array.take(as_array(rows.origins)) for array in rows.table.arrays()]
-    return [*arrays, *as_arrays(rows.columns).values()]
+def read_words(document: Document, stack: contextlib.ExitStack) -> Iterator[list[str]]:
+    """The header and the rows of a table with a word a row. Any other is taken for one of texts."""
+    file, source = _open(document, stack), document.file.name
+    schema = file.schema_arrow
+    if "word" not in schema.names or not {"tag", "upos", "xpos"} & {*schema.names}:
+        first = next(_batches(file, source), schema.empty_table())[:SAMPLE_ROWS]
+        sample = dict(zip(schema.names, map(_values, first.columns, schema), strict=True))
+        raise TableOfTextsError.of(source, wordiest(sample or {"NAME": []}), escape=False)
+    yield schema.names
+    for batch in _batches(file, source):
+        for row in zip(*map(_values, batch.columns, schema), strict=True):
+            yield [*map(as_cell, row)]
+
+
+def _open(document: Document, stack: contextlib.ExitStack) -> Any:
+    from pyarrow.parquet import ParquetFile
+
+    with _reporting(document.file.name):
+        stream = stack.enter_context(seekable(document.file, document.data, b"PAR1"))
+        return ParquetFile(stream, buffer_size=1 << 20, pre_buffer=False)
+
+
+def _batches(file: Any, source: str) -> Iterator[Any]:
+    with _reporting(source):
+        for number in range(file.num_row_groups):
+            group = file.metadata.row_group(number)
+            fitting = _BATCH_BYTES * group.num_rows // max(group.total_byte_size, 1)
+            yield from file.iter_batches(min(fitting + 1, _BATCH_ROWS), [number], use_threads=False)
+
+
+def write_rows(rows: Rows, target: Target) -> Iterable[list[Any]]:
+    ours = [*as_arrays(rows.ours).values()]
+    others = rows.table.arrays() if rows.table else []
+    origins = rows.origins if others else np.zeros(rows.size, np.int64)
+    source = [] if target.source is None else [Strings.of([target.source])]
+
+    def write(piece: slice) -> list[Any]:
+        own = origins[piece]
+        arrays = [as_array(name.take(np.zeros_like(own))) for name in source]
+        arrays += [array.take(as_array(own)) for array in others]
+        return [*arrays, *(array[piece] for array in ours)]
+
+    return in_pieces(np.sum([*map(_sizes, others)], axis=0)[origins] if others else origins, write)
+
+
+def _sizes(array: Any) -> Any:
+    """[rows] the bytes that each takes when it is repeated."""
+    if array.type in (pa.string(), pa.binary()):
+        return np.diff(
+            np.frombuffer(array.buffers()[1], np.int32, len(array) + 1, 4 * array.offset)
+        )
+    if pa.types.is_primitive(array.type) or pa.types.is_dictionary(array.type):
+        return np.full(len(array), 8)
+    return np.array([array[row : row + 1].nbytes for row in range(len(array))])
 
 
 class ParquetOutput:
@@ -107,11 +144,12 @@ class ParquetOutput:
         self._held: list[Any] = []
         self._held_bytes = 0
 
-    def append(self, arrays: list[Any]) -> None:
-        self._held.append(pa.RecordBatch.from_arrays(arrays, schema=self._schema))
-        self._held_bytes += self._held[-1].nbytes
-        if self._held_bytes > _GROUP_BYTES:
-            self._flush()
+    def append(self, pieces: Iterable[list[Any]]) -> None:
+        for arrays in pieces:
+            self._held.append(pa.RecordBatch.from_arrays(arrays, schema=self._schema))
+            self._held_bytes += self._held[-1].nbytes
+            if self._held_bytes > _GROUP_BYTES:
+                self._flush()
 
     def close(self, failure: type[BaseException] | None, *_: object) -> None:
         with contextlib.suppress(*(OSError, HmmtagError) if failure else ()), self._writer:
@@ -124,19 +162,6 @@ class ParquetOutput:
 
 
 @contextlib.contextmanager
-def _seekable(document: Document) -> Iterator[BinaryIO]:
-    """Parquet is read from its end, so a pipe or a compressed file is first copied."""
-    if is_rereadable(document.file):
-        with Path(document.file.path).open("rb") as stream:
-            if stream.read(4) == b"PAR1":
-                yield stream
-                return
-    with tempfile.TemporaryFile() as copy:
-        copy.writelines(document.data)
-        yield copy
-
-
-@contextlib.contextmanager
 def _reporting(source: str) -> Iterator[None]:
     try:
         yield
@@ -145,18 +170,60 @@ def _reporting(source: str) -> Iterator[None]:
         raise DataError(f"cannot read this Parquet file: {cause:.120}", source) from error
 
 
-def _plain_type(kind: Any) -> Any:
-    """Arrow cannot yet repeat the rows of a view."""
-    return {pa.string_view(): pa.string(), pa.binary_view(): pa.binary()}.get(kind, kind)
+def _plain_field(field: Any) -> Any:
+    """Arrow cannot yet repeat the rows of a view. The dictionaries of several row groups, once they
+    are one, may outgrow a narrow index."""
+    kind = field.type
+    if pa.types.is_dictionary(kind):
+        kind = pa.dictionary(pa.int32(), kind.value_type, kind.ordered)
+    elif pa.types.is_list(kind) or pa.types.is_large_list(kind):
+        new_list = pa.list_ if pa.types.is_list(kind) else pa.large_list
+        kind = new_list(_plain_field(kind.value_field))
+    elif pa.types.is_struct(kind):
+        kind = pa.struct(map(_plain_field, kind))
+    kind = {pa.string_view(): pa.string(), pa.binary_view(): pa.binary()}.get(kind, kind)
+    return field.with_type(kind).with_nullable(True)
 
 
-def _values(array: Any) -> list[Any]:
-    """As JSON can hold them."""
+def _values(array: Any, field: Any) -> list[Any]:
+    """As JSON can hold them. Periods and durations are spelled as pandas spells them in CSV."""
+    if frequency := _period_frequency(field):
+        ordinals = getattr(array, "storage", array).to_pylist()
+        return [None if each is None else _period(each, frequency) for each in ordinals]
+    if pa.types.is_duration(array.type):
+        ticks, digits = array.cast(pa.int64()).to_pylist(), _DIGITS[array.type.unit]
+        return [None if each is None else _duration(each, digits) for each in ticks]
     if pa.types.is_float32(array.type):  # 0.1 stays 0.1
         array = array.cast(pa.string()).cast(pa.float64())
     elif pa.types.is_temporal(array.type) or pa.types.is_decimal(array.type):
         array = array.cast(pa.string())
     return [*map(_for_json, array.to_pylist())]
+
+
+def _period_frequency(field: Any) -> str | None:
+    """Arrow knows a period as a type only once pandas has told it of that."""
+    notes = field.metadata or {}
+    if notes.get(b"ARROW:extension:name") == b"pandas.period":
+        return str(json.loads(notes[b"ARROW:extension:metadata"])["freq"])
+    return getattr(field.type, "freq", None)
+
+
+def _period(ordinal: int, frequency: str) -> str:
+    try:
+        return str(import_module("pandas").Period(ordinal=ordinal, freq=frequency))
+    except (ImportError, ValueError) as error:
+        cause = (
+            "only pandas can spell this table's periods. Install or update it, or write .parquet."
+        )
+        raise HmmtagError(cause) from error
+
+
+def _duration(ticks: int, digits: int) -> str:
+    seconds, fraction = divmod(ticks, 10**digits)
+    days, seconds = divmod(seconds, 86_400)
+    clock = f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
+    decimals = f".{fraction:0{digits}}" if fraction else ""
+    return f"{days} days {'+' * (days < 0)}{clock}{decimals}"
 
 
 def _for_json(value: Any) -> Any:

@@ -2,23 +2,42 @@
 
 Python's csv module cannot serve for reading: a stray quote mark, which is common in text, makes it
 swallow the rows that follow.
+
+The rows of a workbook or a Parquet file come here as lines too, so that all tables share one way to
+find their header. `sheet_line` makes such a line, which needs no quotes.
 """
 
 import re
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any, NamedTuple
+from functools import partial
+from typing import NamedTuple
 
 from hmmtag.core.limits import MAX_LINE_CHARACTERS
-from hmmtag.io.source import Rows, Target, by_origin, lazy_regex
+from hmmtag.io.source import Rows, Target, as_text, by_origin, in_pieces, lazy_regex
 from hmmtag.io.template import Field, Rule, render_rows
 
+# No text has these two, which Unicode keeps for a program's own use.
+SHEET_DELIMITER, _ESCAPE = "\uffff", "\ufffe"
+_SHEET_ESCAPES = str.maketrans(
+    {"\n": f"{_ESCAPE}n", "\r": f"{_ESCAPE}r", SHEET_DELIMITER: "\ufffd", _ESCAPE: "\ufffd"}
+)
 _OPENING = lazy_regex(r' *"')
 _INSIDE_QUOTES = lazy_regex(r'[^"]*(?:""[^"]*)*')
 _NEEDS_QUOTES = lazy_regex(r'[",\r\n]')
 _NEEDS_QUOTES_IN_TSV = lazy_regex(r'["\t\r\n]')
+_NEEDS_QUOTES_IN_A_SPREADSHEET = lazy_regex(r'[",;\t\r\n]')
 _FORMULA = lazy_regex(r"'* *[=+\-@\t\r]")
 _HARMLESS = lazy_regex(r"'*(-|[-+]?[0-9]*[.,]?[0-9]+([eE][-+]?[0-9]+)?%?)")
+# Where a spreadsheet splits at semicolons, it does not see the quotes around a cell of CSV.
+_INNER_FORMULA = lazy_regex(r"""(?<=[;\t\r\n])(?=['" ]*[=+\-@])""")
+_INNER_GUARD = lazy_regex(r"""(?<=[;\t\r\n])'(?=['" ]*[=+\-@])""")
+# Narrower than what is guarded, since -LRB- and @Ann are everyday words, and compute nothing.
+_COMPUTES = rb"(?:=[ ]*[-+@(\w\"]|[-+@](?:[\w.]+[(|!]|[\d.]+[-+*/^][\d(]))"
+_LIVE_FORMULA = {
+    "csv": [lazy_regex(start + _COMPUTES) for start in (b';"*', b"\n")],
+    "columns": [lazy_regex(start + _COMPUTES) for start in (b'\t"?', b'\n"?')],
+}
 
 
 class Record(NamedTuple):
@@ -27,22 +46,32 @@ class Record(NamedTuple):
     cells: list[str]
     spans_lines: bool = False
     is_unclosed: bool = False  # a cell opens a quote and never closes it
+    looks_like_rows: bool = False  # the lines inside a pair of quotes do
 
 
 def read_records(
     lines: Iterable[tuple[int, str]],
     delimiter: str,
     may_span: Callable[[int, str], bool] = lambda column, start: True,
+    width: int = 0,
 ) -> Iterator[Record]:
     """`lines` are numbered, and have their ends. A cell that is not properly quoted is taken as it
-    stands. `may_span` is asked, with a cell's start, whether it may go on in the next line."""
+    stands. `may_span` is asked, with a cell's start, whether it may go on in the next line.
+
+    Between tabs, where many programs quote nothing, two quote marks are strays if they would join
+    lines that are each a whole row of `width` cells."""
+    if delimiter == SHEET_DELIMITER:
+        yield from (_sheet_record(number, line.rstrip("\n")) for number, line in lines)
+        return
     remaining = iter(lines)
     ahead: deque[tuple[int, str]] = deque()
     closing = re.compile(rf'" *({re.escape(delimiter)}|[\r\n]*\Z)')
+    looks_like_rows = False
 
     def quoted(line: str, at: int, column: int) -> tuple[str, str, re.Match[str]] | None:
         """The cell, the line where it closes, and what closes it."""
-        parts, size = [], 0
+        nonlocal looks_like_rows
+        parts, size, opening_line = [], 0, line
         while True:
             inside = _INSIDE_QUOTES.match(line, at)
             assert inside
@@ -59,6 +88,11 @@ def read_records(
             line, at = ahead[len(parts) - 1][1], 0
         if not (end := closing.match(line, inside.end())):
             return None
+        if len(parts) > 1 and width > 1:
+            joined = [opening_line, *(ahead[at][1] for at in range(len(parts) - 1))]
+            looks_like_rows = _are_rows(joined, delimiter, width)
+            if looks_like_rows and delimiter == "\t":
+                return None
         for _ in parts[1:]:
             ahead.popleft()
         return "".join(parts).replace('""', '"'), line, end
@@ -70,7 +104,7 @@ def read_records(
             yield Record(number, first_line, first_line.split(delimiter))
             continue
         cells: list[str] = []
-        at, spans_lines, is_unclosed, goes_on = 0, False, False, True
+        at, spans_lines, is_unclosed, looks_like_rows, goes_on = 0, False, False, False, True
         while goes_on:
             opening = _OPENING.match(line, at)
             if opening and (found := quoted(line, opening.end(), len(cells))):
@@ -83,7 +117,32 @@ def read_records(
                 cell = line[at:].rstrip("\r\n") if stop < 0 else line[at:stop]
                 at, goes_on = stop + 1, stop >= 0
             cells.append(cell)
-        yield Record(number, first_line, cells, spans_lines, is_unclosed)
+        is_one_row = not spans_lines and first_line.count("\t") + 1 == width
+        if delimiter == "\t" and is_one_row and len(cells) < width:
+            cells = first_line.split("\t")
+        yield Record(number, first_line, cells, spans_lines, is_unclosed, looks_like_rows)
+
+
+def _are_rows(lines: list[str], delimiter: str, width: int) -> bool:
+    """Most have a row's width, and like the first they start with a number, or do not."""
+    lines = [line for line in lines if line.strip()]
+    is_numbered = lines[0][0].isdecimal()
+    if delimiter != "\t" and not is_numbered:  # prose has commas too
+        return False
+    fit = [
+        line.count(delimiter) + 1 == width and line[0].isdecimal() >= is_numbered for line in lines
+    ]
+    return 2 * sum(fit) > len(fit)
+
+
+def sheet_line(cells: Iterable[str]) -> str:
+    escaped = [c if c.isprintable() else as_text(c).translate(_SHEET_ESCAPES) for c in cells]
+    return SHEET_DELIMITER.join(escaped).rstrip(SHEET_DELIMITER) + "\n"
+
+
+def _sheet_record(number: int, line: str) -> Record:
+    text = line.replace(f"{_ESCAPE}n", "\n").replace(f"{_ESCAPE}r", "\r")
+    return Record(number, line, text.split(SHEET_DELIMITER))
 
 
 def csv_cell(text: str) -> str:
@@ -101,6 +160,11 @@ def unguarded(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and _would_run(cell[1:]) else cell
 
 
+def unguarded_throughout(cell: str) -> str:
+    """Undo what --spreadsheet did too."""
+    return _INNER_GUARD.sub("", unguarded(cell)) if "'" in cell else cell
+
+
 def _would_run(text: str) -> bool:
     """Also a formula that has apostrophes of its own, so that `unguarded` is never in doubt."""
     return bool(_FORMULA.match(text)) and not (len(text) < 40 and _HARMLESS.fullmatch(text))
@@ -110,28 +174,59 @@ def _tsv_cell(text: str) -> str:
     return _quoted(text) if _NEEDS_QUOTES_IN_TSV.search(text) else text
 
 
-# For each format: what parts its cells and ends its rows, and how it spells a cell.
-_DIALECTS = {
-    "csv": (",", "\r\n", csv_cell, Rule(csv_cell, '",\r\n', "' =+-@\t")),
-    "columns": ("\t", "\n", _tsv_cell, Rule(_tsv_cell, '"\t\r\n')),
+def _spreadsheet_cell(text: str, guards_inside: bool) -> str:
+    """Safe whichever of the usual separators a spreadsheet splits at."""
+    text = "'" * _would_run(text) + (_INNER_FORMULA.sub("'", text) if guards_inside else text)
+    return _quoted(text) if _NEEDS_QUOTES_IN_A_SPREADSHEET.search(text) else text
+
+
+def live_formula(written: bytes, format: str) -> str | None:
+    """The start of a cell that a spreadsheet would compute, in whole rows of CSV or TSV."""
+    for pattern in _LIVE_FORMULA[format]:
+        if found := pattern.search(rows := b"\n" + written):
+            cell = rows[found.start() + 1 : found.end() + 40].lstrip(b'"')
+            return re.split(r"[\t;\r\n]", cell.decode(errors="ignore"))[0]
+    return None
+
+
+class _Dialect(NamedTuple):
+    delimiter: str
+    line_end: str
+    spell: Callable[[str], str]
+    rule: Rule
+
+
+def _dialect(delimiter: str, line_end: str, spell: Callable[[str], str]) -> _Dialect:
+    return _Dialect(delimiter, line_end, spell, Rule(spell, '",;\t\r\n', "' =+-@"))
+
+
+_DIALECTS = {  # by the format, and whether it is for a spreadsheet
+    ("csv", False): _dialect(",", "\r\n", csv_cell),
+    ("csv", True): _dialect(",", "\r\n", partial(_spreadsheet_cell, guards_inside=True)),
+    ("columns", False): _dialect("\t", "\n", _tsv_cell),
+    ("columns", True): _dialect("\t", "\r\n", partial(_spreadsheet_cell, guards_inside=False)),
 }
 
 
-def header_row(names: Iterable[str], format: str) -> bytes:
-    delimiter, line_end, spell, _ = _DIALECTS[format]
-    return (delimiter.join(map(spell, names)) + line_end).encode(errors="backslashreplace")
+def header_row(names: Iterable[str], format: str, for_spreadsheet: bool) -> bytes:
+    """Excel knows UTF-8 only by a byte-order mark."""
+    delimiter, line_end, spell, _ = _DIALECTS[format, for_spreadsheet]
+    row = "\ufeff" * for_spreadsheet + delimiter.join(map(spell, names)) + line_end
+    return row.encode(errors="backslashreplace")
 
 
-def write_rows(rows: Rows, target: Target) -> bytes:
+def write_rows(rows: Rows, target: Target) -> Iterable[bytes]:
     """As CSV, or as TSV that is quoted as spreadsheets quote it."""
-    delimiter, line_end, spell, rule = _DIALECTS[target.format]
+    delimiter, line_end, spell, rule = _DIALECTS[target.format, target.for_spreadsheet]
 
     def openings(own: slice) -> list[str]:
         return ["".join([spell(cell) + delimiter for cell in row]) for row in rows.table.cells(own)]
 
-    row: list[Any] = [] if target.source is None else [spell(target.source), delimiter]
-    if rows.table:
-        row.append(by_origin(rows.origins, openings))
-    for column in rows.columns.values():
-        row += [Field(column, rule), delimiter]
-    return render_rows(rows.size, *row[:-1], line_end)
+    source = "" if target.source is None else spell(target.source) + delimiter
+    others, ours = by_origin(rows.origins, openings) if rows.table else "", rows.ours.values()
+
+    def write(piece: slice) -> bytes:
+        row = [part for column in ours for part in (delimiter, Field(column, rule))]
+        return render_rows(rows.size, source, others, *row[1:], line_end, only=piece)
+
+    return in_pieces(others, write)

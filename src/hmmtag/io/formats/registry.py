@@ -28,7 +28,8 @@ class Format(NamedTuple):
     suffix: str
     # The readers of rare formats yield sentences, which `Document` gathers into blocks.
     read: Callable[[Iterable[str], Reading], Iterator[Block | Sentence]] | None
-    write: Callable[[Block, Target], Any] | None  # gives bytes; for Parquet, Arrow's arrays
+    # It gives bytes, or pieces of the output: more bytes, Arrow's arrays, or a sheet's rows.
+    write: Callable[[Block, Target], Any] | None
     columns: tuple[str, ...] = ()  # what it writes besides the tags, if a model can give it
     has_tags: bool = True
     write_rows: Callable[[Rows, Target], Any] | None = None  # for a table of anything but words
@@ -40,11 +41,15 @@ def _lazy(module: str, function: str) -> Callable[..., Any]:
     return lambda *arguments: getattr(import_module(path), function)(*arguments)
 
 
-def _table(suffix: str, write_rows: Callable[[Rows, Target], Any]) -> Format:
-    def write(block: Block, target: Target) -> Any:
-        return write_rows(Rows.of_words(block, target), target)
+def write_words(block: Block, target: Target) -> Any:
+    """As a table with a row a word."""
+    write_rows = FORMATS[target.format].write_rows
+    assert write_rows
+    return write_rows(Rows.of_words(block, target), target)
 
-    return Format(suffix, None, write, FURTHER_COLUMNS, write_rows=write_rows)
+
+def _table(suffix: str, write_rows: Callable[[Rows, Target], Any]) -> Format:
+    return Format(suffix, None, write_words, FURTHER_COLUMNS, write_rows=write_rows)
 
 
 FORMATS = {
@@ -66,16 +71,22 @@ FORMATS = {
     ),
     "csv": _table(".csv", records.write_rows),
     "parquet": _table(".parquet", _lazy("parquet", "write_rows")),
+    "xlsx": _table(".xlsx", _lazy("xlsx", "write_rows"))._replace(read=columns.read),
 }
 INPUT_FORMATS = tuple(name for name, format in FORMATS.items() if format.read)
 OUTPUT_FORMATS = tuple(name for name, format in FORMATS.items() if format.write)
-TABLE_FORMATS = ("csv", "parquet")  # a row a word
+TABLE_FORMATS = ("csv", "parquet", "xlsx")  # a row a word
 ROW_FORMATS = tuple(name for name, format in FORMATS.items() if format.write_rows)
 RAW_FORMATS = ("text", "lines", "xml")  # which we cut into words, and which bring no tags
 
 
 def detect(reading: Reading, expects_xml: bool = False) -> tuple[str, Reading]:
     """The format, and the reading for it. Where tags are required, weaker evidence will do."""
+    if reading.delimiter:
+        if columns.is_sheet_of_words(reading):
+            return "columns", reading
+        name = likely_text_column(reading, is_sure=True)
+        raise TableOfTextsError.of(reading.source, name or "1", escape=False)
     format, verdict = _best_format(reading)
     if looks_like_xml(reading, verdict, expects_xml):
         return "xml", reading

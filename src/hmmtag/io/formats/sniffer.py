@@ -11,12 +11,12 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
-from hmmtag.errors import DataError, listed, shown
+from hmmtag.errors import DataError, listed, notice, shown
 from hmmtag.io.decoding import lines_with_ends
-from hmmtag.io.formats.heuristics import familiar_share, is_markup, starts_document
-from hmmtag.io.formats.records import read_records, unguarded
+from hmmtag.io.formats.heuristics import familiar_share, is_markup, is_punctuation, starts_document
+from hmmtag.io.formats.records import SHEET_DELIMITER, read_records, unguarded, unguarded_throughout
 from hmmtag.io.formats.text import split_tokens
-from hmmtag.io.source import FURTHER_COLUMNS, WORD_COLUMNS, Reading, lazy_regex, trimmed
+from hmmtag.io.source import FIELD_NAMES, FURTHER_COLUMNS, Reading, lazy_regex, trimmed
 
 QUOTED = lazy_regex(r'"((?:[^"]|"")+)"')
 _TITLE_ROWS = 10  # a spreadsheet's header is among its first so many
@@ -26,16 +26,19 @@ _WORD_NAME = lazy_regex(r"(word|token|form|wordform|wort|mot|palabra|parola)s?|t
 _TAG_NAME = lazy_regex(r"([uxc]?pos|gold)?(tag|label)s?|[uxc]?pos|partofspeech|wortart|etiqueta")
 _SENTENCE_NAME = lazy_regex(r"(sentence|sent|satz)(id|idx|index|no|nr|num|number)?|sid")
 _DOCUMENT_NAME = lazy_regex(r"(doc|document|file|source|text|article)(id|no|name)|doc|file|source")
+_OUR_HEADER = lazy_regex(r'sentence"?([,;\t])"?word"?\1"?tag"?\1"?start')
 _NUMBER = lazy_regex(r"[-+]?\d+([.,]\d+)?")
 _SENTENCE_ID = lazy_regex(r"\D{0,20}\d[\d._-]*")
 NO_DELIMITER = "\0"  # of a table with one column
 SAMPLE_ROWS = 100
+_PLACED, _TAG_COLUMNS = ("sentence", "word", "start"), ("tag", "upos", "xpos")
 _NAME = lazy_regex(r"[^\W\d]([\w#/()%:.-]*[\w#)%?])?( [\w#/()%:-]+){0,2}")
+_VALUE = lazy_regex(r"[-+]?\d[\d.,:/ TZ+-]*|(?i:true|false)")  # a number, a date or a flag
 _TEXT_NAME = lazy_regex(
     r"(\w+[ _])?(text|review|comment|body|content|message|tweet|sentence|title|description|query)s?"
 )
 _QUOTED_TEXT = lazy_regex(r'[,;]"\w[^"]* [^"]*"([,;]\S|$)', re.MULTILINE)
-_TABLE_FILE = lazy_regex(r"\.[ct]sv(\.(gz|bz2|xz))?$", re.IGNORECASE)
+TABLE_FILE = lazy_regex(r"\.[ct]sv(\.(gz|bz2|xz))?$", re.IGNORECASE)
 _UNSPACED = lazy_regex("[\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3040-\u30ff\u3400-\u9fff]{3}")
 _WORDS_IN_A_TEXT = 1.8  # on average
 
@@ -57,6 +60,7 @@ class Layout:
     position: int | None = None  # holds the word's number, which starts again in each sentence
     document: tuple[int, ...] = ()  # the columns within which sentence ids may start again
     offset: int | None = None  # holds the word's start, in a table that we wrote
+    end: int | None = None  # and its end
 
     def rows(self, lines: Iterable[tuple[int, str]]) -> Iterator[tuple[int, str, list[str]]]:
         """Each row's line number, first line and cells. A row of markup has no cells."""
@@ -65,11 +69,14 @@ class Layout:
                 yield number, line, [] if is_markup(line.strip()) else self._spaced_cells(line)
             return
         ended = ((number, f"{line}\n") for number, line in lines)
-        for number, line, cells, spans_lines, _ in read_records(ended, self.delimiter, self._spans):
+        records = read_records(ended, self.delimiter, self._spans)
+        for number, line, cells, spans_lines, _, _ in records:
             if self.delimiter == "\t" and '"' in line and not spans_lines:
                 cells = [self.unquote(trimmed(cell)) for cell in line.split("\t")]
-            elif self.delimiter == "," and "'" in line:
-                cells = [unguarded(cell) for cell in cells]
+            if "'" in line and self.offset is not None:  # a spreadsheet may have saved it anew
+                cells = [*map(unguarded_throughout, cells)]
+            elif "'" in line and self.delimiter == ",":
+                cells = [*map(unguarded, cells)]
             is_blank = not "".join(cells).strip() or is_markup(line.strip())
             yield number, line, [] if is_blank else [trimmed(cell) for cell in cells]
 
@@ -88,7 +95,7 @@ class Layout:
 
     def unquote(self, cell: str) -> str:
         # Between tabs a quote mark is mostly just a word; spreadsheets quote only these cells.
-        found = QUOTED.fullmatch(cell)
+        found = self.delimiter != SHEET_DELIMITER and QUOTED.fullmatch(cell)
         if found and (self.quoted or '"' in found[1] or found[1] in (",", ";")):
             return found[1].replace('""', '"')
         return cell
@@ -127,7 +134,7 @@ def sniff_layout(reading: Reading) -> tuple[Layout, list[list[str]]]:
     """The layout, and a sample of the rows under its header."""
     lines, column = [line for line in reading.head.split("\n") if line.strip()], reading.column
     lines = [line for line in lines if not is_markup(line.strip()) and not starts_document(line)]
-    layout = Layout(find_delimiter(lines))
+    layout = Layout(reading.delimiter or find_delimiter(lines))
     layout.is_from_spreadsheet = any(is_header(line.split("\t")) for line in lines[:_TITLE_ROWS])
     whole = [cells for _, _, cells in layout.rows(enumerate(lines)) if cells]
     rows = [filled(cells) for cells in whole]
@@ -182,6 +189,9 @@ def _names_column(row: list[str], below: list[list[str]], column: str | None) ->
 def find_delimiter(lines: list[str]) -> str:
     if lines and (hint := _SEPARATOR_HINT.match(lines[0])):
         return hint[1]
+    for line in lines[:_TITLE_ROWS]:  # our own header, above cells that may hold anything
+        if found := _OUR_HEADER.search(line):
+            return found[1]
     rows = [line.strip(" ") for line in lines]
     rows = [row for row in rows if not row.startswith("#") or "\t" in row] or rows
     rows = [row for row in rows if row.strip("\t;,|")]  # a spreadsheet's empty rows say nothing
@@ -200,11 +210,14 @@ def find_delimiter(lines: list[str]) -> str:
 def _place_columns(layout: Layout, rows: list[list[str]]) -> None:
     """Go by the header's names where it has them, and else by what the cells look like."""
     header = layout.header or []
-    for first in range(len(header)):
-        if header[first : first + len(WORD_COLUMNS)] == WORD_COLUMNS:
-            layout.sentence, layout.word, layout.tag, layout.offset = range(first, first + 4)
-            layout.document = tuple(range(first))
-            return
+    places = {name: at for at, name in enumerate(header)}
+    if places.keys() >= {"sentence", "word", "start"}:
+        layout.sentence, layout.word, layout.offset = map(places.__getitem__, _PLACED)
+        layout.tag = next((places[name] for name in _TAG_COLUMNS if name in places), None)
+        layout.end, first = places.get("end"), min(map(places.__getitem__, _PLACED))
+        own = (at for at in range(first) if header[at] not in FIELD_NAMES)
+        layout.document = (*own, *(at for at in range(first, len(header)) if header[at] == "row"))
+        return
     columns = [list(cells) for cells in zip(*rows, strict=True)] or [[]] * layout.width
     numeric = [all(_NUMBER.fullmatch(cell) for cell in cells if cell) for cells in columns]
     word, tag, sentence = _named_columns(header)
@@ -235,12 +248,33 @@ def _place_columns(layout: Layout, rows: list[list[str]]) -> None:
 def further_columns(layout: Layout, rows: list[list[str]]) -> dict[str, int]:
     """Where the lemmas and other such columns are. Without a header, only lemmas can be told."""
     if layout.header:
-        names = [cell.lower() for cell in layout.header]
-        return {name: names.index(name) for name in FURTHER_COLUMNS if name in names}
+        # In our own table, those on the left were the input's.
+        first = 0 if layout.offset is None else min(layout.word, layout.offset)
+        places = {cell.lower(): at for at, cell in enumerate(layout.header) if at >= first}
+        return {name: places[name] for name in FURTHER_COLUMNS if name in places}
     columns = [*map(list, zip(*(row for row in rows if len(row) == layout.width), strict=True))]
     others = (at for at in range(len(columns)) if at not in (layout.word, layout.tag))
     lemma = next((at for at in others if _is_lemma(columns[at], columns[layout.word])), None)
     return {} if lemma is None else {"lemma": lemma}
+
+
+def holds_texts(layout: Layout, rows: list[list[str]]) -> bool:
+    """Whether what passes for a corpus is a table of texts."""
+    header, rows = layout.header or [], [row for row in rows if len(row) > layout.word]
+    words = [row[layout.word] for row in rows if row[layout.word]]
+    spaced = sum(words_in([word]) > 1 for word in words)
+    if layout.width > 1 and 3 * spaced > 2 * len(words) > 2:  # more than even Vietnamese has
+        return True
+    tags = [row[layout.tag] for row in rows if layout.tag is not None and layout.tag < len(row)]
+    if not (header and words) or familiar_share(tags) >= 0.5 or any(map(is_punctuation, words)):
+        return False
+    if _named_columns(header)[0] is not None:
+        return spaced > 0 and _letters(header[layout.word]) == "text"
+    columns = ([row[at] for row in rows if at < len(row)] for at in range(len(header)))
+    return all(map(_VALUE.fullmatch, words)) or any(
+        words_in(cells) >= _WORDS_IN_A_TEXT or (_is_text_name(name) and not _is_id(cells))
+        for name, cells in zip(header, columns, strict=True)
+    )
 
 
 def _is_swapped(words: list[str], tags: list[str]) -> bool:
@@ -268,9 +302,11 @@ def _is_lemma(cells: list[str], words: list[str]) -> bool:
 
 class Header(NamedTuple):
     delimiter: str
-    line: int  # 0 if the columns have no names, and go by their numbers
+    line: int  # the rows come after it
     names: list[str]
     below: list[list[str]]  # a sample
+    text_column: int | None = None  # if it was chosen by its number
+    is_named: bool = True  # or else no line has the `names`, which are numbers
 
     @property
     def agreement(self) -> float:
@@ -278,9 +314,21 @@ class Header(NamedTuple):
         return _mean([len(row) == len(self.names) for row in self.below] or [1])
 
     @property
-    def rank(self) -> tuple[bool, int, int]:
+    def is_tidy(self) -> bool:
+        """Cutting at a text's own comma leaves a space before a cell, or a quote mark astray."""
+        cells = [cell for row in [self.names, *self.below] for cell in row[1:]]
+        faults = sum(
+            cell[:1] == " " or (cell[-1:] == '"' and cell.count('"') % 2) for cell in cells
+        )
+        return bool(cells) and (self.delimiter == "\t" or 4 * faults < len(cells))
+
+    @property
+    def rank(self) -> tuple[int, ...]:
         """The true header ranks highest: a title above it is narrower, or has fewer cells."""
-        return self.agreement >= 0.5, sum(map(bool, self.names)), -self.line
+        is_sound = self.agreement >= 0.5
+        by_tabs = self.delimiter == "\t" and self.agreement >= 0.9
+        cell_count = len(filled(self.names)) - max(filled(self.names).count("") - 1, 0)
+        return is_sound, by_tabs, is_sound and self.is_tidy, cell_count, -self.line
 
 
 def no_such_column(source: str, name: str, names: Sequence[str]) -> DataError:
@@ -295,16 +343,87 @@ def position_of(name: str, names: Sequence[str]) -> int | None:
     return None
 
 
+def distinct(names: Sequence[str]) -> list[str]:
+    """As pandas has it, a second note becomes note.1."""
+    taken, uses, renamed = {*names}, Counter[str](), []
+    for name in names:
+        own = name
+        while uses[name] and own in taken:
+            own, uses[name] = f"{name}.{uses[name]}", uses[name] + 1
+        uses[name] = uses[name] or 1
+        taken.add(own)
+        renamed.append(own)
+    return renamed
+
+
+def column_at(name: str, names: Sequence[str], source: str, known: int | None = None) -> int:
+    """A number counts from 1, unless a column has it for a name."""
+    if (found := position_of(name, names) if known is None else known) is not None:
+        return found
+    if not 0 < _as_number(name) <= len(names):
+        raise no_such_column(source, name, names)
+    return _as_number(name) - 1
+
+
+def _as_number(name: str) -> int:
+    return int(name) if name.isdecimal() and len(name) < 9 else 0
+
+
 def find_header(reading: Reading, name: str) -> Header:
     if not (candidates := list(_candidates(reading))):
         raise reading.error("this table has no header.")
-    if named := [each for each in candidates if position_of(name, each.names) is not None]:
-        return max(named, key=lambda header: header.rank)
-    best = _likeliest(candidates)
-    has_names = _are_names(best.names) and best.below and not _are_names(best.below[0])
-    if name.isdecimal() and 0 < int(name[:9]) <= len(best.names) and not has_names:
-        return Header(best.delimiter, 0, [str(at + 1) for at in range(len(best.names))], [])
-    raise no_such_column(reading.source, name, best.names)
+    best, number = _likeliest(candidates), _as_number(name)
+    named = [each for each in candidates if position_of(name, distinct(each.names)) is not None]
+    if not 0 < number <= len(best.names):
+        if not named:
+            raise no_such_column(reading.source, name, best.names)
+        return _first_below_titles(named)
+    # A number may also be a cell of any row, so only the first can be a header.
+    first = min(
+        (each for each in candidates if each.delimiter == best.delimiter),
+        key=lambda each: (len(filled(each.names)) < min(2, len(filled(best.names))), each.line),
+    )
+    for header in (first, best):
+        if _stands_out(header, number - 1):
+            return header._replace(text_column=None if header in named else number - 1)
+    if _are_names(first.names):
+        advice = "If it is a header, give the column's name."
+        notice(f"{reading.source}, line {first.line}: taken for a row of data. {advice}")
+    names = [str(at + 1) for at in range(len(best.names))]
+    return Header(best.delimiter, first.line - 1, names, [], number - 1, is_named=False)
+
+
+def _first_below_titles(named: list[Header]) -> Header:
+    """Of the rows that have the column's name. Those further down are data."""
+    header, *later = sorted(named, key=lambda each: (each.line, -each.agreement))
+    for other in later:
+        is_wider = len(filled(other.names)) > len(filled(header.names))
+        if is_wider and other.agreement >= 0.5 and not any(map(_VALUE.fullmatch, other.names)):
+            header = other
+    return header
+
+
+def _stands_out(row: Header, text_column: int) -> bool:
+    """Whether it is plainly a header. In doubt it is data, which loses no row."""
+    names = [name.strip() for name in filled(row.names)]
+    numbers = names[names[:1] == [""] :]
+    if len(numbers) > 1 and numbers == [*map(str, range(len(numbers)))]:  # pandas's own names
+        return True
+    for at, name in enumerate(names):
+        cells = [other[at].strip() for other in row.below if other[at:] and other[at].strip()]
+        if cells and all(map(_VALUE.fullmatch, cells)):
+            is_missing = name.lower() in ("", "na", "n/a", "nan", "null", "none")
+            if _NAME.fullmatch(name) and not (is_missing or _VALUE.fullmatch(name)):
+                return True
+            if not name and at == 0 and _are_names(names):  # pandas's index
+                return True
+        elif at == text_column and _is_text_name(name) and _are_names(names):
+            return not any(map(_is_text_name, cells))
+    return False
+
+
+def _is_text_name(name: str) -> bool:
+    return bool(_TEXT_NAME.fullmatch(name.lower()))
 
 
 def _likeliest(candidates: list[Header]) -> Header:
@@ -318,14 +437,19 @@ def _likeliest(candidates: list[Header]) -> Header:
 
 def _candidates(reading: Reading) -> Iterator[Header]:
     hint = _SEPARATOR_HINT.match(reading.head)
-    for delimiter in hint[1] if hint else f"\t,;|{NO_DELIMITER}":
+    known = reading.delimiter or (hint and hint[1])
+    for delimiter in known or f"\t,;|{NO_DELIMITER}":
         records = read_records(lines_with_ends([reading.head], reading), delimiter)
         rows = [record for record in records if record.first_line.strip(f" {delimiter}")]
         rows = rows[bool(hint) and len(rows) > 1 : SAMPLE_ROWS]
+        # A sheet's rows end with their last value.
+        width = max(len(row.cells) for row in rows) if reading.delimiter and rows else 0
+        cells = [row.cells + [""] * (width - len(row.cells)) for row in rows]
         for place, row in enumerate(rows[:_TITLE_ROWS]):
-            if len(row.cells) > 1 or delimiter == NO_DELIMITER or hint:
-                below = [other.cells for other in rows[place + 1 :] if not other.is_unclosed]
-                yield Header(delimiter, row.line, row.cells, below)
+            if len(row.cells) > 1 or delimiter == NO_DELIMITER or known:
+                later = range(place + 1, len(rows))
+                below = [cells[at] for at in later if delimiter == "\t" or not rows[at].is_unclosed]
+                yield Header(delimiter, row.line, cells[place], below)
 
 
 def likely_text_column(reading: Reading, is_sure: bool) -> str | None:
@@ -339,10 +463,12 @@ def likely_text_column(reading: Reading, is_sure: bool) -> str | None:
         names, rows = [str(at + 1) for at in range(len(names))], [header.names, *rows]
     sample = {name: [row[at] for row in rows if at < len(row)] for at, name in enumerate(names)}
     likely = wordiest(sample)
-    if is_sure or _TABLE_FILE.search(reading.source):
+    if is_sure or TABLE_FILE.search(reading.source):
         return likely
-    has_text_name = is_named and bool(_TEXT_NAME.fullmatch(likely.lower()))
-    if len(names) == 1 or header.agreement < 0.9 or words_in(sample[likely]) < _WORDS_IN_A_TEXT:
+    has_text_name = is_named and _is_text_name(likely)
+    is_plain = has_text_name and header.line == 1 and header.is_tidy and rows
+    is_wordy = is_plain or words_in(sample[likely]) >= _WORDS_IN_A_TEXT
+    if len(names) == 1 or header.agreement < 0.9 or not is_wordy:
         return None
     if header.delimiter == "\t":
         is_indented = any(not "".join(cells).strip() for cells in sample.values())
@@ -358,9 +484,12 @@ def likely_text_column(reading: Reading, is_sure: bool) -> str | None:
 
 def wordiest(sample: Mapping[str, Iterable[object]]) -> str:
     """The column most likely to hold the texts."""
-    return max(
-        sample, key=lambda name: words_in(sample[name]) + bool(_TEXT_NAME.fullmatch(name.lower()))
-    )
+
+    def weight(name: str) -> float:
+        cells = [cell for cell in sample[name] if not _VALUE.fullmatch(str(cell))]
+        return words_in(cells) + _is_text_name(name.rpartition(".")[2])
+
+    return max(sample, key=weight)
 
 
 def words_in(cells: Iterable[object]) -> float:

@@ -64,7 +64,7 @@ def in_texts(block: Block, target: Target, *sentence: Any) -> bytes:
         return _END_OF_TEXT.encode() * (block.sentences_before > 0)
     source = [] if target.source is None else [target.source]
     names, rows = (
-        _attribute_names((*block.table.names, *["source"] * len(source))),
+        _attribute_names((*block.table.labels, *["source"] * len(source))),
         rows_within(block),
     )
     starts = Strings.of(
