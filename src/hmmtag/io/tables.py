@@ -165,7 +165,7 @@ class _DelimitedTable(TextTable):
             if width == 1:
                 yield from ((line, [""]) for line in blanks)
             blanks, place = range(0), f"{self.source}, line {record.line}"
-            if width > 1 and header.is_named and record.cells == header.names:
+            if width > 1 and header.line and record.cells == header.names:
                 notice(f"{place}: the header again, as where files were joined. It is no row.")
                 continue
             if record.looks_like_rows and not has_warned:

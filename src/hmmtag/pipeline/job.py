@@ -107,6 +107,13 @@ class Job:
         )
 
 
+def _column_of_tags(block: Block) -> str:
+    """Of CoNLL-U: the one that the input has them in too, or else where they look right."""
+    tags, known = block.columns["tag"].tolist(), block.columns
+    same = [name for name in ("upos", "xpos") if name in known and known[name].tolist() == tags]
+    return conllu_column(same[0] if same else None, tags)
+
+
 def _parts_of(column: str | None) -> tuple[str, ...]:
     return ("upos", "feats") if column == "morph" else (column,) if column else ()
 
@@ -182,7 +189,7 @@ class _Run:
                 if job.rename_tag:
                     tags = block.columns["tag"] = tags.renamed(job.rename_tag)
                 if self._column is None and not block.conllu:
-                    self._column = conllu_column(None, tags.tolist())
+                    self._column = _column_of_tags(block)
             own = target._replace(column=job.column if block.conllu else self._column)
             self._pool.submit(partial(job.process, own, block), self._output.append)
 

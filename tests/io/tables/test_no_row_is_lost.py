@@ -145,6 +145,8 @@ def test_polars_and_dask_give_the_rows_of_the_command(tag, writer):
         ("ann,Good boots\nbob,It broke!\n", "2", "1", "ann:Goodboots bob:Itbroke!"),
         ("1\tA, b, c\n2\tD, e, f\n", "2", "1", "1:A,b,c 2:D,e,f"),
         ("1;A, b\n2;C, d\n", "2", "1", "1:A,b 2:C,d"),
+        ("x,Good boots.\n2,Bad\n", "2", "1", "x:Goodboots. 2:Bad"),
+        ("Good,\nBad,5\n", "1", "2", ":Good 5:Bad"),
         ("Notes\n1,Good\n2,Bad\n", "2", "1", "1:Good 2:Bad"),
         ("id,body\n1,Good\n2,Bad\n", "2", "id", "1:Good 2:Bad"),
         ("who,text\nann,Good\n", "2", "who", "ann:Good"),
@@ -178,6 +180,7 @@ def test_awkward_tables(tag, table, column, key, texts):
         ("ann,Good\nbob,Bad\n", "2", "line 1: taken for a row of data"),
         ("id,text\n1,Hi\nid,text\n2,Yo\n", "text", "line 3: the header again"),
         ('id,text\n1,"Hi\n2,Yo\n3,Is 3"\n', "text", "line 2: quote marks around lines"),
+        ("id,answer\n1,Good\n", "2", "line 1: taken for the header"),
         ("n,text,n\n1,Hi,2\n", "text", "the second is 'n.1'"),
     ],
 )

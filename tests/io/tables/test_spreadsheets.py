@@ -184,7 +184,9 @@ def test_edits_reach_train_eval_and_convert(run, sheet, capsys):
     assert run("train", "fixed.xlsx", "--column", "all", "-o", "mine") == []
     words = hmmtag.load("mine").annotate(TEXTS[0])[0]
     assert (words[0].lemma, words[0].upos, words[0].xpos) == ("gander", "PROPN", "NNS")
-    assert [word[0] for word in words] == ["Geese", "do", "n't", "fly", "(", "often", ")", "."]
+    converted(run, "fixed.xlsx")
+    from_treebank = hmmtag.train_treebank("back.conllu")
+    assert hmmtag.load("mine").annotate(TEXTS[1]) == from_treebank.annotate(TEXTS[1])
     run("eval", "fixed.xlsx", "-m", "en", "--json", "--raw")
     scores, total = json.loads(capsys.readouterr().out)["conll2018"], len(sheet) - 1
     for name in ("UPOS", "XPOS", "Lemmas"):
@@ -225,6 +227,24 @@ def test_sorted_rows_are_refused(run, sheet, column):
     save("fixed.xlsx", Words=[sheet[0], *rows])
     with pytest.raises(HmmtagError, match="Sort them by id, sentence and start"):
         converted(run, "fixed.xlsx")
+
+
+def test_columns_may_be_moved_and_a_new_tag_stays_in_its_column(run, sheet):
+    for word in ("Geese", "do", "n't", "fly", "(", "often"):
+        edit(sheet, word, tag="NEW", upos="NEW")
+    save("fixed.xlsx", Words=sheet)
+    expected, _ = converted(run, "fixed.xlsx")
+    assert (expected[0][0]["upos"], expected[0][0]["xpos"]) == ("NEW", "NNS")
+    sheet[0][1:] = map(str.title, sheet[0][1:])
+    save("fixed.xlsx", Words=[row[::-1] for row in sheet])
+    assert converted(run, "fixed.xlsx") == (expected, [])
+
+
+def test_short_indented_texts_are_not_taken_for_sorted_rows(run):
+    write_csv("in.csv", [["stars", "text"], *[[5, "   Fine"]] * 9, *[[5, "No. Bad. Go."]] * 9])
+    run(*TAG, "-o", "out.csv")
+    words = [word for sentence in hmmtag.read_corpus("out.csv") for word, _ in sentence]
+    assert words == pd.read_csv("out.csv").word.tolist()
 
 
 def test_a_word_that_the_spreadsheet_made_a_number_is_told_of(run, sheet):

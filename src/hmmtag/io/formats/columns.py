@@ -245,13 +245,13 @@ def _starts_our_sentence(
 ) -> bool:
     """In a table that we wrote, two texts may have the same ids. Then the offsets start again.
     A row that someone has added may have neither."""
-    above = next(
-        (row for _, row in reversed(rows) if cell_at(row, offset)), rows[0][1] if rows else cells
-    )
-    if not cell_at(cells, offset):
-        return any(cell_at(cells, key) not in ("", cell_at(above, key)) for key in keys)
-    here, there = (cell_at(row, offset).zfill(20) for row in (cells, above))
-    return here < there or any(cell_at(cells, key) != cell_at(above, key) for key in keys)
+    if not rows:
+        return False
+    above = next((row for _, row in reversed(rows) if cell_at(row, offset)), rows[0][1])
+    pairs = ((cell_at(cells, key), cell_at(above, key)) for key in keys)
+    here, there = (cell_at(row, offset) for row in (cells, above))
+    goes_back = bool(here) and here.zfill(20) < there.zfill(20)
+    return goes_back or any(own != other and own and other for own, other in pairs)
 
 
 def _word_and_tag(cells: list[str], layout: Layout) -> tuple[str, str]:
@@ -285,7 +285,8 @@ def _parse(
         if not word:
             raise reading.error(f"no word in column {layout.word + 1}.", number)
         if "\n" in word or "\n" in tag:
-            raise reading.error("a quote opens here and closes on a later line.", number)
+            cause = "a quote opens here and closes on a later line."
+            raise reading.error("a cell has a line break." if reading.delimiter else cause, number)
         if not tag and needs_tags:
             raise reading.error(f"{shown(word)} has no tag beside it.", number)
         words.append(word)

@@ -1,16 +1,17 @@
 """What a table of words needs on its way back from a spreadsheet: its text is rebuilt from the
 offsets, and the slips of an edit are pointed out."""
 
-from collections import Counter
+from collections import Counter, deque
+from itertools import pairwise
 
 from hmmtag.core.sentence import Sentence
 from hmmtag.errors import notice, shown
 from hmmtag.io.formats.sniffer import Layout, further_columns
-from hmmtag.io.source import Reading, lazy_regex
+from hmmtag.io.source import FIELD_NAMES, Reading, lazy_regex
 
 NumberedRows = list[tuple[int, list[str]]]  # each one's line number and cells
 _WIDEST_GAP = 80  # a wider one means that rows were deleted
-_MOST_DISORDER = 5
+_SMALL_INDENT, _MOST_DISORDER = 5, 5
 # What a spreadsheet makes of 007, 1/2, 5% or -ish.
 _COMPUTED = lazy_regex(r"[-+]?\d[\d.,:/ -]*(E[-+]\d+|%| [AP]M)?|\d+-[A-Z][a-z]{2}|#[A-Z/\d]+[?!]")
 
@@ -41,7 +42,8 @@ class Corrections:
         self._slips: Counter[str] = Counter()
         self._first_slips: dict[str, str] = {}
         self._last: tuple[list[str], int, int] | None = None  # ids, sentence number and end
-        self._disorder = 0
+        self._seen: deque[tuple[object, ...]] = deque(maxlen=100)
+        self._disorder = self._indent = 0
 
     def tag(self, cells: list[str], line: int) -> str:
         tag = cell_at(cells, self._tag).strip()
@@ -69,8 +71,15 @@ class Corrections:
             return
         spans = [(_number(row, layout.offset), _number(row, layout.end)) for _, row in rows]
         ids = [cell_at(first, at) for at in layout.document]
-        self._check_order(sentence, ids, _number(first, layout.sentence), spans)
-        sentence.fields = dict(zip([self._names[at] for at in layout.document], ids, strict=True))
+        self._check_order(sentence, ids, number := _number(first, layout.sentence), spans)
+        sentence.paragraph_start = number == 0
+        sentence.fields = {  # a column that someone has added holds notes on single words
+            name: cell
+            for at, (name, cell) in enumerate(zip(self._names, first, strict=False))
+            if name.lower() not in FIELD_NAMES
+            and cell
+            and (at in layout.document or all(cell_at(row, at) == cell for _, row in rows))
+        }
         pieces, starts, at = [], [], max(spans[0][0], 0)
         for index, (word, (start, end)) in enumerate(zip(sentence.words, spans, strict=True)):
             gap = _gap(sentence.words, spans, index) if index else 0
@@ -95,12 +104,19 @@ class Corrections:
     def _check_order(
         self, sentence: Sentence, ids: list[str], number: int, spans: list[tuple[int, int]]
     ) -> None:
-        """Deleting rows leaves a jump here and there. Sorting them leaves one at most rows."""
-        start, (last_ids, last_number, last_end) = spans[0][0], self._last or (ids, number - 1, 0)
+        """Deleting rows leaves a jump here and there. Sorting them leaves many, often back into a
+        sentence that has been seen. Each pair of neighbouring words speaks for the order."""
+        key, start = (*ids, number), spans[0][0]
+        last_ids, last_number, last_end = self._last or (ids, number - 1, 0)
         follows = ids == last_ids and number > last_number and start >= last_end
-        is_next = start <= 1 or (follows and (number == last_number + 1 or len(spans) > 2))
-        self._disorder = max(self._disorder + 3 * (not is_next) - len(spans), 0)
+        is_next = follows and (number == last_number + 1 or len(spans) > 2)
+        if number == 0:  # a text may be indented, a little or as the one before was
+            is_next, self._indent = start < _SMALL_INDENT or start == self._indent, start
+        evidence = -1 if is_next or start <= 1 else 4 if key in self._seen else 2
+        neighbours = sum(0 <= after[0] - span[1] <= 1 for span, after in pairwise(spans))
+        self._disorder = max(self._disorder + evidence - neighbours, 0)
         self._last = ids, number, max(spans[-1])
+        self._seen.append(key)
         if self._disorder > _MOST_DISORDER:
             keys = [self._names[at] for at in self._layout.document[:1]]
             order = ", ".join([*keys, "sentence and start"])

@@ -16,7 +16,14 @@ from hmmtag.io.decoding import lines_with_ends
 from hmmtag.io.formats.heuristics import familiar_share, is_markup, is_punctuation, starts_document
 from hmmtag.io.formats.records import SHEET_DELIMITER, read_records, unguarded, unguarded_throughout
 from hmmtag.io.formats.text import split_tokens
-from hmmtag.io.source import FIELD_NAMES, FURTHER_COLUMNS, Reading, lazy_regex, trimmed
+from hmmtag.io.source import (
+    FIELD_NAMES,
+    FURTHER_COLUMNS,
+    WORD_COLUMNS,
+    Reading,
+    lazy_regex,
+    trimmed,
+)
 
 QUOTED = lazy_regex(r'"((?:[^"]|"")+)"')
 _TITLE_ROWS = 10  # a spreadsheet's header is among its first so many
@@ -31,6 +38,7 @@ _NUMBER = lazy_regex(r"[-+]?\d+([.,]\d+)?")
 _SENTENCE_ID = lazy_regex(r"\D{0,20}\d[\d._-]*")
 NO_DELIMITER = "\0"  # of a table with one column
 SAMPLE_ROWS = 100
+_MISSING = ("", "na", "n/a", "nan", "null", "none")
 _PLACED, _TAG_COLUMNS = ("sentence", "word", "start"), ("tag", "upos", "xpos")
 _NAME = lazy_regex(r"[^\W\d]([\w#/()%:.-]*[\w#)%?])?( [\w#/()%:-]+){0,2}")
 _VALUE = lazy_regex(r"[-+]?\d[\d.,:/ TZ+-]*|(?i:true|false)")  # a number, a date or a flag
@@ -207,16 +215,22 @@ def find_delimiter(lines: list[str]) -> str:
     return " "
 
 
+def _places(header: list[str]) -> dict[str, int]:
+    """By lower-case name. The input's own Tag may stand beside our tag, which then counts."""
+    named = [*enumerate(header)]
+    return {name.lower(): at for at, name in reversed(named)} | {name: at for at, name in named}
+
+
 def _place_columns(layout: Layout, rows: list[list[str]]) -> None:
     """Go by the header's names where it has them, and else by what the cells look like."""
     header = layout.header or []
-    places = {name: at for at, name in enumerate(header)}
+    places = _places(header)
     if places.keys() >= {"sentence", "word", "start"}:
         layout.sentence, layout.word, layout.offset = map(places.__getitem__, _PLACED)
         layout.tag = next((places[name] for name in _TAG_COLUMNS if name in places), None)
         layout.end, first = places.get("end"), min(map(places.__getitem__, _PLACED))
-        own = (at for at in range(first) if header[at] not in FIELD_NAMES)
-        layout.document = (*own, *(at for at in range(first, len(header)) if header[at] == "row"))
+        own = (at for at in range(first) if at not in map(places.get, FIELD_NAMES))
+        layout.document = (*own, *([places["row"]] if places.get("row", 0) > first else []))
         return
     columns = [list(cells) for cells in zip(*rows, strict=True)] or [[]] * layout.width
     numeric = [all(_NUMBER.fullmatch(cell) for cell in cells if cell) for cells in columns]
@@ -248,10 +262,10 @@ def _place_columns(layout: Layout, rows: list[list[str]]) -> None:
 def further_columns(layout: Layout, rows: list[list[str]]) -> dict[str, int]:
     """Where the lemmas and other such columns are. Without a header, only lemmas can be told."""
     if layout.header:
-        # In our own table, those on the left were the input's.
-        first = 0 if layout.offset is None else min(layout.word, layout.offset)
-        places = {cell.lower(): at for at, cell in enumerate(layout.header) if at >= first}
-        return {name: places[name] for name in FURTHER_COLUMNS if name in places}
+        places, first = _places(layout.header), 0
+        if [*map(places.get, WORD_COLUMNS)] == [*range(layout.word - 1, layout.word + 4)]:
+            first = layout.word  # in a table as we wrote it, those on the left were the input's
+        return {name: places[name] for name in FURTHER_COLUMNS if places.get(name, -1) >= first}
     columns = [*map(list, zip(*(row for row in rows if len(row) == layout.width), strict=True))]
     others = (at for at in range(len(columns)) if at not in (layout.word, layout.tag))
     lemma = next((at for at in others if _is_lemma(columns[at], columns[layout.word])), None)
@@ -302,11 +316,10 @@ def _is_lemma(cells: list[str], words: list[str]) -> bool:
 
 class Header(NamedTuple):
     delimiter: str
-    line: int  # the rows come after it
+    line: int  # 0 if the columns have no names, and go by their numbers
     names: list[str]
     below: list[list[str]]  # a sample
     text_column: int | None = None  # if it was chosen by its number
-    is_named: bool = True  # or else no line has the `names`, which are numbers
 
     @property
     def agreement(self) -> float:
@@ -378,19 +391,26 @@ def find_header(reading: Reading, name: str) -> Header:
         if not named:
             raise no_such_column(reading.source, name, best.names)
         return _first_below_titles(named)
-    # A number may also be a cell of any row, so only the first can be a header.
-    first = min(
-        (each for each in candidates if each.delimiter == best.delimiter),
-        key=lambda each: (len(filled(each.names)) < min(2, len(filled(best.names))), each.line),
+    return _header_by_position(
+        [each for each in candidates if each.delimiter == best.delimiter], name, reading
     )
-    for header in (first, best):
-        if _stands_out(header, number - 1):
-            return header._replace(text_column=None if header in named else number - 1)
-    if _are_names(first.names):
-        advice = "If it is a header, give the column's name."
-        notice(f"{reading.source}, line {first.line}: taken for a row of data. {advice}")
-    names = [str(at + 1) for at in range(len(best.names))]
-    return Header(best.delimiter, first.line - 1, names, [], number - 1, is_named=False)
+
+
+def _header_by_position(rows: list[Header], name: str, reading: Reading) -> Header:
+    """A number may also be a cell of any row, so only the first below any titles can be a header."""
+    column, width = int(name) - 1, max(len(filled(row)) for row in [rows[0].names, *rows[0].below])
+    first = next((each for each in rows if 2 * len(filled(each.names)) > width), rows[0])
+    place, names = f"{reading.source}, line {first.line}", [*map(str.strip, first.names)]
+    if _stands_out(first, column):
+        if name in names:
+            return first
+        if not any(map(_is_text_name, names[column : column + 1])):
+            notice(f"{place}: taken for the header. Naming the column would leave no doubt.")
+        return first._replace(text_column=column)
+    if _are_names(names):
+        notice(f"{place}: taken for a row of data. If it is a header, give the column's name.")
+    numbers = [str(at + 1) for at in range(max(width, column + 1))]
+    return Header(first.delimiter, 0, numbers, [], column)
 
 
 def _first_below_titles(named: list[Header]) -> Header:
@@ -409,15 +429,15 @@ def _stands_out(row: Header, text_column: int) -> bool:
     numbers = names[names[:1] == [""] :]
     if len(numbers) > 1 and numbers == [*map(str, range(len(numbers)))]:  # pandas's own names
         return True
+    if not _are_names([name for name in names if not name.isdecimal()]):
+        return False
     for at, name in enumerate(names):
         cells = [other[at].strip() for other in row.below if other[at:] and other[at].strip()]
         if cells and all(map(_VALUE.fullmatch, cells)):
-            is_missing = name.lower() in ("", "na", "n/a", "nan", "null", "none")
-            if _NAME.fullmatch(name) and not (is_missing or _VALUE.fullmatch(name)):
+            is_index = not name and at == 0  # pandas's
+            if is_index or not (_VALUE.fullmatch(name) or name.lower() in _MISSING):
                 return True
-            if not name and at == 0 and _are_names(names):  # pandas's index
-                return True
-        elif at == text_column and _is_text_name(name) and _are_names(names):
+        elif at == text_column and _is_text_name(name):
             return not any(map(_is_text_name, cells))
     return False
 
