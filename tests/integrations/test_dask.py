@@ -11,6 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import distributed
+import pandas as pd
 import pytest
 
 TINY = (Path(__file__).parents[2] / "examples" / "tiny.conllu").read_text()
@@ -46,6 +47,20 @@ def write_shards(folder, repeats=1):
 
 def contents(folder):
     return {p.relative_to(folder): p.read_bytes() for p in folder.rglob("*") if p.is_file()}
+
+
+def test_awkward_tables_give_the_rows_of_one_process(cli, on_cluster, tmp_path):
+    (folder := tmp_path / "in").mkdir()
+    (folder / "stray.tsv").write_text('id\ttext\n1\t"Fine\n2\tBad\n3\tIs 3"\n')
+    frame = pd.DataFrame({"start": [7, 8], "text": ["text", 5]})
+    frame.to_csv(folder / "index.csv")
+    frame.to_json(folder / "columns.json")
+    frame.to_excel(folder / "book.xlsx")
+    frame[["text"]].astype(str).to_parquet(folder / "alone.parquet")
+    tag = "tag", "in", "--text-column", "text", "--spreadsheet", "-o"
+    assert cli(*tag, "one/").returncode == on_cluster(*tag, "many/").returncode == 0
+    assert contents(tmp_path / "many") == contents(tmp_path / "one")
+    assert pd.read_csv(tmp_path / "many" / "book.csv").input_start.tolist() == [7, 8]
 
 
 def test_outputs_equal_one_process_and_a_rerun_skips_them(cli, on_cluster, tmp_path):

@@ -24,6 +24,7 @@ from hmmtag.io.files import (
     read_blocks,
     seekable,
 )
+from hmmtag.io.formats.columns import names_its_columns
 from hmmtag.io.formats.conllu import add_rows
 from hmmtag.io.formats.records import SHEET_DELIMITER, sheet_line
 from hmmtag.io.formats.registry import FORMATS, INPUT_FORMATS, RAW_FORMATS, detect
@@ -191,6 +192,9 @@ def open_files(
                 else:
                     raise
                 continue
+            if file.folder and not (is_table or options.format) and _is_side_table(document):
+                notice(f"{file.name}: skipped: no header names its words and tags")
+                continue
             opened += 1
             yield document
     if unreadable and not opened:
@@ -198,6 +202,11 @@ def open_files(
     if skipped and skipped.count:
         skipped.check_some_kept()
         notice(str(skipped))
+
+
+def _is_side_table(document: Document) -> bool:
+    """A workbook beside a corpus is most often a list of its files or speakers."""
+    return bool(document.reading.delimiter) and not names_its_columns(document.reading)
 
 
 def _open(

@@ -100,6 +100,21 @@ def test_a_damaged_workbook_and_a_missing_extra(run, monkeypatch):
         run("convert", "bad.xlsx")
 
 
+def test_a_folder_may_hold_a_workbook_that_is_no_corpus(run):
+    Path("corpus").mkdir()
+    save("corpus/speakers.xlsx", List=[["Ann", "F"], ["Bob", "M"]])
+    save("corpus/words.xlsx", Words=[["word", "tag"], ["Hi", "UH"]])
+    notices = run("convert", "corpus", "--output-format", "slash", "-o", "out")
+    assert (Path("out").read_text(), "speakers.xlsx: skipped" in notices[0]) == ("Hi/UH\n", True)
+
+
+def test_the_words_of_a_multiword_token_are_joined_if_they_spell_it(run):
+    rows = [("da", 0, 4), ("me", 0, 4), ("de", 5, 8), ("el", 5, 8), ("!", 8, 9)]
+    header = ["sentence", "word", "tag", "start", "end"]
+    write_csv("in.csv", [header, *([0, word, "X", *span] for word, *span in rows)])
+    assert converted(run, "in.csv")[0][0].metadata["text"] == "dame de el!"
+
+
 def test_a_sheet_of_words_with_no_header(run):
     save("in.xlsx", Words=[["We", "PRP"], [5, "CD"], [], ['"', "``"], ["a, b", "NN"]])
     assert [*hmmtag.read_corpus("in.xlsx")] == [

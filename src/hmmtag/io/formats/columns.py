@@ -66,6 +66,10 @@ def is_sheet_of_words(reading: Reading) -> bool:
     )
 
 
+def names_its_columns(reading: Reading) -> bool:
+    return is_header(sniff_layout(reading)[0].header or ())
+
+
 def named_further_columns(reading: Reading) -> list[str]:
     """Those that a header names."""
     layout, sample = sniff_layout(reading)

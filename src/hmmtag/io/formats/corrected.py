@@ -11,6 +11,7 @@ from hmmtag.io.source import FIELD_NAMES, Reading, lazy_regex
 
 NumberedRows = list[tuple[int, list[str]]]  # each one's line number and cells
 _WIDEST_GAP = 80  # a wider one means that rows were deleted
+_MOST_PARTS = 10  # of a multiword token
 _SMALL_INDENT, _MOST_DISORDER = 5, 5
 # What a spreadsheet makes of 007, 1/2, 5% or -ish.
 _COMPUTED = lazy_regex(r"[-+]?\d[\d.,:/ -]*(E[-+]\d+|%| [AP]M)?|\d+-[A-Z][a-z]{2}|#[A-Z/\d]+[?!]")
@@ -142,7 +143,11 @@ def _number(cells: list[str], index: int | None) -> int:
 
 
 def _gap(words: list[str], spans: list[tuple[int, int]], index: int) -> int:
-    """The spaces before a word. One where the offsets do not tell, as within a multiword token."""
+    """The spaces before a word; one where the offsets do not tell. The words of a multiword token
+    share its offsets, and are joined if they fill them."""
     (before, end), start = spans[index - 1], spans[index][0]
+    if spans[index] == (before, end) and start < end:
+        near = range(max(index - _MOST_PARTS, 0), min(index + _MOST_PARTS, len(words)))
+        return int(sum(len(words[at]) for at in near if spans[at] == spans[index]) != end - start)
     gap = start - (end if end >= 0 else before + len(words[index - 1]))
     return gap if min(before, start) >= 0 and 0 <= gap <= _WIDEST_GAP else 1

@@ -397,7 +397,7 @@ def find_header(reading: Reading, name: str) -> Header:
 
 
 def _header_by_position(rows: list[Header], name: str, reading: Reading) -> Header:
-    """A number may also be a cell of any row, so only the first below any titles can be a header."""
+    """Any row may have the number in a cell, so only the first below titles can be a header."""
     column, width = int(name) - 1, max(len(filled(row)) for row in [rows[0].names, *rows[0].below])
     first = next((each for each in rows if 2 * len(filled(each.names)) > width), rows[0])
     place, names = f"{reading.source}, line {first.line}", [*map(str.strip, first.names)]

@@ -22,9 +22,9 @@ from hmmtag.io.source import Rows, Target, as_text
 from hmmtag.tokenize.texts import cell_text
 
 _MOST_ROWS, _MOST_COLUMNS, _LONGEST_CELL = 1_048_576, 16_384, 32_767
-_ESCAPED = re.compile("_x(00[01][0-9A-Fa-f]|[Ff]{3}[EFef])_")  # what XML cannot hold
+_ESCAPED = re.compile("_x(00[01][0-9A-F]|005F|FFF[EF])_")  # what XML cannot hold, and _ itself
 _PADDED = re.compile("00+")
-_PERCENT = re.compile(r"0(?:\.(0+))?%")
+_PERCENT = re.compile(r"0(\.0+)?%")
 
 
 def _library(name: str) -> Any:
