@@ -1,3 +1,4 @@
+import gc
 import os
 import subprocess
 import sys
@@ -17,6 +18,14 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow, HealthCheck.function_scoped_fixture],
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture
+def in_process(monkeypatch):
+    """A command puts its model beyond the garbage collector's reach, as it is about to exit."""
+    monkeypatch.setattr(gc, "freeze", lambda: None)
+    yield
+    gc.collect()
 
 
 @pytest.fixture(scope="session")
@@ -48,7 +57,7 @@ def cli(tmp_path):
 
 
 @pytest.fixture
-def written(tmp_path):
+def written(tmp_path, in_process):
     """The bytes that a command writes. It runs in this process, so errors are raised."""
 
     def run(*arguments):
@@ -59,7 +68,7 @@ def written(tmp_path):
 
 
 @pytest.fixture
-def run(tmp_path, monkeypatch):
+def run(tmp_path, monkeypatch, in_process):
     """Run a command in this process and in a scratch folder, and give its notices."""
     monkeypatch.chdir(tmp_path)
 

@@ -226,9 +226,10 @@ def _open(
     if _PARQUET.match(first):
         if is_table:
             return replace(document, format="parquet")
-        from hmmtag.io.formats.parquet import read_words
+        from hmmtag.io.formats.parquet import open_file, read_words
 
-        rows, document = read_words(document, stack), replace(document, format="columns")
+        rows = read_words(open_file(file, blocks, stack), file.name)
+        document = replace(document, format="columns")
     elif first.startswith(ZIP):
         from hmmtag.io.formats.xlsx import is_workbook, read_rows
 

@@ -1,7 +1,6 @@
 """Tables with a column of texts, so that any kind can be written as any other."""
 
 import copy
-import json
 import re
 import tempfile
 from abc import ABC, abstractmethod
@@ -16,7 +15,16 @@ from hmmtag.errors import DataError, listed, notice, shown
 from hmmtag.io.decoding import lines_with_ends, read_text
 from hmmtag.io.files import BLOCK_BYTES, InputFile, is_rereadable
 from hmmtag.io.formats.heuristics import looks_like_json
-from hmmtag.io.formats.jsonl import Value, as_json, leaves, read_values, rows_inside, unnested
+from hmmtag.io.formats.jsonl import (
+    EXACT_DECODER,
+    Value,
+    as_cell,
+    as_json,
+    leaves,
+    read_values,
+    rows_inside,
+    unnested,
+)
 from hmmtag.io.formats.records import SHEET_DELIMITER, Record, read_records, unguarded
 from hmmtag.io.formats.sniffer import (
     NO_DELIMITER,
@@ -267,20 +275,6 @@ class _JsonTable(TextTable):
         return [isinstance(self.rows[row].value.get(key), int | float) for key in self._types]
 
 
-class _Decimal(float):
-    """A number that remembers how it was written."""
-
-    written: str
-
-    def __new__(cls, written: str) -> "_Decimal":
-        number = super().__new__(cls, written)
-        number.written = str(written)
-        return number
-
-
-_DECODER = json.JSONDecoder(parse_float=_Decimal)
-
-
 def _json_rows(chunks: Iterable[str], reading: Reading, name: str) -> Iterator[Value]:
     held: list[Value] | None = []  # until a row has the key
     for row in _json_values(chunks, reading, name):
@@ -308,7 +302,7 @@ def _json_rows(chunks: Iterable[str], reading: Reading, name: str) -> Iterator[V
 def _json_values(chunks: Iterable[str], reading: Reading, name: str) -> Iterator[Value]:
     """If the first holds a whole table, so may the others, as where files were joined."""
     may_hold_rows = True
-    for whole in read_values(chunks, reading, _DECODER, as_rows=True):
+    for whole in read_values(chunks, reading, EXACT_DECODER, as_rows=True):
         inside = rows_inside(whole.value, name) if may_hold_rows else None
         may_hold_rows = inside is not None
         rows = [whole] if inside is None else (Value(whole.line, as_json(r), r) for r in inside)
@@ -357,10 +351,3 @@ def _kind(value: object) -> str:
     if isinstance(value, int) and -(2**63) <= value < 2**63:
         return "small" if abs(value) <= _EXACT_IN_A_FLOAT else "large"
     return "fraction" if isinstance(value, float) else "other"
-
-
-def as_cell(value: object) -> str:
-    """A value of JSON's, as a cell of CSV."""
-    if value is None or isinstance(value, str):
-        return value or ""
-    return value.written if isinstance(value, _Decimal) else json.dumps(value, ensure_ascii=False)

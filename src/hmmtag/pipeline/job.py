@@ -390,7 +390,7 @@ def open_tables(
     for document in open_files(files, options, tagged=False, progress=progress):
         file = document.file
         if document.format == "parquet":
-            from hmmtag.io.formats.parquet import ParquetTable
+            from hmmtag.io.parquet_table import ParquetTable
 
             with ExitStack() as stack:
                 yield file, ParquetTable(document, name, stack, keeps_texts)

@@ -2,7 +2,8 @@
 
 import csv
 import json
-import tracemalloc
+import subprocess
+import sys
 from pathlib import Path
 
 import pandas as pd
@@ -287,31 +288,21 @@ def test_row_groups_with_their_own_dictionaries(tag, shape):
     assert [word["kind"] for word in tag(None, name="in")] == expected
 
 
+PEAK_MEMORY = """
+import sys, tracemalloc, pyarrow
+from hmmtag.cli.main import program
+tracemalloc.start()
+program.main(sys.argv[1:], standalone_mode=False)
+print(tracemalloc.get_traced_memory()[1] + pyarrow.default_memory_pool().max_memory())
+"""
+
+
 @pytest.mark.parametrize("format", ["csv", "columns", "conllu", "parquet"])
-def test_a_long_cell_is_not_held_once_for_each_word(run, format):
+def test_a_long_cell_is_not_held_once_for_each_word(tag, format):
     text = "It is. " * 1000 if format == "conllu" else "word " * 1000
     Path("in.csv").write_text(f"page,text\n{'x' * 100_000},{text}\n")
-    hmmtag.train(CORPUS).save("toy")
-    pool, usual = pa.proxy_memory_pool(pa.default_memory_pool()), pa.default_memory_pool()
-    pa.set_memory_pool(pool)
-    tracemalloc.start()
-    try:
-        run(
-            "tag",
-            "in.csv",
-            "--text-column",
-            "text",
-            "-m",
-            "toy",
-            "--output-format",
-            format,
-            "-o",
-            "out",
-        )
-        peak = tracemalloc.get_traced_memory()[1] + pool.max_memory()
-    finally:
-        tracemalloc.stop()
-        pa.set_memory_pool(usual)
+    command = f"tag in.csv --text-column text -m toy --output-format {format} -o out"
+    peak = int(subprocess.check_output([sys.executable, "-c", PEAK_MEMORY, *command.split()]))
     assert peak < 60_000_000  # of 100 million that are written
     if format == "parquet":
         assert pq.read_table("out", columns=["start"])["start"].to_pylist() == [*range(0, 5000, 5)]

@@ -104,8 +104,8 @@ def test_a_folder_may_hold_a_workbook_that_is_no_corpus(run):
     Path("corpus").mkdir()
     save("corpus/speakers.xlsx", List=[["Ann", "F"], ["Bob", "M"]])
     save("corpus/words.xlsx", Words=[["word", "tag"], ["Hi", "UH"]])
-    notices = run("convert", "corpus", "--output-format", "slash", "-o", "out")
-    assert (Path("out").read_text(), "speakers.xlsx: skipped" in notices[0]) == ("Hi/UH\n", True)
+    notices = run("convert", "corpus", "--output-format", "slash", "-o", "a.txt")
+    assert (Path("a.txt").read_text(), "speakers.xlsx: skipped" in notices[0]) == ("Hi/UH\n", True)
 
 
 def test_the_words_of_a_multiword_token_are_joined_if_they_spell_it(run):

@@ -330,6 +330,27 @@ def as_json(value: object) -> str:
     return _UNICODE_BREAKS.sub(lambda found: f"\\u{ord(found[0]):04x}", line)
 
 
+class _Decimal(float):
+    """A number that remembers how it was written."""
+
+    written: str
+
+    def __new__(cls, written: str) -> "_Decimal":
+        number = super().__new__(cls, written)
+        number.written = str(written)
+        return number
+
+
+EXACT_DECODER = json.JSONDecoder(parse_float=_Decimal)
+
+
+def as_cell(value: object) -> str:
+    """A value of JSON's, as a cell of CSV."""
+    if value is None or isinstance(value, str):
+        return value or ""
+    return value.written if isinstance(value, _Decimal) else json.dumps(value, ensure_ascii=False)
+
+
 class Value(NamedTuple):
     line: int
     written: str  # on one line

@@ -4,21 +4,19 @@ import contextlib
 import json
 import math
 from base64 import b64encode
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from importlib import import_module
 from typing import Any, BinaryIO
 
 import numpy as np
 
 from hmmtag.core.columns import Strings
-from hmmtag.errors import DataError, HmmtagError, shown
-from hmmtag.io.arrow import as_array, as_arrays, as_strings, holds_texts, pa
-from hmmtag.io.files import seekable
-from hmmtag.io.formats.jsonl import as_json
-from hmmtag.io.formats.sniffer import SAMPLE_ROWS, column_at, wordiest
-from hmmtag.io.reading import Document
+from hmmtag.errors import DataError, HmmtagError
+from hmmtag.io.arrow import as_array, as_arrays, pa
+from hmmtag.io.files import InputFile, seekable
+from hmmtag.io.formats.jsonl import as_cell
+from hmmtag.io.formats.sniffer import SAMPLE_ROWS, wordiest
 from hmmtag.io.source import Rows, TableOfTextsError, Target, in_pieces
-from hmmtag.io.tables import TextTable, as_cell, distinct_names
 
 _BATCH_ROWS = 512
 _BATCH_BYTES = 1 << 22
@@ -26,81 +24,28 @@ _GROUP_BYTES = 1 << 24
 _DIGITS = {"s": 0, "ms": 3, "us": 6, "ns": 9}  # of a second
 
 
-class ParquetTable(TextTable):
-    """Its `rows` are a record batch. `stack` closes the file."""
-
-    def __init__(
-        self, document: Document, name: str, stack: contextlib.ExitStack, keeps_texts: bool
-    ) -> None:
-        super().__init__(document, keeps_texts)
-        self._file = _open(document, stack)
-        self._fields = [*map(_plain_field, self._file.schema_arrow)]
-        self.header = distinct_names([field.name for field in self._fields], self.source)
-        self._text_column = column_at(name, self.header, self.source)
-        self.text_name = self.header[self._text_column]
-        self.names = self._others(self.header, self._text_column)
-        self.types = self._others(self._fields, self._text_column)
-
-    def read(self, take: Callable[[TextTable], None], on_pause: Callable[[], None]) -> None:
-        size, rows = self.document.file.size, max(self._file.metadata.num_rows, 1)
-        for batch in _batches(self._file, self.source):
-            self.document.note_kept()
-            take(self.part(batch))
-            self.document.reached(size * self.rows_before // rows)
-
-    def texts(self) -> Strings:
-        column = self.rows.column(self._text_column)
-        if holds_texts(column.type):
-            return as_strings(column)
-        if column.null_count == len(column):  # pandas saves a column with no text as numbers
-            return Strings.of([""] * len(column))
-        cause = f"the column {shown(self.text_name)} holds {column.type}, not text."
-        raise DataError(cause, self.source)
-
-    def arrays(self) -> list[Any]:
-        others = self._others(self.rows.columns, self._text_column)
-        return [array.cast(field.type) for array, field in zip(others, self.types, strict=True)]
-
-    def cells(self, rows: slice) -> list[list[str]]:
-        own = self.rows[rows]
-        values = map(_values, self._others(own.columns, self._text_column), self.types)
-        columns = [[*map(as_cell, column)] for column in values]
-        return [[column[row] for column in columns] for row in range(len(own))]
-
-    def objects(self, rows: slice) -> list[str]:
-        values = zip(*map(_values, self.rows[rows].columns, self._fields), strict=True)
-        return [as_json(dict(zip(self.header, row, strict=True))) for row in values]
-
-    def error(self, row: int, cause: str) -> DataError:
-        return DataError(cause, f"{self.source}, row {self.rows_before + row + 1:,}")
-
-    def _hold_numbers(self, row: int) -> list[bool]:
-        return [pa.types.is_primitive(field.type) for field in self.types]
-
-
-def read_words(document: Document, stack: contextlib.ExitStack) -> Iterator[list[str]]:
+def read_words(file: Any, source: str) -> Iterator[list[str]]:
     """The header and the rows of a table with a word a row. Any other is taken for one of texts."""
-    file, source = _open(document, stack), document.file.name
     schema = file.schema_arrow
     if "word" not in schema.names or not {"tag", "upos", "xpos"} & {*schema.names}:
-        first = next(_batches(file, source), schema.empty_table())[:SAMPLE_ROWS]
-        sample = dict(zip(schema.names, map(_values, first.columns, schema), strict=True))
+        first = next(batches(file, source), schema.empty_table())[:SAMPLE_ROWS]
+        sample = dict(zip(schema.names, map(plain_values, first.columns, schema), strict=True))
         raise TableOfTextsError.of(source, wordiest(sample or {"NAME": []}), escape=False)
     yield schema.names
-    for batch in _batches(file, source):
-        for row in zip(*map(_values, batch.columns, schema), strict=True):
+    for batch in batches(file, source):
+        for row in zip(*map(plain_values, batch.columns, schema), strict=True):
             yield [*map(as_cell, row)]
 
 
-def _open(document: Document, stack: contextlib.ExitStack) -> Any:
+def open_file(file: InputFile, blocks: Iterable[bytes], stack: contextlib.ExitStack) -> Any:
     from pyarrow.parquet import ParquetFile
 
-    with _reporting(document.file.name):
-        stream = stack.enter_context(seekable(document.file, document.data, b"PAR1"))
+    with _reporting(file.name):
+        stream = stack.enter_context(seekable(file, blocks, b"PAR1"))
         return ParquetFile(stream, buffer_size=1 << 20, pre_buffer=False)
 
 
-def _batches(file: Any, source: str) -> Iterator[Any]:
+def batches(file: Any, source: str) -> Iterator[Any]:
     with _reporting(source):
         for number in range(file.num_row_groups):
             group = file.metadata.row_group(number)
@@ -170,7 +115,7 @@ def _reporting(source: str) -> Iterator[None]:
         raise DataError(f"cannot read this Parquet file: {cause:.120}", source) from error
 
 
-def _plain_field(field: Any) -> Any:
+def plain_field(field: Any) -> Any:
     """Arrow cannot yet repeat the rows of a view. The dictionaries of several row groups, once they
     are one, may outgrow a narrow index."""
     kind = field.type
@@ -178,14 +123,14 @@ def _plain_field(field: Any) -> Any:
         kind = pa.dictionary(pa.int32(), kind.value_type, kind.ordered)
     elif pa.types.is_list(kind) or pa.types.is_large_list(kind):
         new_list = pa.list_ if pa.types.is_list(kind) else pa.large_list
-        kind = new_list(_plain_field(kind.value_field))
+        kind = new_list(plain_field(kind.value_field))
     elif pa.types.is_struct(kind):
-        kind = pa.struct(map(_plain_field, kind))
+        kind = pa.struct(map(plain_field, kind))
     kind = {pa.string_view(): pa.string(), pa.binary_view(): pa.binary()}.get(kind, kind)
     return field.with_type(kind).with_nullable(True)
 
 
-def _values(array: Any, field: Any) -> list[Any]:
+def plain_values(array: Any, field: Any) -> list[Any]:
     """As JSON can hold them. Periods and durations are spelled as pandas spells them in CSV."""
     if frequency := _period_frequency(field):
         ordinals = getattr(array, "storage", array).to_pylist()
