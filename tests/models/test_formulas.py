@@ -115,6 +115,7 @@ def test_the_guesser_reaches_the_optimum_of_logistic_regression(monkeypatch):
         FixedFeatures(),
         Examples(labels, labels, labels, np.ones(600, int)),
         {},
+        (),
         Tuning(),
         lambda: None,
     )

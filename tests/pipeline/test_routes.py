@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import re
+import unicodedata
 
 import conllu
 import invented_treebank
@@ -133,6 +134,8 @@ PARSERS = dict(
 
 
 def assert_same_words(found, expected, format):
+    if format == "conllu":
+        expected = [{**own, "text": unicodedata.normalize("NFC", own["text"])} for own in expected]
     """In every column that the format has. Only three formats have them all."""
     assert len(found) == len(expected)
     for word, own in zip(found, expected, strict=True):

@@ -107,9 +107,8 @@ def train_on_sentences(
 def rows_of(sentence: Sentence) -> list[Row]:
     read_all_columns(sentence)
     if not (sentence.tags and sentence.xpos and sentence.feats and sentence.lemmas):
-        raise sentence.error(
-            0, "a whole-text model learns from CoNLL-U, and this is another format."
-        )
+        cause = "a whole-text model needs lemmas, xpos or features, and this has only tags."
+        raise sentence.error(0, f"{cause} Leave out --column all.")
     return list(
         map(Row, sentence.words, sentence.tags, sentence.xpos, sentence.feats, sentence.lemmas)
     )

@@ -135,6 +135,8 @@ cdef class LearnedSplitter(Splitter):
 
     cdef bint holds_together(self, const Piece* piece) noexcept nogil:
         """Before a closing mark or after an opening one, unless it is turned round, as in »Ja.«"""
+        if piece.gap == GLUED and self.first_of(piece) in ':"' and self.is_in_word(piece - 1):
+            return True
         return self.is_closing(piece) and (piece.gap == GLUED or piece[1].gap != GLUED) or (
             self.is_opening(piece - 1) and (piece.gap == GLUED or (piece - 1).gap != GLUED)
         )
