@@ -135,10 +135,14 @@ cdef class LearnedSplitter(Splitter):
 
     cdef bint holds_together(self, const Piece* piece) noexcept nogil:
         """Before a closing mark or after an opening one, unless it is turned round, as in »Ja.«"""
-        if piece.gap == GLUED and self.first_of(piece) in ':"' and self.is_in_word(piece - 1):
-            return True
-        return self.is_closing(piece) and (piece.gap == GLUED or piece[1].gap != GLUED) or (
-            self.is_opening(piece - 1) and (piece.gap == GLUED or (piece - 1).gap != GLUED)
+        cdef const Piece* left = piece - 1
+        if piece.gap != GLUED:
+            return self.is_closing(piece) and piece[1].gap != GLUED or (
+                self.is_opening(left) and left.gap != GLUED
+            )
+        return self.is_closing(piece) or self.is_opening(left) or (
+            self.first_of(piece) in ':"' and self.is_in_word(left)
+            or self.first_of(left) == '"' and left.gap != GLUED
         )
 
     cdef bint ends_in_any_language(self, const Piece* piece, const Open* so_far) noexcept nogil:
