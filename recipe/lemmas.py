@@ -15,6 +15,7 @@ from recipe import wordnet
 Tagged = tuple[str, str, str]  # form, upos, xpos
 _UPOS = {"n": "NOUN", "v": "VERB", "a": "ADJ", "r": "ADV"}
 _SETTLED = 10  # uses in EWT, after which its lemma stands though WordNet lacks it: "regards"
+_IRREGULAR = 4  # such a form survives only by being used, as "leaves" for leaf, and not for leave
 _CLITICS = [
     ((form, "AUX", xpos, features), lemma)
     for form, xpos, features, lemma in [
@@ -61,9 +62,11 @@ def _read_wordnet(
         if not lemma.islower():
             continue
         listed = [form for form in forms.split("|") if form and " " not in form]
-        weight = counts.get((lemma, upos), 0) + int(senses)
+        uses = counts.get((lemma, upos), 0)
+        regular = set(wordnet.inflections(lemma, word_class, []))
         for form, xpos in wordnet.inflections(lemma, word_class, listed):
-            scored[form, upos, xpos].append((weight, lemma))
+            odds = 1 if (form, xpos) in regular else _IRREGULAR
+            scored[form, upos, xpos].append((odds * uses + int(senses), lemma))
         if word_class == "n" and lemma.endswith("s"):  # as "measles" is tagged
             scored[lemma, upos, "NNS"].append((0, lemma))
     # Of two lemmas that differ only in case, the first is taken.

@@ -12,9 +12,6 @@ WORDNET = "wordnet"
 LONGEST_SENTENCE = 100  # words; anything longer is a table or a list
 Analysis = tuple[str, str, str]  # upos, xpos, features
 
-# Everyday and varied text is likely to teach more than textbooks, so it is labelled first.
-_FIRST = ["tatoeba", "masc", "news", "questions", "handbook", "wikipedia", "novels", "fiction"]
-_FIRST += ["instructions", "recipes", "speeches", "history", "sociology", "psychology"]
 # WordNet calls many participles adjectives, and particles adverbs, where EWT does not.
 _UPOS_OF_CLASS = {"n": ("NOUN", "PROPN"), "v": ("VERB", "AUX"), "a": ("ADJ",)}
 
@@ -44,10 +41,7 @@ def analyses_of(gold: list[Sentence]) -> list[Analysis]:
 
 def source_names(corpora: Path) -> list[str]:
     texts = sorted((corpora / "english-text").glob("*.txt.gz"))
-    names = [path.name.removesuffix(".txt.gz") for path in texts]
-    return [WORDNET, *(name for name in _FIRST if name in names)] + [
-        name for name in names if name not in _FIRST
-    ]
+    return [WORDNET, *(path.name.removesuffix(".txt.gz") for path in texts)]
 
 
 def read_source(corpora: Path, name: str) -> list[Sentence]:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
+from unicodedata import category
 
 import hmmtag
 from hmmtag.core.counts import Counts, count_corpus, merge_counts
@@ -14,24 +15,26 @@ from hmmtag.pipeline.tagger import with_column
 from hmmtag.types import TaggedSentence
 from recipe import wordnet
 
-GOLD_WEIGHT = 3
+GOLD_WEIGHT = 6
 MODELS = {"en-penn": "xpos", "en-upos": "upos"}
 _SHARED = Tuning(
-    after_novelty=20,
-    history_novelty=12,
+    after_novelty=10,
+    history_novelty=10,
+    before_novelty=10,
     pair_novelty=10,
     min_count=2,
-    least_cue_examples=8,
-    most_repeats=2 * GOLD_WEIGHT,
-    guess_sharpness=1.125,
+    least_cue_examples=3,
+    most_repeats=3,
     stress_casing=True,
     guess_weight=0.4,
     guess_growth=0.1,
 )
-# Left alone, the students give a noun's tag to too many of the teacher's verbs.
 TUNINGS = {
-    "xpos": replace(_SHARED, before_novelty=30, rare_tag_power=0.2),
-    "upos": replace(_SHARED, before_novelty=12, least_cue_examples=3, favour={"VERB": 1.8}),
+    "upos": _SHARED,
+    # With three times the tags, its contexts are sparser and its verbs' tags each rarer.
+    "xpos": replace(
+        _SHARED, after_novelty=20, before_novelty=20, least_cue_examples=8, rare_tag_power=0.1
+    ),
 }
 _HELD_OUT = Path(__file__).parents[1] / "tests" / "everyday.txt"
 
@@ -45,7 +48,8 @@ def train_student(corpora: Path, labelled: list[Path], column: str) -> hmmtag.Ta
 
 def student_counts(corpora: Path, labelled: list[Path], column: str) -> Counts:
     gold = count_corpus(hmmtag.read_corpus(corpora / "en_ewt-ud-train.conllu.gz", column=column))
-    rest = count_corpus(without_test_sentences(hmmtag.read_corpus(labelled, column=column)))
+    sentences = without_test_sentences(hmmtag.read_corpus(labelled, column=column))
+    rest = count_corpus(each for each in sentences if not _has_emoji(each))
     return merge_counts([gold.times(GOLD_WEIGHT), rest]).respelled()
 
 
@@ -58,6 +62,11 @@ def without_test_sentences(sentences: Iterable[TaggedSentence]) -> Iterator[Tagg
         text = _bare(word for word, _ in sentence)
         if text not in held_out and not within.search(text):
             yield sentence
+
+
+def _has_emoji(sentence: TaggedSentence) -> bool:
+    """EWT train has none, so the teacher only guesses. An HMM knows that they are symbols."""
+    return any(word[0] >= "\u231a" and category(word[0]) == "So" for word, _ in sentence)
 
 
 def _bare(words: Iterable[str]) -> str:

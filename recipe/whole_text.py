@@ -33,7 +33,7 @@ def english_file(corpora: Path, labelled: dict[str, Path], folder: Path) -> byte
     more = students.without_test_sentences(map(_morphs, _feature_sentences(labelled)))
     own = count_corpus(map(_morphs, gold)).times(students.GOLD_WEIGHT)
     counts = merge_counts([own, count_corpus(more)])
-    tuning = replace(students.TUNINGS["upos"], favour={}, attributes={})
+    tuning = replace(students.TUNINGS["upos"], attributes={})
     feats = estimate_model(counts.respelled(), DEFAULT_BEAM, tuning)
     xpos_tagger, feats_tagger = columns_of(map(_without_typo, words), upos, xpos, feats)
     parts = Parts.of(

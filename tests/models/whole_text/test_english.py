@@ -25,10 +25,11 @@ def word_in():
         ("He |owed| us a favour.", "owe"),
         ("She |leaned| out.", "lean"),
         ("They |stared| back.", "stare"),
-        ("We are |coping|.", "cope"),
+        ("We are |coping| well.", "cope"),
         ("The |supplies| ran out.", "supply"),
         ("Dead |leaves| fell.", "leaf"),
         ("He |leaves| today.", "leave"),
+        ("She bought |syringes|.", "syringe"),
         ("Count the |calories|.", "calorie"),
         ("She caught |measles|.", "measles"),
         ("It was the |rarest| bird.", "rare"),
@@ -80,7 +81,7 @@ def test_a_verb_agrees_with_the_pronoun_beside_it(word_in, frame, subject, featu
 
 @pytest.mark.parametrize("frame", ["I love it |{}|", "The |{}| was great.", "|{}| Thanks!"])
 @pytest.mark.parametrize(
-    "emoji", ["😀", "🍕", "🫠", "❤️", "☕", "⏰", "‼️", "👍🏿", "🇯🇵", "👨\u200d👩\u200d👧"]
+    "emoji", ["😀", "🔒", "🫠", "❤️", "☕", "⏰", "‼️", "👍🏿", "🇯🇵", "👨\u200d👩\u200d👧"]
 )
 def test_emoji_are_symbols(word_in, frame, emoji):
     assert word_in(frame.format(emoji))[:4] == (emoji, emoji, "SYM", "NFP")
