@@ -15,8 +15,8 @@ from hypothesis import strategies as st
 from hmmtag import HmmtagError, HmmtagWarning, read_corpus
 from hmmtag.io.decoding import decode
 from hmmtag.io.formats.registry import INPUT_FORMATS
-from hmmtag.io.formats.text import read_dictionary
 from hmmtag.io.reading import read_sentences
+from hmmtag.io.word_lists import read_dictionary
 
 WORDS = [["Café", "opens", "."], ["It", "shuts", "."]]
 SAMPLES = {

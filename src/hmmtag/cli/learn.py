@@ -19,7 +19,7 @@ from hmmtag.cli.options import (
 from hmmtag.cli.progress import progress
 from hmmtag.errors import DataError, NoPathError, OptionError
 from hmmtag.evaluation.scores import read_once
-from hmmtag.io.formats.text import read_dictionary
+from hmmtag.io.word_lists import read_dictionary
 from hmmtag.models.baum_welch.training import baum_welch, check_states
 from hmmtag.models.loading import open_model
 from hmmtag.models.markov.tagger import as_hmm

@@ -9,10 +9,9 @@ import click
 
 from hmmtag.cli.files import MODEL, READ, STREAMED, WRITTEN
 from hmmtag.cli.progress import Bar, progress
-from hmmtag.errors import DataError
 from hmmtag.io.atomic import write_atomically
-from hmmtag.io.formats.text import read_dictionary
-from hmmtag.pipeline.tagger import SomeTagger
+from hmmtag.io.word_lists import read_entries
+from hmmtag.pipeline.tagger import SomeTagger, with_entries
 
 Command = Callable[..., Any]
 
@@ -34,7 +33,7 @@ def write_text(path: str, content: str) -> None:
 
 
 lexicon_option = reads(
-    "--lexicon", "Restrict words to given tags: a word and its tags on each line."
+    "--lexicon", "Terms to keep whole: on each line a term, a tab, its tags, perhaps lemma=..."
 )
 text_column_option = click.option(
     "--text-column",
@@ -127,8 +126,4 @@ def progress_beside(output: str | None) -> AbstractContextManager[Bar]:
 def restricted(tagger: SomeTagger, lexicon: str | None, encoding: str | None = None) -> SomeTagger:
     if lexicon is None:
         return tagger
-    allowed = read_dictionary(lexicon, encoding)
-    try:
-        return tagger.with_lexicon(allowed)
-    except DataError as error:
-        raise DataError(error.cause, lexicon) from None
+    return with_entries(tagger, read_entries(lexicon, encoding), lexicon)

@@ -9,7 +9,7 @@ import zipfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,6 +25,7 @@ MAGIC = b"PK"
 _HEADER = "header"
 _LARGEST_VALUE = 2**53
 _SMALLEST_COUNT = 1e-9
+_PACKING_LEVEL = 4  # zlib's default takes three times as long, to save 3%
 _SHARED_BYTES = 1 << 20  # from here, unpacking is worth a second thread
 # As np.save writes it. NumPy's own parser is slow: it compiles the text as Python.
 _ARRAY_HEADER = re.compile(
@@ -120,7 +121,7 @@ class ModelRecord:
     def put_strings(self, name: str, values: Sequence[str]) -> None:
         text = "".join(values).encode("utf-8", "surrogatepass")
         self.arrays[f"{name}.text"] = np.frombuffer(text, dtype=np.uint8)
-        self.put_integers(f"{name}.lengths", [len(value) for value in values])
+        self.put_integers(f"{name}.lengths", np.fromiter(map(len, values), np.int64))
 
     def array(self, name: str, kinds: str, length: int | None = None) -> NDArray[Any]:
         """A one-dimensional array whose dtype is of one of NumPy's `kinds`."""
@@ -195,6 +196,23 @@ class ModelRecord:
         return Strings.of_lengths(text, lengths).tolist()
 
 
+class Credit(NamedTuple):
+    """Whom a model owes its training text to, and on what terms. Models made from it keep this."""
+
+    credit: str
+    licence: str
+
+    def store(self, record: ModelRecord) -> None:
+        record.put_strings("credit", self)
+
+    @classmethod
+    def restore(cls, record: ModelRecord) -> "Credit | None":
+        if "credit.text" not in record.arrays:
+            return None
+        require(len(texts := record.strings("credit")) == len(cls._fields), "its credit is cut")
+        return cls(*texts)
+
+
 def encode_record(record: ModelRecord) -> bytes:
     """The same record always gives the same bytes: sorted members, no timestamps."""
     header = {
@@ -213,9 +231,8 @@ def encode_record(record: ModelRecord) -> bytes:
         for name, array in sorted(members.items()):
             member = io.BytesIO()
             np.save(member, array, allow_pickle=False)
-            archive.writestr(
-                zipfile.ZipInfo(f"{name}.npy"), member.getvalue(), zipfile.ZIP_DEFLATED
-            )
+            entry = zipfile.ZipInfo(f"{name}.npy")
+            archive.writestr(entry, member.getvalue(), zipfile.ZIP_DEFLATED, _PACKING_LEVEL)
     return buffer.getvalue()
 
 

@@ -86,6 +86,10 @@ class SparseRows:
         labels = np.array([label for row in rows for label in row], np.intc)
         return cls(np.cumsum([0, *map(len, rows)], dtype=np.intc), labels)
 
+    def followed_by(self, other: "SparseRows") -> "SparseRows":
+        starts = np.append(self.starts[:-1], other.starts + self.starts[-1])
+        return SparseRows(starts, np.append(self.labels, other.labels))
+
     @property
     def sizes(self) -> NDArray[np.intc]:
         return np.diff(self.starts)

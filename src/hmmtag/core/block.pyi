@@ -29,7 +29,7 @@ class Block:
     first_words: Ints  # [sentences + 1]
     sentence_of_word: Ints
     # What stages add, with a value a word: `Labels` for tag, upos, xpos and feats, `Strings` for
-    # lemma, and arrays for unknown and confidence. nbest has a list for each sentence.
+    # lemma, and arrays for term, unknown and confidence. nbest has a list for each sentence.
     columns: dict[str, Any]
 
     # Where it came from.

@@ -8,7 +8,7 @@ from libc.stdint cimport uint8_t, uint64_t
 from libc.string cimport memcmp, memcpy, memset
 
 from hmmtag.core.fingerprint cimport fingerprint_of, is_decimal, is_letter, is_space
-from hmmtag.core.index cimport Index, find
+from hmmtag.core.index cimport Index, find, home
 from hmmtag.core.memory cimport prefetch, release, reserve
 from hmmtag.core.text cimport append, append_str, as_str, discard, room_for
 from hmmtag.core.tokens cimport CLOSES, OPENS, direct_quotes, may_be_markup, spell_token
@@ -186,6 +186,8 @@ cdef class Block:
         cdef Text form
         with nogil:
             for at in range(self.spelled_count):
+                key = self.tokens[min(at + 16, self.spelled_count - 1)].fingerprint
+                prefetch(home(index.table, key))
                 key, form = self.tokens[at].fingerprint, self.text_of(self.words[at].form)
                 if may_be_markup(form):  # whose token may be a mark that only stands in for it
                     key = fingerprint_of(form.data, form.size)

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from hmmtag.core.archive import ModelRecord, require
-from hmmtag.core.arrays import Floats, Ints, SparseRows, group, row_starts, strictly_sorted, sums
+from hmmtag.core.arrays import Floats, Ints, group, row_starts, strictly_sorted, sums
 from hmmtag.core.block import Block, as_words
 from hmmtag.core.counts import Counts
 from hmmtag.core.index import Index
@@ -16,13 +16,6 @@ from hmmtag.core.spelling import Spelling, TaggingSpelling
 from hmmtag.errors import DataError, shown
 
 Allowed = dict[str, tuple[int, ...]]  # a user's lexicon: respelled word -> its only tags' ids
-
-
-def as_overlay(allowed: Allowed) -> tuple[Index, SparseRows]:
-    """For compiled code: from a word's fingerprint to its row, and the rows of tags."""
-    rows = np.arange(len(allowed), dtype=np.int64)
-    index = Index(Block.of_words(allowed).fingerprints(), rows, rows)
-    return index, SparseRows.of_sets(allowed.values())
 
 
 @dataclass(frozen=True, eq=False)

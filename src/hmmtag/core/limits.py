@@ -14,3 +14,4 @@ MAX_BEST_PATHS = 100_000
 MAX_UNPACKED_MODEL_BYTES = 2 << 30
 # Two of these, multiplied, must stay well inside the range of a double.
 SMALLEST_PROBABILITY = 1e-120
+LIGHTEST, HEAVIEST = 1e-6, 1e6  # a sentence's weight in training

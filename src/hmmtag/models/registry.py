@@ -15,6 +15,7 @@ from hmmtag.core.counts import (
     count_corpus,
     merge_counts,
 )
+from hmmtag.core.limits import HEAVIEST, LIGHTEST
 from hmmtag.core.spelling import Spelling
 from hmmtag.errors import DataError, OptionError
 from hmmtag.pipeline.tagger import Tagger, with_column
@@ -22,7 +23,6 @@ from hmmtag.types import Progress, TaggedSentence
 
 Pairs = Iterable[Iterable[Sequence[str]]]
 Prepared = Counts | list[TaggedSentence]  # a corpus as a method learns from it
-_LIGHTEST, _HEAVIEST = 1e-6, 1e6
 
 
 class Method(NamedTuple):
@@ -83,7 +83,7 @@ def train(
 def checked_weight(weight: object, method: str) -> float:
     if not METHODS[method].from_counts:
         raise OptionError(f"{method} does not train from counts, so a corpus cannot have a weight")
-    return checks.number("a corpus's weight", weight, _LIGHTEST, _HEAVIEST)
+    return checks.number("a corpus's weight", weight, LIGHTEST, HEAVIEST)
 
 
 def prepare(sentences: Iterable[TaggedSentence], method: str) -> Prepared:

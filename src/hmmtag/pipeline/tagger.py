@@ -3,7 +3,7 @@ runs the same stages on them all."""
 
 import copy
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property, partial
 from itertools import count, islice, pairwise, repeat
 from pkgutil import resolve_name
@@ -12,19 +12,22 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from hmmtag.core.archive import FORMAT_VERSION, ModelRecord, encode_record
+from hmmtag.core import checks
+from hmmtag.core.archive import FORMAT_VERSION, Credit, ModelRecord, encode_record
 from hmmtag.core.arrays import Ids, Ints
-from hmmtag.core.block import Block, as_words
+from hmmtag.core.block import Block
 from hmmtag.core.columns import Labels, Strings
-from hmmtag.core.lexicon import Allowed, Lexicon
+from hmmtag.core.lexicon import Lexicon
+from hmmtag.core.limits import HEAVIEST, LIGHTEST
 from hmmtag.core.lists import finished, record_lists, tag_lists
 from hmmtag.core.parallel import ordered_map
 from hmmtag.core.sentence import Sentence, as_sentences
 from hmmtag.core.text import Memos
-from hmmtag.errors import DataError, NoPathError, OptionError, notice, shown
+from hmmtag.errors import HmmtagError, NoPathError, OptionError, notice, shown
 from hmmtag.io.atomic import write_atomically
 from hmmtag.io.formats.conllu import conllu_column, tags_by_name
 from hmmtag.io.source import FURTHER_COLUMNS, rows_within, sentence_numbers
+from hmmtag.pipeline.terms import Terms, entries_of, report_unusable
 from hmmtag.tokenize.english.sentences import EnglishSplitter
 from hmmtag.tokenize.line_ends import hyphen_of
 from hmmtag.tokenize.splitter import SpaceSplitter, Splitter
@@ -34,9 +37,12 @@ from hmmtag.types import Match, StrPath, TaggedSentence, Token, Word
 if TYPE_CHECKING:
     from typing_extensions import Self
 
+    from hmmtag.io.word_lists import Entry
+    from hmmtag.pipeline.corrections import Corrections
     from hmmtag.search.pattern import Pattern
     from hmmtag.search.query import Matches, Query
 
+DEFAULT_WEIGHT = 10  # of a corrected sentence, against one that the model was trained on
 _UNPICKLER = "hmmtag.pickles:read_tagger"  # every pickle holds this path
 _BLOCK_SENTENCES = 256  # few enough to stay in the processor's cache
 
@@ -55,8 +61,7 @@ class Request(NamedTuple):
 
 def annotate_block(tagger: "Tagger", block: Block, request: Request) -> Block:
     """The stages between cutting and writing. Each reads some columns, and adds one."""
-    tagger._expand(block)
-    block.spell(tagger._lexicon.spelling)
+    tagger._settle_words(block)
     block.columns["tag"] = Labels(tagger._tag_ids(block, request.decode), tagger._lexicon.tags)
     tagger._add_columns(block, request)
     if "unknown" in request.columns:
@@ -80,7 +85,8 @@ class Tagger(ABC):
         self._lexicon = lexicon
         self._settings = dict(settings)
         self._column: str | None = None
-        self._allowed: Allowed = {}
+        self._credit: Credit | None = None
+        self._terms = Terms(lexicon)
 
     @property
     def method(self) -> str:
@@ -190,22 +196,23 @@ class Tagger(ABC):
                     found.append(lemmas)
         return found
 
-    def with_lexicon(self, mapping: Mapping[str, str | Iterable[str]]) -> "Self":
-        """A new tagger that gives each listed word, in that casing, only its listed tags."""
-        if not isinstance(mapping, Mapping):
-            raise TypeError("a lexicon is a mapping from words to their tags")
-        allowed: dict[str, set[int]] = {}
-        for word, tags in zip(as_words(mapping), mapping.values(), strict=True):
-            names = [tags] if isinstance(tags, str) else list(tags)
-            if not names:
-                raise DataError(f"the lexicon gives {shown(word)} no tag")
-            ids = {
-                self._lexicon.tag_id(name, f"the lexicon gives it to {shown(word)}")
-                for name in names
-            }
-            allowed.setdefault(self._lexicon.spell(word), set()).update(ids)
-        tagger = copy.copy(self)
-        tagger._allowed = self._allowed | {word: tuple(sorted(allowed[word])) for word in allowed}
+    def with_lexicon(
+        self, mapping: Mapping[str, str | Iterable[str]], lemmas: Mapping[str, str] | None = None
+    ) -> "Self":
+        """A new tagger that gives each listed term only its listed tags, and its lemma if it has
+        one. A term stays one word in raw text, and may have a capital at a sentence's start."""
+        return with_entries(self, entries_of(mapping, {} if lemmas is None else lemmas))
+
+    def adapt(
+        self, corpus: Iterable[Iterable[Sequence[str | int | None]]], weight: float = DEFAULT_WEIGHT
+    ) -> "Tagger":
+        """A new tagger that has also learned from corrected sentences, each `weight` times.
+
+        A sentence is a list of (word, tag) pairs or of `Word`s, with None for a blank.
+        """
+        from hmmtag.pipeline.corrections import Corrections
+
+        warm_up(tagger := adapted(self, Corrections.of(corpus), weight))
         return tagger
 
     def save(self, path: StrPath) -> None:
@@ -229,7 +236,7 @@ class Tagger(ABC):
 
     @abstractmethod
     def _tag_ids(self, block: Block, decode: str) -> Ids:
-        """A tag for each word, obeying `_allowed`. Only an HMM has another way to `decode`."""
+        """A tag for each word, obeying `_terms`. Only an HMM has another way to `decode`."""
 
     @abstractmethod
     def _store(self, record: ModelRecord) -> None:
@@ -256,11 +263,27 @@ class Tagger(ABC):
     def _hyphens(self) -> Memos:
         return Memos(partial(hyphen_of, self._lexicon))
 
+    def _settle_words(self, block: Block) -> None:
+        """From the tokens that were cut to the words that are tagged, in the model's spelling."""
+        is_cut = None
+        if self._terms:  # they are found in a sentence's text, which must show its spacing
+            is_cut = block.of_each_sentence("is_cut") & block.of_each_sentence("is_located")
+        self._expand(block)
+        block.spell(self._lexicon.spelling)
+        if is_cut is not None:
+            self._terms.join(block, is_cut * (not self._reads_symbols))
+
     def _expand(self, block: Block) -> None:  # noqa: B027
         """Replace the multiword tokens of the sentences that we cut by their words."""
 
     def _add_columns(self, block: Block, request: Request) -> None:  # noqa: B027
         """Add what is asked for and known, to a block that has its tags."""
+
+    def _adapted(self, fixes: "Corrections", weight: float) -> "Tagger":
+        raise HmmtagError(
+            f"a model of the {self.method} method cannot be adapted. Train it again with the "
+            "corrections added, or adapt one of the method hmm, tnt, trigram or bigram."
+        )
 
     def _warm_up(self) -> None:  # noqa: B027
         """Do now what would otherwise slow the first large text."""
@@ -307,21 +330,16 @@ class Tagger(ABC):
         record = ModelRecord(self.method, self._column, self._settings, version=FORMAT_VERSION)
         self._lexicon.store(record)
         self._store(record)
-        if self._allowed:
-            pairs = sorted((word, tag) for word, tags in self._allowed.items() for tag in tags)
-            record.put_strings("allowed.word", [word for word, _ in pairs])
-            record.put_integers("allowed.tag", np.array([tag for _, tag in pairs], dtype=np.int64))
+        self._terms.store(record)
+        if self._credit:
+            self._credit.store(record)
         return record
 
     @classmethod
     def _from_record(cls, record: ModelRecord) -> "Self":
         tagger = cls._restore(record, Lexicon.restore(record))
-        tagger._column = record.column
-        if "allowed.tag" in record.arrays:
-            words = record.strings("allowed.word")
-            tags = record.integers("allowed.tag", length=len(words), below=len(tagger.tags))
-            for word, tag in zip(words, tags.tolist(), strict=True):
-                tagger._allowed[word] = (*tagger._allowed.get(word, ()), tag)
+        tagger._column, tagger._credit = record.column, Credit.restore(record)
+        tagger._terms = Terms.restore(record, tagger._lexicon)
         return tagger
 
 
@@ -429,7 +447,7 @@ def annotate_text(tagger: Tagger, text: str, columns: Collection[str] = ()) -> l
 
 
 def cut_raw_text(tagger: Tagger, text: str) -> list[Sentence]:
-    tagger._expand(block := tagger._splitter(False).feed(text, final=True))
+    tagger._settle_words(block := tagger._splitter(False).feed(text, final=True))
     return as_sentences(block)
 
 
@@ -478,6 +496,30 @@ def settings_of(tagger: Tagger) -> dict[str, Any]:
 def with_column(tagger: SomeTagger, column: str | int | None) -> SomeTagger:
     twin = copy.copy(tagger)
     twin._column = None if column is None else str(column)
+    return twin
+
+
+def with_entries(
+    tagger: SomeTagger, entries: Sequence["Entry"], source: str | None = None
+) -> SomeTagger:
+    """`with_lexicon`, for entries that may have come from a file."""
+    twin = copy.copy(tagger)
+    twin._terms = tagger._terms.extended(entries, source)
+    report_unusable(entries, source, tagger._splitter(False), "lemma" in tagger._further_columns)
+    return twin
+
+
+def adapted(tagger: Tagger, fixes: "Corrections", weight: float) -> Tagger:
+    return tagger._adapted(fixes, checks.number("weight", weight, LIGHTEST, HEAVIEST))
+
+
+def credit_of(tagger: Tagger) -> Credit | None:
+    return tagger._credit
+
+
+def with_credit(tagger: SomeTagger, credit: Credit) -> SomeTagger:
+    twin = copy.copy(tagger)
+    twin._credit = credit
     return twin
 
 

@@ -1,18 +1,16 @@
-"""Text that is split at white space: raw text, tokenised text and tag dictionaries."""
+"""Text that is split at white space: raw text and tokenised text."""
 
 from collections.abc import Iterable, Iterator
 from itertools import chain
 
 from hmmtag.core.block import Block
 from hmmtag.core.sentence import as_sentences
-from hmmtag.errors import DataError, shown
-from hmmtag.io.decoding import stripped_lines, whole_lines
-from hmmtag.io.files import InputFile
+from hmmtag.errors import DataError
+from hmmtag.io.decoding import whole_lines
 from hmmtag.io.formats.heuristics import is_break, without_spaces
 from hmmtag.io.source import Reading, Target, lazy_regex, refusing
 from hmmtag.io.template import CONTROLS, EachWord, Field, Rule, render
 from hmmtag.tokenize.splitter import SpaceSplitter
-from hmmtag.types import StrPath
 
 _GAP = lazy_regex(r"\s{2,}|[^\S \xa0\u2007\u202f]")  # a line break, or a run of white space
 # A no-break space between digits groups thousands; any other white space separates.
@@ -80,28 +78,11 @@ def _as_token(word: str) -> str | None:
 
 
 ONE_TOKEN = Rule(_as_token, f"{CONTROLS} ")
+# A lexicon must not make a command fail, so its terms are written as in_vitro.
+ONE_TERM = Rule(lambda word: _as_token(word) or _as_token(word.replace(" ", "_")), f"{CONTROLS} ")
 
 
 def write_tokens(block: Block, target: Target) -> bytes:
     with refusing(block, "tokens", "conllu or jsonl"):
-        return render(block, EachWord(Field(block.forms, ONE_TOKEN), between=" "), "\n")
-
-
-def read_dictionary(path: StrPath, encoding: str | None = None) -> dict[str, set[str]]:
-    """On each line, a word and the tags that it may have. A word with spaces is followed by a tab.
-    A word listed twice gets the tags of both lines."""
-    file = InputFile(str(path))
-    dictionary: dict[str, set[str]] = {}
-    for number, entry in stripped_lines(file, encoding):
-        if (entry.count("\t") == 9 and entry.startswith("1\t")) or entry.startswith("# sent_id"):
-            cause = "this is CoNLL-U, not a word list. To learn from it, use --dictionary-from."
-            raise DataError(cause, file.name, number)
-        word = entry.partition("\t")[0] if "\t" in entry else split_tokens(entry)[0]
-        tags = entry[len(word) :].split()
-        if not tags:
-            cause = f"{shown(word)} has no tags. Write a word, then its tags, with spaces between."
-            raise DataError(cause, file.name, number)
-        dictionary.setdefault(word.strip(), set()).update(tags)
-    if not dictionary:
-        raise DataError("no entries. Write a word and its tags on each line.", file.name)
-    return dictionary
+        rule = ONE_TERM if "term" in block.columns else ONE_TOKEN
+        return render(block, EachWord(Field(block.forms, rule), between=" "), "\n")

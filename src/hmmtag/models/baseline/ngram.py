@@ -35,12 +35,12 @@ class NgramTagger(UnigramTagger):
                 by_context = self._exceptions.setdefault(lexicon.forms[form], {})
                 by_context[tuple(names[previous] for previous in before)] = lexicon.tags[tag]
 
-    def _label(self, words: Sequence[str]) -> list[str]:
-        tags = super()._label(words)
+    def _label(self, words: Sequence[str], limits: Sequence[tuple[int, ...]]) -> list[str]:
+        tags = super()._label(words, limits)
         previous = second_previous = None
         for position, word in enumerate(words):
             if by_context := self._exceptions.get(word):
-                allowed = self._allowed.get(word)
+                allowed = limits[position]
                 for context in ((previous, second_previous), (previous,)):
                     tag = by_context.get(context)
                     if tag is not None and (not allowed or self._lexicon.tag_ids[tag] in allowed):

@@ -25,22 +25,21 @@ class UnigramTagger(Tagger):
 
     def _tag_ids(self, block: Block, decode: str) -> Ids:
         ids, spelled = self._lexicon.tag_ids, map(self._lexicon.spell_sentence, block.word_lists())
-        return np.array([ids[tag] for words in spelled for tag in self._label(words)], np.intc)
+        labelled = map(self._label, spelled, block.by_sentence(self._terms.allowed_tags(block)))
+        return np.array([ids[tag] for tags in labelled for tag in tags], np.intc)
 
-    def _label(self, words: Sequence[str]) -> list[str]:
-        """The tags of one sentence, in the lexicon's spelling."""
+    def _label(self, words: Sequence[str], limits: Sequence[tuple[int, ...]]) -> list[str]:
+        """The tags of one sentence, in the lexicon's spelling. A word's limit may be empty."""
         return [
-            self._commonest_allowed(word)
-            if word in self._allowed
+            self._commonest_allowed(word, allowed)
+            if allowed
             else self._commonest.get(word, self._default)
-            for word in words
+            for word, allowed in zip(words, limits, strict=True)
         ]
 
-    def _commonest_allowed(self, word: str) -> str:
+    def _commonest_allowed(self, word: str, allowed: tuple[int, ...]) -> str:
         counts, totals = self._lexicon.tag_counts(word), self._lexicon.tag_totals
-        best = max(
-            self._allowed[word], key=lambda tag: (counts.get(self.tags[tag], 0), totals[tag])
-        )
+        best = max(allowed, key=lambda tag: (counts.get(self.tags[tag], 0), totals[tag]))
         return self.tags[best]
 
     def _store(self, record: ModelRecord) -> None:

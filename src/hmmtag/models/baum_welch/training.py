@@ -21,6 +21,7 @@ from hmmtag.models.markov.transitions import Transitions
 from hmmtag.models.tabular.model import SuffixModel, TabularModel
 from hmmtag.models.tabular.tagger import TabularTagger, restore_transitions
 from hmmtag.pipeline.tagger import Sentences, Tagger, iterate_sentences, with_column
+from hmmtag.pipeline.terms import Terms
 from hmmtag.trellis.viterbi import DeadEnd
 from hmmtag.types import Progress, TaggedSentence
 
@@ -37,7 +38,7 @@ class LearnedTagger(TabularTagger):
         model = TabularModel(lexicon, transitions, lexicon.emissions, suffixes)
         settings = {"order": model.order, "end_state": transitions.has_end, "beam": beam}
         super().__init__(model, settings)
-        self._allowed = allowed
+        self._terms = Terms(lexicon, allowed)
 
     @property
     def _reads_symbols(self) -> bool:

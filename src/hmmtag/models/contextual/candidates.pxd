@@ -1,5 +1,7 @@
 cimport cython
+from libc.stdint cimport uint64_t
 
+from hmmtag.core.fingerprint cimport extended
 from hmmtag.models.contextual.features cimport Observation
 from hmmtag.models.contextual.emissions cimport EmissionModel
 from hmmtag.core.memory cimport load
@@ -8,6 +10,13 @@ from hmmtag.trellis.scorer cimport Candidate, Pruning
 
 cdef enum:
     COUNT_BITS = 7
+
+
+cdef inline uint64_t key_of(const Observation* seen) noexcept nogil:
+    """All that the scores of an observation depend on."""
+    return extended(
+        extended(seen.token.fingerprint, seen.token.direction), 2 * seen.place + seen.is_alone
+    )
 
 
 @cython.final
@@ -26,10 +35,10 @@ cdef class CandidateTable:
         self, const Observation* seen, double* scores, Candidate* spare, int* count
     ) noexcept nogil
     cdef inline int span_of(self, const Observation* seen) noexcept nogil:
-        return load(self.spans + seen.case) if seen.case >= 0 else self.span_of_unknown(seen)
+        return load(self.spans + seen.case) if seen.case >= 0 else self.span_of_key(key_of(seen))
 
     cdef inline int entry_for(self, int word, int tag) noexcept nogil:
         return self.entries[entry_of(self.uses, word, tag) + 1]
 
-    cdef int span_of_unknown(self, const Observation* seen) noexcept nogil
-    cdef void keep(self, const Observation* seen, const Candidate* found, int count) noexcept nogil
+    cdef int span_of_key(self, uint64_t key) noexcept nogil
+    cdef void keep(self, int case, uint64_t key, const Candidate* found, int count) noexcept nogil

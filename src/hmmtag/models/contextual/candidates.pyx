@@ -9,7 +9,6 @@ from libc.stdint cimport uint64_t
 from libc.stdlib cimport calloc, free
 from libc.string cimport memcpy
 
-from hmmtag.core.fingerprint cimport extended
 from hmmtag.core.memory cimport fetch_add, load, store
 from hmmtag.models.contextual.edges cimport EdgeTables
 from hmmtag.models.contextual.features cimport CASELESS, INSIDE, Place, Vocabulary, case_of
@@ -63,21 +62,22 @@ cdef class CandidateTable:
         )
         for index in range(count[0] if self.entries is not None else 0):
             spare[index].entry = self.entry_for(seen.word, spare[index].tag)
-        if count[0] < 1 << COUNT_BITS and load(&self.used) < self.room:
-            self.keep(seen, spare, count[0])
+        self.keep(seen.case, key_of(seen), spare, count[0])
         return spare
 
-    cdef int span_of_unknown(self, const Observation* seen) noexcept nogil:
-        """Unknown words share their spans, so each one's key stands before its candidates."""
-        cdef uint64_t kept, key = key_of(seen)
+    cdef int span_of_key(self, uint64_t key) noexcept nogil:
+        """Words without a case share their spans, so a key stands before its candidates."""
+        cdef uint64_t kept
         cdef int span = load(self.spans + self.emission_model.case_count + key % UNKNOWN_SPANS)
         if span:
             memcpy(&kept, self.candidates + (span >> COUNT_BITS) - 1, sizeof(key))
         return span if span and kept == key else 0
 
-    cdef void keep(self, const Observation* seen, const Candidate* found, int count) noexcept nogil:
-        cdef uint64_t key = key_of(seen)
-        cdef int first, case = seen.case, is_unknown = seen.case < 0
+    cdef void keep(self, int case, uint64_t key, const Candidate* found, int count) noexcept nogil:
+        """Under the case, or if that is -1 under the key."""
+        cdef int first, is_unknown = case < 0
+        if count >= 1 << COUNT_BITS or load(&self.used) >= self.room:
+            return
         if is_unknown:
             if load(&self.unknown_used) >= self.unknown_room:
                 return
@@ -107,10 +107,3 @@ cdef class CandidateTable:
                     seen.form, seen.word, seen.is_alone = form, vocabulary.word_of_form[form], False
                     seen.case = case_of(&seen, vocabulary.form_count, vocabulary.word_count)
                     self.candidates_of(&seen, &scores[0], <Candidate*>&spare[0], &count)
-
-
-cdef inline uint64_t key_of(const Observation* seen) noexcept nogil:
-    """All that the scores of a sighting without a case depend on."""
-    return extended(
-        extended(seen.token.fingerprint, seen.token.direction), 2 * seen.place + seen.is_alone
-    )

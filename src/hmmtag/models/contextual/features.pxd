@@ -19,6 +19,7 @@ cdef struct TagCounts:  # sparse rows of tag counts
     const int64_t* tag
     const double* count
     const double* total  # [rows]
+    const int64_t* numbers  # [-1 .. tags) what a feature's key calls each tag
 
 
 cdef struct Observation:  # a word in a text

@@ -48,6 +48,7 @@ class Vocabulary:
         word_list: WordList | None,
         knows_handles: bool,
         sees_infixes: bool,
+        tag_numbers: Ints | None = None,
     ) -> None: ...
     def feature_table(
         self, items: Ints, places: Ints, tags: Ints

@@ -57,10 +57,15 @@ cdef enum:  # the letters of a shape
     DIGIT = 100  # d
 
 
-cdef inline void add(
-    Features* features, Kind kind, uint64_t content, int size=0, int tag=-1, float value=1
+cdef inline void add(Features* features, Kind kind, uint64_t content, int size=0) noexcept nogil:
+    add_feature(features, Feature(extended(extended(content, kind), 0), 1, kind, size, -1))
+
+
+cdef inline void add_tag(
+    Features* features, Kind kind, uint64_t content, const int64_t* numbers, int tag, int size=0,
+    float value=1,
 ) noexcept nogil:
-    cdef uint64_t key = extended(extended(content, kind), tag + 1)
+    cdef uint64_t key = extended(extended(content, kind), numbers[tag] + 1)
     add_feature(features, Feature(key, value, kind, size, tag))
 
 
@@ -82,18 +87,20 @@ def shape(str word not None, bint cased):
     return "".join([now for before, now in zip([None, *classes], classes) if now != before])
 
 
-cdef TagCounts counts_of(lexicon, list keep_alive) except *:
+cdef TagCounts counts_of(lexicon, const int64_t[::1] numbers, list keep_alive) except *:
     cdef const int64_t[::1] starts = lexicon.starts, tag = lexicon.tag
     cdef const double[::1] count = lexicon.count, total = lexicon.form_totals
-    keep_alive += [starts, tag, count, total]
-    return TagCounts(&starts[0], &tag[0], &count[0], &total[0])
+    keep_alive += [starts, tag, count, total, numbers]
+    return TagCounts(&starts[0], &tag[0], &count[0], &total[0], &numbers[0] + 1)
 
 
 @cython.final
 cdef class Vocabulary:
-    """The known forms and their `Words`."""
+    """The known forms and their `Words`. `tag_numbers` is as in `EmissionParameters`."""
 
-    def __init__(self, forms, words, word_list, bint knows_handles, bint sees_infixes):
+    def __init__(
+        self, forms, words, word_list, bint knows_handles, bint sees_infixes, tag_numbers=None
+    ):
         cdef const int64_t[::1] commonest_tags = words.lexicon.commonest_tags
         cdef uint64_t[::1] keys = np.empty(len(commonest_tags), dtype=np.uint64)
         cdef const Token* token
@@ -110,8 +117,11 @@ cdef class Vocabulary:
         self.words = Index(keys, np.arange(self.word_count, dtype=np.int64), commonest_tags)
         self.arrays, self.knows_handles = [word_list], knows_handles
         self.sees_infixes = sees_infixes
-        self.form_rows = counts_of(forms, self.arrays)
-        self.word_rows = counts_of(words.lexicon, self.arrays)
+        numbers = np.arange(-1, len(forms.tags), dtype=np.int64)
+        if tag_numbers is not None:
+            numbers[1:] = tag_numbers
+        self.form_rows = counts_of(forms, numbers, self.arrays)
+        self.word_rows = counts_of(words.lexicon, numbers, self.arrays)
         if word_list is not None:
             self.listed_words, self.listed_sets = rows_of(word_list.words), rows_of(word_list.sets)
             # One spare entry, so that an empty list has an address too.
@@ -131,6 +141,7 @@ cdef class Vocabulary:
         cdef bint capital = cased and seen.token.casing & STARTS_UPPER
         cdef uint32_t letter_class, previous_class = 0
         cdef const Slot* known
+        cdef const int64_t* numbers = self.word_rows.numbers
 
         features.count = 0
         if self.knows_handles and is_handle(characters, length):
@@ -179,14 +190,14 @@ cdef class Vocabulary:
         for size in range(1, min(length - SHORTEST_STEM, <int>LONGEST_ENDING) + 1):
             known = find(self.words.table, stems[size])
             if known.first >= 0:
-                add(features, STEM, start, size, known.second)
-                add(features, STEM_AND_ENDING, suffixes[size], size, known.second)
+                add_tag(features, STEM, start, numbers, known.second, size)
+                add_tag(features, STEM_AND_ENDING, suffixes[size], numbers, known.second, size)
         if first_joint:
             known = find(self.words.table, folded_fingerprint(characters, first_joint))
-            add(features, FIRST_PART, start, first_joint, tag_in(known))
+            add_tag(features, FIRST_PART, start, numbers, tag_in(known), first_joint)
             size = length - last_joint - 1
             known = find(self.words.table, folded_fingerprint(characters + last_joint + 1, size))
-            add(features, LAST_PART, start, size, tag_in(known))
+            add_tag(features, LAST_PART, start, numbers, tag_in(known), size)
         if self.sees_infixes:
             for index in range(max(SHORTEST_STEM, length - FARTHEST_INFIX), length - INFIX_LETTERS):
                 add(features, INFIX, folded_fingerprint(characters + index, INFIX_LETTERS), index)
@@ -271,6 +282,7 @@ cdef inline void add_own_tags(
 ) noexcept nogil:
     """These tell which further tags a word may have: a verb seen as VB can also be VBP."""
     cdef int64_t entry, best = -1
+    cdef uint64_t start = empty_fingerprint()
     if rows.total[row] <= <int>RARE:
         return
     for entry in range(rows.starts[row], rows.starts[row + 1]):
@@ -278,19 +290,19 @@ cdef inline void add_own_tags(
             best = entry
     if best < 0:
         return
-    add(features, USUAL_TAG, empty_fingerprint(), 0, rows.tag[best])
-    add(features, USUAL_TAG, extended(empty_fingerprint(), listed + 2), 0, rows.tag[best])
+    add_tag(features, USUAL_TAG, start, rows.numbers, rows.tag[best])
+    add_tag(features, USUAL_TAG, extended(start, listed + 2), rows.numbers, rows.tag[best])
     for entry in range(rows.starts[row], rows.starts[row + 1]):
         if rows.tag[entry] != hidden_tag and rows.count[entry] * MAX_OTHER_TAGS >= rows.count[best]:
-            add(features, OWN_TAG, empty_fingerprint(), 0, rows.tag[entry])
+            add_tag(features, OWN_TAG, start, rows.numbers, rows.tag[entry])
 
 
 cdef inline void add_other_casings(
     TagCounts forms, TagCounts words, int form, int word, uint64_t setting, Features* features
 ) noexcept nogil:
     """The word's tag counts less the form's own, so that training sees what tagging will."""
-    cdef int64_t entry, own = 0, own_end = 0
-    cdef double times, total = words.total[word]
+    cdef int64_t entry, tag, own = 0, own_end = 0
+    cdef double times, share, total = words.total[word]
     if form >= 0:
         own, own_end, total = forms.starts[form], forms.starts[form + 1], total - forms.total[form]
     for entry in range(words.starts[word], words.starts[word + 1]):
@@ -299,5 +311,6 @@ cdef inline void add_other_casings(
             times -= forms.count[own]
             own += 1
         if total > 0 and times * MAX_OTHER_TAGS >= total:
-            add(features, OTHER_CASING, empty_fingerprint(), 0, words.tag[entry], times / total)
-            add(features, OTHER_CASING, setting, 0, words.tag[entry], times / total)
+            tag, share = words.tag[entry], times / total
+            add_tag(features, OTHER_CASING, empty_fingerprint(), words.numbers, tag, 0, share)
+            add_tag(features, OTHER_CASING, setting, words.numbers, tag, 0, share)

@@ -1,12 +1,14 @@
 """Looking up a group of sentences at once, for Viterbi on the flat tables."""
 
 cimport cython
+from libc.string cimport memcpy
 
+from hmmtag.core.fingerprint cimport extended
 from hmmtag.core.index cimport Slots, home
 from hmmtag.core.memory cimport prefetch, release, reserve
-from hmmtag.core.search cimport Rows, entry_of
+from hmmtag.core.search cimport Rows
 from hmmtag.core.tokens cimport Token
-from hmmtag.models.contextual.candidates cimport COUNT_BITS
+from hmmtag.models.contextual.candidates cimport COUNT_BITS, key_of
 from hmmtag.models.contextual.flat_tables cimport bucket_number
 
 cdef enum:
@@ -120,7 +122,8 @@ cdef class Chooser:
         cdef int row = self.general.token_rows[self.general.sentence_starts[sentence] + position]
         cdef const Observation* seen = self.words + index
         cdef const Candidate* free = self.choices[index].candidates
-        cdef int at, count = self.choices[index].count, kept = 0
+        cdef int at, span, count = self.choices[index].count, kept = 0
+        cdef uint64_t key, allowed = 0
         if sets.starts[row + 1] - sets.starts[row] == 1:  # its score cannot change the best path
             out[0] = Candidate(sets.labels[sets.starts[row]], -1, 1)
             for at in range(count):
@@ -129,17 +132,27 @@ cdef class Chooser:
             if out.entry < 0:
                 out.entry = self.tables.known.entry_for(seen.word, out.tag)
             return 1
-        if not self.general.insists:
-            if count == 0:
-                free = self.tables.known.candidates_of(seen, self.general.scores, out, &count)
-            for at in range(count):
-                out[kept] = free[at]
-                kept += entry_of(sets, row, out[kept].tag) >= 0
-        if kept == 0:
-            self.general.open(sentence)
-            self.general.choose(position)
-            for kept in range(self.general.candidate_count):
-                out[kept] = self.general.candidates[kept]
-                out[kept].entry = self.tables.known.entry_for(seen.word, out[kept].tag)
-            return self.general.candidate_count
-        return kept
+        for at in range(sets.starts[row], sets.starts[row + 1]):
+            allowed |= <uint64_t>1 << sets.labels[at]
+        if count == 0:
+            free = self.tables.known.candidates_of(seen, self.general.scores, out, &count)
+        for at in range(count):
+            out[kept] = free[at]
+            kept += allowed >> out[kept].tag & 1
+        if kept >= (sets.starts[row + 1] - sets.starts[row] if self.general.insists else 1):
+            return kept
+
+        # Pruning dropped a tag that is needed, so the word is weighed again, once for these limits.
+        key = extended(extended(key_of(seen), allowed), self.general.insists)
+        if span := self.tables.known.span_of_key(key):
+            kept = span & ((1 << COUNT_BITS) - 1)
+            free = self.tables.known.candidates + (span >> COUNT_BITS)
+            memcpy(out, free, kept * sizeof(Candidate))
+            return kept
+        self.general.open(sentence)
+        self.general.choose(position)
+        for at in range(self.general.candidate_count):
+            out[at] = self.general.candidates[at]
+            out[at].entry = self.tables.known.entry_for(seen.word, out[at].tag)
+        self.tables.known.keep(-1, key, out, self.general.candidate_count)
+        return self.general.candidate_count

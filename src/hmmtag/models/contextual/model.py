@@ -36,6 +36,13 @@ def check_beam(beam: float, tag_count: int) -> None:
         )
 
 
+def vocabulary_of(lexicon: Lexicon, words: Words, parameters: EmissionParameters) -> Vocabulary:
+    knows_handles = parameters.capitals is not None
+    sees_infixes = len(parameters.cased.attributes) > 0
+    listed, numbers = parameters.word_list, parameters.tag_numbers
+    return Vocabulary(lexicon, words, listed, knows_handles, sees_infixes, numbers)
+
+
 class ContextualModel(MarkovModel):
     sees_words = True
     order = 2
@@ -53,9 +60,7 @@ class ContextualModel(MarkovModel):
         self.emissions, self.trigrams = lexicon.emissions, contexts.trigrams
         self.contexts, self.parameters = contexts, parameters
         self.edges = EdgeTables(contexts, words.lexicon)
-        knows_handles = parameters.capitals is not None
-        sees_infixes = len(parameters.cased.attributes) > 0
-        vocabulary = Vocabulary(lexicon, words, parameters.word_list, knows_handles, sees_infixes)
+        vocabulary = vocabulary_of(lexicon, words, parameters)
         self.emission_model = EmissionModel(vocabulary, parameters, lexicon)
         self.candidates = CandidateTable(self.emission_model, self.edges, beam)
         self._tokens_seen = 0

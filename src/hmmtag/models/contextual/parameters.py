@@ -60,6 +60,12 @@ class Words:
             Lexicon(names, forms.tags, word, tag, entries.total(forms.count)), of_form, a_form
         )
 
+    def extended(self, forms: Lexicon) -> "Words":
+        """For a lexicon that has gained forms at its end. The old words keep their ids."""
+        ids = {fold(forms.forms[form]): word for word, form in enumerate(self.a_form.tolist())}
+        more = [ids.setdefault(fold(form), len(ids)) for form in forms.forms[len(self.of_form) :]]
+        return self._counted(forms, np.append(self.of_form, np.array(more, np.int64)))
+
     def store(self, record: ModelRecord) -> None:
         record.put_integers("word_steps", np.diff(self.of_form, prepend=0))
 
@@ -163,12 +169,16 @@ class EmissionParameters:
     guess_growth: float
     tag_factors: Floats  # [tags] 1 / count(tag), unless tuning favours some
     capitals: Capitals | None  # None in a model from format 1, which takes each form as it stands
+    # [tags] the id that each had when the guessers were fitted, if tags have been added since
+    tag_numbers: Ints | None = None
 
     def store(self, record: ModelRecord) -> None:
         self.cased.store(record, "guesser")
         self.caseless.store(record, "caseless_guesser")
         record.arrays["guess_weights"] = np.array([self.guess_weight, self.guess_growth], float)
         record.arrays["tag_factors"] = self.tag_factors
+        if self.tag_numbers is not None:
+            record.put_integers("tag_numbers", self.tag_numbers)
         if self.word_list:
             self.word_list.store(record)
         if self.capitals:
@@ -178,7 +188,7 @@ class EmissionParameters:
 
     @classmethod
     def restore(cls, record: ModelRecord, lexicon: Lexicon) -> "EmissionParameters":
-        tag_count, capitals = len(lexicon.tags), None
+        tag_count, capitals, is_renumbered = len(lexicon.tags), None, "tag_numbers" in record.arrays
         weight, growth = record.floats("guess_weights", length=2, high=1e6).tolist()
         require(weight >= 1e-6, "its guesser has no weight")
         if "lower_case_share" in record.arrays:
@@ -195,4 +205,5 @@ class EmissionParameters:
             growth,
             record.floats("tag_factors", length=tag_count, low=1e-30),
             capitals,
+            record.integers("tag_numbers", length=tag_count) if is_renumbered else None,
         )

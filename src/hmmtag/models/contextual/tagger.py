@@ -1,6 +1,7 @@
 """The default method: a trigram HMM whose transitions and emissions also see the previous word."""
 
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from hmmtag.core import checks
 from hmmtag.core.archive import ModelRecord
@@ -10,6 +11,9 @@ from hmmtag.models.contextual.model import ContextualModel, check_beam
 from hmmtag.models.contextual.word_list import Source
 from hmmtag.models.markov.tagger import MarkovTagger
 from hmmtag.types import Progress
+
+if TYPE_CHECKING:
+    from hmmtag.pipeline.corrections import Corrections
 
 DEFAULT_BEAM = 5.0
 
@@ -21,6 +25,14 @@ class ContextualTagger(MarkovTagger):
 
     def __init__(self, model: ContextualModel) -> None:
         super().__init__(model, {"beam": model.beam})
+
+    def _adapted(self, fixes: "Corrections", weight: float) -> "ContextualTagger":
+        from hmmtag.models.contextual.adapting import adapted_model
+        from hmmtag.models.markov.adapting import adapt_hmm
+
+        return adapt_hmm(
+            self, fixes, weight, lambda added: ContextualTagger(adapted_model(self._model, added))
+        )
 
     def _store(self, record: ModelRecord) -> None:
         self._model.store(record)

@@ -16,7 +16,7 @@ from hmmtag.core.block import Block, as_words
 from hmmtag.core.checks import OptionTypeError
 from hmmtag.core.lexicon import Lexicon
 from hmmtag.core.tokens import fold
-from hmmtag.io.formats.text import read_dictionary
+from hmmtag.io.word_lists import read_dictionary
 from hmmtag.types import StrPath
 
 Source = StrPath | Mapping[str, str | Iterable[str]]

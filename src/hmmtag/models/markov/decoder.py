@@ -2,15 +2,14 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, TypeVar
 
-from hmmtag.core.arrays import SparseRows
 from hmmtag.core.block import Block
-from hmmtag.core.index import Index
-from hmmtag.core.lexicon import Allowed, as_overlay
+from hmmtag.core.lexicon import Allowed
 from hmmtag.errors import NoPathError, shown
 from hmmtag.models.markov.model import MarkovModel
+from hmmtag.models.markov.pins import Pins
+from hmmtag.pipeline.terms import Terms
 from hmmtag.trellis.scorer import Scorer
 from hmmtag.trellis.viterbi import DeadEnd
 from hmmtag.types import TaggedSentence
@@ -22,22 +21,22 @@ Result = TypeVar("Result")
 class Decoder:
     model: MarkovModel
     beam: float
-    allowed: Allowed
+    terms: Terms
+    pins: Pins
+
+    @property
+    def allowed(self) -> Allowed:
+        return self.terms.allowed
 
     def scorer(self, words: Block | Iterable[Iterable[str]], beam: float | None = None) -> Scorer:
         block = words if isinstance(words, Block) else Block(words, self.model.lexicon.spelling)
         return self.limited(self.model.scorer(block, self.beam if beam is None else beam))
 
     def limited(self, scorer: Scorer) -> Scorer:
-        """With the user's lexicon laid over its candidates."""
-        if self.allowed:
-            index, tag_sets = self._overlay
-            scorer.limit(tag_sets, scorer.block.find(index), insists=True)
+        """With the user's lexicon and pinned corrections laid over its candidates."""
+        if limits := self.pins.narrowed(scorer.block, self.terms.limits(scorer.block)):
+            scorer.limit(*limits, insists=True)
         return scorer
-
-    @cached_property
-    def _overlay(self) -> tuple[Index, SparseRows]:
-        return as_overlay(self.allowed)
 
     def draw(self, seed: int | None, max_length: int) -> Iterator[TaggedSentence]:
         """Sentences without end."""

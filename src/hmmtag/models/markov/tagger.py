@@ -4,27 +4,34 @@ import copy
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property, partial
 from itertools import islice
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
 import numpy as np
 
 from hmmtag.core import checks
+from hmmtag.core.archive import ModelRecord
 from hmmtag.core.arrays import Floats, Ids
 from hmmtag.core.block import Block, as_words
 from hmmtag.core.limits import MAX_BEST_PATHS
 from hmmtag.errors import DataError, OptionError
 from hmmtag.models.markov.decoder import Decoder
 from hmmtag.models.markov.model import MarkovModel
+from hmmtag.models.markov.pins import Pins
 from hmmtag.pipeline.tagger import Request, Sentences, Tagger
+from hmmtag.pipeline.terms import Terms
 from hmmtag.trellis import nbest, sums, viterbi
 from hmmtag.types import TaggedSentence, TagPath
 
 if TYPE_CHECKING:
+    from typing_extensions import Self
+
     from hmmtag.report.trellis_page import Explanation
 
 DECODERS = ("viterbi", "posterior")
 _WIDEST_BEAM = 100
 _CONFIDENCE_BEAM = 8
+
+SomeHmm = TypeVar("SomeHmm", bound="MarkovTagger")
 
 
 class MarkovTagger(Tagger):
@@ -38,7 +45,7 @@ class MarkovTagger(Tagger):
     def __init__(self, model: MarkovModel, settings: Mapping[str, Any]) -> None:
         """`settings` has at least the beam."""
         super().__init__(model.lexicon, settings)
-        self._model = model
+        self._model, self._pins = model, Pins()
 
     def tag(self, words: Iterable[str], *, decode: str = "viterbi") -> TaggedSentence:
         """[(word, tag), ...]. `decode="posterior"` takes each word's most probable tag instead
@@ -119,14 +126,15 @@ class MarkovTagger(Tagger):
 
     @cached_property
     def _decoder(self) -> Decoder:
-        return Decoder(self._model, self._settings["beam"], self._allowed)
+        return Decoder(self._model, self._settings["beam"], self._terms, self._pins)
 
     @cached_property
     def _wide_decoder(self) -> Decoder:
         """The usual beam leaves most words a single tag, and no temperature can soften a 1."""
         if not 0 < self._decoder.beam < _CONFIDENCE_BEAM:
             return self._decoder
-        return Decoder(self._model.tuned_for(_CONFIDENCE_BEAM), _CONFIDENCE_BEAM, self._allowed)
+        model = self._model.tuned_for(_CONFIDENCE_BEAM)
+        return Decoder(model, _CONFIDENCE_BEAM, self._terms, self._pins)
 
     def _tag_ids(self, block: Block, decode: str) -> Ids:
         if decode != "viterbi":
@@ -144,6 +152,16 @@ class MarkovTagger(Tagger):
 
     def _warm_up(self) -> None:
         self._model.warm_up()
+
+    def _record(self) -> ModelRecord:
+        self._pins.store(record := super()._record())
+        return record
+
+    @classmethod
+    def _from_record(cls, record: ModelRecord) -> "Self":
+        tagger = super()._from_record(record)
+        tagger._pins = Pins.restore(record, len(tagger.tags))
+        return tagger
 
     def _confidences(self, block: Block, tags: Ids) -> Floats:
         scorer = self._wide_decoder.scorer(block)
@@ -175,6 +193,13 @@ def decoder_of(tagger: MarkovTagger) -> Decoder:
 def with_beam(tagger: MarkovTagger, beam: float) -> MarkovTagger:
     twin, beam = copy.copy(tagger), checks.number("beam", beam, 0)
     twin._settings, twin._model = {**tagger._settings, "beam": beam}, tagger._model.tuned_for(beam)
+    return twin
+
+
+def in_place_of(old: MarkovTagger, new: SomeHmm, terms: Terms, pins: Pins) -> SomeHmm:
+    """The new tagger, with the old one's column and credit."""
+    twin = copy.copy(new)
+    twin._column, twin._credit, twin._terms, twin._pins = old._column, old._credit, terms, pins
     return twin
 
 

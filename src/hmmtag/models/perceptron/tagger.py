@@ -17,6 +17,7 @@ from hmmtag.core.lexicon import Lexicon
 from hmmtag.models.contextual.model import ContextualModel
 from hmmtag.models.contextual.training import estimate_model
 from hmmtag.models.markov.decoder import Decoder
+from hmmtag.models.markov.pins import Pins
 from hmmtag.models.perceptron.scorer import HmmFeatures, PerceptronScorer, Weights
 from hmmtag.pipeline.tagger import Tagger
 from hmmtag.trellis import viterbi
@@ -79,7 +80,7 @@ class PerceptronTagger(Tagger):
 
     @cached_property
     def _decoder(self) -> Decoder:
-        return Decoder(self._hmm, self._hmm.beam, self._allowed)
+        return Decoder(self._hmm, self._hmm.beam, self._terms, Pins())
 
     def _scorer(self, block: Block, beam: float) -> Scorer:
         hints = self._hmm_features.hints(self._decoder.scorer(block))

@@ -18,7 +18,7 @@ def apply_changes(
     changes: tuple[Change, ...],
     words: tuple[str, ...],
     start: list[int],
-    allowed: dict[str, tuple[int, ...]],
+    limits: Sequence[tuple[int, ...]],
 ) -> list[int]: ...
 
 class Learner:

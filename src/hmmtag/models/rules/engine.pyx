@@ -74,8 +74,8 @@ cdef class Change:
         return True
 
 
-def apply_changes(tuple changes not None, tuple words not None, list start not None, dict allowed):
-    """The tag ids after each change in turn. A word in `allowed` gets no tag but those listed.
+def apply_changes(tuple changes not None, tuple words not None, list start not None, limits):
+    """The tag ids after each change in turn. Each word's limit lists its only tags, or is empty.
 
     A change finds all its places before it alters any, so it never sees its own work.
     """
@@ -96,8 +96,8 @@ def apply_changes(tuple changes not None, tuple words not None, list start not N
                     places[count] = position
                     count += 1
         for index in range(count):
-            limit = allowed.get(words[places[index]])
-            if limit is None or change.new in limit:
+            limit = limits[places[index]]
+            if not limit or change.new in limit:
                 tags[places[index]] = change.new
     return [tags[position] for position in range(length)]
 

@@ -84,10 +84,10 @@ class RulesTagger(UnigramTagger):
         accepts = checks[0] if len(checks) == 1 else lambda word: any(f(word) for f in checks)
         return Condition(test, accepts)
 
-    def _label(self, words: Sequence[str]) -> list[str]:
+    def _label(self, words: Sequence[str], limits: Sequence[tuple[int, ...]]) -> list[str]:
         names, ids = self.tags, self._lexicon.tag_ids
-        start = [ids[tag] for tag in super()._label(words)]
-        changed = apply_changes(self._changes, tuple(words), start, self._allowed)
+        start = [ids[tag] for tag in super()._label(words, limits)]
+        changed = apply_changes(self._changes, tuple(words), start, limits)
         return [names[tag] for tag in changed]
 
     def _store(self, record: ModelRecord) -> None:

@@ -17,4 +17,9 @@ class LemmaTables:
         outside: dict[str, Sequence[str]],
         unmarked: Memos | None,
     ) -> None: ...
-    def of_block(self, block: Block, tags: Sequence[Labels | None]) -> Strings: ...
+    def of_block(
+        self,
+        block: Block,
+        tags: Sequence[Labels | None],
+        keeps_case: NDArray[np.bool_] | None = None,
+    ) -> Strings: ...

@@ -109,8 +109,11 @@ cdef class LemmaTables:
         counts.first, counts.second = counts.first + 1, counts.second + (has_it != 0)
         return 0
 
-    def of_block(self, Block block not None, tags):
-        """Each word's lemma. `tags` is upos, xpos and features: `Labels`, or None if unknown."""
+    def of_block(self, Block block not None, tags, const uint8_t[::1] keeps_case=None):
+        """Each word's lemma. `tags` is upos, xpos and features: `Labels`, or None if unknown.
+        `keeps_case` marks further words to be treated as names."""
+        if keeps_case is not None and len(keeps_case) != block.word_count:
+            raise ValueError("one entry a word is needed")
         cdef const uint64_t[:, ::1] keys = keys_of_tags(tags, block.word_count)
         cdef const Tags* own = <const Tags*>&keys[0, 0]
         cdef int64_t[::1] lengths = np.empty(block.word_count, np.int64)
@@ -120,7 +123,7 @@ cdef class LemmaTables:
         cdef Py_ssize_t index, start, ahead
         cdef uint64_t key
         cdef Text form
-        cdef bint is_plain
+        cdef bint is_plain, is_name
         block.spell(SPELLING)  # unless a model has, which may have gone further, as with markup
         try:
             with nogil:
@@ -137,7 +140,8 @@ cdef class LemmaTables:
                         if not is_plain and unmark is not None:
                             unmark.get(form, &form)
                         casings.take(form)
-                        self.guess(casings, own[index], &out)
+                        is_name = keeps_case is not None and keeps_case[index]
+                        self.guess(casings, own[index], is_name, &out)
                     lengths[index] = out.size - start
             return Strings.of_lengths(as_str(Text(out.data, out.size)), np.asarray(lengths))
         finally:
@@ -159,9 +163,9 @@ cdef class LemmaTables:
         cdef const Slot* counts = find(self.habits.table, joined(tags, habit))
         return counts.second >= HABIT_SHARES[<int>habit] * (counts.first + 1) > 0
 
-    cdef int guess(self, Casings casings, Tags tags, CodePoints* out) except -1 nogil:
+    cdef int guess(self, Casings casings, Tags tags, bint is_name, CodePoints* out) except -1 nogil:
         cdef Capitals capitals = capitalisation(casings.form)
-        cdef bint is_name = capitals == MIXED or capitals != LOWER_FIRST and (
+        is_name = is_name or capitals == MIXED or capitals != LOWER_FIRST and (
             self.has_habit(tags.upos, KEEPS_CAPITAL) or self.has_habit(tags.both, KEEPS_CAPITAL)
         )
         cdef Py_ssize_t start = out.size

@@ -34,17 +34,29 @@ class Lemmatiser:
         pairs: Iterable[tuple[Analysis, str]],
         outside: Mapping[str, Sequence[str]] | None = None,
     ) -> "Lemmatiser":
-        lemmas: dict[Analysis, str] = {}
-        for (analysis, lemma), _ in Counter(pairs).most_common():
-            lemmas.setdefault(analysis, lemma)
+        return cls._of(_commonest(pairs), outside or {})
+
+    @classmethod
+    def _of(
+        cls, lemmas: Mapping[Analysis, str], outside: Mapping[str, Sequence[str]]
+    ) -> "Lemmatiser":
         ids = {triple: at for at, triple in enumerate(sorted({key[1:] for key in lemmas}))}
         return cls(
             [key[0] for key in lemmas],
             [*lemmas.values()],
             [part for triple in ids for part in triple],
             np.array([ids[key[1:]] for key in lemmas], np.int64),
-            dict(outside or {}),
+            dict(outside),
         )
+
+    def corrected(self, pairs: Iterable[tuple[Analysis, str]]) -> "Lemmatiser":
+        """These lemmas overrule the old. But a typo may resemble a real word, so it comes last."""
+        ids = self.triple_of_form
+        upos, xpos, feats = (Labels.of(self.triples[at::3]).take(ids).tolist() for at in range(3))
+        analyses = zip(self.forms, upos, xpos, feats, strict=True)
+        new = _commonest(pairs)
+        first = {key: lemma for key, lemma in new.items() if "Typo=Yes" not in key[3]}
+        return self._of(first | dict(zip(analyses, self.lemmas, strict=True)) | new, self.outside)
 
     @cached_property
     def tables(self) -> LemmaTables:
@@ -75,6 +87,13 @@ class Lemmatiser:
         ids = record.integers("analysis", length=len(forms), below=len(triples) // 3)
         listed = (text.split("\n") for text in outside)
         return cls(forms, lemmas, triples, ids, dict(zip(upos, listed, strict=True)))
+
+
+def _commonest(pairs: Iterable[tuple[Analysis, str]]) -> dict[Analysis, str]:
+    lemmas: dict[Analysis, str] = {}
+    for (analysis, lemma), _ in Counter(pairs).most_common():
+        lemmas.setdefault(analysis, lemma)
+    return lemmas
 
 
 def _marks_of_forms_alone(forms: list[str], lemmas: list[str]) -> dict[int, None]:

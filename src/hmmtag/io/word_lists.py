@@ -1,0 +1,93 @@
+"""Files with a word and its tags on each line: lexicons, dictionaries and word lists."""
+
+import contextlib
+import re
+from typing import NamedTuple
+
+from hmmtag.errors import DataError, shown
+from hmmtag.io.decoding import stripped_lines
+from hmmtag.io.files import InputFile
+from hmmtag.io.formats.text import split_tokens
+from hmmtag.io.source import lazy_regex
+from hmmtag.types import StrPath
+
+_LEMMA = "lemma="
+_CSV_NAME = lazy_regex(r"\.csv(\.\w+)?$", re.IGNORECASE)
+_HEADER = lazy_regex(r"(term|word|form)s?\t(tags?|[ux]pos|(?-i:pos))(\tlemmas?)?", re.IGNORECASE)
+
+
+class Entry(NamedTuple):
+    word: str
+    tags: tuple[str, ...]
+    lemma: str | None = None
+    line: int | None = None
+
+
+def read_entries(path: StrPath, encoding: str | None = None) -> list[Entry]:
+    """A line is a word, its tags, and perhaps lemma=... A word with spaces is followed by a tab.
+
+    From a spreadsheet, it may be CSV, with quoted cells and a header.
+    """
+    file, entries = InputFile(str(path)), []
+    separator = lemma_column = None
+    for number, line in stripped_lines(file, encoding):
+        if (line.count("\t") == 9 and line.startswith("1\t")) or line.startswith("# sent_id"):
+            cause = "this is CoNLL-U, not a word list. To learn from it, use --dictionary-from."
+            raise DataError(cause, file.name, number)
+        if separator is None:
+            separator = _separator(line) if _CSV_NAME.search(file.name) else "\t"
+            if _HEADER.fullmatch(names := "\t".join(_cells(line, separator))):
+                lemma_column = 2 if names.count("\t") == 2 else None
+                continue
+        cells = _cells(line, separator)
+        if lemma_column and len(cells) > lemma_column:
+            cells[lemma_column] = _LEMMA + cells[lemma_column].removeprefix(_LEMMA)
+        try:
+            entries += [_entry(cells, number)] if cells else []
+        except DataError as error:
+            raise DataError(error.cause, file.name, number) from None
+    if not entries:
+        raise DataError("no entries. Write a word and its tags on each line.", file.name)
+    return entries
+
+
+def _separator(first_line: str) -> str:
+    marks = (mark for mark in "\t;," if len(_cells(first_line, mark)) > 1 and mark in first_line)
+    return next(marks, "\t")
+
+
+def _cells(line: str, separator: str) -> list[str]:
+    """Without the empty ones at the end. Where there is no separator, spaces part them."""
+    cells = line.split(separator)
+    if len(cells) == 1:
+        return split_tokens(line)
+    if '"' in line:
+        import csv
+
+        with contextlib.suppress(csv.Error):  # a quotation mark that is itself a word
+            unquoted = next(csv.reader([line], delimiter=separator, strict=True))
+            cells = unquoted if len(unquoted) > 1 and unquoted[0] else cells
+    while cells and not cells[-1].strip():
+        cells.pop()
+    return cells
+
+
+def _entry(cells: list[str], number: int) -> Entry:
+    word, rest, lemma = cells[0].strip(), " ".join(cells[1:]), None
+    if _LEMMA in rest:
+        rest, _, lemma = map(str.strip, rest.partition(_LEMMA))
+        if not lemma:
+            raise DataError(f"{shown(word)} has nothing after {_LEMMA}")
+    if not (tags := rest.split()):
+        raise DataError(
+            f"{shown(word)} has no tags. Write a word, then a tab or a space, then its tags."
+        )
+    return Entry(word, tuple(tags), lemma, number)
+
+
+def read_dictionary(path: StrPath, encoding: str | None = None) -> dict[str, set[str]]:
+    """A word listed twice gets the tags of both lines."""
+    dictionary: dict[str, set[str]] = {}
+    for entry in read_entries(path, encoding):
+        dictionary.setdefault(entry.word, set()).update(entry.tags)
+    return dictionary
