@@ -49,10 +49,12 @@ def _list(name: str | None) -> None:
 
 
 def _get(name: str, mirror: str | None) -> None:
+    from hmmtag.core.archive import Credit
     from hmmtag.evaluation.conll2018 import lacking, score_whole_text
     from hmmtag.models.loading import SHIPPED_MODELS
     from hmmtag.models.treebanks.download import download, sentences_of
     from hmmtag.models.whole_text.training import train_on_sentences
+    from hmmtag.pipeline.tagger import with_credit
     from hmmtag.report.evaluation import conll_table
 
     treebank = find_treebank(name)
@@ -69,11 +71,13 @@ def _get(name: str, mirror: str | None) -> None:
         raise HmmtagError(
             f"{path.parent}: cannot write: {error.strerror}. Set HMMTAG_HOME."
         ) from error
-    tagger.save(path)
-    click.echo(f"{treebank.name}, from Universal Dependencies {RELEASE}")
+    origin = f"{treebank.name}, from Universal Dependencies {RELEASE}"
     licence = release.fact("License") or "see the treebank"
+    credit = release.fact("Contributors") or "see the treebank"
+    with_credit(tagger, Credit(f"Trained on {origin}: {credit}", licence)).save(path)
+    click.echo(origin)
     click.echo(f"Licence: {licence}. It covers this model too.")
-    click.echo(f"Credit: {release.fact('Contributors') or 'see the treebank'}\n")
+    click.echo(f"Credit: {credit}\n")
     missing = lacking(islice(sentences_of(release.train), _SENTENCES_SEEN))
     try:
         if test := list(sentences_of(release.test)):

@@ -4,7 +4,7 @@ import os
 from functools import partial
 from pathlib import Path
 
-from hmmtag.core.archive import MAGIC, ModelRecord, decode_record, reporting_damage
+from hmmtag.core.archive import MAGIC, Credit, ModelRecord, decode_record, reporting_damage
 from hmmtag.core.limits import MAX_UNPACKED_MODEL_BYTES
 from hmmtag.errors import ModelError
 from hmmtag.models.markov.tagger import as_hmm, with_beam
@@ -17,6 +17,14 @@ EXAMPLE_MODELS = (
     "bbba", "dna", "ice-cream", "race-tomorrow", "red-ball", "silver-wheels", "want-to-race",
     "weather-chain",
 )  # fmt: skip
+# The short form of data/LICENSE-MODELS.txt.
+_SHIPPED_CREDIT = Credit(
+    "Trained on the Universal Dependencies English Web Treebank, annotated by Natalia Silveira, "
+    "Timothy Dozat, Christopher Manning, Marie-Catherine de Marneffe, Nathan Schneider and others; "
+    "on Open English WordNet, which derives from Princeton WordNet; and on model-labelled text "
+    "from Tatoeba, Wikipedia, OpenStax and others. The package's LICENSE-MODELS.txt credits each.",
+    "CC BY-SA 4.0",
+)
 
 
 def load(model: StrPath = "en-penn", *, beam: float | None = None) -> Tagger:
@@ -44,6 +52,8 @@ def decode_model(data: bytes, source: str) -> Tagger:
         return read_tables(data, source)
     with reporting_damage(source):
         record = decode_record(data, source)
+        if source in SHIPPED_MODELS:
+            _SHIPPED_CREDIT.store(record)
         if record.method == WHOLE_TEXT:
             from hmmtag.models.whole_text.tagger import WholeTextTagger
 

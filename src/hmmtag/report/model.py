@@ -7,20 +7,11 @@ from typing import Any
 from rich.cells import cell_len
 
 from hmmtag.core.archive import MAGIC, decode_record
-from hmmtag.models.loading import SHIPPED_MODELS, decode_model, read_model
+from hmmtag.models.loading import decode_model, read_model
 from hmmtag.models.markov.trace import END, START
 from hmmtag.models.registry import TRAINABLE, WHOLE_TEXT
-from hmmtag.pipeline.tagger import Tagger, lexicon_of, settings_of
+from hmmtag.pipeline.tagger import Tagger, credit_of, lexicon_of, settings_of
 from hmmtag.report.formatting import WIDTH, Block, Table, name, number, state_name
-
-# The short form of data/LICENSE-MODELS.txt.
-_CREDIT = (
-    "Trained on the Universal Dependencies English Web Treebank, annotated by Natalia Silveira, "
-    "Timothy Dozat, Christopher Manning, Marie-Catherine de Marneffe, Nathan Schneider and others; "
-    "on Open English WordNet, which derives from Princeton WordNet; and on model-labelled text "
-    "from Tatoeba, Wikipedia, OpenStax and others. The package's LICENSE-MODELS.txt credits each."
-)
-_LICENCE = "CC BY-SA 4.0"
 
 _LISTED_TAGS = 100
 _LISTED_ROWS = 500
@@ -32,7 +23,8 @@ Row = list[tuple[str, float]]  # not a dict, as a state may be named like the en
 def load_with_summary(model: str) -> tuple[Tagger, dict[str, Any]]:
     """The summary is what `hmmtag info --json` prints."""
     data = read_model(model)
-    tagger, shipped = decode_model(data, model), model in SHIPPED_MODELS
+    tagger = decode_model(data, model)
+    credit, licence = credit_of(tagger) or (None, None)
     lexicon, has_counts = lexicon_of(tagger), tagger.method in (*TRAINABLE, WHOLE_TEXT)
     settings = settings_of(tagger)
     return tagger, {
@@ -45,8 +37,8 @@ def load_with_summary(model: str) -> tuple[Tagger, dict[str, Any]]:
         "tags": tagger.tags,
         "words": len(lexicon.forms),
         "training_tokens": round(lexicon.count.sum()) if has_counts else None,
-        "credit": _CREDIT if shipped else None,
-        "licence": _LICENCE if shipped else None,
+        "credit": credit,
+        "licence": licence,
     }
 
 

@@ -82,7 +82,8 @@ def resembles(reading: Reading) -> Verdict:
     full = [row for row in rows if len(row) == layout.width]
     is_only_a_header = not rows and (reading.tagged or " " not in reading.head)
     # A line of prose can hold "word" and "tag" too, but not above rows as wide as itself.
-    if layout.header and (2 * len(full) > len(rows) or is_only_a_header):
+    has_blanks = reading.tagged and layout.delimiter in (*"\t,;", reading.delimiter)  # corrections
+    if layout.header and (2 * len(full) > len(rows) or is_only_a_header or has_blanks):
         return Verdict.TAGS
     if not full or len(full) < (0.5 if layout.delimiter == "\t" else 0.65) * len(rows):
         return Verdict.WORDS

@@ -20,7 +20,7 @@ from hmmtag.io.formats.heuristics import (
     marks_sentences,
     without_markup,
 )
-from hmmtag.io.formats.text import ONE_TOKEN, is_one_token, split_tokens
+from hmmtag.io.formats.text import ONE_TERM, ONE_TOKEN, is_one_token, split_tokens
 from hmmtag.io.source import Reading, Target, cannot_hold, lazy_regex, refusing, word_table
 from hmmtag.io.template import ALL, EachWord, Field, Rule, render
 
@@ -208,8 +208,9 @@ def write(block: Block, target: Target) -> bytes:
         step = f"Choose them with --column: {listed(lists)}." if lists else _HOW_TO_GET_TAGS
         raise block.error(0, f"no tags to write. {step}")
     token: list[Any] = []
+    as_token = ONE_TERM if "term" in block.columns else ONE_TOKEN
     for name, column in word_table(block, target.fields or ("word", "tag")).items():
-        rule = _tag_rule(target.separator) if name in ("tag", "upos", "xpos") else ONE_TOKEN
+        rule = _tag_rule(target.separator) if name in ("tag", "upos", "xpos") else as_token
         token += [target.separator, Field(column, rule)]
     with refusing(block, "slash", "conllu or jsonl"):
         written = render(block, EachWord(*token[1:], between=" "), "\n")

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from functools import partial
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
@@ -16,6 +16,10 @@ from hmmtag.models.markov.model import default_beam
 from hmmtag.models.markov.tagger import MarkovTagger
 from hmmtag.models.markov.transitions import SMOOTHINGS, Transitions, Trigrams, textbook_transitions
 from hmmtag.models.tabular.model import SuffixModel, TabularModel
+
+if TYPE_CHECKING:
+    from hmmtag.models.markov.additions import Additions
+    from hmmtag.pipeline.corrections import Corrections
 
 _MAX_EXPORTED_CELLS = 5_000_000
 
@@ -105,6 +109,14 @@ class TextbookTagger(TabularTagger):
         model = TabularModel(lexicon, transitions, lexicon.emissions, suffixes, trigrams, k)
         super().__init__(model, checked)
         self._trigrams = trigrams
+
+    def _adapted(self, fixes: "Corrections", weight: float) -> "TextbookTagger":
+        from hmmtag.models.markov.adapting import adapt_hmm
+
+        def counting(added: "Additions") -> "TextbookTagger":
+            return type(self)(added.lexicon, added.added_to(self._trigrams), self._settings)
+
+        return adapt_hmm(self, fixes, weight, counting)
 
     def _store(self, record: ModelRecord) -> None:
         self._trigrams.store(record)
