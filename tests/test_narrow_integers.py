@@ -70,3 +70,13 @@ def test_learning_sampling_and_whole_texts(tmp_path):
     whole = hmmtag.train_treebank(tmp_path / "t")
     assert [word.lemma for word in whole.annotate(invented.TEXT)[0]] == invented.LEMMAS
     assert hmmtag.load("en").annotate("Geese flew.")[0][0].lemma == "goose"
+
+
+@pytest.mark.filterwarnings("ignore:the model gains")
+def test_adapting_and_terms(tmp_path):
+    (tmp_path / "t").write_text("".join(invented.sentences()), "utf-8")
+    fix = hmmtag.Word("chat-huant", "hibou", "BIRD", "B", "Kind=Owl", 0, 10)
+    adapted = hmmtag.train_treebank(tmp_path / "t").adapt([[fix], [("Le", "NOUN")]], 0.01)
+    adapted = adapted.with_lexicon({"le chien": "VERB"}, {"le chien": "chien"})
+    assert adapted.annotate("chat-huant") == [[fix]]
+    assert adapted.annotate("Le chien")[0][0][1:4] == ("chien", "VERB", "V")

@@ -101,3 +101,11 @@ def test_a_language_without_a_treebank_is_not_offered_another(run, name):
     for arguments in (("get", "--list", name), ("tag", "-m", name)):
         message = run(*arguments).stderr
         assert name in message and "get --list" in message and "Did you mean" not in message
+
+
+def test_a_fetched_model_and_one_adapted_from_it_keep_the_credit(get, run):
+    get(archive(invented.sentences()))
+    run("train", "--init", "fr", "-o", "mine.hmmtag", stdin="Le/DET chat/VERB parle/VERB")
+    assert "chat/VERB" in run("tag", "-m", "mine.hmmtag", stdin="Le chat parle").stdout
+    printed = " ".join(run("info", "mine.hmmtag").stdout.split())
+    assert "The hmmtag tests licence CC BY-SA 4.0" in printed
