@@ -45,7 +45,7 @@ def word_facts(tagger: Tagger, word: str) -> WordFacts:
     lexicon = lexicon_of(tagger)
     (form,) = lexicon.spell_sentence([word])
     tags = _tag_figures(lexicon, word, has_counts=tagger.method != "tables")
-    allowed = [lexicon.tags[tag] for tag in tagger._allowed.get(form, ())]  # noqa: SLF001
+    allowed = [lexicon.tags[tag] for tag in tagger._terms.allowed.get(form, ())]  # noqa: SLF001
     decoder: Decoder | None = getattr(tagger, "_decoder", None)  # a perceptron has its HMM's
     guess = fallback = None
     if not tags and decoder:
