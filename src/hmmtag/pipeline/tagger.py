@@ -270,7 +270,7 @@ class Tagger(ABC):
             is_cut = block.of_each_sentence("is_cut") & block.of_each_sentence("is_located")
         self._expand(block)
         block.spell(self._lexicon.spelling)
-        if is_cut is not None:
+        if is_cut is not None and (is_cut.any() or self._terms.allowed):
             self._terms.join(block, is_cut * (not self._reads_symbols))
 
     def _expand(self, block: Block) -> None:  # noqa: B027
