@@ -11,24 +11,41 @@ from hmmtag.core.tokens cimport STARTS_UPPER, Token, spell_token
 
 import numpy as np
 
+from hmmtag.core.arrays import table_memory
+
 cdef enum:
+    LETTERS_AHEAD = 4
     SPARE_SLOTS = 2048  # in a nearly empty table, the processor foresees that a search will fail
 
 cdef uint32_t SPACE = c" ", DOTLESS_I = 0x131
+
+
+cdef struct Bits:  # a set of fingerprints, in which a few others seem to be too
+    uint8_t* bytes
+    uint64_t mask
+
+
+cdef inline void put(Bits bits, uint64_t key) noexcept nogil:
+    bits.bytes[(key & bits.mask) >> 3] |= 1 << (key & 7)
+
+
+cdef inline bint has(Bits bits, uint64_t key) noexcept nogil:
+    return bits.bytes[(key & bits.mask) >> 3] >> (key & 7) & 1
 
 
 @cython.final
 cdef class TermTable:
     cdef Index terms  # fingerprint -> (the term, whether it overrules a multiword token's split)
     cdef Index names
-    # A bit for the fingerprint of each prefix of a term. About one in ten others passes too.
-    cdef uint8_t[::1] prefixes
-    cdef uint64_t mask
+    cdef Bits prefixes  # of the terms
+    # Fewer prefixes, which stay in the processor's cache: those that end just after a space.
+    cdef Bits after_spaces
+    cdef list keep_alive
 
     def __init__(self, terms, names, Index known not None):
         """All are in a model's spelling. It knows the forms in `known`, and `names` as names."""
         cdef Block block = Block.of_words(terms)
-        cdef Py_ssize_t term, at
+        cdef Py_ssize_t term, at, space
         cdef uint64_t key
         cdef Text text
         numbers = np.arange(block.word_count, dtype=np.int64)
@@ -36,14 +53,24 @@ cdef class TermTable:
         self.terms.make_room(SPARE_SLOTS)
         numbers = np.arange(len(names), dtype=np.int64)
         self.names = Index(Block.of_words(names).fingerprints(), numbers, numbers)
-        size = int(block.characters.size + SPARE_SLOTS)
-        self.prefixes = np.zeros(1 << size.bit_length(), np.uint8)
-        self.mask = 8 * len(self.prefixes) - 1
+        self.keep_alive = []
+        self.prefixes = self.new_bits(block.characters.size)
+        self.after_spaces = self.new_bits(2 * block.text.count(" "))
         for term in range(block.word_count):
-            key, text = empty_fingerprint(), spelled(block, term)
+            key, text, space = empty_fingerprint(), spelled(block, term), -LETTERS_AHEAD - 1
             for at in range(text.size):
                 key = extended(key, text.data[at])
-                self.prefixes[(key & self.mask) >> 3] |= 1 << (key & 7)
+                put(self.prefixes, key)
+                if at - space <= LETTERS_AHEAD:
+                    put(self.after_spaces, key)
+                space = at if text.data[at] == SPACE else space
+
+    cdef Bits new_bits(self, Py_ssize_t count) except *:
+        """At least a byte for each key."""
+        cdef uint8_t[::1] memory = table_memory(1 << int(count + 4 * SPARE_SLOTS).bit_length())
+        memory[:] = 0
+        self.keep_alive.append(memory)
+        return Bits(&memory[0], 8 * len(memory) - 1)
 
     def find(self, Block block not None):
         """[words] the term that each is, or -1. A sentence's first capital is no obstacle."""
@@ -70,13 +97,15 @@ cdef class TermTable:
         cdef uint32_t initials[2]
         if block.spelled_count != block.word_count or len(is_cut) != block.sentence_count:
             raise ValueError("the block has no tokens yet, or other sentences")
+        cdef uint8_t[::1] may_start = np.zeros(block.word_count + 1, np.uint8)
         with nogil:
+            self.mark_starts(block, &may_start[0])
             for sentence in range(block.sentence_count):
                 word, end = end, block.starts[sentence + 1]
                 opening = opening_capital(block, word, end)
                 while word < end:
                     stop = word + 1
-                    if is_cut[sentence] and self.may_start(block, word, end):
+                    if is_cut[sentence] and may_start[word]:
                         stop = self.longest(block, respell, word, end, 0)
                     if is_cut[sentence] and block.words[word].parts and word == opening:
                         for way in range(lower_cases(spelled(block, word).data[0], initials)):
@@ -93,23 +122,29 @@ cdef class TermTable:
                 block.starts[sentence + 1] = kept
             block.word_count = block.spelled_count = kept
 
-    cdef inline bint may_start(self, Block block, Py_ssize_t word, Py_ssize_t end) noexcept nogil:
-        """A quick test that most words fail: whether some term starts like it and the next two
+    cdef void mark_starts(self, Block block, uint8_t* may_start) noexcept nogil:
+        """A quick test that most words fail: whether some term starts like it and the next few
         letters. Multiword tokens and unusual gaps pass untested."""
-        cdef const Word* own = block.words + word
-        if own.parts != 1 or word + 1 == end:
-            return own.parts > 1
-        cdef int64_t gap = own[1].surface.start - own.surface.end
-        cdef Text following = spelled(block, word + 1)
-        cdef uint64_t key = block.tokens[word].fingerprint
-        if own[1].parts != 1 or gap > (block.characters.data[own.surface.end] == SPACE):
-            return True
-        key = extended(extended(key, SPACE) if gap else key, following.data[0])
-        cdef uint64_t longer = extended(key, following.data[following.size > 1])
-        return self.is_prefix(longer if following.size > 1 else key)
-
-    cdef inline bint is_prefix(self, uint64_t key) noexcept nogil:
-        return self.prefixes[(key & self.mask) >> 3] >> (key & 7) & 1
+        cdef const uint32_t* characters = block.characters.data
+        cdef const Word* own
+        cdef Py_ssize_t word, at
+        cdef int64_t gap
+        cdef uint64_t keys[LETTERS_AHEAD + 1]
+        cdef Text following
+        for word in range(block.word_count - 1):
+            own, following = block.words + word, spelled(block, word + 1)
+            gap = own[1].surface.start - own.surface.end
+            if own.parts != 1 or own[1].parts != 1 or following.size == 0 or (
+                gap > 0 and (gap > 1 or characters[own.surface.end] != SPACE)
+            ):
+                may_start[word] = own.parts > 0
+                continue
+            keys[0] = block.tokens[word].fingerprint
+            keys[0] = extended(keys[0], SPACE) if gap else keys[0]
+            for at in range(LETTERS_AHEAD):
+                keys[at + 1] = extended(keys[at], following.data[min(at, following.size - 1)])
+            at = min(following.size, <Py_ssize_t>LETTERS_AHEAD)
+            may_start[word] = has(self.after_spaces if gap else self.prefixes, keys[at])
 
     cdef inline Py_ssize_t longest(
         self, Block block, Memo respell, Py_ssize_t first, Py_ssize_t end, uint32_t initial
@@ -127,7 +162,7 @@ cdef class TermTable:
             key = begun_with(initial, text) if initial else written
         while True:
             if word > first + 1:
-                if not self.is_prefix(key):
+                if not has(self.prefixes, key):
                     return stop
                 term = find(self.terms.table, key)
                 if term.first >= 0 and (term.second or word > first + block.words[first].parts):
