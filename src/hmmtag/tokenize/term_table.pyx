@@ -25,12 +25,17 @@ cdef struct Bits:  # a set of fingerprints, in which a few others seem to be too
     uint64_t mask
 
 
+cdef inline int marks_of(uint64_t key) noexcept nogil:
+    """Two bits of one byte, as in a Bloom filter."""
+    return 1 << (key & 7) | 1 << (key >> 61)
+
+
 cdef inline void put(Bits bits, uint64_t key) noexcept nogil:
-    bits.bytes[(key & bits.mask) >> 3] |= 1 << (key & 7)
+    bits.bytes[(key & bits.mask) >> 3] |= marks_of(key)
 
 
 cdef inline bint has(Bits bits, uint64_t key) noexcept nogil:
-    return bits.bytes[(key & bits.mask) >> 3] >> (key & 7) & 1
+    return bits.bytes[(key & bits.mask) >> 3] & marks_of(key) == marks_of(key)
 
 
 @cython.final
@@ -55,7 +60,7 @@ cdef class TermTable:
         self.names = Index(Block.of_words(names).fingerprints(), numbers, numbers)
         self.keep_alive = []
         self.prefixes = self.new_bits(block.characters.size)
-        self.after_spaces = self.new_bits(2 * block.text.count(" "))
+        self.after_spaces = self.new_bits(LETTERS_AHEAD * block.text.count(" "))
         for term in range(block.word_count):
             key, text, space = empty_fingerprint(), spelled(block, term), -LETTERS_AHEAD - 1
             for at in range(text.size):
