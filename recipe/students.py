@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import filterfalse
 from pathlib import Path
 from unicodedata import category
 
@@ -47,9 +48,9 @@ def train_student(corpora: Path, labelled: list[Path], column: str) -> hmmtag.Ta
 
 
 def student_counts(corpora: Path, labelled: list[Path], column: str) -> Counts:
-    gold = count_corpus(hmmtag.read_corpus(corpora / "en_ewt-ud-train.conllu.gz", column=column))
-    sentences = without_test_sentences(hmmtag.read_corpus(labelled, column=column))
-    rest = count_corpus(each for each in sentences if not _has_emoji(each))
+    treebank = hmmtag.read_corpus(corpora / "en_ewt-ud-train.conllu.gz", column=column)
+    texts = without_test_sentences(hmmtag.read_corpus(labelled, column=column))
+    gold, rest = (count_corpus(filterfalse(_has_social_text, each)) for each in (treebank, texts))
     return merge_counts([gold.times(GOLD_WEIGHT), rest]).respelled()
 
 
@@ -64,9 +65,14 @@ def without_test_sentences(sentences: Iterable[TaggedSentence]) -> Iterator[Tagg
             yield sentence
 
 
-def _has_emoji(sentence: TaggedSentence) -> bool:
-    """EWT train has none, so the teacher only guesses. An HMM knows that they are symbols."""
-    return any(word[0] >= "\u231a" and category(word[0]) == "So" for word, _ in sentence)
+def _has_social_text(sentence: TaggedSentence) -> bool:
+    """EWT train has no emoji and three @names, too few to learn from. Untaught, an HMM takes the
+    first for symbols and the second for names."""
+    return any(
+        (word[0] >= "\u231a" and category(word[0]) == "So")
+        or (word[0] == "@" and word[1:2].isalpha())
+        for word, _ in sentence
+    )
 
 
 def _bare(words: Iterable[str]) -> str:

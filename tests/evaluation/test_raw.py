@@ -75,8 +75,9 @@ def test_the_shipped_model_on_raw_ewt(corpora):
 
 
 @pytest.mark.parametrize(
-    ("first", "gap", "second"), [("雨だ。", "", "晴れ。"), ("좋다.", " ", "비가"), ("Oui.", " ", "Non")]
-)  # fmt: skip
+    ("first", "gap", "second"),
+    [("雨だ。", "", "晴れ。"), ("좋다.", " ", "비가"), ("Oui.", " ", "Non")],
+)
 def test_sentences_are_joined_as_their_language_does(tmp_path, first, gap, second):
     rows = [f"# text = {text}\n1\t{text}\t_\tX" + "\t_" * 6 + "\n\n" for text in (first, second)]
     (path := tmp_path / "gold.conllu").write_text("".join(rows), "utf-8")

@@ -136,13 +136,21 @@ def test_what_is_no_word_stays_whole_and_is_its_own_lemma(model, name, token, ta
 @pytest.mark.parametrize(
     ("name", "text", "expected"),
     [
-        ("invented", "Le chat, (le chien) parle!", ["Le | chat | , | ( | le | chien | ) | parle | !"]),
+        (
+            "invented",
+            "Le chat, (le chien) parle!",
+            ["Le | chat | , | ( | le | chien | ) | parle | !"],
+        ),
         ("vi_vtb", "Tôi đi, rồi về. Anh đến.", ["Tôi | đi | , | rồi | về | .", "Anh | đến | ."]),
         ("ja_gsd", "雨です。@taroは猫です。", ["雨 | です | 。", "@taro | は | 猫 | です | 。"]),
         ("got_proiel", "atta unsar. qimai!", ["atta | unsar | .", "qimai | !"]),
         ("got_proiel", 'qaþ: "atta"?', ['qaþ | : | " | atta | " | ?']),
-        ("fr_sequoia", "Il dort. « Oui ! » dit Paul.", ["Il | dort | .", "« | Oui | ! | » | dit | Paul | ."]),
+        (
+            "fr_sequoia",
+            "Il dort. « Oui ! » dit Paul.",
+            ["Il | dort | .", "« | Oui | ! | » | dit | Paul | ."],
+        ),
     ],
-)  # fmt: skip
+)
 def test_punctuation_needs_no_space_that_the_treebank_had(model, name, text, expected):
     assert cuts(model(name), text) == expected

@@ -102,8 +102,8 @@ class Classifier:
         sizes = np.diff(first_weights)
         matters = np.maximum.reduceat(np.abs(weights), first_weights[:-1]) >= _SMALLEST_ROW
         kept = np.repeat(matters, sizes)
-        rows = keys[matters], sizes[matters], classes[kept], steps[kept]
-        return cls(class_tags, *rows, _STEPS, attributes)
+        stored = keys[matters], sizes[matters], classes[kept], steps[kept]
+        return cls(class_tags, *stored, _STEPS, attributes)
 
     def weights_of(self, key: int, answer_count: int) -> Floats:
         """A feature's weight for every answer."""

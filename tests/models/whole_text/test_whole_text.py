@@ -98,6 +98,14 @@ def test_the_frozen_model_annotates_as_its_release_did():
         assert [[list(word) for word in words] for words in tagger.annotate(text)] == expected
 
 
+@pytest.mark.parametrize("name", ["whole-text", "adapted"])
+def test_frozen_models_of_format_3_annotate_as_their_release_did(name):
+    """The second has a new tag, pinned corrections and a lexicon of terms."""
+    tagger = hmmtag.load(path := FROZEN.parent / "v3" / f"{name}.hmmtag")
+    for text, expected in json.loads(path.with_suffix(".json").read_text("utf-8")).items():
+        assert [[list(word) for word in words] for words in tagger.annotate(text)] == expected
+
+
 def test_english_knows_irregular_forms():
     words = hmmtag.load("en").annotate("The geese flew over the wharves.")[0]
     assert [word.lemma for word in words] == ["the", "goose", "fly", "over", "the", "wharf", "."]

@@ -45,13 +45,12 @@ def estimate_model(
     _, form, _, previous, tag = (column[is_word] for column in counts.columns)
     entry, opens = lexicon.entries_of(form, tag), previous == len(counts.tags)
     totals = np.where(lexicon.tag_totals > 0, lexicon.tag_totals, 1)
-    favour = np.array([tuning.favour.get(name, 1) for name in lexicon.tags])
     parameters = EmissionParameters(
         *_guessers(lexicon, words, listed, entry, opens, tuning, on_epoch),
         listed,
         tuning.guess_weight,
         tuning.guess_growth,
-        favour / (totals / totals.sum()) ** tuning.rare_tag_power / totals,
+        1 / (totals / totals.sum()) ** tuning.rare_tag_power / totals,
         _capitals(lexicon, entry, opens * counts.count[is_word], tuning.stress_casing),
     )
     contexts = smooth(Events.of(counts, words), words, tuning)

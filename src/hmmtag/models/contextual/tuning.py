@@ -1,14 +1,14 @@
 """The constants of training. A model file holds what they lead to, so they are free to change."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from hmmtag.models.markov.transitions import NOVELTY
 
 
 @dataclass(frozen=True)
 class Tuning:
-    """The defaults suit treebanks. The shipped models, with 20 times the text, have their own."""
+    """The defaults suit treebanks. The shipped models, with 30 times the text, have their own."""
 
     # What each distinct outcome of a context leaves to the distribution below.
     after_novelty: float = NOVELTY  # P(t | t1, w1)
@@ -23,8 +23,7 @@ class Tuning:
     # For a word seen n times, the guess counts as guess_weight + guess_growth * sqrt(n) tokens.
     guess_weight: float = 0.5
     guess_growth: float = 0
-    # A word's score for a tag is multiplied by favour[tag] / P(tag) ** rare_tag_power.
+    # A word's score for a tag is divided by P(tag) ** rare_tag_power.
     rare_tag_power: float = 0
-    favour: Mapping[str, float] = field(default_factory=dict)
     # What tags have in common, for the guesser. By default, the parts of NOUN|Case=Gen|Number=Plur.
     attributes: Mapping[str, Collection[str]] | None = None
