@@ -16,7 +16,7 @@ from hmmtag.pipeline.tagger import with_column
 from hmmtag.types import TaggedSentence
 from recipe import wordnet
 
-GOLD_WEIGHT = 6
+GOLD_WEIGHT = 10
 MODELS = {"en-penn": "xpos", "en-upos": "upos"}
 _SHARED = Tuning(
     after_novelty=10,
@@ -25,7 +25,7 @@ _SHARED = Tuning(
     pair_novelty=10,
     min_count=2,
     least_cue_examples=3,
-    most_repeats=3,
+    most_repeats=12,
     stress_casing=True,
     guess_weight=0.4,
     guess_growth=0.1,
@@ -34,7 +34,7 @@ TUNINGS = {
     "upos": _SHARED,
     # With three times the tags, its contexts are sparser and its verbs' tags each rarer.
     "xpos": replace(
-        _SHARED, after_novelty=20, before_novelty=20, least_cue_examples=8, rare_tag_power=0.1
+        _SHARED, after_novelty=20, before_novelty=30, least_cue_examples=8, rare_tag_power=0.1
     ),
 }
 _HELD_OUT = Path(__file__).parents[1] / "tests" / "everyday.txt"
