@@ -16,6 +16,7 @@ demo: .venv/built
 		"Time flies like an arrow." | $(BIN)/hmmtag tag
 	@echo
 	@$(BIN)/hmmtag explain "silver wheels turn" -m silver-wheels
+	@echo "To go on, run: . .venv/bin/activate"
 
 test: .venv/built .venv/extra-test
 	$(BIN)/pytest -q -n auto

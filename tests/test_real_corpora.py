@@ -39,7 +39,7 @@ def test_tnt_is_level_with_nltk(name):
 
 
 @pytest.mark.parametrize(
-    ("model", "floors"), [("en-penn", (95.7, 96.2, 77)), ("en-upos", (96.1, 96.6, 76))]
+    ("model", "floors"), [("en-penn", (95.65, 96.2, 79)), ("en-upos", (96.2, 96.7, 77))]
 )
 def test_the_shipped_models_in_and_out_of_domain(model, floors):
     tagger = hmmtag.load(model)

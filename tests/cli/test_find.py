@@ -186,3 +186,11 @@ def test_it_answers_before_its_input_ends():
         assert process.stdout.readline().split()[2:] == [b"The", b"old", b"dog", b"slept."]
         process.stdin.close()
     assert process.returncode == 0
+
+
+@pytest.mark.parametrize(("value", "words"), [("can't", '"ca" "n\'t"'), ("old men", '"old" "men"')])
+def test_a_value_of_several_words_is_spelled_out(cli, value, words):
+    text = "The old men can't go."
+    done = cli("find", f'"{value}"', stdin=text)
+    assert (done.returncode, done.stderr.partition("Try: ")[2]) == (1, words + "\n")
+    assert value in cli("find", words, stdin=text).stdout

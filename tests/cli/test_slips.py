@@ -76,3 +76,14 @@ def test_a_sentence_that_cannot_end_is_placed_at_its_last_word(command, cli, tmp
     done = cli(*command, "--input-format", "columns", stdin="a\nb\n\na\n")
     assert done.returncode == 1
     assert "line 4: the model has no possible path: no tag of the last word" in done.stderr
+
+
+def test_a_model_that_is_nearly_named_is_suggested(cli, tmp_path):
+    (tmp_path / "mine.hmmtag").touch()
+    assert "Did you mean mine.hmmtag?" in cli("tag", "-m", "mine").stderr
+    assert "model is en." in cli("tag", "-m", "English", env={"HMMTAG_HOME": "none"}).stderr
+
+
+def test_a_mistyped_correction_gets_a_suggestion(cli, tmp_path):
+    (tmp_path / "fixes").write_text("Call/VERB him/PRON stat/adv ./PUNCT\n")
+    assert "Did you mean 'ADV'?" in cli("train", "fixes", "--init", "en-upos", "-o", "m").stderr

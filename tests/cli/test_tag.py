@@ -132,7 +132,7 @@ def test_a_lexicon_restricts_words(cli, model, tmp_path):
     assert " dog/JJ " in cli("tag", "-m", model, "--lexicon", "words", stdin="The dog ran").stdout
     (tmp_path / "words").write_text("dog WOOF\n")
     done = cli("tag", "-m", model, "--lexicon", "words", stdin="The dog ran")
-    assert done.returncode == 1 and "words: " in done.stderr and "'WOOF'" in done.stderr
+    assert done.returncode == 1 and "words, line 1: " in done.stderr and "'WOOF'" in done.stderr
 
 
 @pytest.mark.parametrize("jobs", [1, 2])

@@ -87,6 +87,6 @@ def test_sentences_are_joined_as_their_language_does(tmp_path, first, gap, secon
 def test_a_column_that_the_treebank_lacks_has_no_score_but_keeps_its_key(cli):
     arguments = "eval", Path(__file__).parents[2] / "examples/tiny.conllu", "-m", "en", "--raw"
     table = cli(*arguments).stdout
-    assert "XPOS" in table and "Lemmas" not in table and "UFeats" not in table
+    assert "XPOS" in table and not any(name in table for name in ("Lemmas", "UFeats", "AllTags"))
     scores = json.loads(cli(*arguments, "--json").stdout)["conll2018"]
     assert all(isinstance(scores[name]["f1"], float) for name in ("Lemmas", "UFeats"))

@@ -210,7 +210,7 @@ def test_what_is_no_corpus_is_refused():
 def test_an_old_file_is_adapted_unless_its_method_cannot_be(path):
     tagger = hmmtag.load(path)
     fix = [*zip(["the", "zorb", "the"], tagger.tags[::-1] * 3, strict=False)]
-    if tagger.method in ("hmm", "tnt", "bigram", "trigram"):
+    if tagger.method in ("hmm", "tnt", "bigram", "trigram", "whole-text"):
         assert pickle.loads(pickle.dumps(tagger.adapt([fix]))).tag(words_of(fix)) == fix
     else:
         with pytest.raises(HmmtagError, match=f"{tagger.method} method cannot be adapted"):

@@ -2,6 +2,7 @@
 
 import gc
 import os
+import re
 import shutil
 import sys
 from functools import partial
@@ -19,12 +20,13 @@ from hmmtag.cli.options import (
 )
 from hmmtag.cli.progress import progress
 from hmmtag.core.limits import MAX_CONTEXT_WORDS
-from hmmtag.errors import OptionError
+from hmmtag.errors import OptionError, notice
 from hmmtag.io.files import find_files
 from hmmtag.io.formats.registry import ROW_FORMATS
 from hmmtag.io.output import Output, check_for_spreadsheet, format_of_path
 from hmmtag.models.loading import open_model
 from hmmtag.pipeline.finding import CountTable, MatchTable, Results, Search
+from hmmtag.pipeline.tagger import Tagger
 from hmmtag.report.concordance import Concordance, Ranking
 from hmmtag.search.pattern import Pattern
 
@@ -113,7 +115,17 @@ def command(
         bar.close()
         results.finish()
     if not found:
+        _mention_cuts(parsed, tagger)
         raise click.exceptions.Exit(1)
+
+
+def _mention_cuts(pattern: Pattern, tagger: Tagger) -> None:
+    """A value is one word, and "can't" and "old woman" are two each."""
+    for test in pattern.comparisons:
+        if test.column == "word" and re.fullmatch(r"[\w '’-]+", test.written):
+            words = [f'"{word.text}"' for each in tagger.annotate(test.written) for word in each]
+            if len(words) > 1:
+                notice(f'the model cuts "{test.written}" into words. Try: {" ".join(words)}')
 
 
 def _wants_colour() -> bool:

@@ -89,7 +89,9 @@ def model_path(model: StrPath) -> Path:
 
     paths = [treebank.model_path for treebank in named(model)]
     if paths and not any(path.is_file() for path in paths):
-        raise ModelError(f"{model}: this model has not been fetched yet. Run: hmmtag get {model}")
+        advice = "The shipped English model is en. Or run" if "english" in model.lower() else "Run"
+        cause = "this model has not been fetched yet."
+        raise ModelError(f"{model}: {cause} {advice}: hmmtag get {model}")
     return next((path for path in paths if path.is_file()), Path(model))
 
 
@@ -100,6 +102,8 @@ def read_model(model: StrPath) -> bytes:
             raise ModelError(f"{model}: over the limit of {MAX_UNPACKED_MODEL_BYTES:,} bytes")
         return path.read_bytes()
     except FileNotFoundError:
+        if Path(meant := f"{model}.hmmtag").is_file():
+            raise ModelError(f"{model}: no such model file. Did you mean {meant}?") from None
         language = ", and no language that hmmtag get --list shows" * str(model).isalpha()
         raise ModelError(
             f"{model}: no such model file{language}. The shipped models are "

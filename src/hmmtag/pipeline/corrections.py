@@ -10,7 +10,7 @@ from typing import Any
 from hmmtag.core.block import as_words
 from hmmtag.errors import DataError, listed, notice
 from hmmtag.io.source import FURTHER_COLUMNS
-from hmmtag.io.tagsets import TAGSETS, find_tag
+from hmmtag.io.tagsets import TAGSETS, find_tag, likely_tags
 from hmmtag.types import Word
 
 Cells = list[str | None]  # [words] None is a blank
@@ -102,7 +102,9 @@ class Corrections:
                 f"{listed(sorted(known), 8)}. Choose another model or column, or rename the tags "
                 "with --map-tags."
             )
-        self.notice(f"the model gains the tag{'s' * (len(new) > 1)} {listed(new)}")
+        advice = likely_tags(new[0], known)
+        advice = f". {advice}" if advice.startswith("Did you mean") else ""
+        self.notice(f"the model gains the tag{'s' * (len(new) > 1)} {listed(new)}{advice}")
 
 
 def _either(first: Cells, second: Cells) -> Cells:

@@ -125,7 +125,8 @@ def raw_blocks(raw: RawEvaluation, result: Evaluation) -> Iterator[Block]:
 
 def conll_table(scores: Mapping[str, Scores], from_text: bool, lacking: Sequence[str]) -> Block:
     title = "CoNLL 2018 metrics, " + ("from raw text" if from_text else "given the gold words")
-    shown = {name: own for name, own in scores.items() if name not in lacking}
+    hidden = [*lacking, "AllTags"] if {"XPOS", "UFeats"} & {*lacking} else lacking
+    shown = {name: own for name, own in scores.items() if name not in hidden}
     return _score_table("", shown)._replace(title=title)
 
 

@@ -142,7 +142,7 @@ def test_numbers_are_those_of_tagging(tagger, sentence):
 
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
-@pytest.mark.parametrize("max_states", [1, 3])
+@pytest.mark.parametrize("max_states", [1, 2])
 def test_a_cut_down_trellis_still_adds_up(tagger, algorithm, max_states):
     explanation = tagger.explain(SENTENCES[0].split(), algorithm=algorithm, max_states=max_states)
     columns = explanation._trace.columns

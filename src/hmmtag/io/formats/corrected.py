@@ -52,7 +52,7 @@ class Corrections:
             if tag and other:
                 used, unused = self._names[self._tag or 0], self._names[self._twin]
                 fact = f"{used} is {shown(tag)} but {unused} is {shown(other)}"
-                self._note(line, fact, f"The {used} column was read. If it is wrong, correct it.")
+                self._note(line, fact, f"The {used} column counts. Check any xpos and feats too.")
             tag = tag or other
         if not tag and self.allows_blanks and self._reading.tagged:
             self._note(line, "a word has no tag", "It is read as _.")
