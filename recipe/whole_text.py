@@ -8,7 +8,6 @@ import hmmtag
 from hmmtag.core.archive import decode_record, encode_record
 from hmmtag.core.counts import count_corpus, merge_counts
 from hmmtag.io.reading import read_sentences
-from hmmtag.models.contextual.tagger import DEFAULT_BEAM
 from hmmtag.models.contextual.training import estimate_model
 from hmmtag.models.markov.tagger import as_hmm, decoder_of
 from hmmtag.models.whole_text.english import EnglishGrammar
@@ -20,6 +19,7 @@ from recipe import lemmas, students
 
 # With upos and xpos given, little is left to decide, and everyday sentences teach it best.
 FEATURE_SOURCES = ("tatoeba", "news", "questions")
+FEATURE_BEAM = 3
 
 
 def english_file(corpora: Path, labelled: dict[str, Path], folder: Path) -> bytes:
@@ -34,7 +34,7 @@ def english_file(corpora: Path, labelled: dict[str, Path], folder: Path) -> byte
     own = count_corpus(map(_morphs, gold)).times(students.GOLD_WEIGHT)
     counts = merge_counts([own, count_corpus(more)])
     tuning = replace(students.TUNINGS["upos"], attributes={})
-    feats = estimate_model(counts.respelled(), DEFAULT_BEAM, tuning)
+    feats = estimate_model(counts.respelled(), FEATURE_BEAM, tuning)
     xpos_tagger, feats_tagger = columns_of(map(_without_typo, words), upos, xpos, feats)
     parts = Parts.of(
         xpos=xpos_tagger,

@@ -74,7 +74,8 @@ def test_every_text_is_stored_as_text(run):
     notes = ["=1+1", "007", "1/2", "TRUE", "<r>x</r>", "http://a.b", "café"]
     write_csv("in.csv", [["=note", "text"], *([note, "007"] for note in notes)])
     assert run(*TAG, "-o", "out.xlsx") == []
-    expected = [[note, 0, "007", "CD", 0, 3] for note in notes]
+    ((_, tag),) = hmmtag.load().tag(["007"])
+    expected = [[note, 0, "007", tag, 0, 3] for note in notes]
     assert values("out.xlsx") == [["=note", "sentence", "word", "tag", "start", "end"], *expected]
     assert b"<f>" not in zipfile.ZipFile("out.xlsx").read("xl/worksheets/sheet1.xml")
 
