@@ -60,7 +60,7 @@ def whole() -> None:
         lines = first_tokens(text, millions * 10**6, "\n")
         measure(f"-m en to CoNLL-U, {millions}M tokens", lines, *options, "--output-format=conllu")
     cell = " ".join(corpora.unseen_paragraphs() * 2).replace('"', "")[: 10**7]
-    options += ["--input-format=csv", "--text-column=text", "--output-format=csv"]
+    options += ["--text-column=text", "--output-format=csv"]
     measure("-m en to CSV, one cell of 10 MB", [f'id,text\n1,"{cell}"\n'], *options)
 
 
