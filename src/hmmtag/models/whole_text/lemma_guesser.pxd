@@ -2,7 +2,7 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 
 from hmmtag.core.block cimport Block, Span
-from hmmtag.core.fingerprint cimport empty_fingerprint, extended, folded
+from hmmtag.core.fingerprint cimport extended, folded_fingerprint
 from hmmtag.core.index cimport Index
 from hmmtag.core.text cimport CodePoints, Text
 
@@ -75,8 +75,4 @@ cdef inline uint64_t joined(uint64_t first, uint64_t second) noexcept nogil:
 
 
 cdef inline uint64_t caseless_key(Text text) noexcept nogil:
-    cdef uint64_t key = empty_fingerprint()
-    cdef Py_ssize_t index
-    for index in range(text.size):
-        key = extended(key, folded(text.data[index]))
-    return key
+    return folded_fingerprint(text.data, text.size)

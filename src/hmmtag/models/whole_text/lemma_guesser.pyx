@@ -14,6 +14,7 @@ cimport cython
 from libc.math cimport log
 from libc.string cimport memmove
 
+from hmmtag.core.fingerprint cimport empty_fingerprint, extended, folded
 from hmmtag.core.index cimport Slot, find, home
 from hmmtag.core.memory cimport prefetch
 from hmmtag.core.text cimport append, room_for

@@ -74,8 +74,9 @@ def train_on_sentences(
         spaced, lambda: report("Learning to cut text", next(epochs), EPOCHS)
     )
 
-    rows += _missing_marks(words)
-    words = [row for sentence in rows for row in sentence]
+    marks = _missing_marks(words)
+    rows += marks
+    words += [row for sentence in marks for row in sentence]
 
     def model_of(column: str, step: int, tuning: Tuning) -> ContextualModel:
         report("Training the taggers", step, 3)
@@ -85,9 +86,10 @@ def train_on_sentences(
     # With less text a guesser is less sure than it should be, above all among many tags.
     sharpness = min(max(_AMPLE_WORDS / len(words), 1) ** 0.22, _SHARPEST)
     upos = model_of("upos", 0, Tuning(guess_sharpness=sharpness**0.5))
-    has_xpos = any(row.xpos != "_" for row in words)
-    of_xpos = Tuning(guess_sharpness=sharpness, attributes=_features_of_xpos(words))
-    xpos = model_of("xpos", 1, of_xpos) if has_xpos else None
+    xpos = None
+    if any(row.xpos != "_" for row in words):
+        attributes = _features_of_xpos(words)
+        xpos = model_of("xpos", 1, Tuning(guess_sharpness=sharpness, attributes=attributes))
     has_feats = any(row.feats != "_" for row in words)
     feats = model_of("morph", 2, Tuning(guess_sharpness=sharpness)) if has_feats else None
     report("Training the taggers", 3, 3)
