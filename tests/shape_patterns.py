@@ -20,6 +20,14 @@ _UNITS = """
     ghz kw mw mph hp min mins hr hrs sec yr yrs minutes hours days weeks months years percent
 """
 _UNIT = "|".join(map(re.escape, _UNITS.split()))
+_CURRENCY_CODES = """
+    usd eur gbp jpy cny rmb chf cad aud nzd hkd sgd inr krw brl mxn zar sek nok dkk pln czk huf
+    aed ngn idr myr thb
+"""
+_TIMESTAMP = r"""
+    \d{4}-\d\d-\d\dt\d\d:\d\d(?!\d) (?::\d\d(?!\d))? (?:\.\d{1,9}(?!\d))?
+    (?:z|[-+]\d\d(?::?\d\d)?(?!\d))?
+"""
 _DOMAIN = "com|org|net|edu|gov|io|info"
 # Brackets belong to an address only in pairs; closing punctuation never does.
 _PATH = r"""(?:[.,;:!?'*]{0,8}(?:[^\s.,;:!?'*"`<>()\[\]«»—…。、，،।]|\([^\s()]{0,99}\)))"""
@@ -40,10 +48,15 @@ _FROM_LETTER = {
     """,
     "name": rf"""
         [\w.#~-]{{1,64}}\.(?:docx?|xlsx?|pdf|txt|html?|jpe?g|png|gif|csv|zip|md|py|json){_END}
-      | (?:b/[ct]|w/o|w/out|n/a|[acl]/[co]){_END}(?!/) | w/ | (?:us|[acu]|hk|nz)\$
+      | (?:b/[ct]|w/o|w/out|n/a|[acl]/[co]){_END}(?!/) | w/
+      | (?:[acjnrsu]|us|au|can?|hk|me?x|n[tz]|rd|sg|tt)\$
+      | (?:{"|".join(_CURRENCY_CODES.split())})(?=\d)
       | (?:c\+\+|[cf]\#)(?![\w+])
     """,
-    "date": rf"(?:\d\d?/\d\d?/\d{{2,4}} | \d\d?-\d\d?-\d{{2,4}} | \d{{4}}[-/]\d\d[-/]\d\d){_END}",
+    "date": rf"""
+        (?=(?P<whole>{_TIMESTAMP}))(?P=whole){_END}  # so that it is never cut short
+      | (?:\d\d?/\d\d?/\d{{2,4}} | \d\d?-\d\d?-\d{{2,4}} | \d{{4}}[-/]\d\d[-/]\d\d){_END}
+    """,
     "time": r"\d\d?:\d\d(?::\d\d)?(?!\d)",
     "number": rf"""
         (?:1-)?(?:\d{{3}}[-/])?\d{{3}}-\d{{4}}{_END} | (?:x?\d|\d{{5}})-\d{{4}}{_END}  # phone, ZIP
@@ -67,8 +80,8 @@ _FROM_MARK = {
     "stop": r"[.!?…]+",
     "word": rf"""
         {_START}[@#][\d_]{{0,9}}{_LETTER}\w*  # @names and hashtags
-      | {_START}'(?:em|til|cause|tis|twas|n'?)(?![\w'])
-      | '(?:s|m|d|re|ve|ll)(?![\w']) | (?<=\w)`s(?![\w`])  # after "U.S." or already cut off
+      | {_START}'(?:em|till?|cause|cos|cuz|bout|tis|twas|n'?)(?![\w'])
+      | '(?:s|m|d|re|ve|ll)(?![\w'])  # after "U.S." or already cut off
       | {_START}\.(?:docx?|pdf|txt|{_DOMAIN}){_END}
     """,
     "rule": r"[-=]{3,} | \*{3,} | _{3,} | ~{3,} | `{3,}",

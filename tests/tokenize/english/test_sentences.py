@@ -13,6 +13,8 @@ PROSE = [
     ["It cost $3m.", "Prices rose at 20°C.", "Oh! how odd."],
     ['"No," said I.', "Holmes smiled at Henry I. Ford."],
     ['"Why?" she asked.', '"Stop!" Tom cried.', '"Go home."', "Nobody moved."],
+    ['"Are you ready?" Mrs. Hale asked.', '"Get out!" Nora roared.', '"Why?"', "Nora Hale left."],
+    ["“Who?” Dr. J. Hale Smith sighed, and sat.", "“Go!”", "Mr. Lee left.", "Ann asked why."],
     ["“It is late.”", "He left (at last!) and ran.", "(It was cold.)", "The end."],
     ["Well... maybe not...", "Then we wait . . . and wait."],
     ["It came in 1990.", "12 more came; all left."],

@@ -1,6 +1,7 @@
 """The compiled shapes against their statement as regular expressions."""
 
 import random
+import re
 
 import pytest
 from hmmtag.tokenize.english.shapes import Shape, first_shape
@@ -19,10 +20,12 @@ WORDS = """
     mr dr no the but em tis n re ll lrb rcb c++ us$ w/o \\/
     aaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaa
 """.split()  # noqa: SIM905
+BACKTICK_IN_WORD = re.compile(rf"(?<=[^\W_])`(?=[^\W\d_{MARK}](?![^\W_]{{2}}))")
 PARTS = {
     "marks": [*MARKS, *"a3ds"],
     "numbers": NUMBERS * 3 + WORDS[:14] + MARKS[:6],
     "words": WORDS + MARKS + ["."] * 9 + NUMBERS[:6],
+    "times": ["2021-07-04t09:15"] * 6 + [*"z+-:.5 ", "00", ":30", "0200", "usd", "s$"],
     "faces": [*":;=>-'()_^<3dp/ a"],
 }
 
@@ -32,7 +35,7 @@ def test_every_shape_matches_as_its_pattern_does(parts):
     draw, met = random.Random(0), set()
     for _ in range(40_000):
         text = draw.choice("  a.)") + "".join(draw.choices(PARTS[parts], k=draw.randint(1, 8)))
-        plain = text.replace("\u0301", MARK)
+        plain = BACKTICK_IN_WORD.sub("'", text.replace("\u0301", MARK))
         if text[1] != " ":
             found = pattern_for(plain[1].isalnum()).match(plain, 1)
             assert first_shape(text) == (found.end() - 1, Shape[NAMES[found.lastgroup]]), text

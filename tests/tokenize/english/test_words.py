@@ -21,6 +21,12 @@ ENGLISH = [
     "See (|https://example.org/a_(b)?x=1&y=2#z|)|, www.example.org/a-b|, or example.com|.",
     "Write to <|first.last-name+tag@mail.example.org|>|, @some_one or #big_news|!",
     "Open my-notes.txt and call os.path.join on snake_case in C++ and|/|or C#|.",
+    "Pay USD|1,000|, EUR|900|, gbp|2.50|, S$|12|, R$|30 or NT$|5 for the A380|.",
+    "It ran at 2021-07-04T09:15:00Z|, 2021-07-04T09:15 and 2021-07-04T09:15:00.25+02:00|.",
+    "I was runnin' late and doin' nothin'|, 'cause I sha|n't go|.",
+    "'|I was runnin' late|,|' he said of the '|cabin|' and '|Martin|'|, '|come in|'|.",
+    "I ca|n`t and we|`ll see Ann|`s `|code|`|.",
+    "As was his wont|, he was wont to talk the cant of thieves|, but I wo|nt and ca|nt|.",
     "AT&T said w/o a doubt|: what the f**k|?!",
     "Nice :-) so sad|:( I <3 it ^_^",
     "Wait|...|what|--|no|—|really|…",
@@ -76,3 +82,16 @@ def test_zero_width_spaces_part_thai_words():
 
 def test_nul_and_lone_surrogates_are_words_of_their_own():
     assert words_of("a\0b \ud800c") == ["a", "\0", "b", "\ud800", "c"]
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("Give 5 mg IM.", "Give 5 mg IM ."),
+        ("An IM injection", "An IM injection"),
+        ("IM going home", "I M going home"),
+        ("SORRY IM LATE", "SORRY I M LATE"),
+    ],
+)
+def test_two_capitals_among_lower_case_are_no_contraction(text, words):
+    assert words_of(text) == words.split()

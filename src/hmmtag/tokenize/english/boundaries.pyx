@@ -23,13 +23,7 @@ cdef enum:
     LONGEST_ABBREVIATION = 5  # letters, of one that is not listed
     LONGEST_LINK = 3  # letters, of a word that joins a name: "U.S. Food and Drug"
     SHORT_UNIT = 3  # letters; after a number, even a whole word may be one: "9 in. pan"
-
-cdef enum Usage:  # what untagged text showed of a word
-    WHOLE = 1  # short, but no abbreviation
-    COMMON = 2  # seldom has a capital inside a sentence, as a name would
-    OPENING = 4  # and often begins one
-    LETTERED = 8  # a letter after it is no initial: "vitamin C"
-    UNIT = 16  # mostly follows a number
+    LONGEST_SPEAKER = 7  # pieces, as in "Mrs. J. Hale-Smith"
 
 cdef Piece nothing  # what lies past the paragraph's end
 cdef Piece unknown  # what has not arrived
@@ -52,9 +46,12 @@ cdef int enter(list words, Usage usage) except -1:
 named = {"whole": WHOLE, "common": COMMON, "opening": OPENING, "lettered": LETTERED, "unit": UNIT}
 for name, listed in wordlists.learned().items():
     enter(listed, named[name])
+enter(wordlists.ALSO_NOUNS.split(), ALSO_NOUN)
+enter(wordlists.BEFORE_NOUNS.split(), BEFORE_NOUN)
+enter(wordlists.AFTER_NOUNS.split(), AFTER_NOUN)
 
 
-cdef inline bint is_used_as(const Piece* word, Usage usage) noexcept nogil:
+cdef bint is_used_as(const Piece* word, Usage usage) noexcept nogil:
     return max(find(usages.table, word.key).first, 0) & usage
 
 
@@ -223,14 +220,32 @@ cdef Verdict after_stop(
         if piece.traits & LOWER_CASE and has_capitals(stop, context.first):
             return GOES_ON
         if not is_mark(stop, c".") and (piece - 1).traits & QUOTE:
-            if following == &unknown:
-                return UNDECIDED
-            return ends_if(not (piece.traits | following.traits) & REPORTING)
+            return after_quotation(piece, context)
     if is_mark(stop, c".") and stop.gap == GLUED:
         return after_period(stop - 1, word, context)
     if piece.traits & LOWER_CASE and is_mark(stop, c"!") and (stop - 1).traits & CAPITAL:
         return GOES_ON  # "Oh! how nice", "Yahoo! is"
     return ends_if(not (piece.traits & LOWER_CASE and context.english < 0))
+
+
+cdef Verdict after_quotation(const Piece* piece, const Context* context) noexcept nogil:
+    """It goes on if a speaker and a verb of speech follow: "Ready?" Mrs. Hale asked."""
+    cdef const Piece* first = piece
+    for _ in range(LONGEST_SPEAKER + 1):
+        if piece == &unknown:
+            return UNDECIDED
+        if piece.traits & REPORTING:
+            return GOES_ON
+        if piece != first and not continues_name(piece):
+            break
+        piece = after(piece, context)
+    return ENDS
+
+
+cdef inline bint continues_name(const Piece* piece) noexcept nogil:
+    if is_mark(piece, c"."):
+        return (piece - 1).traits & (TITLE | INITIAL | ABBREVIATION)
+    return piece.traits & CAPITAL or is_mark(piece, c"-") and piece.gap == GLUED
 
 
 cdef Verdict after_period(

@@ -58,6 +58,7 @@ cdef int spell_plainly(
     """The result lives in `buffer`. Only a character's first meeting takes the GIL."""
     cdef Py_ssize_t index
     cdef uint32_t description, seen = 0
+    cdef bint has_backtick = False
     cdef uint32_t* plain = <uint32_t*>reserve(buffer, (size + PADDING) * (sizeof(uint32_t) + 1))
     cdef uint8_t* kinds = <uint8_t*>(plain + size + PADDING)
     for index in range(size):
@@ -66,6 +67,7 @@ cdef int spell_plainly(
             description = described[text[index]] = describe(text[index])
         plain[index], kinds[index] = description >> 8, description & 0xFF
         seen |= description
+        has_backtick |= text[index] == c"`"
     for index in range(size, size + PADDING):
         plain[index], kinds[index] = c" ", SPACE
     if seen & INVISIBLE:
@@ -73,5 +75,16 @@ cdef int spell_plainly(
         for index in range(1, size):
             if kinds[index] & INVISIBLE and kinds[index - 1] & CASED and kinds[index + 1] & CASED:
                 plain[index], kinds[index] = PLAIN_MARK, MARK
+    for index in range(1, size if has_backtick else 0):
+        if plain[index] == c"`" and stands_for_apostrophe(kinds + index):
+            plain[index] = c"'"
     out[0] = Characters(plain, kinds)
     return 0
+
+
+cdef inline bint stands_for_apostrophe(const uint8_t* backtick) noexcept nogil:
+    """Inside a word, before its last letter or two: can`t, we`ll."""
+    return (
+        backtick[-1] & IN_WORD and backtick[1] & LETTER
+        and not (backtick[2] & IN_WORD and backtick[3] & IN_WORD)
+    )

@@ -52,10 +52,11 @@ cdef struct Piece:
     int64_t end
     uint32_t traits
     uint32_t first  # its first character, in plain spelling
-    uint32_t key  # of a word: the low half of its plain spelling's fingerprint. Otherwise 0
+    uint32_t key  # of a word or fused tail: the low half of the whole word's fingerprint. Or 0
     uint8_t gap
     uint8_t role  # as markup
     uint8_t in_capitals  # as FDA and S1 are, going by the first two characters
+    uint8_t may_lack_g  # it ends as "runnin" does
 
 
 cdef inline bint is_mark(const Piece* piece, char mark) noexcept nogil:

@@ -110,7 +110,7 @@ cdef inline bint is_plain_word(
     Characters text, Py_ssize_t start, Py_ssize_t end, uint8_t kinds
 ) noexcept nogil:
     """Whether no shape could make more or less of this run, whose characters have `kinds`."""
-    if kinds & LETTER and text.kinds[start] & DIGIT:  # may end in a unit
+    if kinds & LETTER and kinds & DIGIT:  # may end in a unit, or start with a currency
         return False
     if kinds & LETTER and text.plain[end] == c"-":  # a compound, unless it turns out an address
         while end - start < LONGEST_COMPOUND and (
@@ -267,7 +267,7 @@ cdef class Scanner:
         if entry.cut:
             cut = start + entry.cut
             self.add(start, cut, WORD | entry.traits & STARTER)
-            return self.add(cut, end, WORD | FUSED_TAIL | entry.traits & ITS_TAIL)
+            return self.add(cut, end, WORD | FUSED_TAIL | entry.traits & ITS_TAIL, entry.key)
         if not apostrophes or entry.traits & CLITIC:
             return self.add(start, end, WORD | entry.traits, entry.key)
         while cut := clitic_length(self.text, start, stem):
@@ -301,6 +301,7 @@ cdef class Scanner:
         self.pieces[self.count] = Piece(
             self.origin + start, self.origin + end, traits, self.text.plain[start], key,
             self.gap, NO_MARKUP, kind & UPPER and not self.text.kinds[start + 1] & LOWER,
+            self.text.plain[end] == c"'" and may_lack_g(self.text, start, end),
         )
         self.count += 1
         self.gap, self.last_end, self.last_traits = GLUED, self.origin + end, traits
@@ -324,6 +325,11 @@ cdef inline uint8_t widened(uint8_t gap, uint32_t previous, uint32_t space) noex
     if space in b" \t" or space == c"\n" and previous == c"\r":
         return gap or SPACED
     return NEW_PARAGRAPH if gap >= NEW_LINE or space == 0x2029 else NEW_LINE
+
+
+cdef bint may_lack_g(Characters text, Py_ssize_t start, Py_ssize_t end) noexcept nogil:
+    """It ends in -in, but not as "again" and "tin" do."""
+    return end - start > 3 and any_of(text, end - 2, b"in") and text.plain[end - 3] != c"a"
 
 
 cdef inline bint is_apostrophe(Characters text, Py_ssize_t index) noexcept nogil:

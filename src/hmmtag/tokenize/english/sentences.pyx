@@ -6,7 +6,8 @@ from libc.stdint cimport int64_t
 from hmmtag.core.block cimport Block, Sentence
 from hmmtag.core.fingerprint cimport is_space
 from hmmtag.tokenize.english.boundaries cimport (
-    ENDS, GOES_ON, UNDECIDED, Context, Verdict, is_abbreviation, verdict_before
+    AFTER_NOUN, ALSO_NOUN, BEFORE_NOUN, ENDS, GOES_ON, UNDECIDED, Context, Verdict, is_abbreviation,
+    is_used_as, verdict_before,
 )
 from hmmtag.tokenize.english.pieces cimport *
 from hmmtag.tokenize.splitter cimport Splitter
@@ -30,7 +31,9 @@ cdef bint joins_previous(
     if piece.traits & ITS_TAIL:
         return following == stop or not following.traits & AFTER_IT_IS
     if piece.traits & FUSED_TAIL:
-        return english < 0  # French "dont", German "im"
+        return english < 0 or only_looks_fused(previous, first, stop)  # French "dont", German "im"
+    if previous.may_lack_g and is_mark(piece, c"'"):
+        return not closes_quotation(piece, first, stop)
     if previous.traits & ELISION:
         return english > 0 and piece.traits & WORD  # "D'Angelo"
     if is_mark(piece, c"."):
@@ -43,6 +46,46 @@ cdef bint joins_previous(
     if is_mark(piece, c"-"):
         return following < stop and is_inner_hyphen(piece, english)
     return previous > first and is_mark(previous, c"-") and is_inner_hyphen(previous, english)
+
+
+cdef bint only_looks_fused(const Piece* head, const Piece* first, const Piece* stop) noexcept nogil:
+    """As in "his wont", "wont to sing" and "5 mg IM". `head` is the word's first half."""
+    cdef const Piece* following = head + 2
+    if head == first:
+        return False
+    if is_used_as(head + 1, ALSO_NOUN):
+        return is_used_as(head - 1, BEFORE_NOUN) or following < stop and (
+            is_used_as(following, AFTER_NOUN)
+        )
+    # Two capitals among words in lower case are an abbreviation.
+    return head.in_capitals and head[1].end - head.start == 2 and (
+        (head - 1).traits & (LOWER_CASE | NUMBER)
+        or following < stop and following.traits & LOWER_CASE
+    )
+
+
+cdef bint closes_quotation(const Piece* mark, const Piece* first, const Piece* stop) noexcept nogil:
+    """Whether a single quote before `mark` has opened a quotation that no later one closes."""
+    cdef const Piece* before = mark - 1
+    cdef const Piece* later = mark + 1
+    while before > first and not is_single_quote(before):
+        before -= 1
+    while later < stop and not is_single_quote(later):
+        later += 1
+    return (
+        is_single_quote(before) and opens_quotation(before, first)
+        and (later == stop or opens_quotation(later, first))
+    )
+
+
+cdef inline bint is_single_quote(const Piece* piece) noexcept nogil:
+    return is_mark(piece, c"'") or is_mark(piece, c"`")
+
+
+cdef inline bint opens_quotation(const Piece* quote, const Piece* first) noexcept nogil:
+    return quote == first or quote.gap != GLUED or (quote - 1).traits & OPENER or (
+        is_mark(quote - 1, c'"') and opens_quotation(quote - 1, first)
+    )
 
 
 cdef bint is_inner_hyphen(const Piece* hyphen, int english) noexcept nogil:

@@ -21,11 +21,17 @@ cdef const char* UNITS = (
     b"am pm a.m p.m k m b bn x mm cm km ft in mi sq kg mg lb lbs oz ml l kb mb gb tb hz khz mhz "
     b"ghz kw mw mph hp min mins hr hrs sec yr yrs minutes hours days weeks months years percent"
 )
+cdef const char* DOLLARS = b"us$ u$ a$ au$ c$ ca$ can$ hk$ j$ mx$ mex$ n$ nt$ nz$ r$ rd$ s$ sg$ tt$"
+cdef const char* CURRENCY_CODES = (
+    b"usd eur gbp jpy cny rmb chf cad aud nzd hkd sgd inr krw brl mxn zar sek nok dkk pln czk huf "
+    b"aed ngn idr myr thb"
+)
 cdef const char* DOMAINS = b"com org net edu gov io info"
 cdef const char* FILE_TYPES = (
     b"doc docx xls xlsx pdf txt htm html jpg jpeg png gif csv zip md py json"
 )
 cdef const char* LEADING_ABBREVIATIONS = b"mr. mrs. ms. dr. st. ft. mt. no. vs. fig. vol. p. pp."
+cdef const char* CLIPPED_WORDS = b"'em 'til 'till 'cause 'cos 'cuz 'bout 'tis 'twas 'n' 'n"
 cdef const char* SENTENCE_STARTERS = b"the i this we they he she you but and"
 
 cdef enum:
@@ -167,19 +173,32 @@ cdef Py_ssize_t name(Characters text, Py_ssize_t start) noexcept nogil:
     end = one_of(text, start, b"b/c b/t w/o w/out n/a a/c a/o c/c c/o l/c l/o", NO_LETTER_OR_DIGIT)
     if end and text.plain[end] != c"/":
         return end
-    if end := any_of(text, start, b"w/ us$ a$ c$ u$ hk$ nz$"):
+    if end := any_of(text, start, b"w/") or any_of(text, start, DOLLARS):
+        return end
+    end = any_of(text, start, CURRENCY_CODES)
+    if end and text.kinds[end] & DIGIT:
         return end
     end = any_of(text, start, b"c++ c# f#")
     return 0 if in_word(text, end) or text.plain[end] == c"+" else end
 
 
 cdef Py_ssize_t date(Characters text, Py_ssize_t start) noexcept nogil:
-    return ended(
+    return timestamp(text, start) or ended(
         text,
         fields(text, start, b"12/12/24")
         or fields(text, start, b"12-12-24")
         or fields(text, start, b"44|22|22"),
     )
+
+
+cdef Py_ssize_t timestamp(Characters text, Py_ssize_t start) noexcept nogil:
+    """ISO 8601, as in 2021-07-04T09:15:00.250+02:00"""
+    cdef Py_ssize_t zone, end = fields(text, start, b"44-22-22t22:22")
+    end = digits(text, any_of(text, end, b":"), 2, 2) or end
+    end = digits(text, any_of(text, end, b"."), 1, 9) or end
+    if zone := any_of(text, end, b"+ -"):
+        zone = fields(text, zone, b"22:22") or digits(text, zone, 4, 4) or digits(text, zone, 2, 2)
+    return ended(text, zone or any_of(text, end, b"z") or end)
 
 
 cdef Py_ssize_t phone_or_zip(Characters text, Py_ssize_t start) noexcept nogil:
@@ -346,19 +365,16 @@ cdef Py_ssize_t stops(Characters text, Py_ssize_t start) noexcept nogil:
 
 cdef Py_ssize_t marked_word(Characters text, Py_ssize_t start) noexcept nogil:
     cdef Py_ssize_t end = start + 1
-    if in_word(text, start - 1):
-        end = any_of(text, start, b"`s")
-        if end and not (in_word(text, end) or text.plain[end] == c"`"):
+    if not in_word(text, start - 1):
+        if among(text, start, b"@#"):
+            return mention(text, start)
+        if text.plain[start] == c".":
+            return (
+                one_of(text, end, b"doc docx pdf txt", NO_LETTER_OR_DIGIT)
+                or one_of(text, end, DOMAINS, NO_LETTER_OR_DIGIT)
+            )
+        if end := one_of(text, start, CLIPPED_WORDS, NO_WORD_OR_APOSTROPHE):
             return end
-    elif among(text, start, b"@#"):
-        return mention(text, start)
-    elif text.plain[start] == c".":
-        return (
-            one_of(text, end, b"doc docx pdf txt", NO_LETTER_OR_DIGIT)
-            or one_of(text, end, DOMAINS, NO_LETTER_OR_DIGIT)
-        )
-    elif end := one_of(text, start, b"'em 'til 'cause 'tis 'twas 'n' 'n", NO_WORD_OR_APOSTROPHE):
-        return end
     # After "U.S.", or already cut off.
     return one_of(text, start, b"'s 'm 'd 're 've 'll", NO_WORD_OR_APOSTROPHE)
 

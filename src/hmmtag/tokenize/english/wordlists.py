@@ -29,6 +29,10 @@ AFTER_IT_IS = """
     good great nice hard easy worth better going gonna getting probably actually definitely
     kinda called possible important true up
 """
+# Fused words that are also words of their own, and what shows that they are: "as was his wont".
+ALSO_NOUNS = "wont cant"
+BEFORE_NOUNS = "a the my his her our their such"
+AFTER_NOUNS = "to of"
 CLITICS = "'s 'm 'd 're 've 'll n't"
 # French and Italian words that lose their vowel and lean on the next word.
 ELISIONS = """
@@ -78,7 +82,15 @@ STARTERS = """
 # Verbs that tie a speaker to a quotation: "Why?" Tom asked.
 REPORTING_VERBS = """
     said says asked asks cried replied answered shouted exclaimed whispered demanded yelled
-    called inquired muttered added wondered screamed snapped
+    called inquired muttered added wondered screamed snapped enquired queried questioned
+    roared bellowed barked growled snarled hissed shrieked screeched squealed hollered thundered
+    gasped panted groaned moaned wailed sobbed whimpered whined sighed breathed murmured mumbled
+    stammered stuttered faltered grumbled grunted snorted sneered scoffed jeered teased joked
+    laughed chuckled giggled begged pleaded implored urged insisted ordered commanded warned
+    protested objected retorted countered responded repeated echoed continued persisted
+    interrupted interjected suggested ventured offered prompted declared announced remarked
+    observed mused thought blurted ejaculated
+    replies answers shouts exclaims whispers demands yells cries screams snaps roars wonders
 """
 
 # Common words that tell English from other languages in the Latin alphabet.
