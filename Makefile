@@ -2,6 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 CYTHON_SOURCES := $(shell find src -name '*.pyx' -o -name '*.pxd')
+COMPILED_SOURCES := $(CYTHON_SOURCES) $(shell find src -name '*.h')
 CHECKED_TESTS := tests/trellis tests/models tests/tokenize tests/pipeline tests/test_model_file.py \
 	tests/test_tagger_interface.py tests/io/formats tests/io/tables/test_python_tables.py
 # Python is not built with the sanitizer, so that must be loaded first, and Python's leaks ignored.
@@ -54,13 +55,13 @@ clean:
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
-.venv/built: pyproject.toml setup.py $(CYTHON_SOURCES) | $(BIN)/python
+.venv/built: pyproject.toml setup.py $(COMPILED_SOURCES) | $(BIN)/python
 	@echo "Compiling hmmtag into .venv; this takes a minute or two."
 	@$(BIN)/python -m pip install --quiet --editable .
 	@$(BIN)/python -m compileall -q src
 	@touch $@
 
-build/checked/built: pyproject.toml setup.py $(CYTHON_SOURCES) $(shell find src -name '*.py') | $(BIN)/python
+build/checked/built: pyproject.toml setup.py $(COMPILED_SOURCES) $(shell find src -name '*.py') | $(BIN)/python
 	HMMTAG_CHECKED=1 $(BIN)/python -m pip install --quiet --no-deps --upgrade --target build/checked/site .
 	@touch $@
 

@@ -40,6 +40,7 @@ def compiled_modules(sources: list[Path]) -> list[Extension]:
         Extension(
             ".".join(source.relative_to("src").with_suffix("").parts),
             [source.as_posix()],
+            include_dirs=["src"],
             extra_compile_args=FLAGS + SANITIZERS,
             extra_link_args=SANITIZERS,
         )

@@ -15,12 +15,14 @@ from measuring import print_header, print_row
 import hmmtag
 
 Label = Callable[[list[list[str]]], list[list[str]]]
-EVERYDAY = Path(__file__).parents[1] / "tests" / "everyday.txt"
+TESTS = Path(__file__).parents[1] / "tests"
+TYPED = ("everyday.txt", "typed.txt")
+TREEBANKS = {"EWT dev": "en_ewt-ud-dev", "EWT test": "en_ewt-ud-test", "GUM dev": "en_gum-ud-dev"}
 
 
 def accuracies(label: Label, column: str) -> dict[str, float]:
     figures = {}
-    for name, file in {"EWT test": "en_ewt-ud-test", "GUM dev": "en_gum-ud-dev"}.items():
+    for name, file in TREEBANKS.items():
         gold = list(hmmtag.read_corpus(corpora.folder() / f"{file}.conllu.gz", column=column))
         pairs = given_and_gold(label, gold)
         figures[name] = 100 * sum(given == tag for given, tag in pairs) / len(pairs)
@@ -48,8 +50,18 @@ def noun_verb() -> corpora.Corpus:
     return [[(cells[1], cells[3]) for cells in sentence] for sentence in rows]
 
 
-def everyday_lines(label: Label) -> int:
-    lines = EVERYDAY.read_text("utf-8").splitlines()
+def differing_sentences() -> float:
+    """Of the news text, the percentage where the xpos of `en` is not the tag of `en-penn`."""
+    text = gzip.decompress(
+        (corpora.folder() / "english-text" / "news.txt.gz").read_bytes()
+    ).decode()
+    pairs = zip(hmmtag.load("en").annotate(text), hmmtag.load().tag_text(text), strict=True)
+    differs = [[w.xpos for w in words] != [t.tag for t in tokens] for words, tokens in pairs]
+    return 100 * sum(differs) / len(differs)
+
+
+def right_lines(label: Label, name: str) -> int:
+    lines = (TESTS / name).read_text("utf-8").splitlines()
     gold = [[token.partition("/")[::2] for token in line.split()] for line in lines]
     return sum(all(tag in ("", given) for given, tag in given_and_gold(label, [s])) for s in gold)
 
@@ -70,13 +82,16 @@ def spacy_labeller(folder: str, attribute: str = "tag_") -> Label:
 
 
 if __name__ == "__main__":
-    rivals = [("`en-penn`", hmmtag.load("en-penn").label_sents, "xpos")]
-    rivals += [("spaCy, Penn tags", spacy_labeller(path), "xpos") for path in sys.argv[1:]]
-    rivals += [("`en-upos`", hmmtag.load("en-upos").label_sents, "upos")]
-    rivals += [
-        ("spaCy, Universal tags", spacy_labeller(path, "pos_"), "upos") for path in sys.argv[1:]
-    ]
-    print_header("", "EWT test", "GUM dev", "noun-verb dev", "everyday.txt")
-    for name, label, column in rivals:
-        cells = [f"{figure:.2f}" for figure in accuracies(label, column).values()]
-        print_row([name, *cells, everyday_lines(label) if column == "xpos" else ""])
+    print_header("", *TREEBANKS, "noun-verb dev", *TYPED)
+    for model, column, attribute in (("en-penn", "xpos", "tag_"), ("en-upos", "upos", "pos_")):
+        rivals = {
+            f"`{model}`": hmmtag.load(model).label_sents,
+            "Its counts alone": hmmtag.load(model, counts_only=True).label_sents,
+        }
+        if len(sys.argv) > 1:
+            rivals["spaCy"] = spacy_labeller(sys.argv[1], attribute)
+        for name, label in rivals.items():
+            cells = [f"{figure:.2f}" for figure in accuracies(label, column).values()]
+            lines = [right_lines(label, file) if column == "xpos" else "" for file in TYPED]
+            print_row([name, *cells, *lines])
+    print(f"\nThe xpos of en differs from en-penn in {differing_sentences():.1f}% of sentences.")

@@ -13,6 +13,8 @@ from measuring import PROGRAM, command, median_times, on_one_core, print_header,
 import hmmtag
 
 ROUTES = [
+    "raw.txt",
+    "raw.txt --counts-only",
     "raw.txt -m en-upos",
     "raw.txt -m en-upos --lexicon lexicon.txt",
     "raw.txt -m en",
@@ -37,17 +39,20 @@ def write_inputs():
     hmmtag.train_treebank(corpora.treebank("pt_bosque", "train")).save("portuguese.hmmtag")
 
 
-def print_routes(earlier, rounds):
+def print_routes(routes, earlier, rounds):
     programs = [PROGRAM] + [[earlier]] * bool(earlier)
     runs = [
-        command(*program, "tag", *route.split(), "-o", os.devnull)
-        for route in ROUTES
-        for program in programs
+        command(*program, "tag", *own.split(), "-o", os.devnull)
+        for route in routes
+        # A release without a network has only counts, and no such flag.
+        for program, own in zip(
+            programs, [route, route.replace(" --counts-only", "")], strict=False
+        )
     ]
     with on_one_core():
         times = median_times(*runs, rounds=rounds)
     print_header("`hmmtag tag`", "Seconds", "Times the first", "Times as fast as the release")
-    for at, route in enumerate(ROUTES):
+    for at, route in enumerate(routes):
         ours, *theirs = times[at * len(programs) : (at + 1) * len(programs)]
         gain = f"{theirs[0] / ours:.2f}" if theirs else ""
         print_row([f"`{route}`", f"{ours:.1f}", f"{ours / times[0]:.2f}", gain])
@@ -57,10 +62,11 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--earlier", type=os.path.abspath, help="another release's hmmtag command")
     parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument("--route", action="append", help="time only this, in place of all")
     asked = parser.parse_args()
     os.environ["HMMTAG_CORPORA"] = str(corpora.folder().resolve())
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         write_inputs()
-        print_routes(asked.earlier, asked.rounds)
+        print_routes(asked.route or ROUTES, asked.earlier, asked.rounds)
         os.chdir(corpora.folder())  # Windows cannot remove the current folder

@@ -1,33 +1,40 @@
 """python -m recipe CORPORA [--work FOLDER]
 
-Each step leaves its result in the work folder, and a later run goes on from there.
+The long steps leave their results in the work folder, and a later run goes on from there.
 """
 
 import argparse
+import gc
 from functools import cache
 from pathlib import Path
 
 import hmmtag
-from recipe import label, sources, students, whole_text
+from hmmtag.models.loading import SHIPPED_NETWORK
+from hmmtag.models.network.head import Head
+from hmmtag.models.network.model import NetworkModel
+from recipe import files, label, sources, students, whole_text, wordnet
+from recipe.sources import Word, Words
+
+# The HMMs' emissions are multiplied by the network's probabilities to this power.
+NETWORK_POWER = 1.5
 
 
-def label_sources(corpora: Path, work: Path) -> dict[str, Path]:
-    """Each source's CoNLL-U file. With every sentence in the cache, this needs no PyTorch."""
-
+def labelled_sources(corpora: Path, work: Path, gold: list[sources.Sentence]) -> list[Words]:
     @cache
     def labeller() -> label.Labeller:
         from recipe.fine_tune import fine_tuned_teacher
 
         return fine_tuned_teacher(corpora, work / "teacher.pt").label
 
-    analyses = sources.analyses_of(sources.read_treebank(corpora / "en_ewt-ud-train.conllu.gz"))
-    paths = {name: work / f"{name}.conllu.gz" for name in sources.source_names(corpora)}
-    for name, path in paths.items():
+    analyses = [*map(sources.without_typo, sources.analyses_of(gold))]
+    labelled = []
+    for name in sources.source_names(corpora):
         sentences = sources.read_source(corpora, name)
-        label.label_sentences(sentences, analyses, lambda new: labeller()(new), work / "labels.db")
-        label.write_conllu(sentences, path)
+        labelled += label.label_sentences(
+            sentences, analyses, lambda new: labeller()(new), work / "labels.db"
+        )
         print(f"labelled {name}", flush=True)
-    return paths
+    return [*students.without_test_sentences(labelled)]
 
 
 def main() -> None:
@@ -36,18 +43,35 @@ def main() -> None:
     parser.add_argument("--work", type=Path, default=Path("build/recipe"))
     parser.add_argument("--output", type=Path, default=Path(hmmtag.__file__).parent / "data")
     asked = parser.parse_args()
-    if not (asked.corpora / "english-text").is_dir():
-        parser.error(f"{asked.corpora} has no english-text folder. See docs/english-models.md.")
-    asked.work.mkdir(parents=True, exist_ok=True)
-    paths = label_sources(asked.corpora, asked.work)
-    for name, column in students.MODELS.items():
-        student = students.train_student(asked.corpora, [*paths.values()], column)
-        student.save(asked.output / f"{name}.hmmtag")
-        print(f"trained {name}", flush=True)
-    (asked.output / "en.hmmtag").write_bytes(
-        whole_text.english_file(asked.corpora, paths, asked.output)
+    corpora, work = asked.corpora, asked.work
+    if not (corpora / "english-text").is_dir():
+        parser.error(f"{corpora} has no english-text folder. See docs/english-models.md.")
+    from recipe.network.training import train_network  # which needs PyTorch
+
+    gc.set_threshold(1_000_000)  # or it would walk millions of words again and again
+    work.mkdir(parents=True, exist_ok=True)
+    treebank = sources.read_treebank(corpora / "en_ewt-ud-train.conllu.gz")
+    gold = [[*map(Word, own.words, map(sources.without_typo, own.analyses))] for own in treebank]
+    labelled, listed = labelled_sources(corpora, work, treebank), wordnet.read_forms(corpora)
+
+    network, layers = train_network(gold, labelled, listed, work / "network.pt")
+    heads = {column: Head(network, layer, NETWORK_POWER) for column, layer in layers.items()}
+    upos, xpos = (
+        students.count_model(gold, labelled, listed, column).with_head(heads[column])
+        for column in ("upos", "xpos")
     )
-    print("trained en")
+    analyses = {word.analysis for sentence in gold for word in sentence}
+    feats = NetworkModel.of(sources.labels_of(analyses, "morph"), heads["morph"])
+    english = whole_text.english_tagger(corpora, upos, xpos, feats)
+    made = {
+        SHIPPED_NETWORK: files.network_file(network),
+        "en-upos": files.column_file(upos, "upos"),
+        "en-penn": files.column_file(xpos, "xpos"),
+        "en": files.whole_text_file(english),
+    }
+    for name, data in made.items():
+        (asked.output / f"{name}.hmmtag").write_bytes(data)
+        print(f"wrote {name}", flush=True)
 
 
 if __name__ == "__main__":

@@ -4,21 +4,22 @@ Labelling takes hours, so each sentence's labels are kept as they come, under it
 run loses little, and after a change to the splitter only the changed sentences are labelled again.
 """
 
-import gzip
 import json
 import sqlite3
 from collections.abc import Callable, Sequence
 from contextlib import closing
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from recipe.sources import Analysis, Sentence
+from recipe.sources import Analysis, Sentence, Word, Words
 
 _SENTENCES_A_COMMIT = 1000
+_DOUBT_STEPS = 20  # from 0 to 1
 
 
 class Label(NamedTuple):
-    """Of one word. The runner-up is kept so that weighing labels needs no second labelling."""
+    """Of one word."""
 
     best: int  # among the teacher's analyses
     best_probability: float
@@ -30,10 +31,20 @@ Labeller = Callable[[list[Sentence]], list[list[Label]]]
 
 
 def label_sentences(
-    sentences: Sequence[Sentence], analyses: Sequence[Analysis], labeller: Labeller, cache: Path
-) -> None:
-    """Fill in the sentences' analyses. `labeller` sees only those that `cache` lacks."""
-    with closing(sqlite3.connect(cache)) as database:
+    sentences: Sequence[Sentence], analyses: Sequence[Analysis], labeller: Labeller, kept: Path
+) -> list[Words]:
+    """`labeller` sees only the sentences that the file `kept` lacks."""
+
+    @cache  # most words repeat, and millions then fit in memory
+    def word_of(form: str, best: int, second: int, doubt: float) -> Word:
+        return Word(form, analyses[best], analyses[second] if doubt else None, doubt)
+
+    def labelled(form: str, label: Label) -> Word:
+        doubt = label.second_probability / (label.best_probability + label.second_probability)
+        steps = round(doubt * _DOUBT_STEPS)
+        return word_of(form, label.best, steps and label.second, steps / _DOUBT_STEPS)
+
+    with closing(sqlite3.connect(kept)) as database:
         database.execute(
             "CREATE TABLE IF NOT EXISTS labels (sentence TEXT PRIMARY KEY, words TEXT)"
         )
@@ -51,22 +62,12 @@ def label_sentences(
             with database:
                 rows = zip(keys, labels, strict=True)
                 database.executemany("INSERT INTO labels VALUES (?, ?)", rows)
-        for sentence in sentences:
-            words = json.loads(cached(_key(sentence)) or "")
-            sentence.analyses = [analyses[Label(*word).best] for word in words]
+        return [
+            [*map(labelled, sentence.words, map(Label._make, json.loads(cached(_key(sentence)))))]
+            for sentence in sentences
+        ]
 
 
 def _key(sentence: Sentence) -> str:
     """All that the teacher is told of a sentence."""
     return json.dumps([sentence.words, sentence.allowed], sort_keys=True, separators=(",", ":"))
-
-
-def write_conllu(sentences: Sequence[Sentence], path: Path) -> None:
-    with gzip.open(path, "wt", 1, "utf-8") as file:
-        for sentence in sentences:
-            rows = enumerate(zip(sentence.words, sentence.analyses, strict=True), 1)
-            lines = (
-                "\t".join([str(number), word, "_", *analysis, *"____"])
-                for number, (word, analysis) in rows
-            )
-            file.write("\n".join(lines) + "\n\n")

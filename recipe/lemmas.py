@@ -7,7 +7,7 @@ from pathlib import Path
 from hmmtag.core.block import Block
 from hmmtag.core.columns import Labels
 from hmmtag.core.lexicon import Lexicon
-from hmmtag.models.whole_text.english import MODAL, PERFECT
+from hmmtag.models.whole_text.english import MODAL, PERFECT, QUESTION
 from hmmtag.models.whole_text.lemmatiser import EXCEPTION, Analysis, Lemmatiser
 from hmmtag.models.whole_text.training import Row
 from recipe import wordnet
@@ -22,14 +22,35 @@ _CLITICS = [
         *((form, "VBZ", PERFECT, "have") for form in ("'s", "s")),
         *((form, xpos, PERFECT, "have") for form in ("'d", "d") for xpos in ("MD", "VBD")),
         *((form, xpos, MODAL, "would") for form in ("'d", "d") for xpos in ("MD", "VBD")),
+        *((form, xpos, QUESTION, "do") for form in ("'d", "d") for xpos in ("MD", "VBD")),
     ]
 ]
+_CLIPPED = {
+    ("sha", "AUX", "MD"): "shall",
+    ("'em", "PRON", "PRP"): "they",
+    **{(form, "CCONJ", "CC"): "and" for form in ("'n'", "'n")},
+    **{("'bout", *tags): "about" for tags in [("ADP", "IN"), ("SCONJ", "IN"), ("ADV", "RB")]},
+    **{
+        (form, upos, "IN"): lemma
+        for lemma, forms in {"because": "'cause 'cos 'cuz cuz", "until": "'til 'till til"}.items()
+        for form in forms.split()
+        for upos in ("SCONJ", "ADP")
+    },
+}
+# A decade is no plural of its first year.
+_DECADES = {
+    (form, "NOUN", "NNS"): form
+    for tens in range(100, 210)
+    for form in (f"{tens}0s", f"{tens % 10}0s", f"'{tens % 10}0s")
+}
 
 
 def lemmatiser(corpora: Path, gold: list[Row], frequencies: Lexicon) -> Lemmatiser:
     """`frequencies` has counts of forms by upos, which choose between two lemmas of a form."""
     known, lemmas_of = _read_wordnet(corpora, frequencies)
     pairs = [*_sound_pairs(gold, lemmas_of), *_CLITICS]
+    pairs += _without_g(pairs)
+    pairs += [((*tagged, EXCEPTION), lemma) for tagged, lemma in (_CLIPPED | _DECADES).items()]
     settled = {analysis[:3] for analysis, _ in pairs}
     wanted = {tagged: lemmas[0] for tagged, lemmas in lemmas_of.items() if tagged not in settled}
     features = _usual_features(gold)
@@ -47,6 +68,16 @@ def lemmatiser(corpora: Path, gold: list[Row], frequencies: Lexicon) -> Lemmatis
         pairs += [((*tagged, EXCEPTION), wanted[tagged]) for tagged in sorted(missed)]
 
 
+def _without_g(pairs: list[tuple[Analysis, str]]) -> list[tuple[Analysis, str]]:
+    """For runnin' and nothin'. Only verbs teach an edit: other such words are mostly lemmas."""
+    return [
+        ((form[:-1] + "'", each, xpos, features if xpos == "VBG" else EXCEPTION), lemma)
+        for (form, upos, xpos, features), lemma in pairs
+        if form.endswith("ing") and len(form) > 4
+        for each in dict.fromkeys([upos, "NOUN" if upos == "PRON" else upos])
+    ]
+
+
 def _read_wordnet(
     corpora: Path, frequencies: Lexicon
 ) -> tuple[dict[str, list[str]], dict[Tagged, list[str]]]:
@@ -55,18 +86,25 @@ def _read_wordnet(
     names = ((frequencies.forms[form], frequencies.tags[tag]) for form, tag in entries)
     counts = dict(zip(names, frequencies.count.tolist(), strict=True))
     known, scored = defaultdict(list), defaultdict(list)
-    for lemma, word_class, senses, forms in wordnet.read_table(corpora / "wordnet-lemmas.tsv.gz"):
-        if " " in lemma:
+    table = [*wordnet.read_table(corpora / "wordnet-lemmas.tsv.gz")]
+    adjectives = {lemma for lemma, word_class, *_ in table if word_class == "a"}
+    for lemma, word_class, senses, forms in table:
+        upos = _UPOS[word_class]
+        uses = counts.get((lemma, upos), 0)
+        # WordNet has both "victorian" and "Victorian". Usage decides.
+        has_twin = word_class == "a" and lemma.islower() and lemma.title() in adjectives
+        if " " in lemma or (has_twin and counts.get((lemma.title(), upos), 0) > uses):
             continue
-        known[upos := _UPOS[word_class]].append(lemma)
+        known[upos].append(lemma)
         if not lemma.islower():
             continue
         listed = [form for form in forms.split("|") if form and " " not in form]
-        uses = counts.get((lemma, upos), 0)
         regular = set(wordnet.inflections(lemma, word_class, []))
         for form, xpos in wordnet.inflections(lemma, word_class, listed):
             odds = 1 if (form, xpos) in regular else _IRREGULAR
             scored[form, upos, xpos].append((odds * uses + int(senses), lemma))
+            if xpos in ("JJR", "JJS") and form not in adjectives:  # it may pass for a plain one
+                scored[form, upos, "JJ"].append((odds * uses + int(senses), lemma))
         if word_class == "n" and lemma.endswith("s"):  # as "measles" is tagged
             scored[lemma, upos, "NNS"].append((0, lemma))
     # Of two lemmas that differ only in case, the first is taken.

@@ -37,4 +37,6 @@ def quantise(model: nn.Module, calibrate: Callable[[], object]) -> None:
     for hook, (name, linear) in zip(hooks, linears.items(), strict=True):
         hook.remove()
         model.set_submodule(name, SmoothedLinear(linear, largest[linear]))
+    if "onednn" in torch.backends.quantized.supported_engines:
+        torch.backends.quantized.engine = "onednn"  # a little quicker than the default
     quantize_dynamic(model, {nn.Linear: per_channel_dynamic_qconfig}, inplace=True)

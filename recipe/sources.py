@@ -1,9 +1,10 @@
 """The sentences that the teacher learns from, and those that it labels."""
 
 import gzip
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
 import hmmtag
 from recipe import wordnet
@@ -11,9 +12,30 @@ from recipe import wordnet
 WORDNET = "wordnet"
 LONGEST_SENTENCE = 100  # words; anything longer is a table or a list
 Analysis = tuple[str, str, str]  # upos, xpos, features
+COLUMNS = ("upos", "xpos", "morph")  # morph is upos|features
 
 # WordNet calls many participles adjectives, and particles adverbs, where EWT does not.
 _UPOS_OF_CLASS = {"n": ("NOUN", "PROPN"), "v": ("VERB", "AUX"), "a": ("ADJ",)}
+
+
+class Word(NamedTuple):
+    """What the shipped models learn from."""
+
+    form: str
+    analysis: Analysis
+    runner_up: Analysis | None = None  # the teacher's second choice, if it was in doubt
+    doubt: float = 0  # the runner-up's share of the two
+
+    @property
+    def upos(self) -> str:
+        return self.analysis[0]
+
+    @property
+    def xpos(self) -> str:
+        return self.analysis[1]
+
+
+Words = list[Word]
 
 
 @dataclass
@@ -37,6 +59,22 @@ def read_treebank(path: Path) -> list[Sentence]:
 
 def analyses_of(gold: list[Sentence]) -> list[Analysis]:
     return sorted({analysis for sentence in gold for analysis in sentence.analyses})
+
+
+def without_typo(analysis: Analysis) -> Analysis:
+    """Or else a real word that EWT has only as a typo would always be called one."""
+    upos, xpos, features = analysis
+    return upos, xpos, "|".join(each for each in features.split("|") if each != "Typo=Yes") or "_"
+
+
+def label_of(analysis: Analysis, column: str) -> str:
+    upos, xpos, features = analysis
+    return {"upos": upos, "xpos": xpos, "morph": f"{upos}|{features}"}[column]
+
+
+def labels_of(analyses: Iterable[Analysis], column: str) -> list[str]:
+    """A column's tagset, in the order of its model's."""
+    return sorted({label_of(analysis, column) for analysis in analyses})
 
 
 def source_names(corpora: Path) -> list[str]:

@@ -12,7 +12,7 @@ from recipe.sources import Analysis, Sentence
 
 ENCODER = "FacebookAI/roberta-base"
 LAYERS = 8  # of its 12, since labelling costs in proportion
-_LABELLING_PIECES = 1500  # a batch
+_LABELLING_PIECES = 400  # a batch: few enough to stay in the processor's cache
 _MOST_PIECES = 4  # of one word: the first three and the last
 _STRAIGHT_QUOTES = str.maketrans("‘’“”", "''\"\"")
 

@@ -8,6 +8,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 _VOWEL_THEN_CONSONANT = re.compile(r"(^|[^aeiou]|qu)[aeiou][^aeiouwxy]$")
+# Adjectives of two syllables that take -er: sweaty, remote, polite, severe, narrow, clever, stupid.
+_COMPARED_BY_SUFFIX = re.compile(r"(y|ote|ite|ute|ere|ure|ense|ow|er|id|ome|iet|ound)$")
 
 
 def read_table(path: Path) -> Iterator[list[str]]:
@@ -64,7 +66,7 @@ def inflections(lemma: str, word_class: str, irregular: list[str]) -> Iterator[t
         plain = "JJ" if word_class == "a" else "RB"
         yield lemma, plain
         yield from ((form, plain + ("S" if form.endswith("st") else "R")) for form in irregular)
-        if word_class == "a" and _syllables(lemma) <= 1 + lemma.endswith("y"):
+        if word_class == "a" and _syllables(lemma) <= 1 + bool(_COMPARED_BY_SUFFIX.search(lemma)):
             yield from ((form, "JJR") for form in with_ending(lemma, "er"))
             yield from ((form, "JJS") for form in with_ending(lemma, "est"))
 

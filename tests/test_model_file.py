@@ -12,6 +12,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from toy_models import CORPUS
+from toy_networks import toy_hybrid
 
 import hmmtag
 from hmmtag.core import archive
@@ -19,12 +20,15 @@ from hmmtag.models.loading import decode_model
 from hmmtag.models.registry import METHODS
 from hmmtag.pipeline.tagger import model_bytes
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*gains the tag")
 ROOT = Path(__file__).parents[1]
 FROZEN = Path(__file__).parent / "frozen"
 WORDS = ["The", "old", "zorbs", "can", "fish", "."]
 
 
 def make(method):
+    if method == "hybrid":
+        return toy_hybrid().adapt([[("zorbs", "X"), ("can", "N")]])
     if method == "tables":
         return hmmtag.HMM(**hmmtag.train(CORPUS, "trigram").tables())
     if method == "baum-welch":
@@ -38,7 +42,7 @@ def make(method):
     return hmmtag.train(corpus if options else CORPUS, method, column="upos", **options)
 
 
-@pytest.fixture(scope="module", params=METHODS)
+@pytest.fixture(scope="module", params=[*METHODS, "hybrid"])
 def tagger(request):
     return make(request.param)
 
@@ -183,5 +187,5 @@ def test_nonsense_under_a_valid_checksum_never_reaches_compiled_code(tagger, dat
 
 
 def test_the_shipped_models_are_small_and_know_their_columns():
-    assert sum(f.stat().st_size for f in (ROOT / "src/hmmtag/data").glob("*.hmmtag")) < 15 * 10**6
+    assert sum(f.stat().st_size for f in (ROOT / "src/hmmtag/data").glob("*.hmmtag")) < 20 * 10**6
     assert (hmmtag.load().column, hmmtag.load("en-upos").column) == ("xpos", "upos")

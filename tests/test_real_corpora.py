@@ -39,14 +39,24 @@ def test_tnt_is_level_with_nltk(name):
 
 
 @pytest.mark.parametrize(
-    ("model", "floors"), [("en-penn", (95.65, 96.2, 79)), ("en-upos", (96.2, 96.7, 77))]
+    ("model", "counts_only", "floors"),
+    [  # EWT dev, EWT test, GUM dev, noun-verb dev
+        ("en-penn", False, (96.35, 96.2, 96.65, 81)),
+        ("en-upos", False, (96.7, 96.7, 97.3, 80)),
+        ("en-penn", True, (95.54, 95.53, 96.11, 79)),
+        ("en-upos", True, (96.1, 96.14, 96.79, 77)),
+    ],
 )
-def test_the_shipped_models_in_and_out_of_domain(model, floors):
-    tagger = hmmtag.load(model)
+def test_the_shipped_models_in_and_out_of_domain(model, counts_only, floors):
+    tagger = hmmtag.load(model, counts_only=counts_only)
     figures = english.accuracies(tagger.label_sents, tagger.column)
     assert all(figure >= floor for figure, floor in zip(figures.values(), floors, strict=True)), (
         figures
     )
+
+
+def test_the_xpos_of_en_is_nearly_always_the_tag_of_en_penn():
+    assert english.differing_sentences() <= 5
 
 
 @pytest.mark.parametrize(("model", "name"), SHIPPED)

@@ -2,9 +2,8 @@
 
 import pytest
 
-import hmmtag
 from recipe import label
-from recipe.sources import Sentence
+from recipe.sources import Sentence, Word
 
 ANALYSES = [("NOUN", "NN", "Number=Sing"), ("VERB", "VB", "VerbForm=Inf")]
 
@@ -28,8 +27,7 @@ class Labeller:
 
 def labelled(texts, labeller, folder):
     sentences = [Sentence(text.split()) for text in texts]
-    label.label_sentences(sentences, ANALYSES, labeller, folder / "labels.db")
-    return sentences
+    return label.label_sentences(sentences, ANALYSES, labeller, folder / "labels.db")
 
 
 def test_only_changed_sentences_are_labelled_again(tmp_path):
@@ -37,7 +35,7 @@ def test_only_changed_sentences_are_labelled_again(tmp_path):
     labelled(["a b", "c", "a b"], first, tmp_path)
     sentences = labelled(["a b", "c d"], second, tmp_path)
     assert (first.seen, second.seen) == ([["c"], ["a", "b"]], [["c", "d"]])
-    assert [sentence.analyses for sentence in sentences] == [[ANALYSES[0]] * 2] * 2
+    assert [[word.analysis for word in each] for each in sentences] == [[ANALYSES[0]] * 2] * 2
 
 
 def test_a_stopped_run_goes_on_where_it_was(tmp_path):
@@ -51,6 +49,8 @@ def test_a_stopped_run_goes_on_where_it_was(tmp_path):
 
 def test_a_word_held_to_a_class_has_labels_of_its_own(tmp_path):
     sentences = [Sentence(["book"]), Sentence(["book"], allowed={0: ("VERB",)})]
-    label.label_sentences(sentences, ANALYSES, Labeller(), tmp_path / "labels.db")
-    label.write_conllu(sentences, path := tmp_path / "source.conllu.gz")
-    assert list(hmmtag.read_corpus(path, column="xpos")) == [[("book", "NN")], [("book", "VB")]]
+    (noun,), (verb,) = label.label_sentences(
+        sentences, ANALYSES, Labeller(), tmp_path / "labels.db"
+    )
+    assert (noun.form, noun.xpos) == ("book", "NN")
+    assert verb == Word("book", ANALYSES[1], runner_up=ANALYSES[0], doubt=0.1)

@@ -3,6 +3,7 @@
 import pytest
 
 from recipe import students, wordnet
+from recipe.sources import Word
 
 
 @pytest.mark.parametrize(
@@ -26,7 +27,8 @@ def test_the_everyday_sentences_never_go_into_training():
         "So , time flies like an arrow !",
         "Dogs bark .",
         "Hen",
+        "did the package ship yet",
         "A hen sat .",
     ]
-    kept = students.without_test_sentences([(word, "X") for word in text.split()] for text in texts)
-    assert [[word for word, _ in sentence] for sentence in kept] == [["A", "hen", "sat", "."]]
+    kept = students.without_test_sentences([Word(form, None) for form in t.split()] for t in texts)
+    assert [[word.form for word in sentence] for sentence in kept] == [["A", "hen", "sat", "."]]

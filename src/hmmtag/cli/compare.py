@@ -8,7 +8,14 @@ import click
 from hmmtag.cli.corpus_options import mapping_option, method_options, read_pairs
 from hmmtag.cli.files import FileCommand
 from hmmtag.cli.inputs import Inputs, input_options
-from hmmtag.cli.options import json_option, print_json, reads, write_text, writes
+from hmmtag.cli.options import (
+    counts_only_option,
+    json_option,
+    print_json,
+    reads,
+    write_text,
+    writes,
+)
 from hmmtag.cli.progress import progress
 from hmmtag.evaluation.comparison import compare
 from hmmtag.io.tagsets import TagMapping
@@ -30,6 +37,7 @@ from hmmtag.report.training import comparison_blocks, learning_curve_plot
 @click.option("--seed", default=0, show_default=True, help="For choosing the sentences.")
 @click.option("--learning-curve", is_flag=True, help="Repeat on 1/32, 1/16, ... of the sentences.")
 @writes("--plot", "Draw the learning curve, as SVG.")
+@counts_only_option
 @json_option
 @input_options
 @mapping_option
@@ -45,6 +53,7 @@ def command(
     as_json: bool,
     mapping: TagMapping | None,
     options: dict[str, Any],
+    counts_only: bool,  # every method that it trains has only counts
 ) -> None:
     """Train several methods on a tagged corpus, and rank them.
 

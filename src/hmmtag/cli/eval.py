@@ -44,6 +44,7 @@ def command(
     inputs: Inputs,
     model: str,
     beam: float | None,
+    counts_only: bool,
     predicted: str | None,
     raw: bool,
     html: str | None,
@@ -64,13 +65,15 @@ def command(
     chose_model = (
         click.get_current_context().get_parameter_source("model") != ParameterSource.DEFAULT
     )
-    if predicted is not None and (raw or beam is not None or chose_model):
-        raise click.UsageError("--predicted uses no model, so it takes no -m, --beam or --raw.")
+    if predicted is not None and (raw or beam is not None or counts_only or chose_model):
+        raise click.UsageError(
+            "--predicted uses no model, so it takes no -m, --beam, --counts-only or --raw."
+        )
     if predicted == "-" and "-" in inputs.paths:
         raise click.UsageError("only one of the gold and predicted files can be standard input.")
     with progress() as bar:
         if predicted is None:
-            tagger = open_model(model, beam)
+            tagger = open_model(model, beam, counts_only)
             gold = list(read_tagged(inputs.tagged_like(tagger), mapping, bar))
             renaming = mapping.renaming(tagger.tags) if mapping else None
             words, tags = [each.words for each in gold], [each.tags or () for each in gold]

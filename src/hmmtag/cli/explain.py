@@ -12,7 +12,7 @@ from hmmtag.cli.options import lexicon_option, model_option, restricted, write_t
 from hmmtag.errors import NoPathError, OptionError, notice
 from hmmtag.models.loading import EXAMPLE_MODELS, SHIPPED_MODELS, open_model
 from hmmtag.models.markov.explaining import best_rival, enumerate_paths, trace_of
-from hmmtag.models.markov.tagger import as_hmm, decoder_of
+from hmmtag.models.markov.tagger import as_hmm, decoder_of, without_emphasis
 from hmmtag.models.markov.trace import ALGORITHMS
 from hmmtag.pipeline.tagger import Tagger, cut_raw_text, reads_symbols
 from hmmtag.report.terminal import show
@@ -54,6 +54,7 @@ def command(
     text: tuple[str, ...],
     model: str,
     beam: float | None,
+    counts_only: bool,
     lexicon: str | None,
     tokens: bool,
     algorithm: str,
@@ -78,8 +79,11 @@ def command(
     is_name = text[-1] in (*SHIPPED_MODELS, *EXAMPLE_MODELS) and len(text) == 2 and " " in text[0]
     if len(text) > 1 and (is_file or is_name):
         raise OptionError(f"{text[-1]} looks like a model. Name it with -m.")
-    tagger = restricted(as_hmm(open_model(model, beam), "explain"), lexicon)
-    decoder, words = decoder_of(tagger), _words(text, tagger, tokens or reads_symbols(tagger))
+    tagger = restricted(as_hmm(open_model(model, beam, counts_only), "explain"), lexicon)
+    written = _words(text, tagger, tokens or reads_symbols(tagger))
+    decoder, words = decoder_of(tagger), without_emphasis(tagger, written)
+    if len(words) < len(written):
+        notice("the marks of emphasis are left out, as the words are tagged without them.")
     trace = trace_of(decoder, words, algorithm, max_states)
     wanted, rival, paths = _wanted_tags(why_not, words), None, None
     if trace.tags:

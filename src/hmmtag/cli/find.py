@@ -61,6 +61,7 @@ def command(
     inputs: Inputs,
     model: str | None,
     beam: float | None,
+    counts_only: bool,
     text_column: str | None,
     lexicon: str | None,
     count: bool,
@@ -91,7 +92,7 @@ def command(
     if output == "" or format not in ("", *ROW_FORMATS):
         raise OptionError("find writes a table. Name a .csv, .tsv, .xlsx, .jsonl or .parquet file.")
     files = find_files(inputs.paths)
-    tagger = open_model("en" if model is None else model, beam)
+    tagger = open_model("en" if model is None else model, beam, counts_only)
     tagger = restricted(tagger, lexicon, inputs.options.encoding)
     gc.freeze()  # or the collector would walk the whole model again and again
     with (

@@ -46,6 +46,12 @@ spreadsheet_option = click.option(
     is_flag=True,
     help="Write CSV or TSV for Excel or LibreOffice: marked as UTF-8, and with no live formula.",
 )
+counts_only_option = click.option(
+    "--counts-only",
+    is_flag=True,
+    help="Use a shipped model's plain HMM, without its network: quicker, but less accurate. "
+    "A model that you train has only counts anyway.",
+)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of tables.")
 scheduler_option = click.option(
     "--scheduler",
@@ -76,7 +82,8 @@ model_output_option = click.option(
 def model_option(
     function: Callable[..., None], default: str | None = "en-penn", usual: str = "en-penn"
 ) -> Callable[..., None]:
-    """Add -m and --beam to a command, which gets them as `model` and `beam: float | None`.
+    """Add -m, --beam and --counts-only to a command, which gets them as `model`,
+    `beam: float | None` and `counts_only`.
 
     A command that chooses its own model has no `default`, and says which in `usual`.
     """
@@ -85,7 +92,7 @@ def model_option(
         type=float,
         metavar="WIDTH",
         help="Keep an HMM's states within e^WIDTH of the best; 0 turns pruning off.",
-    )(function)
+    )(counts_only_option(function))
     return click.option(
         "-m",
         "--model",

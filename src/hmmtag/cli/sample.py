@@ -38,6 +38,7 @@ _WORD, _TAG = itemgetter(0), itemgetter(1)
 def command(
     model: str,
     beam: float | None,
+    counts_only: bool,
     count: int,
     seed: int | None,
     max_length: int,
@@ -50,7 +51,7 @@ def command(
     Example:
       hmmtag sample -m ice-cream -n 3 --seed 1
     """
-    tagger = as_hmm(open_model(model, beam), "sample")
+    tagger = as_hmm(open_model(model, beam, counts_only), "sample")
     format = output_format or format_of_path(output) or "slash"
     sentences = islice(decoder_of(tagger).draw(seed, max_length), count)
     gc.freeze()  # or the collector would walk the whole model again and again

@@ -41,7 +41,9 @@ class _Likelihood(NamedTuple):
 @input_options
 @model_option
 @json_option
-def command(inputs: Inputs, model: str, beam: float | None, as_json: bool) -> None:
+def command(
+    inputs: Inputs, model: str, beam: float | None, counts_only: bool, as_json: bool
+) -> None:
     """Print each sentence's log-likelihood and perplexity, and the total.
 
     Logarithms are natural. Perplexity is exp(-log-likelihood / tokens). With the default method,
@@ -51,7 +53,8 @@ def command(inputs: Inputs, model: str, beam: float | None, as_json: bool) -> No
     Example:
       echo "2 1 3 2 2" | hmmtag score -m ice-cream
     """
-    tagger, total, count = as_hmm(open_model(model, beam), "score"), _Likelihood(0.0, 0), 0
+    tagger = as_hmm(open_model(model, beam, counts_only), "score")
+    total, count = _Likelihood(0.0, 0), 0
     for sentence in inputs.for_tagger(tagger).sentences(tagged=False):
         one = _Likelihood(tagger.log_likelihood(sentence.words), len(sentence.words))
         if one.log_likelihood == -math.inf and total.log_likelihood > -math.inf:

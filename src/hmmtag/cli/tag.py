@@ -110,6 +110,7 @@ def command(
     inputs: Inputs,
     model: str | None,
     beam: float | None,
+    counts_only: bool,
     output_format: str | None,
     output: str | None,
     fields: tuple[str, ...],
@@ -153,7 +154,7 @@ def command(
     confidence |= "confidence" in fields
     if model is None:
         model = "en" if per_row else "en-penn"
-    tagger = restricted(open_model(model, beam), lexicon, inputs.options.encoding)
+    tagger = restricted(open_model(model, beam, counts_only), lexicon, inputs.options.encoding)
     flags = {"--confidence": confidence, "--nbest": nbest, "--decode": decode != "viterbi"}
     for flag in filter(flags.get, flags):
         as_hmm(tagger, flag)

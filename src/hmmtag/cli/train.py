@@ -10,7 +10,7 @@ from click.core import ParameterSource
 from hmmtag.cli.corpus_options import mapping_option, method_options
 from hmmtag.cli.files import MODEL, READ, FileCommand
 from hmmtag.cli.inputs import Inputs, input_options
-from hmmtag.cli.options import model_output_option, scheduler_option
+from hmmtag.cli.options import counts_only_option, model_output_option, scheduler_option
 from hmmtag.cli.progress import progress
 from hmmtag.core.counts import Counts, merge_counts
 from hmmtag.core.sentence import Sentence
@@ -29,7 +29,7 @@ from hmmtag.models.registry import (
     prepare,
     train_prepared,
 )
-from hmmtag.pipeline.tagger import DEFAULT_WEIGHT, adapted, further_columns, with_column
+from hmmtag.pipeline.tagger import DEFAULT_WEIGHT, Tagger, adapted, further_columns, with_column
 from hmmtag.types import Word
 
 _ADVICE = "For lemmas, features and a tokeniser too, use --column all."
@@ -57,6 +57,7 @@ _WITH_COLUMNS = ("conllu", "columns", "xlsx")
     type=float,
     help=f"With --init, how many times a corrected sentence counts. [default: {DEFAULT_WEIGHT}]",
 )
+@counts_only_option
 @input_options
 @mapping_option
 @method_options
@@ -68,6 +69,7 @@ def command(
     weighted: tuple[tuple[str, float], ...],
     init: str | None,
     weight: float | None,
+    counts_only: bool,
     mapping: TagMapping | None,
     options: dict[str, Any],
     scheduler: str | None,
@@ -87,9 +89,12 @@ def command(
         if has_method != ParameterSource.DEFAULT or weighted or options or scheduler:
             raise OptionError(
                 "--init keeps its model's method and settings. It takes only --weight, "
-                "--map-tags and the options for reading."
+                "--counts-only, --map-tags and the options for reading."
             )
-        _adapt(inputs, init, DEFAULT_WEIGHT if weight is None else weight, mapping, output)
+        from hmmtag.models.loading import open_model
+
+        tagger = open_model(init, counts_only=counts_only)
+        _adapt(inputs, tagger, DEFAULT_WEIGHT if weight is None else weight, mapping, output)
         return
     if weight is not None:
         raise OptionError("--weight goes with --init. To weigh a corpus, use --weighted.")
@@ -144,12 +149,10 @@ def _train_whole_text(inputs: Inputs, output: str) -> None:
 
 
 def _adapt(
-    inputs: Inputs, init: str, weight: float, mapping: TagMapping | None, output: str
+    inputs: Inputs, tagger: Tagger, weight: float, mapping: TagMapping | None, output: str
 ) -> None:
-    from hmmtag.models.loading import open_model
     from hmmtag.pipeline.corrections import Corrections
 
-    tagger = open_model(init)
     if (inputs.column or "").lower() == "all":
         inputs = replace(inputs, options=replace(inputs.options, column=None))
     takes_all = bool(further_columns(tagger)) and not inputs.column

@@ -20,7 +20,7 @@ from hmmtag.core.limits import MAX_UNPACKED_MODEL_BYTES
 from hmmtag.core.parallel import ordered_map
 from hmmtag.errors import ModelError, OptionError
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 MAGIC = b"PK"
 _HEADER = "header"
 _LARGEST_VALUE = 2**53
@@ -68,6 +68,7 @@ class ModelRecord:
     source: str = "the model"
     # For a part whose other arrays are in another file: what reads that file, when it is needed.
     elsewhere: dict[str, Callable[[], "ModelRecord"]] = field(default_factory=dict)
+    counts_only: bool = False  # its HMMs are to be restored without their network
 
     @cached_property
     def _arena(self) -> Arena:
@@ -80,10 +81,10 @@ class ModelRecord:
         """What gives the part, which shares the settings. None if the model lacks it."""
         start, rest = f"{name}/", self.elsewhere.get(name)
         own = {k.removeprefix(start): v for k, v in self.arrays.items() if k.startswith(start)}
-        part = ModelRecord(self.method, name, self.settings, own, self.version)
-        return (
-            (lambda: replace(part, arrays=own | (rest().arrays if rest else {}))) if own else None
-        )
+        if not (own or rest):
+            return None
+        part = replace(self, column=name, arrays=own, elsewhere={})
+        return lambda: replace(part, arrays=own | (rest().arrays if rest else {}))
 
     def new_part(self) -> "ModelRecord":
         return ModelRecord(self.method, None, self.settings, version=self.version)

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
 Ids = NDArray[np.intc]
+Shorts = NDArray[np.int16]
 
 
 class Groups(NamedTuple):

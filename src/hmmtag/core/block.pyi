@@ -29,7 +29,8 @@ class Block:
     first_words: Ints  # [sentences + 1]
     sentence_of_word: Ints
     # What stages add, with a value a word: `Labels` for tag, upos, xpos and feats, `Strings` for
-    # lemma, and arrays for term, unknown and confidence. nbest has a list for each sentence.
+    # lemma, and arrays for term, unknown and confidence, and a network's `States` for states. nbest
+    # has a list for each sentence.
     columns: dict[str, Any]
 
     # Where it came from.
@@ -61,6 +62,8 @@ class Block:
         """Each word's, where the line breaks of the text do not tell it."""
     def take(self, sentences: Ints) -> Block:
         """Those sentences and their words, without any columns."""
+    def regrouped(self, words: Ints, first_words: Ints) -> Block:
+        """Those words and their tokens, in new sentences that have no text, without any columns."""
     def spell(self, spelling: Spelling | None) -> None:
         """Make the tokens that models read, unless that has been done."""
     def locate(self) -> None:

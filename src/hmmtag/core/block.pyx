@@ -140,6 +140,23 @@ cdef class Block:
             part.word_count = part.starts[index + 1] = part.word_count + count
         return part
 
+    def regrouped(self, const int64_t[:] words, const int64_t[:] first_words):
+        cdef Block other = Block()
+        cdef Py_ssize_t sentence, index
+        append(&other.characters, Text(self.characters.data, self.characters.size))
+        other.make_room(len(words))
+        other.tokens = <Token*>reserve(&other.token_buffer, len(words) * sizeof(Token))
+        for sentence in range(1, len(first_words)):
+            other.open_sentence(Text(&SPACE, 0), 0)
+            for index in range(other.word_count, min(first_words[sentence], len(words))):
+                if not 0 <= words[index] < self.spelled_count:
+                    raise IndexError(words[index])
+                other.words[index] = self.words[words[index]]
+                other.tokens[index] = self.tokens[words[index]]
+                other.word_count += 1
+            other.starts[sentence] = other.spelled_count = other.word_count
+        return other
+
     # Stages that need no model.
 
     def spell(self, spelling):

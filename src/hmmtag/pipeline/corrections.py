@@ -3,14 +3,15 @@
 import os
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from hmmtag.core.block import as_words
+from hmmtag.core.block import Block, as_words
 from hmmtag.errors import DataError, listed, notice
 from hmmtag.io.source import FURTHER_COLUMNS
 from hmmtag.io.tagsets import TAGSETS, find_tag, likely_tags
+from hmmtag.pipeline.emphasis import MarksApart
 from hmmtag.types import Word
 
 Cells = list[str | None]  # [words] None is a blank
@@ -50,6 +51,14 @@ class Corrections:
                     columns[name] += [_value(name, cell) for cell in own]
         filled = {name: cells for name, cells in columns.items() if any(cells)}
         return cls(sentences, filled, getattr(corpus, "column", column), source)
+
+    def with_marks_apart(self) -> "Corrections":
+        """As they will be tagged, with each mark of emphasis in a sentence of its own."""
+        if (apart := MarksApart.of(Block(self.sentences))) is None:
+            return self
+        origins = apart.origins.tolist()
+        columns = {name: [cells[at] for at in origins] for name, cells in self.columns.items()}
+        return replace(self, sentences=[*apart.block.word_lists()], columns=columns)
 
     def own_tags(self, column: str) -> Cells:
         """For a model of one column of CoNLL-U."""

@@ -27,12 +27,13 @@ from hmmtag.errors import HmmtagError, NoPathError, OptionError, notice, shown
 from hmmtag.io.atomic import write_atomically
 from hmmtag.io.formats.conllu import conllu_column, tags_by_name
 from hmmtag.io.source import FURTHER_COLUMNS, rows_within, sentence_numbers
+from hmmtag.pipeline.emphasis import run_past_emphasis
 from hmmtag.pipeline.terms import Terms, entries_of, report_unusable
 from hmmtag.tokenize.english.sentences import EnglishSplitter
 from hmmtag.tokenize.line_ends import hyphen_of
 from hmmtag.tokenize.splitter import SpaceSplitter, Splitter
 from hmmtag.tokenize.texts import cut_text, cut_texts, in_batches
-from hmmtag.types import Match, StrPath, TaggedSentence, Token, Word
+from hmmtag.types import Match, StrPath, TaggedSentence, TagPath, Token, Word
 
 if TYPE_CHECKING:
     from typing_extensions import Self
@@ -61,9 +62,15 @@ class Request(NamedTuple):
 
 def annotate_block(tagger: "Tagger", block: Block, request: Request) -> Block:
     """The stages between cutting and writing. Each reads some columns, and adds one."""
+
+    def tag(own: Block) -> None:
+        own.columns["tag"] = Labels(tagger._tag_ids(own, request.decode), tagger._lexicon.tags)
+        tagger._add_columns(own, request)
+
     tagger._settle_words(block)
-    block.columns["tag"] = Labels(tagger._tag_ids(block, request.decode), tagger._lexicon.tags)
-    tagger._add_columns(block, request)
+    tagger._run(tag, block)
+    if request.nbest:
+        block.columns["nbest"] = tagger._nbest_lists(block, request.nbest)
     if "unknown" in request.columns:
         block.columns["unknown"] = block.find(tagger._lexicon.index) < 0
     return block
@@ -80,6 +87,7 @@ class Tagger(ABC):
     _method: ClassVar[str]
     _further_columns: tuple[str, ...] = ()
     _joins_at_spaces = False  # some words that it cuts have spaces in them
+    _sees_past_emphasis = False
 
     def __init__(self, lexicon: Lexicon, settings: Mapping[str, Any]) -> None:
         self._lexicon = lexicon
@@ -279,6 +287,16 @@ class Tagger(ABC):
     def _add_columns(self, block: Block, request: Request) -> None:  # noqa: B027
         """Add what is asked for and known, to a block that has its tags."""
 
+    def _nbest_lists(self, block: Block, count: int) -> list[list[TagPath]]:
+        raise OptionError(f"a model of the {self.method} method has no n best paths")
+
+    def _run(self, stage: Callable[[Block], None], block: Block) -> None:
+        """Run a stage that looks at words in their context."""
+        if self._sees_past_emphasis:
+            run_past_emphasis(stage, block)
+        else:
+            stage(block)
+
     def _adapted(self, fixes: "Corrections", weight: float) -> "Tagger":
         raise HmmtagError(
             f"a model of the {self.method} method cannot be adapted. Train it again with the "
@@ -401,7 +419,7 @@ def find_in_block(tagger: Tagger, query: "Query", block: Block, with_lemmas: boo
         if "lemma" not in block.columns:
             own = matches.in_own_block()
             own.block.spell(tagger._lexicon.spelling)
-            tagger._add_columns(own.block, Request(("lemma",)))
+            tagger._run(partial(tagger._add_columns, request=Request(("lemma",))), own.block)
         matches.lemmas = own.of_words(own.block.columns["lemma"])
     return matches
 
@@ -510,6 +528,8 @@ def with_entries(
 
 
 def adapted(tagger: Tagger, fixes: "Corrections", weight: float) -> Tagger:
+    if tagger._sees_past_emphasis:
+        fixes = fixes.with_marks_apart()
     return tagger._adapted(fixes, checks.number("weight", weight, LIGHTEST, HEAVIEST))
 
 

@@ -289,7 +289,9 @@ def _emissions(trace: Trace) -> dict[tuple[int, State], float]:
     """By column and state. Every edge into a state has the same one."""
     backward = trace.algorithm == "backward"
     return {
-        (index + backward, term.state if backward else cell.state): term.factors[1].value
+        (index + backward, term.state if backward else cell.state): math.prod(
+            factor.value for factor in term.factors[1:]
+        )
         for index, column in enumerate(trace.columns)
         for cell in column.cells
         for term in cell.terms

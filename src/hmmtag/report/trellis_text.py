@@ -66,6 +66,8 @@ def share(probability: float) -> str:
 
 
 def factor_name(factor: Factor) -> str:
+    if factor.kind == "network":
+        return f"network({state_name(factor.given)} for {quoted(factor.outcome)})"
     outcome = name(factor.outcome) if factor.kind == "transition" else quoted(factor.outcome)
     word = "" if factor.previous_word is None else f", {quoted(factor.previous_word)}"
     function = "score" if factor.kind == "score" else "P"
@@ -106,6 +108,11 @@ def notes(trace: Trace, names_factors: bool = True) -> Iterator[str]:
             "its products rank paths but are not true probabilities."
             if names_factors
             else "The values include guesses from spelling, so they are scores."
+        )
+    if any(factor.kind == "network" for factor in factors):
+        yield (
+            "A small network has read the whole sentence and proposed each word's tags. Its factor "
+            "is a power of its probability of the tag. --counts-only leaves it out."
         )
     if trace.caseless:
         words = ", ".join(quoted(trace.words[at]) for at in trace.caseless[:5])

@@ -8,6 +8,7 @@ from hmmtag.core.lexicon import Lexicon
 from hmmtag.models.markov.decoder import Decoder
 from hmmtag.models.markov.explaining import guess_at
 from hmmtag.models.markov.trace import Guess
+from hmmtag.models.network.model import NetworkModel
 from hmmtag.models.whole_text.tagger import WholeTextTagger
 from hmmtag.pipeline.tagger import (
     Tagger,
@@ -57,7 +58,8 @@ def word_facts(tagger: Tagger, word: str) -> WordFacts:
     columns, lemmas = {}, {}
     if isinstance(tagger, WholeTextTagger):
         for column in ("xpos", "feats"):
-            if part := tagger._parts.get(column):  # noqa: SLF001
+            part = tagger._parts.get(column)  # noqa: SLF001
+            if part and not isinstance(part.model, NetworkModel):  # which has no counts
                 columns[column] = _tag_figures(part.model.lexicon, word, has_counts=True)
     if "lemma" in further_columns(tagger):
         for tag in allowed or tags or [*(guess.tags if guess else ())][:1]:

@@ -188,6 +188,9 @@ cdef class Scorer:
         self.choose(position)
         return {each.tag: each.score for each in self.candidates[: self.candidate_count]}
 
+    def network_factor(self, Py_ssize_t position, int tag):
+        """The part of a word's emission that a network gave, in the first sentence; or None."""
+
     def edge(self, Py_ssize_t position, int before, int previous, int tag):
         """Transition x emission in the first sentence, for one tag after two others.
 

@@ -49,10 +49,51 @@ def word_in():
         ("They test |DNA| there.", "DNA"),
         ("See |https://Example.org/Files| today.", "https://Example.org/Files"),
         ("We pick |k| of them.", "k"),
+        ("I _|am|_ ready.", "be"),
+        ("I was |runnin'| late.", "run"),
+        ("They were |dancin’| all night.", "dance"),
+        ("I saw |nothin'| there.", "nothing"),
+        ("Good |mornin'| to you.", "morning"),
+        ("I |sha|n't go.", "shall"),
+        ("Where|'d| she go?", "do"),
+        ("How|’d| the dog get out?", "do"),
+        ("Who|'d| believe it?", "would"),
+        ("I left |'cause| it rained.", "because"),
+        ("Wait |'til| noon.", "until"),
+        ("I |ca|n`t stay.", "can"),
+        ("I ca|n`t| stay.", "not"),
+        ("It is |ruder| than that.", "rude"),
+        ("He was |sweatier| than me.", "sweaty"),
+        ("The farm is |remoter| than the town.", "remote"),
+        ("She is the |politest| child.", "polite"),
+        ("A |Victorian| house", "Victorian"),
+        ("A |Gothic| church", "Gothic"),
+        ("Mice overexpress |Foxp3|.", "Foxp3"),
+        ("The level of |Sox2| fell.", "Sox2"),
+        ("It began in the |2000s|.", "2000s"),
+        ("It ended in the |1840s|.", "1840s"),
     ],
 )
 def test_lemmas_are_words(word_in, marked, lemma):
     assert word_in(marked).lemma == lemma
+
+
+@pytest.mark.parametrize(
+    ("marked", "upos", "xpos"),
+    [
+        *((f"It costs |{currency}|12.", "SYM", "$") for currency in ("USD", "EUR", "S$", "R$")),
+        ("I was |runnin'| late.", "VERB", "VBG"),
+        ("I left |'cause| it rained.", "SCONJ", "IN"),
+        ("He sang, as was his |wont|.", "NOUN", "NN"),
+        ("It failed at |2021-07-04T09:15:00Z|.", "NUM", "CD"),
+        ("|007|", "NUM", "CD"),
+        ("|@ann| thanks", "PROPN", "NNP"),
+        ("|@bob_k| hello", "PROPN", "NNP"),
+        ("You **|can|** swim.", "AUX", "MD"),
+    ],
+)
+def test_english_as_it_is_written(word_in, marked, upos, xpos):
+    assert word_in(marked)[2:4] == (upos, xpos)
 
 
 def test_inflected_forms_come_back_to_their_lemmas(corpora):

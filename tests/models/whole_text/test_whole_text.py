@@ -98,10 +98,11 @@ def test_the_frozen_model_annotates_as_its_release_did():
         assert [[list(word) for word in words] for words in tagger.annotate(text)] == expected
 
 
-@pytest.mark.parametrize("name", ["whole-text", "adapted"])
-def test_frozen_models_of_format_3_annotate_as_their_release_did(name):
-    """The second has a new tag, pinned corrections and a lexicon of terms."""
-    tagger = hmmtag.load(path := FROZEN.parent / "v3" / f"{name}.hmmtag")
+@pytest.mark.parametrize("name", ["v3/whole-text", "v3/adapted", "v4/whole-text", "v4/hybrid"])
+def test_frozen_models_of_later_formats_annotate_as_their_release_did(name):
+    """The second has a new tag, pinned corrections and a lexicon of terms. The last has a network,
+    which gives its features alone, as in `en`; it too was adapted."""
+    tagger = hmmtag.load(path := FROZEN.parent / f"{name}.hmmtag")
     for text, expected in json.loads(path.with_suffix(".json").read_text("utf-8")).items():
         assert [[list(word) for word in words] for words in tagger.annotate(text)] == expected
 

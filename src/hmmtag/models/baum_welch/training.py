@@ -130,6 +130,7 @@ def baum_welch(
         raise TypeError(f"init must be a tagger, not {type(init).__name__}: use load(path)")
     init = as_hmm(init, "init")
     decoder = decoder_of(init)
+    decoder = replace(decoder, model=decoder.model.without_network())
     try:
         return run_em(
             starts.from_model(text, decoder), score_dev, init=init, allowed=decoder.allowed

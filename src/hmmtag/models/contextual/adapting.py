@@ -15,6 +15,7 @@ from hmmtag.models.contextual.model import ContextualModel, vocabulary_of
 from hmmtag.models.contextual.parameters import Contexts, EmissionParameters, Words
 from hmmtag.models.contextual.refitting import refitted
 from hmmtag.models.markov.additions import Additions
+from hmmtag.models.network.adapting import adapted_head
 
 # Above that of training, as weighted counts are surer of themselves than their number warrants.
 _NOVELTY = 20.0
@@ -63,7 +64,8 @@ def adapted_model(old: ContextualModel, added: Additions) -> ContextualModel:
     contexts = _contexts(old.contexts, old.words.lexicon, words, added)
     parameters = _parameters(old.parameters, old.lexicon, added)
     parameters = _with_guessers_taught(parameters, old, words, added)
-    return ContextualModel(added.lexicon, words, contexts, parameters, old.beam)
+    model = ContextualModel(added.lexicon, words, contexts, parameters, old.beam)
+    return model.with_head(adapted_head(old.head, added)) if old.head else model
 
 
 def _contexts(old: Contexts, old_uses: Lexicon, words: Words, added: Additions) -> Contexts:

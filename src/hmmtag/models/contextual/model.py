@@ -1,6 +1,8 @@
-"""The default model: its counts and guessers, and the tables made from them."""
+"""The default model: its counts and guessers, and the tables made from them. A hybrid also has a
+network's head, which hybrid.pyx joins to them."""
 
 import copy
+from collections.abc import Callable
 from functools import cached_property, partial
 
 from hmmtag.core import checks
@@ -16,9 +18,12 @@ from hmmtag.models.contextual.edges import EdgeTables
 from hmmtag.models.contextual.emissions import EmissionModel
 from hmmtag.models.contextual.features import Place, Vocabulary
 from hmmtag.models.contextual.flat_tables import FlatTables
+from hmmtag.models.contextual.hybrid import COUNTED_BEAM, HybridScorer
 from hmmtag.models.contextual.parameters import Contexts, EmissionParameters, Words
 from hmmtag.models.contextual.scorer import ContextScorer
 from hmmtag.models.markov.model import Guessing, MarkovModel, Sampler
+from hmmtag.models.network.head import Head, has_head
+from hmmtag.models.network.network import Network
 from hmmtag.trellis import viterbi
 from hmmtag.trellis.scorer import Scorer
 
@@ -47,6 +52,7 @@ class ContextualModel(MarkovModel):
     sees_words = True
     order = 2
     has_end_state = True
+    head: Head | None = None
 
     def __init__(
         self,
@@ -63,6 +69,7 @@ class ContextualModel(MarkovModel):
         vocabulary = vocabulary_of(lexicon, words, parameters)
         self.emission_model = EmissionModel(vocabulary, parameters, lexicon)
         self.candidates = CandidateTable(self.emission_model, self.edges, beam)
+        self.counted_candidates = self.candidates  # in a hybrid, those under COUNTED_BEAM
         self._tokens_seen = 0
 
     def tuned_for(self, beam: float) -> "ContextualModel":
@@ -72,7 +79,19 @@ class ContextualModel(MarkovModel):
         vars(twin).pop("flat_tables", None)
         return twin
 
+    def with_head(self, head: Head | None) -> "ContextualModel":
+        twin = copy.copy(self)
+        twin.head = head
+        if head:
+            twin.counted_candidates = CandidateTable(self.emission_model, self.edges, COUNTED_BEAM)
+        return twin
+
+    def without_network(self) -> "ContextualModel":
+        return self.with_head(None)
+
     def scorer(self, block: Block, beam: float) -> ContextScorer:
+        if self.head:
+            return HybridScorer(self.edges, self.counted_candidates, self.head, block, beam)
         return ContextScorer(self.edges, self.candidates, block, beam)
 
     def guess(self, block: Block, position: int, word: str) -> Guessing | None:
@@ -97,6 +116,10 @@ class ContextualModel(MarkovModel):
         return ContextSampler(self.edges, self.contexts, self.lexicon, self.words)
 
     def find_best_paths(self, scorer: Scorer) -> None:
+        if isinstance(scorer, HybridScorer):  # which leaves few edges, and so needs no flat tables
+            scorer.ranks_only = True
+            viterbi.decode(scorer)
+            return
         # The flat tables give the same paths. A sentence or two are not worth their making.
         if self._tokens_seen < _TOKENS_BEFORE_FLAT:
             self._tokens_seen += scorer.block.word_count
@@ -106,6 +129,8 @@ class ContextualModel(MarkovModel):
             viterbi.decode(scorer)
 
     def warm_up(self) -> None:
+        if self.head:
+            return
         if self.flat_tables:
             self._tokens_seen = _TOKENS_BEFORE_FLAT
         # The count of the rarest words that a text of a few million would meet.
@@ -125,9 +150,13 @@ class ContextualModel(MarkovModel):
     def store(self, record: ModelRecord) -> None:
         for part in (self.words, self.contexts, self.parameters):
             part.store(record)
+        if self.head:
+            self.head.store(record)
 
     @classmethod
-    def restore(cls, record: ModelRecord, lexicon: Lexicon) -> "ContextualModel":
+    def restore(
+        cls, record: ModelRecord, lexicon: Lexicon, network: Callable[[], Network]
+    ) -> "ContextualModel":
         words = Words.restore(record, lexicon)
         if record.version == 1:
             from hmmtag.models.contextual import migration
@@ -138,4 +167,7 @@ class ContextualModel(MarkovModel):
             contexts = Contexts.restore(record, len(words.lexicon.tag), len(lexicon.tags))
             parameters = EmissionParameters.restore(record, lexicon)
         beam = checks.number("beam", record.settings.get("beam"), 0)
-        return cls(lexicon, words, contexts, parameters, beam)
+        model = cls(lexicon, words, contexts, parameters, beam)
+        if has_head(record) and not record.counts_only:
+            return model.with_head(Head.restore(record, len(lexicon.tags), network))
+        return model

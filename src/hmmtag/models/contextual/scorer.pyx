@@ -5,32 +5,17 @@ cimport cython
 from hmmtag.core.block cimport Block
 from hmmtag.core.index cimport home
 from hmmtag.core.logistic cimport Features
-from hmmtag.core.memory cimport Buffer, prefetch, release, reserve
+from hmmtag.core.memory cimport prefetch, release, reserve
 from hmmtag.core.search cimport entry_of
 from hmmtag.models.contextual.candidates cimport COUNT_BITS, CandidateTable
 from hmmtag.models.contextual.edges cimport EdgeTables, Mix, emission_ratio, transition
-from hmmtag.models.contextual.emissions cimport EmissionModel
 from hmmtag.models.contextual.features cimport Observation
 from hmmtag.models.markov.trie cimport Contexts, contexts_of, refined
 from hmmtag.trellis.scorer cimport Edge, Scorer, State
 
 
-cdef struct Shared:  # by the edges into one candidate from the states with one tag
-    int use  # the word with the candidate's tag
-    float add  # of P(t | t1, w1)
-    double emission
-
-
-@cython.final
 @cython.no_gc
 cdef class ContextScorer(Scorer):
-    cdef EdgeTables tables
-    cdef EmissionModel emission_model
-    cdef CandidateTable known  # None if it is for another beam
-    cdef Observation* words  # [-1 .. length] with an unknown word at either end
-    cdef Shared* shared  # [tags + 1] for each candidate
-    cdef Buffer word_buffer, shared_buffer
-
     def __init__(
         self, EdgeTables tables not None, CandidateTable known not None, Block block not None,
         double beam,
@@ -97,7 +82,11 @@ cdef class ContextScorer(Scorer):
         cdef const Observation* word = self.words + position
         cdef Shared* shared = self.shared
         cdef Contexts by_tags
-        for index in range(self.candidate_count):
+        # With one candidate, and one tag before it, every edge has the same emission.
+        cdef bint emits = not self.ranks_only or (
+            self.candidate_count > 1 or states[0].tag != states[state_count - 1].tag
+        )
+        for index in range(self.candidate_count if emits else 0):
             shared[index].use = entry_of(self.tables.uses, word.word, self.candidates[index].tag)
             prefetch(self.tables.before.starts + max(shared[index].use, 0))
         for state in range(state_count):
@@ -109,9 +98,11 @@ cdef class ContextScorer(Scorer):
                     tag = self.candidates[index].tag
                     step = entry_of(self.tables.after, source_use, tag)
                     shared[index].add = self.tables.by_word.add[step]
-                    shared[index].emission = self.candidates[index].score * self.ratio(
-                        previous, step, tag, shared[index].use
-                    )
+                    shared[index].emission = self.candidates[index].score
+                    if emits:
+                        shared[index].emission *= ratio(
+                            self.tables, previous, step, tag, shared[index].use
+                        )
             history = entry_of(self.tables.histories, source_use, states[state].previous_tag)
             by_tags = contexts_of(
                 self.tables.tag_chain.nodes, states[state].previous_tag, previous, self.boundary
@@ -127,10 +118,13 @@ cdef class ContextScorer(Scorer):
                 edges.emission = shared[index].emission
                 edges += 1
 
-    cdef inline double ratio(self, int previous, int step, int tag, int use) noexcept nogil:
-        cdef int pair = entry_of(self.tables.pairs, step, use)
-        return emission_ratio(
-            self.tables.tag_pair(previous, tag),
-            self.tables.own[entry_of(self.tables.before, use, previous)],
-            Mix(self.tables.by_pair.add[pair], self.tables.by_pair.keep[step]),
-        )
+
+cdef inline double ratio(
+    EdgeTables tables, int previous, int step, int tag, int use
+) noexcept nogil:
+    cdef int pair = entry_of(tables.pairs, step, use)
+    return emission_ratio(
+        tables.tag_pair(previous, tag),
+        tables.own[entry_of(tables.before, use, previous)],
+        Mix(tables.by_pair.add[pair], tables.by_pair.keep[step]),
+    )

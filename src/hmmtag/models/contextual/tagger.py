@@ -10,6 +10,7 @@ from hmmtag.core.lexicon import Lexicon
 from hmmtag.models.contextual.model import ContextualModel, check_beam
 from hmmtag.models.contextual.word_list import Source
 from hmmtag.models.markov.tagger import MarkovTagger
+from hmmtag.models.network.network import Network, network_reader
 from hmmtag.types import Progress
 
 if TYPE_CHECKING:
@@ -25,6 +26,9 @@ class ContextualTagger(MarkovTagger):
 
     def __init__(self, model: ContextualModel) -> None:
         super().__init__(model, {"beam": model.beam})
+        if model.head:  # the network's factor says again much of what the counts say
+            self._temperature, self._confidence_beam = 4.3, 24
+        self._sees_past_emphasis = model.lexicon.respells
 
     def _adapted(self, fixes: "Corrections", weight: float) -> "ContextualTagger":
         from hmmtag.models.contextual.adapting import adapted_model
@@ -36,10 +40,17 @@ class ContextualTagger(MarkovTagger):
 
     def _store(self, record: ModelRecord) -> None:
         self._model.store(record)
+        if network := self._network:
+            network.store(part := record.new_part())
+            record.put_part("network", part)
+
+    @property
+    def _network(self) -> Network | None:
+        return self._model.head.network if self._model.head else None
 
     @classmethod
     def _restore(cls, record: ModelRecord, lexicon: Lexicon) -> "ContextualTagger":
-        return cls(ContextualModel.restore(record, lexicon))
+        return cls(ContextualModel.restore(record, lexicon, network_reader(record)))
 
 
 def train_hmm(

@@ -5,20 +5,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from hmmtag.core.arrays import Floats, Ints, SparseRows
+from hmmtag.core.arrays import Floats, Ids, Ints, SparseRows
 from hmmtag.core.block import Block
 from hmmtag.core.columns import Labels
 from hmmtag.core.lexicon import Lexicon
 from hmmtag.errors import listed
 from hmmtag.io.formats.conllu import conllu_column
 from hmmtag.models.markov.additions import Additions
-from hmmtag.models.markov.decoder import Decoder
-from hmmtag.models.markov.model import MarkovModel
 from hmmtag.models.markov.pins import Pins
 from hmmtag.models.markov.tagger import MarkovTagger, SomeHmm, decoder_of, in_place_of
 from hmmtag.pipeline.corrections import Cells, Corrections
 from hmmtag.pipeline.tagger import annotate_words
-from hmmtag.pipeline.terms import Terms
+from hmmtag.pipeline.terms import Limits
 from hmmtag.trellis import viterbi
 
 _SHARE_OF_OLD_COUNT = 0.05
@@ -32,7 +30,14 @@ def adapt_hmm(
     given, decoder = fixes.own_tags(conllu_column(old.column, old.tags)), decoder_of(old)
     fixes.check_tagset(given, old.tags)
     model, options = decoder.model, [(tag,) if tag else () for tag in given]
-    tags = decode_within(model, decoder.beam, fixes.sentences, options)
+
+    def decode(block: Block, limits: Limits) -> Ids:
+        scorer = model.scorer(block, decoder.beam)
+        scorer.limit(*limits, insists=False)
+        decoder.run(viterbi.decode, scorer)
+        return scorer.label_ids()
+
+    tags = decode_within(model.lexicon, decode, fixes.sentences, options)
     weights = weight * np.array([*map(bool, given)])
     if model.sees_words:  # a textbook model's counts stay what a reader would work out
         predicted = annotate_words(old, fixes.sentences).columns["tag"].tolist()
@@ -54,22 +59,19 @@ def emphasised(
 
 
 def decode_within(
-    model: MarkovModel,
-    beam: float,
+    lexicon: Lexicon,
+    decode: Callable[[Block, Limits], Ids],
     sentences: list[Sequence[str]],
     options: Sequence[tuple[str, ...]],
 ) -> list[str]:
     """Each word's tag, from its options if it has any. A lone option may be new to the model."""
     if all(len(own) == 1 for own in options):
         return [own[0] for own in options]
-    ids, distinct = model.lexicon.tag_ids, {own: at for at, own in enumerate({*options})}
+    ids, distinct = lexicon.tag_ids, {own: at for at, own in enumerate({*options})}
     sets = SparseRows.of_sets([ids[tag] for tag in own if tag in ids] for own in distinct)
     rows = np.array([*map(distinct.__getitem__, options)], np.intc)
-    decoder = Decoder(model, beam, Terms(model.lexicon), Pins())
-    scorer = decoder.scorer(sentences)
-    scorer.limit(sets, np.where(sets.sizes[rows] > 0, rows, np.intc(-1)), insists=False)
-    decoder.run(viterbi.decode, scorer)
-    tags = Labels(scorer.label_ids(), model.lexicon.tags).tolist()
+    limits = sets, np.where(sets.sizes[rows] > 0, rows, np.intc(-1))
+    tags = Labels(decode(Block(sentences, lexicon.spelling), limits), lexicon.tags).tolist()
     return [own[0] if len(own) == 1 else tag for own, tag in zip(options, tags, strict=True)]
 
 

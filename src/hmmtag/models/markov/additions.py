@@ -21,6 +21,9 @@ class Additions:
 
     lexicon: Lexicon  # the old one, with the new counts. Its forms keep their ids
     tag_ids: Ints  # [old tags + 1] their ids now
+    sentences: Sequence[Sequence[str]]
+    word_tags: Ints  # [their words]
+    word_weights: Floats  # 0 for a blank
     # [events]. A form is -1 at the edge, or if it is blank and unknown.
     previous_form: Ints
     form: Ints
@@ -51,7 +54,8 @@ class Additions:
         # Running text, with an edge after each sentence. So the last stands before the first too.
         ends = np.cumsum([*map(len, sentences)])
         form = np.insert(np.array([form_ids.get(word, -1) for word in words], np.int64), ends, -1)
-        tag = np.insert(np.array([ids[name] for name in tags], np.int64), ends, edge)
+        word_tags = np.array([ids[name] for name in tags], np.int64)
+        tag = np.insert(word_tags, ends, edge)
         weight = np.insert(weights, ends, 0)
         given = weight > 0
         previous = np.roll(tag, 1)
@@ -76,7 +80,8 @@ class Additions:
             weight,
             given,
         ]
-        return cls(lexicon, tag_ids, *(column[counted] for column in events))
+        events = [column[counted] for column in events]
+        return cls(lexicon, tag_ids, sentences, word_tags, weights, *events)
 
     def added_to(self, old: Trigrams) -> Trigrams:
         return Trigrams.count_rows(

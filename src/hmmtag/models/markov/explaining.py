@@ -124,7 +124,7 @@ class NamedTrellis:
 
     def __init__(self, model: MarkovModel, words: Sequence[str], scorer: Scorer) -> None:
         self.model, self.words, self.snapshot = model, words, Snapshot(scorer)
-        self.columns = self.snapshot.values()
+        self.columns, self._scorer = self.snapshot.values(), scorer
         self.best: list[int] = []  # [columns] the best path's states; empty if there is none
         if self.columns[-1]:
             self.best = [0]
@@ -177,7 +177,12 @@ class NamedTrellis:
         # A guess, or a tag that a user's lexicon insists on, is in no table of probabilities.
         is_listed = not self.model.sees_words and tag in self._listed_tags[index - 1]
         kind = "emission" if is_listed else "score"
-        return transition, Factor(kind, self.words[index - 1], given, before, edge[1])
+        word = self.words[index - 1]
+        network = self._scorer.network_factor(index - 1, self.model.lexicon.tag_ids[tag])
+        if network is None:
+            return transition, Factor(kind, word, given, before, edge[1])
+        counted = Factor(kind, word, given, before, edge[1] / network)
+        return transition, counted, Factor("network", word, (tag,), None, network)
 
 
 class _ShownColumns:

@@ -71,6 +71,10 @@ class MarkovModel(ABC):
         """The same model, at its quickest with this beam."""
         return self
 
+    def without_network(self) -> "MarkovModel":
+        """The plain HMM of a hybrid."""
+        return self
+
     def why_no_path(self, word: str | None) -> str:
         """The end of the message for a dead end at a word, or after the last."""
         return "."

@@ -13,7 +13,9 @@ State = tuple[str, ...]  # a tag, or in a trigram model the tag before and the t
 class Factor(NamedTuple):
     """P(outcome | given, previous_word)"""
 
-    kind: str  # "transition", "emission", or "score" for an emission that is no probability
+    # "transition"; "emission", or "score" for an emission that is no probability; or "network" for
+    # what a hybrid's network says of the tag `given`, for the word `outcome`.
+    kind: str
     outcome: str
     given: State
     previous_word: str | None  # where the model sees it
@@ -23,7 +25,7 @@ class Factor(NamedTuple):
 class Step(NamedTuple):
     """One edge of a path."""
 
-    factors: tuple[Factor, ...]  # a transition and an emission; fewer at the end of the sentence
+    factors: tuple[Factor, ...]  # a transition, an emission, perhaps a network; fewer at the end
     log_so_far: float
 
 

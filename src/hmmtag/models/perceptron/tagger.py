@@ -18,6 +18,7 @@ from hmmtag.models.contextual.model import ContextualModel
 from hmmtag.models.contextual.training import estimate_model
 from hmmtag.models.markov.decoder import Decoder
 from hmmtag.models.markov.pins import Pins
+from hmmtag.models.network.network import network_reader
 from hmmtag.models.perceptron.scorer import HmmFeatures, PerceptronScorer, Weights
 from hmmtag.pipeline.tagger import Tagger
 from hmmtag.trellis import viterbi
@@ -98,7 +99,7 @@ class PerceptronTagger(Tagger):
     @classmethod
     def _restore(cls, record: ModelRecord, lexicon: Lexicon) -> "PerceptronTagger":
         return cls(
-            ContextualModel.restore(record, lexicon),
+            ContextualModel.restore(record, lexicon, network_reader(record)),
             StoredWeights.restore(record, len(lexicon.tags)),
             checks.whole_number("epochs", record.settings.get("epochs"), 1),
         )

@@ -8,13 +8,21 @@ from typing import Any
 from hmmtag.core.block import Block
 from hmmtag.errors import listed
 from hmmtag.models.contextual.adapting import adapted_model
-from hmmtag.models.contextual.model import ContextualModel
 from hmmtag.models.markov.adapting import completed, decode_within, emphasised, enforce
 from hmmtag.models.markov.additions import Additions
 from hmmtag.models.markov.pins import Pins
 from hmmtag.models.markov.tagger import decoder_of
+from hmmtag.models.network.adapting import adapted_head
+from hmmtag.models.network.model import NetworkModel
 from hmmtag.models.whole_text.combinations import FEATS, UPOS, XPOS, Combinations, Tags, label_of
-from hmmtag.models.whole_text.tagger import WholeTextTagger, lemma_analyses, parts_of, with_parts
+from hmmtag.models.whole_text.tagger import (
+    ColumnModel,
+    WholeTextTagger,
+    decode_limited,
+    lemma_analyses,
+    parts_of,
+    with_parts,
+)
 from hmmtag.models.whole_text.training import Row, columns_of
 from hmmtag.pipeline.corrections import Cells, Corrections
 from hmmtag.pipeline.tagger import (
@@ -46,7 +54,7 @@ def adapt_whole_text(old: WholeTextTagger, fixes: Corrections, weight: float) ->
             labels, own = ([label_of(tags, column) for tags in rows] for rows in (filled, own_tags))
             weights = emphasised(model.lexicon, fixes, wanted[column], own, weight)
             added[column] = Additions.of(model.lexicon, fixes.sentences, labels, weights)
-            models[column] = adapted_model(model, added[column]) if weights.any() else model
+            models[column] = _adapted(model, added[column]) if weights.any() else model
 
     learned = {tags for tags, upos in zip(filled, wanted[UPOS], strict=True) if upos}
     rows = (Row._make(("", *tags, "")) for tags in combinations.known | learned)
@@ -67,6 +75,12 @@ def adapt_whole_text(old: WholeTextTagger, fixes: Corrections, weight: float) ->
         lemmatiser = parts_of(new).get("lemmatiser").corrected(pair for pair in pairs if pair[1])
         new = with_parts(new, lemmatiser=lemmatiser)
     return new
+
+
+def _adapted(model: ColumnModel, added: Additions) -> ColumnModel:
+    if isinstance(model, NetworkModel):
+        return NetworkModel.of(added.lexicon.tags, adapted_head(model.head, added))
+    return adapted_model(model, added)
 
 
 def _rows(columns: Mapping[str, Sequence[str | None]], count: int) -> list[Tags]:
@@ -116,7 +130,7 @@ def _drop_stale(
 def _filled(
     given: list[Tags],
     fixes: Corrections,
-    models: list[ContextualModel | None],
+    models: list[ColumnModel | None],
     combinations: Combinations,
 ) -> list[Tags]:
     """Each blank gets the likeliest tag that goes with the word's others."""
@@ -125,9 +139,8 @@ def _filled(
         chosen = ["_"] * len(given)
         if model:
             options = {tags: combinations.options(tags, column) for tags in {*filled}}
-            chosen = decode_within(
-                model, model.beam, fixes.sentences, [options[tags] for tags in filled]
-            )
+            decode, own = partial(decode_limited, model), [options[tags] for tags in filled]
+            chosen = decode_within(model.lexicon, decode, fixes.sentences, own)
             if column == FEATS:
                 chosen = [label.partition("|")[2] for label in chosen]
         filled = [

@@ -3,22 +3,24 @@
 cimport cython
 from libc.stdint cimport uint32_t
 
-from hmmtag.core.fingerprint cimport is_lower, is_upper, to_lower, to_upper
+from hmmtag.core.fingerprint cimport is_decimal, is_lower, is_upper, to_lower, to_upper
 from hmmtag.core.text cimport append_str, as_str, discard, room_for
 
 
 cdef Capitals capitalisation(Text form) noexcept nogil:
-    """A capital after a hyphen starts a word, as in Well-Known."""
-    cdef bint has_lower = False, has_inner_capital = False
+    """A capital after a hyphen starts a word, as in Well-Known. With a digit, a word is a code
+    whose case matters, as Foxp3 is."""
+    cdef bint has_lower = False, has_inner_capital = False, has_digit = False
     cdef Py_ssize_t index
     for index in range(form.size):
         has_lower |= is_lower(form.data[index])
+        has_digit |= is_decimal(form.data[index])
         if index and form.data[index - 1] != c"-":
             has_inner_capital |= is_upper(form.data[index])
     if has_inner_capital:
         return MIXED if has_lower else ALL_CAPITALS
     if form.size and is_upper(form.data[0]):
-        return CAPITAL_FIRST
+        return MIXED if has_digit else CAPITAL_FIRST
     return LOWER_FIRST if form.size and is_lower(form.data[0]) else UNCASED
 
 

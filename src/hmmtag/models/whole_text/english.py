@@ -15,8 +15,8 @@ from hmmtag.core.arrays import Ids, Ints
 from hmmtag.core.block import Block
 from hmmtag.core.columns import Labels
 
-# What an auxiliary's features are replaced by for the lemmatiser, by the verb after it.
-PERFECT, MODAL = "Aspect=Perf", "Mood=Cnd"
+# What an auxiliary's features are replaced by for the lemmatiser, by the words around it.
+PERFECT, MODAL, QUESTION = "Aspect=Perf", "Mood=Cnd", "Mood=Int"
 _SUBJECTS = [(number, person) for number in ("Sing", "Plur") for person in "123"]
 _NUMBER_AND_PERSON = re.compile(r"Number=\w+\|Person=\d")
 
@@ -50,15 +50,19 @@ class EnglishGrammar:
         return Labels(ids, names)
 
     def lemma_features(self, block: Block) -> Labels:
-        """The features, with `PERFECT` or `MODAL` for an auxiliary whose verb shows which it is."""
+        """The features, with `PERFECT` or `MODAL` for an auxiliary whose verb shows which it is,
+        or `QUESTION` for one between a question word and its subject: "Where'd she go?" """
         upos, xpos, feats = (block.columns[name] for name in ("upos", "xpos", "feats"))
         _, after = _neighbours(block, _is(upos, "ADV|PART|PRON") & ~_is(xpos, "TO"))
         is_participle = _is(xpos, "VB[ND]") & ~_is(feats, ".*Voice=Pass.*")
         auxiliaries, ids = np.flatnonzero(_is(upos, "AUX")), feats.ids.copy()
         had_better = _is(xpos, "MD|VBD")[auxiliaries] & _is(xpos, "RBR")[auxiliaries + 1]
         ids[auxiliaries[_is(xpos, "VBP?")[after[auxiliaries]]]] = len(feats.names) + 1
+        asks = _is(xpos, "WRB|WP")[auxiliaries - 1] & _is(xpos, "MD|VBD")[auxiliaries]
+        asks &= _is(upos, "PRON|DET|PROPN|NOUN")[auxiliaries + 1]
+        ids[auxiliaries[asks]] = len(feats.names) + 2
         ids[auxiliaries[is_participle[after[auxiliaries]] | had_better]] = len(feats.names)
-        return Labels(ids, (*feats.names, PERFECT, MODAL))
+        return Labels(ids, (*feats.names, PERFECT, MODAL, QUESTION))
 
 
 def _neighbours(block: Block, is_skipped: NDArray[np.bool_]) -> tuple[Ints, Ints]:

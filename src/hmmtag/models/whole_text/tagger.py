@@ -19,10 +19,14 @@ from hmmtag.io.source import FURTHER_COLUMNS
 from hmmtag.models.contextual.model import ContextualModel
 from hmmtag.models.contextual.tagger import ContextualTagger
 from hmmtag.models.markov.pins import Pins
+from hmmtag.models.network.head import Head
+from hmmtag.models.network.model import NetworkModel
+from hmmtag.models.network.network import Network, network_reader
 from hmmtag.models.registry import WHOLE_TEXT
 from hmmtag.models.whole_text.english import EnglishGrammar
 from hmmtag.models.whole_text.lemmatiser import Analysis, Lemmatiser
 from hmmtag.pipeline.tagger import Request
+from hmmtag.pipeline.terms import Limits
 from hmmtag.tokenize.learned.tokeniser import Tokeniser
 from hmmtag.tokenize.multiwords import Expander
 from hmmtag.tokenize.splitter import Splitter
@@ -36,6 +40,15 @@ if TYPE_CHECKING:
 _UPOS_SHARE, _XPOS_SHARE = 0.005, 0.2
 _ADAPTER = "hmmtag.models.whole_text.adapting:adapt_whole_text"  # which builds on this module
 
+ColumnModel = ContextualModel | NetworkModel
+
+
+def decode_limited(model: ColumnModel, block: Block, limits: Limits) -> Ids:
+    scorer = model.scorer(block, model.beam)
+    scorer.limit(*limits, insists=False)
+    model.find_best_paths(scorer)
+    return scorer.label_ids()
+
 
 @dataclass(frozen=True)
 class ColumnTagger:
@@ -45,7 +58,7 @@ class ColumnTagger:
     that pair. xpos = X stands for any, and is the only one where there is no such column.
     """
 
-    model: ContextualModel
+    model: ColumnModel
     tag_sets: SparseRows
     pins: Pins = field(default_factory=Pins)
 
@@ -55,10 +68,8 @@ class ColumnTagger:
         if xpos is not None:
             paired = rows - xpos_count + xpos.ids
             rows = np.where(self.tag_sets.sizes[paired], paired, rows)
-        scorer = self.model.scorer(block, self.model.beam)
-        scorer.limit(*self.pins.narrowed(block, (self.tag_sets, rows)), insists=False)
-        self.model.find_best_paths(scorer)
-        return Labels(scorer.label_ids(), self.model.lexicon.tags)
+        limits = self.pins.narrowed(block, (self.tag_sets, rows))
+        return Labels(decode_limited(self.model, block, limits), self.model.lexicon.tags)
 
     def usual_sets(self, upos: Lexicon) -> SparseRows:
         """For xpos: `tag_sets` without the annotators' slips, such as a VERB that is NNP. A word
@@ -91,8 +102,15 @@ class ColumnTagger:
         self.pins.store(record)
 
     @classmethod
-    def restore(cls, record: ModelRecord, sizes: tuple[int, int]) -> "ColumnTagger":
-        model = ContextualModel.restore(record, Lexicon.restore(record))
+    def restore(
+        cls, record: ModelRecord, sizes: tuple[int, int], network: Callable[[], Network]
+    ) -> "ColumnTagger":
+        lexicon = Lexicon.restore(record)
+        model: ColumnModel
+        if NetworkModel.is_in(record):
+            model = NetworkModel(lexicon, Head.restore(record, len(lexicon.tags), network))
+        else:
+            model = ContextualModel.restore(record, lexicon, network)
         tag_sets = record.rows("tag_sets", sizes[0] * (sizes[1] + 1), len(model.lexicon.tags))
         require(tag_sets.sizes[sizes[1] :: sizes[1] + 1].all(), "a tag has none to go with it")
         return cls(model, tag_sets, Pins.restore(record, len(model.lexicon.tags)))
@@ -201,6 +219,12 @@ class WholeTextTagger(ContextualTagger):
             self._parts.get(name).store(own := record.new_part())
             record.put_part(name, own)
 
+    @property
+    def _network(self) -> Network | None:
+        """With counts only, the features may still need it."""
+        feats: ColumnTagger | None = self._parts.get("feats")
+        return feats.model.head.network if feats and feats.model.head else super()._network
+
     @classmethod
     def _restore(cls, record: ModelRecord, lexicon: Lexicon) -> "Self":
         def sizes() -> tuple[int, int]:
@@ -210,12 +234,12 @@ class WholeTextTagger(ContextualTagger):
         readers: dict[str, Callable[[ModelRecord], object]] = {
             "tokeniser": Tokeniser.restore,
             "expander": Expander.restore,
-            "xpos": lambda part: ColumnTagger.restore(part, (len(lexicon.tags), 0)),
-            "feats": lambda part: ColumnTagger.restore(part, sizes()),
+            "xpos": lambda part: ColumnTagger.restore(part, (len(lexicon.tags), 0), network),
+            "feats": lambda part: ColumnTagger.restore(part, sizes(), network),
             "lemmatiser": Lemmatiser.restore,
             "grammar": lambda part: EnglishGrammar(),
         }
-        source = record.source
+        source, network = record.source, network_reader(record)
         stored = {name: part for name in readers if (part := record.part(name))}
 
         def restored(name: str) -> object:
@@ -223,7 +247,7 @@ class WholeTextTagger(ContextualTagger):
                 return readers[name](stored.pop(name)())
 
         parts = Parts({name: cache(partial(restored, name)) for name in stored})
-        return cls(ContextualModel.restore(record, lexicon), parts)
+        return cls(ContextualModel.restore(record, lexicon, network), parts)
 
 
 def parts_of(tagger: WholeTextTagger) -> Parts:

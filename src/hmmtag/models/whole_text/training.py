@@ -21,7 +21,7 @@ from hmmtag.models.contextual.tagger import DEFAULT_BEAM
 from hmmtag.models.contextual.training import estimate_model
 from hmmtag.models.contextual.tuning import Tuning
 from hmmtag.models.whole_text.lemmatiser import Analysis, Lemmatiser
-from hmmtag.models.whole_text.tagger import ColumnTagger, Parts, WholeTextTagger
+from hmmtag.models.whole_text.tagger import ColumnModel, ColumnTagger, Parts, WholeTextTagger
 from hmmtag.pipeline.tagger import Tagger
 from hmmtag.tokenize.learned.tokeniser import Token, Tokeniser, Tokens
 from hmmtag.tokenize.multiwords import Expander, Fused
@@ -166,16 +166,16 @@ def _features_of_xpos(words: list[Row]) -> dict[str, list[str]]:
 def columns_of(
     rows: Iterable[Row],
     upos: ContextualModel,
-    xpos: ContextualModel | None,
-    feats: ContextualModel | None,
+    xpos: ColumnModel | None,
+    feats: ColumnModel | None,
 ) -> tuple[ColumnTagger | None, ColumnTagger | None]:
     """The xpos and feats columns, each limited to the tags that `rows` show together."""
     seen = list({row._replace(form="", lemma="") for row in rows})
 
-    def ids(model: ContextualModel, column: str) -> Ints:
+    def ids(model: ColumnModel, column: str) -> Ints:
         return np.array([model.lexicon.tag_ids[getattr(row, column)] for row in seen], np.int64)
 
-    def limited(model: ContextualModel, column: str, given: ContextualModel | None) -> ColumnTagger:
+    def limited(model: ColumnModel, column: str, given: ColumnModel | None) -> ColumnTagger:
         """`given` is the model of xpos, if that is decided before this column."""
         width = len(given.lexicon.tags) + 1 if given else 1
         first = ids(upos, "upos") * width

@@ -1,0 +1,1 @@
+"""Step 3: train the small network that the shipped models share."""

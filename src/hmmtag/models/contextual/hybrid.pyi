@@ -1,0 +1,13 @@
+from hmmtag.core.block import Block
+from hmmtag.models.contextual.candidates import CandidateTable
+from hmmtag.models.contextual.edges import EdgeTables
+from hmmtag.models.contextual.scorer import ContextScorer
+from hmmtag.models.network.head import Head
+
+COUNTED_BEAM: float
+
+class HybridScorer(ContextScorer):
+    ranks_only: bool
+    def __init__(
+        self, tables: EdgeTables, counted: CandidateTable, head: Head, block: Block, beam: float
+    ) -> None: ...

@@ -1,0 +1,135 @@
+"""The network's weights, and the stage that gives each word of a block its *state*: what the word
+and its sentence say about its tags. A head (head.py) turns a state into scores."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cache, cached_property
+from threading import Lock
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hmmtag.core.archive import ModelRecord, require
+from hmmtag.core.arrays import Floats, Ids, Ints, Shorts, SparseRows, table_memory
+from hmmtag.core.block import Block
+from hmmtag.models.network.encoder import SIZES, Encoder, Matrix, kernel_names
+
+HALF_KEY = 1 << 16
+_SHORT = np.iinfo(np.int16)
+LARGEST_NARROW = 63  # weight
+_LAYER_SIZES = {  # outputs, inputs, and whether it is narrow
+    "projection": (SIZES["shares"], SIZES["width"], False),
+    "forward": (SIZES["gates"], SIZES["memory"], True),
+    "backward": (SIZES["gates"], SIZES["memory"], True),
+    "mixing": (SIZES["state"], SIZES["joined"], True),
+}
+
+
+def as_shorts(values: Floats) -> Shorts:
+    return np.rint(values).clip(_SHORT.min, _SHORT.max).astype(np.int16)
+
+
+def read_shorts(record: ModelRecord, name: str, *shape: int) -> Shorts:
+    values = record.integers(name, length=int(np.prod(shape)), low=_SHORT.min, below=_SHORT.max + 1)
+    return values.astype(np.int16).reshape(shape)
+
+
+class Layer(NamedTuple):
+    """In the fixed-point integers of kernel.h."""
+
+    weights: NDArray[Any]  # [outputs, inputs]: int16, or int8 in a narrow layer
+    bias: Shorts  # [outputs]
+
+    def store(self, record: ModelRecord, name: str) -> None:
+        record.put_integers(f"{name}.weights", self.weights.ravel())
+        record.put_integers(f"{name}.bias", self.bias)
+
+    @classmethod
+    def restore(
+        cls, record: ModelRecord, name: str, outputs: int, inputs: int, is_narrow: bool = False
+    ) -> "Layer":
+        weights: NDArray[Any] = read_shorts(record, f"{name}.weights", outputs, inputs)
+        if is_narrow:
+            in_range = -LARGEST_NARROW <= weights.min() <= weights.max() <= LARGEST_NARROW
+            require(in_range, f"{name}.weights is out of range")
+            weights = weights.astype(np.int8)
+        return cls(weights, read_shorts(record, f"{name}.bias", outputs))
+
+
+class States(NamedTuple):
+    """A column of a block."""
+
+    network: "Network"
+    values: Shorts  # [words, state]
+
+    def take(self, words: Ints) -> "States":
+        return States(self.network, self.values[words])
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    keys: SparseRows  # the high half of a feature's key > the low half
+    row_of_key: Ids  # [entries of `keys`]
+    rows: NDArray[np.int8]  # [rows, width]; a word's vector is the sum of its features' rows
+    layers: dict[str, Layer]  # as in `_LAYER_SIZES`
+    kernel: str = field(default_factory=lambda: kernel_names()[-1])
+
+    def states(self, block: Block) -> Shorts:
+        """They stay with the block, so that all its columns of tags need only one run."""
+        known: States | None = block.columns.get("states")
+        if known is None or known.network is not self or len(known.values) != block.word_count:
+            try:
+                encoder = self._idle_encoders.pop()
+            except IndexError:
+                encoder = Encoder(self.keys, self.row_of_key, self.rows, self._matrices)
+            known = block.columns["states"] = States(self, encoder.states(block))
+            self._idle_encoders.append(encoder)
+        return known.values
+
+    @cached_property
+    def _idle_encoders(self) -> list[Encoder]:
+        """Threads come and go, so each borrows an encoder, with the words that it has met."""
+        return []
+
+    @cached_property
+    def _matrices(self) -> list[Matrix]:
+        return [Matrix(*self.layers[name], self.kernel) for name in _LAYER_SIZES]
+
+    def store(self, record: ModelRecord) -> None:
+        record.put_rows("keys", self.keys)
+        record.put_integers("row_of_key", self.row_of_key)
+        record.arrays["rows"] = self.rows.ravel()
+        for name, layer in self.layers.items():
+            layer.store(record, name)
+
+    @classmethod
+    def restore(cls, record: ModelRecord) -> "Network":
+        keys, stored = record.rows("keys", HALF_KEY, HALF_KEY), record.array("rows", "i")
+        count, rest = divmod(len(stored), SIZES["width"])
+        require(stored.itemsize == 1 and count and not rest, "its network's rows are malformed")
+        rows = table_memory(len(stored)).view(np.int8)  # where each row is one cache line
+        rows[:] = stored
+        return cls(
+            keys,
+            record.numbers("row_of_key", "iu", np.intc, len(keys), 0, count - 1),
+            rows.reshape(count, -1),
+            {name: Layer.restore(record, name, *sizes) for name, sizes in _LAYER_SIZES.items()},
+        )
+
+
+def network_reader(record: ModelRecord) -> Callable[[], Network]:
+    """What gives a model file's one network, which is read only when a head needs it."""
+    part, lock = record.part("network"), Lock()
+
+    @cache
+    def restored() -> Network:
+        require(part, "its network is missing")
+        assert part is not None
+        return Network.restore(part())
+
+    def shared() -> Network:
+        with lock:
+            return restored()
+
+    return shared
