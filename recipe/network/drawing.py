@@ -26,6 +26,8 @@ class Pool:
 
 
 class Stock:
+    """The words that may be put into a sentence."""
+
     def __init__(self, sentences: Iterable[Words], listed: Mapping[str, Mapping[str, int]]) -> None:
         """`listed` has each form's possible Penn tags."""
         counts = Counter(word[:2] for sentence in sentences for word in sentence[1:])
@@ -49,15 +51,20 @@ class Stock:
                 }
             )
 
+        def compared(tag: str, ending: str) -> Pool:
+            """Text compares few adjectives. The word list has more, and people make their own from
+            short nouns, as "sandier" is made."""
+            known = [form for form, tags in listed.items() if [*tags] == [tag]]
+            nouns = (form for form in totals if len(form) < 6 and self._usual[form][1] == "NN")
+            made = [form + ending for form in nouns if form.islower() and form[-1] in "dkmnpt"]
+            return Pool(dict.fromkeys(known + made, 1))
+
         self._ambiguous = {
             **dict.fromkeys([("VERB", "VB"), ("VERB", "VBP")], either("VB", "NN", "JJ")),
             **dict.fromkeys([("VERB", "VBZ"), ("NOUN", "NNS")], either("VBZ", "NNS")),
             ("NOUN", "NN"): either("NN", "VB"),
-            # Text compares few adjectives, and the word list has the rest.
-            **{
-                ("ADJ", tag): Pool({form: 1 for form, tags in listed.items() if [*tags] == [tag]})
-                for tag in ("JJR", "JJS")
-            },
+            ("ADJ", "JJR"): compared("JJR", "ier"),
+            ("ADJ", "JJS"): compared("JJS", "iest"),
         }
 
     def any_word(self, chance: Chance) -> Word:

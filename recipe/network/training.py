@@ -25,6 +25,7 @@ _WARM_UP = 0.01  # of all steps
 # A word that was seen n times loses its own rows in a share of its uses, which is this plus
 # 1 / (n + 1). So the network learns to tag the unknown words, which have none.
 _FORGOTTEN = 0.03
+_UNLISTED = 0.2  # of those also lose their classes in the word list
 _COLUMN_WEIGHTS = {"upos": 0.5, "xpos": 1.0, "morph": 0.5}
 _PIECE_WIDTH = 192  # principal components of the pretrained vectors
 
@@ -117,9 +118,9 @@ class Examples:
     def loss(self, student: Student, batch: Tensor) -> Tensor:
         """The cross-entropy against the teacher's two best analyses."""
         rows, words = self._rows[batch].long(), batch.flatten()
-        is_kept = torch.rand(batch.shape) > self._forgotten[batch]
-        for feature in (Feature.WORD, Feature.FORM):
-            rows[..., int(feature)] *= is_kept
+        draws = torch.rand(batch.shape) / self._forgotten[batch]
+        for feature, share in {Feature.WORD: 1, Feature.FORM: 1, Feature.LISTED: _UNLISTED}.items():
+            rows[..., int(feature)] *= draws > share
         shares, loss = self._shares[words], torch.zeros(())
         for column, scores, tags in zip(COLUMNS, student(rows), self._tags, strict=True):
             chosen = scores.log_softmax(1).gather(1, tags[words])

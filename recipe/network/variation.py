@@ -133,6 +133,8 @@ class Varier:
                 form = self._chance.choice(_CURRENCIES)
             elif form == "did" and before.xpos in ("WRB", "WP"):
                 form = "'d"
+            elif form.endswith(("othing", "ything", "mething")):
+                form = form[:-1] + "'"
             elif self._happens(share):
                 if form in _INFORMAL:
                     form = self._chance.choice(_INFORMAL[form])

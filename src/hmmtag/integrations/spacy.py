@@ -179,7 +179,7 @@ def _token_columns(tagger: "Tagger", sentences: list[list[str]]) -> dict[str, li
     for tokens in sentences:
         block.add_sentence(Sentence(tokens, is_cut=True))
     annotate_block(tagger, block, Request(further_columns(tagger)))
-    columns = {name: column.tolist() for name, column in block.columns.items()}
+    columns = {name: block.columns[name].tolist() for name in ("tag", *further_columns(tagger))}
     firsts = np.flatnonzero(block.of_each_word("parts")).tolist()
     joined = {name: [values[at] for at in firsts] for name, values in columns.items()}
     for token, (first, end) in enumerate(pairwise([*firsts, block.word_count])):

@@ -7,6 +7,7 @@ from typing import Any
 from rich.cells import cell_len
 
 from hmmtag.core.archive import MAGIC, decode_record
+from hmmtag.models.contextual.tagger import has_network
 from hmmtag.models.loading import decode_model, read_model
 from hmmtag.models.markov.trace import END, START
 from hmmtag.models.registry import TRAINABLE, WHOLE_TEXT
@@ -31,6 +32,7 @@ def load_with_summary(model: str) -> tuple[Tagger, dict[str, Any]]:
         "model": model,
         "note": settings.pop("note", None),
         "method": tagger.method,
+        "hybrid": has_network(tagger),
         "column": tagger.column,
         "settings": settings,
         "format_version": decode_record(data, model).version if data.startswith(MAGIC) else None,
@@ -52,6 +54,7 @@ def summary_blocks(summary: Mapping[str, Any]) -> Iterator[Block]:
     facts = {
         **summary,
         "note": " ".join(str(summary["note"] or "").split()),
+        "hybrid": summary["hybrid"] and "a small network joins its counts, unless --counts-only",
         "settings": ", ".join(settings),
         "format_version": f"version {version}" if version else "JSON tables",
         "tags": f"{len(tags):,}: {' '.join(tags[:_LISTED_TAGS])}{more}",

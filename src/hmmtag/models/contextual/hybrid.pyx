@@ -9,6 +9,8 @@ from libc.math cimport exp, pow
 from libc.stdint cimport int16_t
 
 from hmmtag.core.block cimport Block
+from hmmtag.core.memory cimport prefetch
+from hmmtag.core.search cimport Rows
 from hmmtag.models.contextual.candidates cimport CandidateTable
 from hmmtag.models.contextual.edges cimport EdgeTables
 from hmmtag.models.contextual.scorer cimport ContextScorer
@@ -17,6 +19,9 @@ from hmmtag.trellis.scorer cimport Candidate, Scorer
 
 # A word's counted scores are those of its candidates under this beam. Models rely on it.
 COUNTED_BEAM = 5.0
+
+cdef enum:
+    MOST_ASKED = 64  # of a sentence's words, and of their uses
 
 cdef double SCORE_UNIT = 1.0 / (1 << VALUE_BITS)
 cdef int NEGLIGIBLE = 14 << VALUE_BITS  # a tag so far behind the best adds nothing to a sum
@@ -45,6 +50,46 @@ cdef class HybridScorer(ContextScorer):
         self.certain_tags = head.certain_tags(self.network_scores, self.margin)
         self.most_candidates = <int>min(beam, 1e4) + 1
 
+    cdef int look_up(self) except -1 nogil:
+        """The best path needs the counts only at a doubtful word and beside it. They lie far apart
+        in memory, so each pass asks for what the next will read."""
+        cdef Rows uses = self.tables.uses
+        cdef Py_ssize_t places[MOST_ASKED]
+        cdef int likely_uses[MOST_ASKED]
+        cdef int index, word, use, tag, place_count, use_count = 0
+        if not self.ranks_only or self.pruning.state_floor == 0:
+            return ContextScorer.look_up(self)
+        place_count = self.find_places_near_doubt(places)
+        if place_count or self.token_rows:
+            self.sight_words()
+        for index in range(place_count):
+            prefetch(self.known.spans + max(self.words[places[index]].case, 0))
+            prefetch(uses.starts + max(self.words[places[index]].word, 0))
+        for index in range(place_count):
+            prefetch(uses.labels + uses.starts[max(self.words[places[index]].word, 0)])
+        for index in range(place_count):
+            word = max(self.words[places[index]].word, 0)
+            tag = self.certain_tags[self.first_token + places[index]]
+            for use in range(uses.starts[word], uses.starts[word + 1]):
+                if use_count < MOST_ASKED and (tag < 0 or tag == uses.labels[use]):
+                    likely_uses[use_count], use_count = use, use_count + 1
+                    ask_for_starts(self.tables, use)
+        for index in range(use_count):
+            ask_for_rows(self.tables, likely_uses[index])
+        return 0
+
+    cdef int find_places_near_doubt(self, Py_ssize_t* places) noexcept nogil:
+        """Return how many there are, up to MOST_ASKED."""
+        cdef Py_ssize_t position, near, end = 0
+        cdef int count = 0
+        for position in range(self.length):
+            if self.certain_tags[self.first_token + position] < 0:
+                for near in range(max(position - 1, end), min(position + 2, self.length)):
+                    if count < MOST_ASKED:
+                        places[count], count = near, count + 1
+                end = position + 2
+        return count
+
     cdef void choose_freely(self, Py_ssize_t position) noexcept nogil:
         cdef int index, tag = self.certain_tags[self.first_token + position]
         cdef double factor
@@ -52,7 +97,7 @@ cdef class HybridScorer(ContextScorer):
             Scorer.choose_freely(self, position)
             return
         self.candidates, self.candidate_count = self.chosen, 1
-        if 0 <= tag < self.boundary and self.ranks_only:
+        if tag >= 0 and self.ranks_only:
             self.chosen[0] = Candidate(tag, -1, 1)
             return
         self.weigh_by_counts(position)  # first, as it uses `chosen` for scratch
@@ -112,6 +157,26 @@ cdef class HybridScorer(ContextScorer):
         cdef const int16_t* own = &self.network_scores[position, 0]
         cdef int best = highest(own, self.boundary)
         return pow(share(own[tag], best) / softmax_total(own, self.boundary, best), self.power)
+
+
+cdef inline void ask_for_starts(EdgeTables tables, int use) noexcept nogil:
+    prefetch(tables.after.starts + use)
+    prefetch(tables.before.starts + use)
+    prefetch(tables.histories.starts + use)
+    prefetch(tables.by_word.keep + use)
+
+
+cdef inline void ask_for_rows(EdgeTables tables, int use) noexcept nogil:
+    cdef int step = tables.after.starts[use], history = tables.histories.starts[use]
+    prefetch(tables.after.labels + step)
+    prefetch(tables.by_word.add + step)
+    prefetch(tables.pairs.starts + step)
+    prefetch(tables.by_pair.keep + step)
+    prefetch(tables.before.labels + tables.before.starts[use])
+    prefetch(tables.own + tables.before.starts[use])
+    prefetch(tables.histories.labels + history)
+    prefetch(tables.after_history.starts + history)
+    prefetch(tables.by_history.keep + history)
 
 
 cdef inline int highest(const int16_t* scores, int count) noexcept nogil:

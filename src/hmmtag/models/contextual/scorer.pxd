@@ -20,3 +20,5 @@ cdef class ContextScorer(Scorer):
     cdef Shared* shared  # [tags + 1] for each candidate
     cdef public bint ranks_only  # a factor that all paths share may then be left out
     cdef Buffer word_buffer, shared_buffer
+
+    cdef int sight_words(self) except -1 nogil

@@ -30,7 +30,8 @@ cdef class ContextScorer(Scorer):
         release(&self.word_buffer)
         release(&self.shared_buffer)
 
-    cdef int look_up(self) except -1 nogil:
+    cdef int sight_words(self) except -1 nogil:
+        """Fill `words` for the open sentence."""
         cdef Py_ssize_t index, end = self.first_token + self.length
         for index in range(end, min(end + self.length, self.block.word_count)):  # for next time
             fingerprint = self.block.tokens[index].fingerprint
@@ -42,6 +43,11 @@ cdef class ContextScorer(Scorer):
             self.block.characters.data, self.block.tokens + self.first_token,
             self.length, self.words
         )
+        return 0
+
+    cdef int look_up(self) except -1 nogil:
+        cdef Py_ssize_t index
+        self.sight_words()
         for index in range(self.length if self.known is not None else 0):
             prefetch(self.tables.uses.starts + max(self.words[index].word, 0))
             prefetch(self.known.spans + max(self.words[index].case, 0))

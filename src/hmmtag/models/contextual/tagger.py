@@ -53,6 +53,10 @@ class ContextualTagger(MarkovTagger):
         return cls(ContextualModel.restore(record, lexicon, network_reader(record)))
 
 
+def has_network(tagger: object) -> bool:
+    return isinstance(tagger, ContextualTagger) and tagger._network is not None  # noqa: SLF001
+
+
 def train_hmm(
     counts: Counts,
     *,
