@@ -61,7 +61,7 @@ def label_sentences(
             labels = map(json.dumps, labeller([by_key[key] for key in keys]))
             with database:
                 rows = zip(keys, labels, strict=True)
-                database.executemany("INSERT INTO labels VALUES (?, ?)", rows)
+                database.executemany("INSERT OR IGNORE INTO labels VALUES (?, ?)", rows)
         return [
             [*map(labelled, sentence.words, map(Label._make, json.loads(cached(_key(sentence)))))]
             for sentence in sentences

@@ -17,7 +17,7 @@ from recipe.network.variation import Varier
 from recipe.network.vocabulary import Vocabulary, keys_of
 from recipe.sources import COLUMNS, Analysis, Word, Words, label_of, labels_of
 
-EPOCHS = 6
+EPOCHS = 5
 GOLD_WEIGHT = 4  # times that EWT is gone through in each epoch
 _BATCH_WORDS = 1000
 _RATE = 6e-3
