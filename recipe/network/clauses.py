@@ -156,7 +156,8 @@ class Composer:
 
     def _title(self) -> Words:
         """A noun phrase, since not all that is typed has a verb."""
-        words = without_articles(self._clause().subject)
+        subject = self._clause().subject
+        words = without_articles(subject) or subject  # "A" may be a name
         last = words[-1]
         if last.analysis[:2] == ("NOUN", "NN"):
             plural = ("NOUN", "NNS", "Number=Plur")
