@@ -110,8 +110,9 @@ def test_counts_and_case_are_told(cli):
     assert "C(DT, NN) / C(DT) 2 / 3 0.6667" in shown
     assert 'C(NN, "dog") / C(NN) 2 / 3' in shown
     assert 'it knows "the", but not "The"' in shown
-    assert 'Case was ignored for "Book"' in flowed(cli("explain", "Book that flight"))
-    assert "Case was ignored, as" in flowed(cli("explain", "BOOK THAT FLIGHT"))
+    assert 'The counts ignored case for "Book"' in flowed(cli("explain", "Book that flight"))
+    assert "The counts ignored case, as" in flowed(cli("explain", "BOOK THAT FLIGHT"))
+    assert "Case was ignored, as" in flowed(cli("explain", "BOOK THAT FLIGHT", "--counts-only"))
     shown = flowed(cli("stats", "--tag", "DT", "--tag", "NN", "--tag", "<s>", stdin=corpus))
     for ratio in ("DT, NN) / C(DT) 2 / 3", 'DT, "a") / C(DT) 1 / 3', "NN, </s>) / C(NN) 2 / 3"):
         assert f"C({ratio}" in shown

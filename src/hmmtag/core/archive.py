@@ -64,11 +64,15 @@ class ModelRecord:
     column: str | None
     settings: dict[str, Any]
     arrays: dict[str, NDArray[Any]] = field(default_factory=dict)
-    version: int = 1  # of its format. Pickles of format 1 lack this field, and so get the default.
+    version: int = 1  # of its format
     source: str = "the model"
     # For a part whose other arrays are in another file: what reads that file, when it is needed.
     elsewhere: dict[str, Callable[[], "ModelRecord"]] = field(default_factory=dict)
     counts_only: bool = False  # its HMMs are to be restored without their network
+
+    def __setstate__(self, fields: dict[str, Any]) -> None:
+        """Pickles of format 1 hold a record. The fields that it lacked get their defaults."""
+        vars(self).update(vars(ModelRecord("", None, {})) | fields)
 
     @cached_property
     def _arena(self) -> Arena:

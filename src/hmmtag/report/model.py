@@ -27,12 +27,11 @@ def load_with_summary(model: str) -> tuple[Tagger, dict[str, Any]]:
     tagger = decode_model(data, model)
     credit, licence = credit_of(tagger) or (None, None)
     lexicon, has_counts = lexicon_of(tagger), tagger.method in (*TRAINABLE, WHOLE_TEXT)
-    settings = settings_of(tagger)
+    settings = settings_of(tagger) | ({"network": True} if has_network(tagger) else {})
     return tagger, {
         "model": model,
         "note": settings.pop("note", None),
         "method": tagger.method,
-        "hybrid": has_network(tagger),
         "column": tagger.column,
         "settings": settings,
         "format_version": decode_record(data, model).version if data.startswith(MAGIC) else None,
@@ -54,7 +53,6 @@ def summary_blocks(summary: Mapping[str, Any]) -> Iterator[Block]:
     facts = {
         **summary,
         "note": " ".join(str(summary["note"] or "").split()),
-        "hybrid": summary["hybrid"] and "a small network joins its counts, unless --counts-only",
         "settings": ", ".join(settings),
         "format_version": f"version {version}" if version else "JSON tables",
         "tags": f"{len(tags):,}: {' '.join(tags[:_LISTED_TAGS])}{more}",

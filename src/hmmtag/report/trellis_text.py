@@ -109,17 +109,18 @@ def notes(trace: Trace, names_factors: bool = True) -> Iterator[str]:
             if names_factors
             else "The values include guesses from spelling, so they are scores."
         )
-    if any(factor.kind == "network" for factor in factors):
+    if is_hybrid := any(factor.kind == "network" for factor in factors):
         yield (
             "A small network has read the whole sentence and proposed each word's tags. Its factor "
             "is a power of its probability of the tag. --counts-only leaves it out."
         )
     if trace.caseless:
         words = ", ".join(quoted(trace.words[at]) for at in trace.caseless[:5])
+        ignored = "The counts ignored case" if is_hybrid else "Case was ignored"
         if len(trace.caseless) == len(trace.words) > 2:
-            yield "Case was ignored, as the sentence is all in capitals, title case or lower case."
+            yield f"{ignored}, as the sentence is all in capitals, title case or lower case."
         else:
-            yield f"Case was ignored for {words}: a capital there may only mark a beginning."
+            yield f"{ignored} for {words}: a capital there may only mark a beginning."
     for word, other in trace.other_casings.items():
         yield f"Case matters to this model: it knows {quoted(other)}, but not {quoted(word)}."
     if trace.pruned_at:

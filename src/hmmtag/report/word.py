@@ -21,6 +21,7 @@ from hmmtag.report.formatting import MOST_ROWS, Block, Table, commonest, name, n
 from hmmtag.report.trellis_text import guess_table
 
 _GUESSED_TAGS = 5
+_LEAST_SHARE = 0.005
 _RATIOS = {"count": "Count", "probability": "P(tag | word)", "emission": "P(word | tag)"}
 
 TagFigures = dict[str, dict[str, float | None]]  # tag -> its `_RATIOS`; the likeliest first
@@ -59,7 +60,9 @@ def word_facts(tagger: Tagger, word: str) -> WordFacts:
     if isinstance(tagger, WholeTextTagger):
         for column in ("xpos", "feats"):
             part = tagger._parts.get(column)  # noqa: SLF001
-            if part and not isinstance(part.model, NetworkModel):  # which has no counts
+            if part and isinstance(part.model, NetworkModel):
+                columns[column] = _network_figures(part.model, word) if tags else {}
+            elif part:
                 columns[column] = _tag_figures(part.model.lexicon, word, has_counts=True)
     if "lemma" in further_columns(tagger):
         for tag in allowed or tags or [*(guess.tags if guess else ())][:1]:
@@ -85,6 +88,14 @@ def _tag_figures(lexicon: Lexicon, word: str, has_counts: bool) -> TagFigures:
         }
         for tag, count in counts.items()
     }
+
+
+def _network_figures(model: NetworkModel, word: str) -> TagFigures:
+    """A network has no counts, only probabilities: here, for the word standing alone."""
+    shares = model.head.probabilities(Words([[word]], model.lexicon.spelling))[0].tolist()
+    likely = sorted(zip(shares, model.lexicon.tags, strict=True), reverse=True)
+    blank: dict[str, float | None] = dict.fromkeys(_RATIOS)
+    return {tag: blank | {"probability": share} for share, tag in likely if share >= _LEAST_SHARE}
 
 
 def word_blocks(word: str, facts: WordFacts) -> Iterator[Block]:

@@ -66,7 +66,7 @@ def test_small_models_with_many_ties(corpus, text, beam, min_count):
 
 @pytest.mark.parametrize("model", ["en-penn", "en-upos", V1_MODEL])
 def test_tag_explain_and_nbest_agree(model):
-    tagger = hmmtag.load(model)
+    tagger = hmmtag.load(model, counts_only=True)
     words = (
         random.Random(0).choices(tagger._lexicon.forms, k=500) + ["the", "to", '"', ":", "."] * 60
     )
@@ -82,7 +82,7 @@ def test_tag_explain_and_nbest_agree(model):
 
 @pytest.mark.parametrize("insists", [True, False])
 def test_limits_on_tags_give_the_same_paths(insists):
-    tagger, draw = hmmtag.load(), random.Random(0)
+    tagger, draw = hmmtag.load(counts_only=True), random.Random(0)
     text = jumbled(tagger._lexicon.forms[::50], 1500, 3)
     sets = [draw.sample(range(len(tagger.tags)), draw.choice([1, 2, 9])) for _ in range(40)]
     rows = np.array([draw.randrange(-40, 40) for words in text for _ in words], np.intc).clip(-1)
@@ -93,6 +93,15 @@ def test_limits_on_tags_give_the_same_paths(insists):
     viterbi.decode(general)
     assert flat.label_ids().tolist() == general.label_ids().tolist()
     assert all(row < 0 or tag in sets[row] for row, tag in zip(rows, flat.label_ids(), strict=True))
+
+
+@pytest.mark.parametrize("lexicon", [{}, {"the": ["DT", "NN"], "to": "IN"}])
+def test_a_hybrids_short_cuts_give_the_same_paths(lexicon):
+    tagger = hmmtag.load().with_lexicon(lexicon)
+    words = [*tagger._lexicon.forms[::50], *["the", "to", "“", "."] * 200]
+    text = [*jumbled(words, 3000, 4), words]
+    viterbi.decode(scorer := tagger._decoder.scorer(text))
+    assert tagger.label_sents(text) == labels_in(scorer, tagger)
 
 
 def test_a_kept_guess_serves_only_the_same_place_and_direction():
@@ -124,5 +133,6 @@ def test_tags_depend_neither_on_earlier_input_nor_on_other_threads():
 
 @pytest.mark.parametrize("model", ["en-penn", "en-upos"])
 def test_real_text(corpora, model):
-    tagger, text = hmmtag.load(model), benchmark_corpora.words_of(benchmark_corpora.load("wsj")[0])
+    tagger = hmmtag.load(model, counts_only=True)
+    text = benchmark_corpora.words_of(benchmark_corpora.load("wsj")[0])
     assert flat_labels(tagger, text) == general_labels(tagger, text)

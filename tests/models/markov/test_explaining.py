@@ -33,7 +33,8 @@ def trained(method, **options):
 
 @pytest.fixture(scope="module", params=["hmm", "tnt", "bigram", "trigram", "en-penn"])
 def tagger(request):
-    return hmmtag.load() if request.param == "en-penn" else trained(request.param)
+    # The usual beam leaves this hybrid too few states to cut down.
+    return hmmtag.load(beam=12) if request.param == "en-penn" else trained(request.param)
 
 
 @st.composite
@@ -173,6 +174,7 @@ def test_factors_are_named_for_what_they_see():
     assert names(hmmtag.load(), ["She", "promised", "To", "go"]) == [
         'P(VB | VBD TO, "to")',
         'score("go" | TO VB, "to")',
+        'network(VB for "go")',
     ]
     assert names(trained("trigram"), ["the", "dog"]) == ["P(NOUN | <s> DET)", 'P("dog" | NOUN)']
     listed = trained("bigram").with_lexicon({"dog": "VERB", "zzz": "NOUN"})

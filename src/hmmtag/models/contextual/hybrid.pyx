@@ -6,13 +6,14 @@ one more factor:
 
 cimport cython
 from libc.math cimport exp, pow
-from libc.stdint cimport int16_t
+from libc.stdint cimport INT16_MIN, int16_t
 
 from hmmtag.core.block cimport Block
 from hmmtag.core.memory cimport prefetch
 from hmmtag.core.search cimport Rows
 from hmmtag.models.contextual.candidates cimport CandidateTable
 from hmmtag.models.contextual.edges cimport EdgeTables
+from hmmtag.models.contextual.features cimport Observation
 from hmmtag.models.contextual.scorer cimport ContextScorer
 from hmmtag.models.network.kernel cimport VALUE_BITS
 from hmmtag.trellis.scorer cimport Candidate, Scorer
@@ -30,7 +31,7 @@ cdef int NEGLIGIBLE = 14 << VALUE_BITS  # a tag so far behind the best adds noth
 @cython.final
 @cython.no_gc
 cdef class HybridScorer(ContextScorer):
-    cdef const int16_t[:, ::1] network_scores  # [tokens, tags and padding]
+    cdef int16_t[:, ::1] network_scores  # [tokens, tags and padding]
     cdef const int[::1] certain_tags  # [tokens] a word's only candidate, or -1
     cdef double power
     cdef int most_candidates
@@ -45,10 +46,26 @@ cdef class HybridScorer(ContextScorer):
         self.power = head.power
         if self.network_scores.shape[1] < self.boundary:
             raise ValueError("the head is another model's")
+        if self.emission_model.opening_quote >= 0:
+            with nogil:
+                self.hold_quotes_to_their_direction()
         # A candidate's factor is within e^beam of the best.
         self.margin = <int>(min(beam, 200) / self.power / SCORE_UNIT)
         self.certain_tags = head.certain_tags(self.network_scores, self.margin)
         self.most_candidates = <int>min(beam, 1e4) + 1
+
+    cdef void hold_quotes_to_their_direction(self) noexcept nogil:
+        """The counts do so too, but their least score would let the network overrule them."""
+        cdef Observation seen
+        cdef Py_ssize_t index
+        cdef int tag
+        for index in range(self.block.word_count):
+            seen.token = self.block.tokens + index
+            if seen.token.direction:
+                seen.characters = self.block.characters.data + seen.token.start
+                for tag in range(self.boundary):
+                    if not self.emission_model.suits_quote(tag, &seen):
+                        self.network_scores[index, tag] = INT16_MIN
 
     cdef int look_up(self) except -1 nogil:
         """The best path needs the counts only at a doubtful word and beside it. They lie far apart

@@ -5,6 +5,7 @@ the words that it got wrong. Both are pulled towards 0, so that a few correction
 """
 
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
@@ -13,24 +14,25 @@ from hmmtag.core.block import Block
 from hmmtag.models.markov.additions import Additions
 from hmmtag.models.network.encoder import ONES
 from hmmtag.models.network.features import word_fingerprints
-from hmmtag.models.network.head import Head
+from hmmtag.models.network.head import Head, softmax
 from hmmtag.models.network.network import Layer, as_shorts
 
-_STEPS, _BATCH_WORDS = 100, 2000
+_STEPS, _BATCH_WORDS = 60, 2000
 _USUAL_WEIGHT = 10  # of a correction, which then counts as one example
 _DOUBTED = 0.5  # a word whose tag had less probability gets scores of its own
 _MARGIN = 3  # by which those must win, so that they also win in other contexts
-_WEIGHT_RATE, _WORD_RATE = 0.01, 0.6
+_WEIGHT_RATE, _WORD_RATE = 0.01, 1.0
 # A pull is 1 / the variance of a Gaussian prior. A word's grows with its count, since a common word
 # has much evidence against its corrections.
-_WEIGHT_PULL, _WORD_PULL, _PULL_OF_A_COUNT = 100_000, 0.01, 0.003
+_WORD_PULL, _PULL_OF_A_COUNT = 0.01, 0.005
+_OLD_TAG_PULL, _NEW_TAG_PULL = 300_000, 300  # on its weights
 _RARE = 500  # a word's first so many sightings pull less
 
 
 class _Change:
     """What is to be added to some numbers, learned by RMSProp."""
 
-    def __init__(self, shape: tuple[int, int], rate: float, pull: float | Floats) -> None:
+    def __init__(self, shape: tuple[int, int], rate: float, pull: Floats) -> None:
         self.values, self._squares = np.zeros(shape), np.zeros(shape)
         self._rate, self._pull = rate, pull
 
@@ -53,26 +55,31 @@ def adapted_head(old: Head, added: Additions) -> Head:
     inputs = np.pad(states, ((0, 0), (0, 1)), constant_values=1)  # the last is the bias's
 
     own = word_fingerprints(block)[given]
-    is_doubted = _softmax(scores)[np.arange(len(tags)), tags] < _DOUBTED
+    is_doubted = softmax(scores)[np.arange(len(tags)), tags] < _DOUBTED
     scores[is_doubted, tags[is_doubted]] -= _MARGIN
     words = np.union1d(head.words, own[is_doubted])
     # The other words share a last row, which stays 0.
     rows = np.where(np.isin(own, words), words.searchsorted(own), len(words))
 
-    of_weights = _Change((tag_count, inputs.shape[1]), _WEIGHT_RATE, _WEIGHT_PULL)
+    is_old = np.isin(np.arange(tag_count), added.tag_ids)[:, None]
+    tag_pulls = np.where(is_old, _OLD_TAG_PULL, _NEW_TAG_PULL)
+    of_weights = _Change((tag_count, inputs.shape[1]), _WEIGHT_RATE, tag_pulls)
     of_words = _Change((len(words) + 1, tag_count), _WORD_RATE, _pulls(added, rows, len(words) + 1))
     shuffled = np.random.RandomState(0).permutation(len(tags))
     batches = np.array_split(shuffled, -(-len(tags) // _BATCH_WORDS))
-    for step in range(steps := max(_STEPS, 2 * len(batches))):
+    steps = max(_STEPS, 2 * len(batches))
+    # The weights go first. Or the words' own scores would leave them nothing to learn.
+    for change, step in product((of_weights, of_words), range(steps)):
         at = batches[step % len(batches)]
-        errors = _softmax(scores[at] + inputs[at] @ of_weights.values.T + of_words.values[rows[at]])
+        errors = softmax(scores[at] + inputs[at] @ of_weights.values.T + of_words.values[rows[at]])
         errors[np.arange(len(at)), tags[at]] -= 1
         errors *= len(batches) * weights[at, None]  # as if the batch were all the examples
-        by_word = np.zeros_like(of_words.values)
-        np.add.at(by_word, rows[at], errors)
-        by_word[-1] = 0
-        of_weights.step(errors.T @ inputs[at], step / steps)
-        of_words.step(by_word, step / steps)
+        if change is of_weights:
+            slopes = errors.T @ inputs[at]
+        else:
+            np.add.at(slopes := np.zeros_like(of_words.values), rows[at], errors)
+            slopes[-1] = 0
+        change.step(slopes, step / steps)
 
     layer = Layer(
         as_shorts(head.layer.weights + ONES["wide"] * of_weights.values[:, :-1]),
@@ -98,9 +105,3 @@ def _with_new_tags(head: Head, added: Additions) -> Head:
     word_scores = np.zeros((len(head.words), count), np.int16)
     word_scores[:, old_tags] = head.word_scores.reshape(-1, len(old_tags))
     return replace(head, layer=Layer(as_shorts(weights), as_shorts(bias)), word_scores=word_scores)
-
-
-def _softmax(scores: Floats) -> Floats:
-    shares: Floats = np.exp(scores - scores.max(axis=1, keepdims=True))
-    shares /= shares.sum(axis=1, keepdims=True)
-    return shares

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hmmtag.core.archive import ModelRecord, require
-from hmmtag.core.arrays import Ids, Shorts
+from hmmtag.core.arrays import Floats, Ids, Shorts
 from hmmtag.core.block import Block
-from hmmtag.models.network.encoder import SIZES, Matrix
+from hmmtag.models.network.encoder import ONES, SIZES, Matrix
 from hmmtag.models.network.features import word_fingerprints
 from hmmtag.models.network.network import Layer, Network, as_shorts, read_shorts
 
@@ -37,6 +37,10 @@ class Head:
             at = np.flatnonzero(rows >= 0)
             scores[at, :tags] = as_shorts(scores[at, :tags] + 1.0 * self.word_scores[rows[at]])
         return scores
+
+    def probabilities(self, block: Block) -> Floats:
+        """[words, tags]"""
+        return softmax(self.scores(block)[:, : len(self.layer.bias)] / ONES["value"])
 
     def certain_tags(self, scores: Shorts, margin: int) -> Ids:
         """[words] the tag whose score leads every other by more than the margin, or -1."""
@@ -72,6 +76,12 @@ class Head:
         word_scores = read_shorts(record, "head.word_scores", len(words), tag_count)
         (power,) = record.floats("head.power", length=1, low=0.1, high=_HIGHEST_POWER).tolist()
         return cls(network(), layer, power, words, word_scores)
+
+
+def softmax(scores: Floats) -> Floats:
+    shares: Floats = np.exp(scores - scores.max(axis=1, keepdims=True))
+    shares /= shares.sum(axis=1, keepdims=True)
+    return shares
 
 
 def has_head(record: ModelRecord) -> bool:
