@@ -16,7 +16,7 @@ from recipe import files, label, sources, students, whole_text, wordnet
 from recipe.sources import Word, Words
 
 # The HMMs' emissions are multiplied by the network's probabilities to this power.
-NETWORK_POWER = 1.5
+NETWORK_POWER = 0.8
 
 
 def labelled_sources(corpora: Path, work: Path, gold: list[sources.Sentence]) -> list[Words]:

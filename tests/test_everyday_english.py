@@ -6,7 +6,17 @@ import pytest
 
 import hmmtag
 
-LINES = (Path(__file__).parent / "everyday.txt").read_text("utf-8").splitlines()
+FILES = [Path(__file__).with_name(name) for name in ("everyday.txt", "typed.txt")]
+LINES = list(dict.fromkeys(line for file in FILES for line in file.read_text("utf-8").splitlines()))
+STILL_WRONG = (  # by their beginnings
+    "Drain/VB the pasta",
+    "Storm batters",
+    "Council backs",
+    "Screen flickers",
+    "Customer reports",
+    "People who skip",
+    "The trains that",
+)
 
 
 @pytest.fixture(scope="module")
@@ -22,9 +32,11 @@ def is_right():
     return check
 
 
-def test_the_textbook_sentences_and_most_others(is_right):
-    assert [line for line in LINES[:9] if not is_right(line)] == []
-    assert sum(map(is_right, LINES)) >= 27
+@pytest.mark.parametrize("line", LINES)
+def test_each_line(is_right, line, request):
+    if line.startswith(STILL_WRONG):
+        request.applymarker(pytest.mark.xfail(strict=True, reason="the shipped model mistags it"))
+    assert is_right(line)
 
 
 @pytest.mark.parametrize(

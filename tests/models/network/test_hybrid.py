@@ -74,7 +74,7 @@ def test_every_algorithm_agrees_with_enumeration(unpruned, words):
 def test_with_a_beam_the_network_proposes_the_candidates(hybrid, words):
     log_probs, tags = network_log_probs(hybrid, words), [tag for _, tag in hybrid.tag(words)]
     for own, row in zip(log_probs, hybrid.posteriors(words), strict=True):
-        assert all(own.max() - own[hybrid.tags.index(tag)] <= 5 / 1.5 for tag in row)
+        assert all(own.max() - own[hybrid.tags.index(tag)] <= 5 * 0.6 for tag in row)
     best, explanation = hybrid.nbest(words, 1)[0], hybrid.explain(words)
     assert best.tags == explanation.tags == tags
     assert best.log_prob == pytest.approx(hybrid.log_joint(words, tags))

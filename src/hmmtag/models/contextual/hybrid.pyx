@@ -21,6 +21,9 @@ from hmmtag.trellis.scorer cimport Candidate, Scorer
 # A word's counted scores are those of its candidates under this beam. Models rely on it.
 COUNTED_BEAM = 5.0
 
+# Of the beam, for the network's probabilities. More would add few right tags, and many edges.
+cdef double PROPOSING_SHARE = 0.6
+
 cdef enum:
     MOST_ASKED = 64  # of a sentence's words, and of their uses
 
@@ -49,8 +52,7 @@ cdef class HybridScorer(ContextScorer):
         if self.emission_model.opening_quote >= 0:
             with nogil:
                 self.hold_quotes_to_their_direction()
-        # A candidate's factor is within e^beam of the best.
-        self.margin = <int>(min(beam, 200) / self.power / SCORE_UNIT)
+        self.margin = <int>(min(beam * PROPOSING_SHARE, 200) / SCORE_UNIT)
         self.certain_tags = head.certain_tags(self.network_scores, self.margin)
         self.most_candidates = <int>min(beam, 1e4) + 1
 

@@ -27,7 +27,7 @@ class ContextualTagger(MarkovTagger):
     def __init__(self, model: ContextualModel) -> None:
         super().__init__(model, {"beam": model.beam})
         if model.head:  # the network's factor says again much of what the counts say
-            self._temperature, self._confidence_beam = 4.3, 24
+            self._temperature, self._confidence_beam = 2.9, 16
         self._sees_past_emphasis = model.lexicon.respells
 
     def _adapted(self, fixes: "Corrections", weight: float) -> "ContextualTagger":
