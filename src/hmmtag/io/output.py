@@ -123,7 +123,7 @@ class _SentenceIds:
         first, *others = rendered.split(SENTENCE_NUMBER.encode())
         numbered = enumerate(others, self._count + 1)
         self._count += len(others)
-        return first + b"".join([b"%b%d%b" % (self._prefix, *pair) for pair in numbered])
+        return b"".join([first, *(b"%b%d%b" % (self._prefix, *pair) for pair in numbered)])
 
     def _unique(self, own: bytes) -> bytes:
         if own == SENTENCE_NUMBER.encode():

@@ -7,7 +7,7 @@ from cpython.object cimport PyObject
 from cpython.unicode cimport PyUnicode_DATA, PyUnicode_KIND
 from libc.math cimport fma, rint
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
-from libc.string cimport memcpy, memmove
+from libc.string cimport memcpy
 
 from hmmtag.core.block cimport Block
 from hmmtag.core.fingerprint cimport is_space
@@ -297,8 +297,10 @@ cdef inline char* room(Output* output, Py_ssize_t more) except NULL nogil:
 
 cdef inline void copy(char* out, const char* source, Py_ssize_t size) noexcept nogil:
     """A fixed size needs no call and no loop. Both sides must have room for it."""
+    cdef char held[SHORT]  # the two may overlap, and GCC would make memmove a call
     if size <= SHORT:
-        memmove(out, source, SHORT)
+        memcpy(held, source, SHORT)
+        memcpy(out, held, SHORT)
     else:
         memcpy(out, source, size)
 

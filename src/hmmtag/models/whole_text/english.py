@@ -1,7 +1,8 @@
-"""What the shipped model knows of English grammar that its HMMs cannot learn from counts.
+"""What the shipped model knows of English grammar that counts cannot teach.
 
-An HMM gives a word only the features that it was seen with, and "went" was not seen in every
-person. And 's is "is" or "has" by a verb that may be several words away.
+Whether 's is "is" or "has" depends on a verb that may be several words away. And in copies of `en`
+that were saved without a network, an HMM gives a word only the features that it was seen with,
+though "went" was not seen in every person.
 """
 
 import re
@@ -53,15 +54,20 @@ class EnglishGrammar:
         """The features, with `PERFECT` or `MODAL` for an auxiliary whose verb shows which it is,
         or `QUESTION` for one between a question word and its subject: "Where'd she go?" """
         upos, xpos, feats = (block.columns[name] for name in ("upos", "xpos", "feats"))
-        _, after = _neighbours(block, _is(upos, "ADV|PART|PRON") & ~_is(xpos, "TO"))
-        is_participle = _is(xpos, "VB[ND]") & ~_is(feats, ".*Voice=Pass.*")
         auxiliaries, ids = np.flatnonzero(_is(upos, "AUX")), feats.ids.copy()
-        had_better = _is(xpos, "MD|VBD")[auxiliaries] & _is(xpos, "RBR")[auxiliaries + 1]
-        ids[auxiliaries[_is(xpos, "VBP?")[after[auxiliaries]]]] = len(feats.names) + 1
-        asks = _is(xpos, "WRB|WP")[auxiliaries - 1] & _is(xpos, "MD|VBD")[auxiliaries]
-        asks &= _is(upos, "PRON|DET|PROPN|NOUN")[auxiliaries + 1]
+        before, after = auxiliaries - 1, auxiliaries + 1
+        # Each one's verb: the next word of its sentence that is no adverb or subject, or -1.
+        kept = np.flatnonzero(~_is(upos, "ADV|PART|PRON") | _is(xpos, "TO"))
+        verbs, starts = kept[kept.searchsorted(after)], block.first_words
+        verbs[verbs >= starts[starts.searchsorted(auxiliaries, "right")]] = -1
+
+        is_past = _is(xpos, "MD|VBD", auxiliaries)
+        asks = is_past & _is(xpos, "WRB|WP", before) & _is(upos, "PRON|DET|PROPN|NOUN", after)
+        is_perfect = _is(xpos, "VB[ND]", verbs) & ~_is(feats, ".*Voice=Pass.*", verbs)
+        is_perfect |= is_past & _is(xpos, "RBR", after)  # "had better"
+        ids[auxiliaries[_is(xpos, "VBP?", verbs)]] = len(feats.names) + 1
         ids[auxiliaries[asks]] = len(feats.names) + 2
-        ids[auxiliaries[is_participle[after[auxiliaries]] | had_better]] = len(feats.names)
+        ids[auxiliaries[is_perfect]] = len(feats.names)
         return Labels(ids, (*feats.names, PERFECT, MODAL, QUESTION))
 
 
@@ -79,9 +85,14 @@ def _neighbours(block: Block, is_skipped: NDArray[np.bool_]) -> tuple[Ints, Ints
     return before, after
 
 
-def _is(column: Labels, pattern: str) -> NDArray[np.bool_]:
-    """[words + 1] whether each word's label matches. The last, for -1, does not."""
-    return np.append(_matches(column.names, pattern).take(column.ids), False)
+def _is(column: Labels, pattern: str, words: Ints | None = None) -> NDArray[np.bool_]:
+    """Whether the label of each of those words matches; a place beyond the block does not. Without
+    `words`, it is [words + 1], and the last stands for -1."""
+    matches = _matches(column.names, pattern)
+    if words is None:
+        return np.append(matches.take(column.ids), False)
+    is_inside = (words >= 0) & (words < len(column))
+    return is_inside & matches[column.ids.take(words, mode="clip")]
 
 
 @cache

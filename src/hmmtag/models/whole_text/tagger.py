@@ -189,7 +189,7 @@ class WholeTextTagger(ContextualTagger):
         features = columns.get("feats")
         if grammar and "lemma" in wanted:
             features = grammar.lemma_features(block)
-        if grammar and "feats" in wanted:
+        if grammar and "feats" in wanted and not isinstance(feats.model, NetworkModel):
             agreeing = grammar.agreeing_features(block)  # whose names start with the same ones
             if feats.pins:
                 is_pinned = feats.pins.find(block) == morph.ids
