@@ -35,9 +35,9 @@ def compare(what: str, ours: float, against: str, theirs: float, tokens: int | N
 
 
 def fresh(
-    model: str, text: list[list[str]], threads: int = 1
+    model: str, text: list[list[str]], threads: int = 1, counts_only: bool = False
 ) -> Callable[[], Callable[[], object]]:
-    return lambda: partial(hmmtag.load(model).tag_sents, text, threads)
+    return lambda: partial(hmmtag.load(model, counts_only=counts_only).tag_sents, text, threads)
 
 
 def fresh_table(model: str, column: object, threads: int = 1) -> Callable[[], Callable[[], object]]:
@@ -96,10 +96,14 @@ def library(asked: argparse.Namespace) -> None:
     for model, corpus in MODELS.items():
         with on_one_core():
             rustling = peers.train_rustling(corpora.load(corpus)[0])
-            ours, table, theirs = median_times(
-                fresh(model, text), fresh_table(model, column), again(rustling, text), rounds=9
+            ours, counted, table, theirs = median_times(
+                fresh(model, text),
+                fresh(model, text, counts_only=True),
+                fresh_table(model, column),
+                again(rustling, text),
             )
         compare(f"{model} `tag_sents`", ours, "rustling's HMM", theirs, tokens)
+        compare("The same, with counts only", counted, "rustling's HMM", theirs, tokens)
         table *= tokens / len(hmmtag.load(model).tag_table(column))  # it cuts a few more tokens
         compare(f"{model} `tag_table`, from raw text", table, "rustling's HMM", theirs, tokens)
 
