@@ -124,7 +124,7 @@ FIFTEEN = "The old man said that he will back the new bill before the break ."
 
 @pytest.mark.parametrize("width", [1280, 390])
 def test_a_real_sentence_fits_and_opens_on_its_closest_decision(show, width):
-    tagger, words = hmmtag.load(), FIFTEEN.split()
+    tagger, words = hmmtag.load(counts_only=True), FIFTEEN.split()  # a hybrid has no doubt here
     trace, rows = tagger.explain(words)._trace, tagger.posteriors(words)
     doubtful = [w for w, row, tag in zip(words, rows, trace.tags, strict=True) if row[tag] < 0.9]
     page = show(trellis_page(trace), "t.html", width=width)
