@@ -12,6 +12,7 @@ from hmmtag.core.block import Block
 from hmmtag.core.columns import Labels
 from hmmtag.evaluation.conll2018 import score_whole_text
 from hmmtag.io.reading import read_sentences
+from hmmtag.pipeline.whole_text.stages import Lemmas
 
 UPOS = {"n": "NOUN", "v": "VERB", "a": "ADJ"}
 LEAST_SENSES = 3
@@ -37,7 +38,7 @@ def inflected_forms():
 def lost_forms(tagger, lemmas_of):
     """Those that, given their tags, do not come back to a lemma that has them."""
     forms, upos, xpos = zip(*lemmas_of, strict=True)
-    tables = tagger._parts.get("lemmatiser").tables
+    tables = tagger._pipeline.stage(Lemmas).lemmatiser.get()
     given = tables.of_block(Block.of_words(forms), [Labels.of(upos), Labels.of(xpos), None])
     pairs = zip(lemmas_of, given.tolist(), strict=True)
     return [(*tagged, lemma) for tagged, lemma in pairs if lemma not in lemmas_of[tagged]]

@@ -14,7 +14,7 @@ from measuring import on_one_core, print_header, print_row, timed
 from peers import TagSents, accuracy, tokens_a_second, train_nltk_perceptron
 
 import hmmtag
-from hmmtag.models.rules.tagger import LEAST_SCORE, SPELLING_FACTS, TEMPLATES
+from hmmtag.models.rules.model import LEAST_SCORE, SPELLING_FACTS, TEMPLATES
 
 ENGLISH_RULES = Path(__file__).parent.parent / "examples" / "english.rules"
 PARTS = ("accuracy", "brill", "perceptron")

@@ -9,9 +9,9 @@ from functools import cache
 from pathlib import Path
 
 import hmmtag
-from hmmtag.models.loading import SHIPPED_NETWORK
 from hmmtag.models.network.head import Head
 from hmmtag.models.network.model import NetworkModel
+from hmmtag.pipeline.pipeline import Pipeline
 from recipe import files, label, sources, students, whole_text, wordnet
 from recipe.sources import Word, Words
 
@@ -61,15 +61,9 @@ def main() -> None:
         for column in ("upos", "xpos")
     )
     analyses = {word.analysis for sentence in gold for word in sentence}
-    feats = NetworkModel.of(sources.labels_of(analyses, "morph"), heads["morph"])
+    feats = NetworkModel(sources.labels_of(analyses, "morph"), heads["morph"])
     english = whole_text.english_tagger(corpora, upos, xpos, feats)
-    made = {
-        SHIPPED_NETWORK: files.network_file(network),
-        "en-upos": files.column_file(upos, "upos"),
-        "en-penn": files.column_file(xpos, "xpos"),
-        "en": files.whole_text_file(english),
-    }
-    for name, data in made.items():
+    for name, data in files.shipped_files(english, Pipeline.of(xpos, column="xpos")).items():
         (asked.output / f"{name}.hmmtag").write_bytes(data)
         print(f"wrote {name}", flush=True)
 

@@ -7,9 +7,9 @@ from pathlib import Path
 from hmmtag.core.block import Block
 from hmmtag.core.columns import Labels
 from hmmtag.core.lexicon import Lexicon
-from hmmtag.models.whole_text.english import MODAL, PERFECT, QUESTION
-from hmmtag.models.whole_text.lemmatiser import EXCEPTION, Analysis, Lemmatiser
-from hmmtag.models.whole_text.training import Row
+from hmmtag.models.lemmas.lemmatiser import EXCEPTION, Analysis, Lemmatiser
+from hmmtag.pipeline.whole_text.english import MODAL, PERFECT, QUESTION
+from hmmtag.pipeline.whole_text.training import Row
 from recipe import wordnet
 
 Tagged = tuple[str, str, str]  # form, upos, xpos

@@ -8,8 +8,7 @@ from pathlib import Path
 from unicodedata import category
 
 from hmmtag.core.counts import Counts, count_corpus, merge_counts
-from hmmtag.models.contextual.model import ContextualModel
-from hmmtag.models.contextual.tagger import DEFAULT_BEAM
+from hmmtag.models.contextual.model import DEFAULT_BEAM, ContextualModel
 from hmmtag.models.contextual.training import estimate_model
 from hmmtag.models.contextual.tuning import Tuning
 from recipe.sources import Words, label_of

@@ -15,10 +15,12 @@ from toy_models import CORPUS
 from toy_networks import toy_hybrid
 
 import hmmtag
+from hmmtag.api.loading import decode_model
+from hmmtag.api.tagger import model_bytes
 from hmmtag.core import archive
-from hmmtag.models.loading import decode_model
+from hmmtag.core.record import unpacked
 from hmmtag.models.registry import METHODS
-from hmmtag.pipeline.tagger import model_bytes
+from hmmtag.pipeline.storing import record_of
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*gains the tag")
 ROOT = Path(__file__).parents[1]
@@ -164,13 +166,13 @@ def test_damaged_bytes_give_an_error_or_the_same_model(tagger, data):
 @settings(max_examples=300)
 @given(data=st.data())
 def test_nonsense_under_a_valid_checksum_never_reaches_compiled_code(tagger, data):
-    record = tagger._record()
+    record = record_of(tagger._pipeline)
     name = data.draw(st.sampled_from([*sorted(record.arrays), *record.settings]))
     if name in record.settings:
         odd = data.draw(st.sampled_from([None, -1, 0, 1e308, 10**400, "x", [], True]))
         record.settings = {**record.settings, name: odd}
     else:
-        values = record.arrays[name].tolist()
+        values = unpacked(record.arrays[name]).tolist()
         start = data.draw(st.integers(0, len(values)))
         odd = st.sampled_from([0, 1, 2, 5, 6, 255, -1, 2**31, 2**52, 0.5, float("nan")])
         values[start : start + data.draw(st.sampled_from([1, 1, 1, 0, 10**6]))] = data.draw(

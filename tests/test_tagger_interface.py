@@ -226,7 +226,7 @@ def test_nbest_widens_the_beam_to_find_enough(english):
 
 
 def test_nbest_lists_all_paths_up_to_a_limit(monkeypatch):
-    monkeypatch.setattr("hmmtag.models.markov.tagger.MAX_BEST_PATHS", 30)
+    monkeypatch.setattr("hmmtag.models.markov.decoder.MAX_BEST_PATHS", 30)
     tagger = hmmtag.train(CORPUS, "bigram")
     assert len(tagger.nbest(["zorb"] * 2, 10**30)) == 25
     with pytest.raises(hmmtag.HmmtagError, match="more than 30 taggings"):

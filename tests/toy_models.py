@@ -2,6 +2,9 @@
 
 from hypothesis import strategies as st
 
+from hmmtag.api.methods import tagger_for
+from hmmtag.pipeline.pipeline import Pipeline
+
 
 def parse(*lines):
     return [[tuple(token.rsplit("/", 1)) for token in line.split()] for line in lines]
@@ -80,3 +83,7 @@ def step_of_tables(tables, words):
         return rows.get(history[-1], {}).get(tag, 0) * tables["emissions"][tag].get(words[i], 0)
 
     return step
+
+
+def tagger_of(model):
+    return tagger_for(Pipeline.of(model))

@@ -1,12 +1,11 @@
 """Networks with random weights, and the network's arithmetic in plain NumPy."""
 
 import numpy as np
-from toy_models import CORPUS
+from toy_models import CORPUS, tagger_of
 
 import hmmtag
 from hmmtag.core.arrays import SparseRows
 from hmmtag.core.block import Block
-from hmmtag.models.contextual.tagger import ContextualTagger
 from hmmtag.models.network.features import feature_keys
 from hmmtag.models.network.head import Head
 from hmmtag.models.network.network import Layer, Network
@@ -42,9 +41,9 @@ def random_head(network, tag_count, seed=0):
 
 
 def toy_hybrid(seed=0, beam=5.0):
-    counted = hmmtag.train(CORPUS, beam=beam)._model
+    counted = hmmtag.train(CORPUS, beam=beam)._pipeline.model
     head = random_head(random_network(seed), len(counted.lexicon.tags), seed)
-    return ContextualTagger(counted.with_head(head))
+    return tagger_of(counted.with_head(head))
 
 
 def word_vectors(network, words):

@@ -7,9 +7,9 @@ import torch
 from numpy.typing import NDArray
 from torch import Tensor, nn
 
-from hmmtag.core.arrays import Floats, SparseRows
+from hmmtag.core.arrays import Floats, SparseRows, as_shorts
 from hmmtag.models.network.encoder import MEMORY_ZERO, ONES, SIZES
-from hmmtag.models.network.network import HALF_KEY, LARGEST_NARROW, Layer, Network, as_shorts
+from hmmtag.models.network.network import HALF_KEY, LARGEST_NARROW, Layer, Network
 from recipe.network.vocabulary import Vocabulary
 
 _WIDTH, _WINDOW, _STATE, _MEMORY = (SIZES[name] for name in ("width", "window", "state", "memory"))

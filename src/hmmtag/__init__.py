@@ -11,17 +11,16 @@ from hmmtag.pickles import alias_moved_modules as _alias_moved_modules
 from hmmtag.types import Match, TagPath, Token, Word
 
 if TYPE_CHECKING:
+    from hmmtag.api.learning import baum_welch
+    from hmmtag.api.loading import load
+    from hmmtag.api.methods import HMM
+    from hmmtag.api.tagger import Tagger
+    from hmmtag.api.training import train, train_treebank
     from hmmtag.evaluation.comparison import compare
     from hmmtag.evaluation.metrics import evaluate
     from hmmtag.evaluation.statistics import corpus_stats
     from hmmtag.integrations.pos_tag import pos_tag, pos_tag_sents
     from hmmtag.io.reading import read_corpus
-    from hmmtag.models.baum_welch.training import baum_welch
-    from hmmtag.models.loading import load
-    from hmmtag.models.registry import train
-    from hmmtag.models.tabular.handwritten import HMM
-    from hmmtag.models.whole_text.training import train_treebank
-    from hmmtag.pipeline.tagger import Tagger
 
 __version__ = "0.1.0"
 __all__ = [
@@ -47,18 +46,18 @@ __all__ = [
 
 # Imported on first use, so that a command loads only what it runs.
 _HOMES = {
-    "HMM": "models.tabular.handwritten",
-    "Tagger": "pipeline.tagger",
-    "baum_welch": "models.baum_welch.training",
+    "HMM": "api.methods",
+    "Tagger": "api.tagger",
+    "baum_welch": "api.learning",
     "compare": "evaluation.comparison",
     "corpus_stats": "evaluation.statistics",
     "evaluate": "evaluation.metrics",
-    "load": "models.loading",
+    "load": "api.loading",
     "pos_tag": "integrations.pos_tag",
     "pos_tag_sents": "integrations.pos_tag",
     "read_corpus": "io.reading",
-    "train": "models.registry",
-    "train_treebank": "models.whole_text.training",
+    "train": "api.training",
+    "train_treebank": "api.training",
 }
 
 _alias_moved_modules()

@@ -5,45 +5,44 @@ class's `_from_record` and a `ModelRecord`, in modules that have since moved.
 """
 
 import sys
-from functools import partial
 from importlib import import_module
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from hmmtag.pipeline.tagger import Tagger
+    from hmmtag.api.tagger import Tagger
+    from hmmtag.core.record import ModelRecord
 
-_MOVED = {
-    "model": None,
-    "model.file": "core.archive",
-    "taggers": None,
-    "taggers.baum_welch": "models.baum_welch.training",
-    "taggers.brill": "models.rules.tagger",
-    "taggers.contextual": "models.contextual.tagger",
-    "taggers.learned": "models.baum_welch.training",
-    "taggers.ngram": "models.baseline.ngram",
-    "taggers.perceptron": "models.perceptron.tagger",
-    "taggers.rules": "models.rules.tagger",
-    "taggers.tables": "models.tabular.handwritten",
-    "taggers.textbook": "models.tabular.tagger",
-    "taggers.unigram": "models.baseline.unigram",
-}
+_METHOD_MODULES = (
+    "baum_welch", "brill", "contextual", "learned", "ngram", "perceptron", "rules", "tables",
+    "textbook", "unigram",
+)  # fmt: skip
 
 
 def read_tagger(data: bytes) -> "Tagger":
-    from hmmtag.models.loading import decode_model
+    from hmmtag.api.loading import decode_model
 
     return decode_model(data, "the pickle")
 
 
+class _OldTaggerClass:
+    """It stands for any of them, since a record names its own method."""
+
+    @staticmethod
+    def _from_record(record: "ModelRecord") -> "Tagger":
+        from hmmtag.api.methods import tagger_for
+        from hmmtag.pipeline.storing import restored
+
+        return tagger_for(restored(record))
+
+
 def alias_moved_modules() -> None:
-    """Each alias imports its module only when a class is asked of it."""
-    for old, new in _MOVED.items():
+    for old in ("model", "model.file", "taggers", *(f"taggers.{own}" for own in _METHOD_MODULES)):
         alias = sys.modules[f"hmmtag.{old}"] = ModuleType(f"hmmtag.{old}")
-        vars(alias)["__getattr__"] = partial(_moved_class, new)
+        vars(alias)["__getattr__"] = _moved_class
 
 
-def _moved_class(module: str | None, name: str) -> Any:
-    if module is None or not name[:1].isupper():
+def _moved_class(name: str) -> Any:
+    if not name[:1].isupper():
         raise AttributeError(name)
-    return getattr(import_module(f"hmmtag.{module}"), name)
+    return getattr(import_module("hmmtag.core.record"), name, _OldTaggerClass)

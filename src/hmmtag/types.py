@@ -48,3 +48,12 @@ class TagPath(NamedTuple):
 
     tags: list[str]
     log_prob: float
+
+
+class Entry(NamedTuple):
+    """A line of a user's lexicon or word list."""
+
+    word: str
+    tags: tuple[str, ...]
+    lemma: str | None = None
+    line: int | None = None

@@ -6,7 +6,7 @@ import pytest
 from rich.cells import cell_len
 
 import hmmtag
-from hmmtag.models.loading import read_model
+from hmmtag.api.model_files import read_model
 
 ROOT = Path(__file__).parents[2]
 EXAMPLES = ROOT / "examples"

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 import hmmtag
-from hmmtag.core.archive import FORMAT_VERSION
+from hmmtag.core.record import FORMAT_VERSION
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 TINY = EXAMPLES / "tiny.conllu"

@@ -13,8 +13,7 @@ from toy_models import CORPUS, parse
 
 import hmmtag
 from hmmtag import HmmtagError, HmmtagWarning, Word
-from hmmtag.models.markov.tagger import decoder_of
-from hmmtag.pipeline.tagger import model_bytes
+from hmmtag.api.tagger import model_bytes, pipeline_of
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(gains the tag|chosen anew)")
 FROZEN = Path(__file__).parents[1] / "frozen"
@@ -60,8 +59,8 @@ def test_a_textbook_model_is_as_if_trained_with_the_corrections(method):
 
 
 def named_counts(tagger):
-    model = decoder_of(tagger).model
-    contexts, known, tags = model.contexts, model.words.lexicon, (*tagger.tags, None)
+    model = pipeline_of(tagger).decoder.model
+    contexts, known, tags = model.contexts(), model.words.lexicon, (*tagger.tags, None)
     uses = [(known.forms[word], tags[tag]) for word, tag in zip(known.form, known.tag, strict=True)]
 
     def named(table, rows, labels):

@@ -8,12 +8,11 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from toy_models import CORPUS, corpora, parse, sentences
+from toy_models import CORPUS, corpora, parse, sentences, tagger_of
 
 import hmmtag
 from hmmtag.core.counts import count_corpus, merge_counts
 from hmmtag.models.contextual.features import Place
-from hmmtag.models.contextual.tagger import ContextualTagger
 from hmmtag.models.contextual.training import Examples, estimate_model, fit_guesser
 from hmmtag.models.contextual.tuning import Tuning
 
@@ -63,15 +62,21 @@ def word_fits(corpus, form, place, guess, stressed):
     return fits
 
 
-@pytest.mark.parametrize(("min_count", "stressed"), [(0, False), (2, True)])
+@pytest.mark.parametrize(
+    ("min_count", "stressed", "more_tags"), [(0, False, 0), (2, True, 0), (0, False, 70)]
+)
 @given(corpus=corpora, words=sentences, data=st.data())
-def test_the_default_model(min_count, stressed, corpus, words, data):
+def test_the_default_model(min_count, stressed, more_tags, corpus, words, data):
+    """With more than 63 tags, the tables list each row's tags, where they had a mask."""
+    own_tags = sorted({tag for sentence in corpus for _, tag in sentence})
+    corpus = [*corpus, *([*corpus[0][:1], ("z", f"{at}")] for at in range(more_tags))]
     tuning = Tuning(min_count=min_count, stress_casing=stressed)
-    tagger = ContextualTagger(estimate_model(count_corpus(corpus), 5, tuning))
-    tags = [data.draw(st.sampled_from(tagger.tags)) for _ in words]
+    tagger = tagger_of(estimate_model(count_corpus(corpus), 5, tuning))
+    tags = [data.draw(st.sampled_from(own_tags)) for _ in words]
     events = [event for sentence in corpus for event in events_of(sentence)]
     pairs = [pair for sentence in corpus for pair in sentence]
-    scorer, uniform, expected = tagger._decoder.scorer([words]), 1 / (len(tagger.tags) + 1), 1.0
+    scorer = tagger._pipeline.decoder.scorer([words])
+    uniform, expected = 1 / (len(tagger.tags) + 1), 1.0
 
     for i, event in enumerate(events_of(list(zip(words, tags, strict=True)))):
         chain = [(), (2,), (1, 2)] + [(0, 2), (0, 1, 2)] * (i > 0)
@@ -107,13 +112,13 @@ def test_the_guesser_reaches_the_optimum_of_logistic_regression(monkeypatch):
     labels = (truth[features].sum(axis=1) + random.gumbel(size=(600, 3))).argmax(axis=1)
 
     class FixedFeatures:
-        def feature_table(self, items, places, tags):
+        def feature_table(self, known, items, places, tags):
             keys = features.ravel().astype(np.uint64)
             return np.arange(0, 1801, 3), keys, np.ones(1800, np.float32)
 
     ours = fit_guesser(
         FixedFeatures(),
-        Examples(labels, labels, labels, np.ones(600, int)),
+        Examples(None, labels, labels, labels, np.ones(600, int)),
         {},
         (),
         Tuning(),
@@ -128,7 +133,7 @@ def test_the_guesser_reaches_the_optimum_of_logistic_regression(monkeypatch):
 def test_guesses_are_distributions_that_follow_the_suffix():
     stems = ["walk", "jump", "kick", "lift", "pull", "push"]
     tagger = hmmtag.train([[(stem + "ing", "G"), (stem + "ed", "D")] for stem in stems])
-    guess, *_ = tagger._decoder.scorer([["zorping"]]).explain_guess(0)
+    guess, *_ = tagger._pipeline.decoder.scorer([["zorping"]]).explain_guess(0)
     assert sum(guess) == pytest.approx(1, abs=1e-5)
     assert guess[tagger.tags.index("G")] > 0.8
 

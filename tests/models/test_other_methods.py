@@ -14,10 +14,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import hmmtag
+from hmmtag.api.loading import decode_model
+from hmmtag.api.tagger import model_bytes
 from hmmtag.core.archive import encode_record
 from hmmtag.errors import ModelError
-from hmmtag.models.loading import decode_model
-from hmmtag.pipeline.tagger import model_bytes
+from hmmtag.pipeline.storing import record_of
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 OPTIONS = {
@@ -132,7 +133,7 @@ def damaged(array):
 
 
 def test_a_damaged_model_with_a_valid_checksum_is_refused_or_works(tagger):
-    record = tagger._record()
+    record = record_of(tagger._pipeline)
     own = [name for name in record.arrays if name.startswith((tagger.method, "rules"))]
     records = [
         *(replace(record, arrays=record.arrays | {name: array})

@@ -81,7 +81,7 @@ def test_nothing_overlaps_or_is_cut_off(show, name):
     explanation = tagger.explain(words)._trace
     errors = hmmtag.evaluate(tagger, [[(word, tag) for word in words] for tag in tagger.tags[:12]])
     pages = [
-        show(automaton_drawing(Automaton(tagger._model)), "model.svg"),
+        show(automaton_drawing(Automaton(tagger._pipeline.model)), "model.svg"),
         show(trellis_drawing(explanation), "trellis.svg"),
         show(confusion_drawing(errors, words[0], words[-1]), "confusions.svg"),
         show(trellis_page(explanation), "t.html", width=360),
@@ -144,7 +144,11 @@ def test_a_real_sentence_fits_and_opens_on_its_closest_decision(show, width):
     assert int(ElementTree.fromstring(trellis_drawing(trace)).get("width")) <= 1400
     curves = learning_plot([-9, -5, -4], [0.5, 0.7, 0.6], 1)
     assert {"Log-likelihood", "Dev accuracy (%)", "kept: iteration 1"} <= set(svg_texts(curves))
-    for svg in (trellis_drawing(trace), automaton_drawing(Automaton(tagger._model)), curves):
+    for svg in (
+        trellis_drawing(trace),
+        automaton_drawing(Automaton(tagger._pipeline.model)),
+        curves,
+    ):
         page = show(svg, "alone.svg", width=width)
         assert page.evaluate("document.documentElement.getBoundingClientRect().width") <= width
         assert label_faults(page) == []
@@ -191,7 +195,7 @@ def test_words_and_tags_stay_text_in_svg():
     tagger, words = case("hostile")
     for svg in (
         trellis_drawing(tagger.explain(words)._trace),
-        automaton_drawing(Automaton(tagger._model)),
+        automaton_drawing(Automaton(tagger._pipeline.model)),
         confusion_drawing(hmmtag.evaluate(tagger, [[(tag, tag) for tag in HOSTILE]]), "m", "g"),
     ):
         assert "<script" not in svg
@@ -200,7 +204,7 @@ def test_words_and_tags_stay_text_in_svg():
 
 @pytest.mark.skipif(not shutil.which("dot"), reason="needs Graphviz to read the DOT")
 def test_words_and_tags_stay_text_in_dot():
-    source = automaton_dot(Automaton(case("hostile")[0]._model)).encode()
+    source = automaton_dot(Automaton(case("hostile")[0]._pipeline.model)).encode()
     drawn = subprocess.run(["dot", "-Tsvg"], input=source, capture_output=True, check=True)
     assert set(HOSTILE) <= set(svg_texts(drawn.stdout))
 
@@ -211,7 +215,7 @@ def named_arcs(automaton):
 
 
 def test_a_small_automaton_is_whole():
-    automaton = Automaton(hmmtag.load("ice-cream")._model)
+    automaton = Automaton(hmmtag.load("ice-cream")._pipeline.model)
     assert named_arcs(automaton) == {
         **{("start", "H"): 0.8, ("start", "C"): 0.2, ("H", "end"): 0.1, ("C", "end"): 0.1},
         **{("H", "H"): 0.6, ("H", "C"): 0.3, ("C", "H"): 0.4, ("C", "C"): 0.5},
@@ -226,7 +230,7 @@ def test_a_large_automaton_has_tag_bigrams_and_says_so(method):
     paths = [["start", *(tag for _, tag in sentence), "end"] for sentence in corpus]
     bigrams = Counter(pair for path in paths for pair in pairwise(path))
     totals = Counter(tag for path in paths for tag in path)
-    automaton = Automaton(hmmtag.train(corpus, method)._model)
+    automaton = Automaton(hmmtag.train(corpus, method)._pipeline.model)
     arcs = named_arcs(automaton)
     assert arcs == pytest.approx({pair: bigrams[pair] / totals[pair[0]] for pair in arcs})
     assert {"DT", "NN", "."} <= {source for source, _ in arcs}

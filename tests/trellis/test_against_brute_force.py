@@ -68,7 +68,7 @@ def step_of_scorer(tagger, words):
         before, previous = (ids[name] for name in (None, None, *history)[-2:])
         return scorer.edge(i, before, previous, ids[tag])
 
-    scorer = tagger._decoder.scorer([words])
+    scorer = tagger._pipeline.decoder.scorer([words])
     return step
 
 

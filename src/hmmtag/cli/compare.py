@@ -5,9 +5,9 @@ from typing import Any
 
 import click
 
-from hmmtag.cli.corpus_options import mapping_option, method_options, read_pairs
+from hmmtag.cli.corpus_options import mapping_option, method_options
 from hmmtag.cli.files import FileCommand
-from hmmtag.cli.inputs import Inputs, input_options
+from hmmtag.cli.inputs import input_options
 from hmmtag.cli.options import (
     counts_only_option,
     json_option,
@@ -19,6 +19,7 @@ from hmmtag.cli.options import (
 from hmmtag.cli.progress import progress
 from hmmtag.evaluation.comparison import compare
 from hmmtag.io.tagsets import TagMapping
+from hmmtag.jobs.inputs import Inputs
 from hmmtag.models.registry import TRAINABLE
 from hmmtag.report.terminal import show
 from hmmtag.report.training import comparison_blocks, learning_curve_plot
@@ -68,9 +69,9 @@ def command(
         raise click.UsageError("only one of the training and test files can be standard input.")
     with progress() as bar:
         comparison = compare(
-            read_pairs(inputs, mapping, bar),
+            inputs.pairs(mapping, bar),
             ",".join(methods).replace(",", " ").split() if methods else None,
-            test=None if test is None else read_pairs(replace(inputs, paths=(test,)), mapping, bar),
+            test=None if test is None else replace(inputs, paths=(test,)).pairs(mapping, bar),
             folds=folds,
             learning_curve=learning_curve or plot is not None,
             seed=seed,

@@ -4,11 +4,12 @@ import click
 
 from hmmtag.cli.corpus_options import mapping_option
 from hmmtag.cli.files import FileCommand, check_routes
-from hmmtag.cli.inputs import Inputs, input_options
+from hmmtag.cli.inputs import input_options
 from hmmtag.cli.options import output_options, progress_beside, spreadsheet_option
 from hmmtag.io.formats.registry import OUTPUT_FORMATS
 from hmmtag.io.tagsets import TagMapping
-from hmmtag.pipeline.job import OutputOptions, plan_job
+from hmmtag.jobs.inputs import Inputs
+from hmmtag.jobs.job import OutputOptions, plan_job
 
 
 @click.command("convert", cls=FileCommand)

@@ -1,19 +1,14 @@
 """What the commands that read a tagged corpus share: its tags' mapping, and training options."""
 
 import functools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any
 
 import click
 from click import option
 
-from hmmtag.cli.inputs import Inputs
 from hmmtag.cli.options import reads
-from hmmtag.cli.progress import Bar
-from hmmtag.core.sentence import Sentence
-from hmmtag.errors import DataError
-from hmmtag.io.tagsets import TagMapping, load_mapping
-from hmmtag.types import TaggedSentence
+from hmmtag.io.tagsets import load_mapping
 
 _METHOD_OPTIONS = {
     "smoothing": option(
@@ -82,25 +77,6 @@ def mapping_option(function: Callable[..., None]) -> Callable[..., None]:
             mapping.warn_of_losses()
 
     return with_mapping
-
-
-def read_tagged(inputs: Inputs, mapping: TagMapping | None, bar: Bar) -> Iterator[Sentence]:
-    """The sentences with their tags mapped. To have none is an error that names the files."""
-    tokens = 0
-    for sentence in inputs.sentences(tagged=True):
-        if mapping:
-            sentence.tags = mapping.rename(sentence.tags or ())
-        if sentence.words:
-            tokens += len(sentence.words)
-            bar("Reading", tokens)
-            yield sentence
-    if not tokens:
-        raise DataError("found no tagged words. Name a tagged corpus.", str(inputs))
-
-
-def read_pairs(inputs: Inputs, mapping: TagMapping | None, bar: Bar) -> Iterator[TaggedSentence]:
-    for sentence in read_tagged(inputs, mapping, bar):
-        yield list(zip(sentence.words, sentence.tags or (), strict=True))
 
 
 def method_options(function: Callable[..., None]) -> Callable[..., None]:

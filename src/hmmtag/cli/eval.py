@@ -6,19 +6,17 @@ from pathlib import Path
 import click
 from click.core import ParameterSource
 
-from hmmtag.cli.corpus_options import mapping_option, read_tagged
+from hmmtag.api.loading import open_model
+from hmmtag.cli.corpus_options import mapping_option
 from hmmtag.cli.files import FileCommand
-from hmmtag.cli.inputs import Inputs, input_options
-from hmmtag.cli.mismatch import report_mismatch
+from hmmtag.cli.inputs import input_options
 from hmmtag.cli.options import json_option, model_option, print_json, reads, write_text, writes
 from hmmtag.cli.progress import progress
-from hmmtag.evaluation.conll2018 import lacking, score_whole_text
-from hmmtag.evaluation.metrics import mismatch_of, score_predicted, score_tagger
-from hmmtag.evaluation.raw import evaluate_raw
+from hmmtag.evaluation.conll2018 import lacking
+from hmmtag.evaluation.corpora import measure_tagger, measure_tags
 from hmmtag.io.reading import name_paths
 from hmmtag.io.tagsets import TagMapping
-from hmmtag.models.loading import open_model
-from hmmtag.pipeline.tagger import further_columns
+from hmmtag.jobs.inputs import Inputs
 from hmmtag.report.evaluation import (
     confusion_drawing,
     conll_table,
@@ -74,36 +72,22 @@ def command(
     with progress() as bar:
         if predicted is None:
             tagger = open_model(model, beam, counts_only)
-            gold = list(read_tagged(inputs.tagged_like(tagger), mapping, bar))
-            renaming = mapping.renaming(tagger.tags) if mapping else None
-            words, tags = [each.words for each in gold], [each.tags or () for each in gold]
-            result = score_tagger(tagger, words, tags, renaming)
+            gold = list(inputs.tagged_like(tagger).tagged(mapping, bar))
         else:
-            gold = list(read_tagged(inputs, mapping, bar))
-            others = list(read_tagged(replace(inputs, paths=(predicted,)), None, bar))
-            result = score_predicted(gold, others, mapping)
-    if mismatch := mismatch_of(result):
-        report_mismatch(mismatch, gold, str(inputs), has_model=predicted is None)
-    from_text = evaluate_raw(tagger, gold, renaming) if raw else None
-    shared_task = None
-    is_upos = mapping is None and inputs.column in (None, "upos")
-    if (
-        predicted is None
-        and further_columns(tagger)
-        and is_upos
-        and all(each.rows for each in gold)
-    ):
-        shared_task = score_whole_text(tagger, gold, raw)
+            gold = list(inputs.tagged(mapping, bar))
+            others = list(replace(inputs, paths=(predicted,)).tagged(None, bar))
+    if predicted is None:
+        measures = measure_tagger(tagger, gold, inputs, mapping, raw)
+    else:
+        measures = measure_tags(others, gold, str(inputs), mapping)
+    result, from_text, shared_task = measures
     system, *names = (Path(path).name or path for path in (predicted or model, *inputs.paths))
     if html is not None:
         write_text(html, evaluation_page(result, from_text, system, name_paths(names)))
     if svg is not None:
         write_text(svg, confusion_drawing(result, system, name_paths(names)))
     if as_json:
-        figures = result.to_dict() | ({"raw": from_text.to_dict()} if from_text else {})
-        if shared_task:
-            figures["conll2018"] = {name: scores.to_dict() for name, scores in shared_task.items()}
-        print_json(figures)
+        print_json(measures.to_dict())
     else:
         from hmmtag.report.terminal import show
 

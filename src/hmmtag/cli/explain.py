@@ -7,14 +7,15 @@ from pathlib import Path
 
 import click
 
+from hmmtag.api.hmm import as_hmm
+from hmmtag.api.loading import open_model
+from hmmtag.api.model_files import EXAMPLE_MODELS, SHIPPED_MODELS
+from hmmtag.api.tagger import Tagger, pipeline_of
 from hmmtag.cli.files import FileCommand
 from hmmtag.cli.options import lexicon_option, model_option, restricted, write_text, writes
 from hmmtag.errors import NoPathError, OptionError, notice
-from hmmtag.models.loading import EXAMPLE_MODELS, SHIPPED_MODELS, open_model
 from hmmtag.models.markov.explaining import best_rival, enumerate_paths, trace_of
-from hmmtag.models.markov.tagger import as_hmm, decoder_of, without_emphasis
 from hmmtag.models.markov.trace import ALGORITHMS
-from hmmtag.pipeline.tagger import Tagger, cut_raw_text, reads_symbols
 from hmmtag.report.terminal import show
 from hmmtag.report.trellis_page import trellis_drawing, trellis_page
 from hmmtag.report.trellis_terminal import explanation_blocks
@@ -80,8 +81,9 @@ def command(
     if len(text) > 1 and (is_file or is_name):
         raise OptionError(f"{text[-1]} looks like a model. Name it with -m.")
     tagger = restricted(as_hmm(open_model(model, beam, counts_only), "explain"), lexicon)
-    written = _words(text, tagger, tokens or reads_symbols(tagger))
-    decoder, words = decoder_of(tagger), without_emphasis(tagger, written)
+    written = _words(text, tagger, tokens or pipeline_of(tagger).model.reads_symbols)
+    decoder = pipeline_of(tagger).decoder
+    words = decoder.unmarked(written)[0]
     if len(words) < len(written):
         notice("the marks of emphasis are left out, as the words are tagged without them.")
     trace = trace_of(decoder, words, algorithm, max_states)
@@ -104,13 +106,13 @@ def _words(text: Sequence[str], tagger: Tagger, at_spaces: bool) -> list[str]:
         return list(text)
     if at_spaces:
         return text[0].split()
-    sentences = cut_raw_text(tagger, text[0])
+    sentences = pipeline_of(tagger).words_of(text[0])
     if len(sentences) > 1:
         notice(
             f"the text has {len(sentences)} sentences, and only the first is explained. "
             "To keep it whole, put spaces between its tokens and add --tokens."
         )
-    return sentences[0].words if sentences else []
+    return sentences[0] if sentences else []
 
 
 def _wanted_tags(requests: Sequence[str], words: list[str]) -> dict[int, str]:

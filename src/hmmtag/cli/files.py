@@ -56,7 +56,7 @@ def _files_read(context: click.Context, leave_out: str = "") -> list[str]:
         with contextlib.suppress(HmmtagError), collect_notices():
             files += [file.path for file in find_files(path)]
     for name in _paths(context, MODEL):
-        from hmmtag.models.loading import model_path
+        from hmmtag.api.model_files import model_path
 
         with contextlib.suppress(HmmtagError, OSError, ValueError):
             files.append(str(model_path(name)))

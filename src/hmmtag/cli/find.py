@@ -9,8 +9,10 @@ from functools import partial
 
 import click
 
+from hmmtag.api.loading import open_model
+from hmmtag.api.tagger import Tagger
 from hmmtag.cli.files import STREAMED, FileCommand
-from hmmtag.cli.inputs import Inputs, input_options
+from hmmtag.cli.inputs import input_options
 from hmmtag.cli.options import (
     lexicon_option,
     model_option,
@@ -24,9 +26,8 @@ from hmmtag.errors import OptionError, notice
 from hmmtag.io.files import find_files
 from hmmtag.io.formats.registry import ROW_FORMATS
 from hmmtag.io.output import Output, check_for_spreadsheet, format_of_path
-from hmmtag.models.loading import open_model
-from hmmtag.pipeline.finding import CountTable, MatchTable, Results, Search
-from hmmtag.pipeline.tagger import Tagger
+from hmmtag.jobs.finding import CountTable, MatchTable, Results, Search
+from hmmtag.jobs.inputs import Inputs
 from hmmtag.report.concordance import Concordance, Ranking
 from hmmtag.search.pattern import Pattern
 

@@ -1,13 +1,12 @@
 """`hmmtag get`: a whole-text model for a language, from its treebank."""
 
-import os
 from itertools import islice
 
 import click
 
+from hmmtag.api.treebanks.catalogue import Treebank, find_treebank, named, treebanks
 from hmmtag.cli.progress import progress
 from hmmtag.errors import HmmtagError, notice
-from hmmtag.models.treebanks.catalogue import RELEASE, Treebank, find_treebank, named, treebanks
 from hmmtag.report.formatting import Table
 from hmmtag.report.terminal import show
 
@@ -49,35 +48,18 @@ def _list(name: str | None) -> None:
 
 
 def _get(name: str, mirror: str | None) -> None:
-    from hmmtag.core.archive import Credit
+    from hmmtag.api.model_files import SHIPPED_MODELS
+    from hmmtag.api.treebanks.download import sentences_of
+    from hmmtag.api.treebanks.fetching import fetch
     from hmmtag.evaluation.conll2018 import lacking, score_whole_text
-    from hmmtag.models.loading import SHIPPED_MODELS
-    from hmmtag.models.treebanks.download import download, sentences_of
-    from hmmtag.models.whole_text.training import train_on_sentences
-    from hmmtag.pipeline.tagger import with_credit
     from hmmtag.report.evaluation import conll_table
 
     treebank = find_treebank(name)
-    path = treebank.model_path
-    nearest = next(folder for folder in path.absolute().parents if folder.exists())
-    if not (nearest.is_dir() and os.access(nearest, os.W_OK)):
-        raise HmmtagError(f"{path.parent}: cannot write there. Set HMMTAG_HOME.")
     with progress() as bar:
-        release = download(treebank, mirror, bar)
-        tagger = train_on_sentences(sentences_of(release.train), treebank.name, bar)
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise HmmtagError(
-            f"{path.parent}: cannot write: {error.strerror}. Set HMMTAG_HOME."
-        ) from error
-    origin = f"{treebank.name}, from Universal Dependencies {RELEASE}"
-    licence = release.fact("License") or "see the treebank"
-    credit = release.fact("Contributors") or "see the treebank"
-    with_credit(tagger, Credit(f"Trained on {origin}: {credit}", licence)).save(path)
-    click.echo(origin)
-    click.echo(f"Licence: {licence}. It covers this model too.")
-    click.echo(f"Credit: {credit}\n")
+        tagger, release = fetch(treebank, mirror, bar)
+    click.echo(treebank.origin)
+    click.echo(f"Licence: {release.fact('License')}. It covers this model too.")
+    click.echo(f"Credit: {release.fact('Contributors')}\n")
     missing = lacking(islice(sentences_of(release.train), _SENTENCES_SEEN))
     try:
         if test := list(sentences_of(release.test)):
@@ -89,7 +71,7 @@ def _get(name: str, mirror: str | None) -> None:
     first = next(each for each in named(treebank.code) if each.model_path.is_file())
     has_code = first == treebank and treebank.code not in SHIPPED_MODELS
     short = treebank.code if has_code else treebank.name
-    click.echo(f"\nSaved as {path}. Use it with: hmmtag tag -m {short}")
+    click.echo(f"\nSaved as {treebank.model_path}. Use it with: hmmtag tag -m {short}")
 
 
 def _mention_others(treebank: Treebank, missing: list[str]) -> None:

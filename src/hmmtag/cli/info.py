@@ -6,6 +6,9 @@ from typing import Any
 
 import click
 
+from hmmtag.api.hmm import as_hmm
+from hmmtag.api.methods import RulesTagger, TabularTagger
+from hmmtag.api.tagger import Tagger, pipeline_of
 from hmmtag.cli.files import MODEL, FileCommand
 from hmmtag.cli.options import (
     json_option,
@@ -16,10 +19,6 @@ from hmmtag.cli.options import (
     writes,
 )
 from hmmtag.errors import OptionError
-from hmmtag.models.markov.tagger import as_hmm, decoder_of
-from hmmtag.models.rules.tagger import RulesTagger
-from hmmtag.models.tabular.tagger import TabularTagger
-from hmmtag.pipeline.tagger import Tagger
 from hmmtag.report.model import load_with_summary, probability_blocks, summary_blocks
 
 _DOT_SUFFIXES = (".dot", ".gv")
@@ -84,7 +83,7 @@ def command(
         from hmmtag.report.automaton import Automaton, automaton_dot, automaton_drawing
 
         draw = automaton_dot if Path(graph).suffix.lower() in _DOT_SUFFIXES else automaton_drawing
-        write_text(graph, draw(Automaton(decoder_of(as_hmm(tagger, "--graph")).model)))
+        write_text(graph, draw(Automaton(pipeline_of(as_hmm(tagger, "--graph")).decoder.model)))
     if export is not None:
         write_text(export, json.dumps(probabilities, ensure_ascii=False, indent=2) + "\n")
 

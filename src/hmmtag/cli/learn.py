@@ -6,8 +6,13 @@ from typing import Any
 
 import click
 
+from hmmtag.api.hmm import as_hmm
+from hmmtag.api.learning import baum_welch, check_states
+from hmmtag.api.loading import open_model
+from hmmtag.api.methods import tagger_for
+from hmmtag.api.tagger import pipeline_of
 from hmmtag.cli.files import MODEL, READ, FileCommand
-from hmmtag.cli.inputs import Inputs, input_options
+from hmmtag.cli.inputs import input_options
 from hmmtag.cli.options import (
     json_option,
     model_output_option,
@@ -20,10 +25,7 @@ from hmmtag.cli.progress import progress
 from hmmtag.errors import DataError, NoPathError, OptionError
 from hmmtag.evaluation.scores import read_once
 from hmmtag.io.word_lists import read_dictionary
-from hmmtag.models.baum_welch.training import baum_welch, check_states
-from hmmtag.models.loading import open_model
-from hmmtag.models.markov.tagger import as_hmm
-from hmmtag.pipeline.tagger import with_column
+from hmmtag.jobs.inputs import Inputs
 from hmmtag.report.terminal import show
 from hmmtag.report.training import learning_plot, learning_report
 
@@ -112,7 +114,8 @@ def command(
             )
     except NoPathError as error:
         raise sentences[error.sentence].error(error.position, str(error)) from None
-    with_column(run.tagger, sources.column if sources else tagged.column).save(output)
+    column = sources.column if sources else tagged.column
+    tagger_for(replace(pipeline_of(run.tagger), column=column)).save(output)
 
     if plot is not None:
         write_text(plot, learning_plot(run.log_likelihoods, run.dev_accuracies, run.best_iteration))

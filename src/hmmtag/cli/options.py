@@ -7,11 +7,11 @@ from typing import Any
 
 import click
 
+from hmmtag.api.methods import tagger_for
+from hmmtag.api.tagger import Tagger, pipeline_of
 from hmmtag.cli.files import MODEL, READ, STREAMED, WRITTEN
 from hmmtag.cli.progress import Bar, progress
 from hmmtag.io.atomic import write_atomically
-from hmmtag.io.word_lists import read_entries
-from hmmtag.pipeline.tagger import SomeTagger, with_entries
 
 Command = Callable[..., Any]
 
@@ -130,7 +130,10 @@ def progress_beside(output: str | None) -> AbstractContextManager[Bar]:
     return progress(enabled=output not in (None, "-"))
 
 
-def restricted(tagger: SomeTagger, lexicon: str | None, encoding: str | None = None) -> SomeTagger:
+def restricted(tagger: Tagger, lexicon: str | None, encoding: str | None = None) -> Tagger:
     if lexicon is None:
         return tagger
-    return with_entries(tagger, read_entries(lexicon, encoding), lexicon)
+    from hmmtag.io.word_lists import read_entries
+    from hmmtag.pipeline.lexicons import with_entries
+
+    return tagger_for(with_entries(pipeline_of(tagger), read_entries(lexicon, encoding), lexicon))

@@ -3,20 +3,19 @@
 import contextlib
 import sys
 import time
-from collections.abc import Iterable, Iterator, Sized
-from typing import TYPE_CHECKING, TypeVar
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 from hmmtag.io.atomic import cleaning_up
 
 if TYPE_CHECKING:
     import rich.progress
 
-Item = TypeVar("Item", bound=Sized)
 _PATIENCE_SECONDS = 0.3  # quicker work never pays for importing Rich
 
 
 class Bar:
-    """Call it as a `hmmtag.types.Progress`, or pass sentences through `counting`."""
+    """Call it as a `hmmtag.types.Progress`."""
 
     def __init__(self, enabled: bool) -> None:
         self._enabled = enabled
@@ -24,8 +23,8 @@ class Bar:
         self._display: rich.progress.Progress | None = None
         self._stage: str | None = None
 
-    def __call__(self, stage: str, done: int, total: int | None = None) -> None:
-        """Without a total, `done` is a number of tokens."""
+    def __call__(self, stage: str, done: int, total: int) -> None:
+        """With a total of 0, `done` is a number of tokens."""
         if not self._enabled or time.monotonic() < self._next_update:
             return
         self._next_update = time.monotonic() + 0.05
@@ -33,17 +32,10 @@ class Bar:
         if stage != self._stage:
             for task in display.task_ids:
                 display.remove_task(task)
-            display.add_task(stage, total=total, count="")
+            display.add_task(stage, total=total or None, count="")
             self._stage = stage
-        count = f"{done:,} tokens" if total is None else f"{done:,} of {total:,}"
+        count = f"{done:,} of {total:,}" if total else f"{done:,} tokens"
         display.update(display.task_ids[0], completed=done, count=count, refresh=True)
-
-    def counting(self, stage: str, sentences: Iterable[Item]) -> Iterator[Item]:
-        tokens = 0
-        for sentence in sentences:
-            tokens += len(sentence)
-            self(stage, tokens)
-            yield sentence
 
     def close(self) -> None:
         if self._display:

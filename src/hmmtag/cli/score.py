@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 import click
 
+from hmmtag.api.hmm import as_hmm
+from hmmtag.api.loading import open_model
 from hmmtag.cli.files import FileCommand
-from hmmtag.cli.inputs import Inputs, input_options
+from hmmtag.cli.inputs import input_options
 from hmmtag.cli.options import json_option, model_option
 from hmmtag.errors import DataError, NoPathError, notice
-from hmmtag.models.loading import open_model
-from hmmtag.models.markov.tagger import as_hmm
+from hmmtag.jobs.inputs import Inputs
 from hmmtag.report.formatting import counted, visible
 
 

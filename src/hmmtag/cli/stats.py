@@ -5,13 +5,14 @@ from typing import Any
 
 import click
 
-from hmmtag.cli.corpus_options import mapping_option, read_pairs
+from hmmtag.cli.corpus_options import mapping_option
 from hmmtag.cli.files import FileCommand
-from hmmtag.cli.inputs import Inputs, input_options
+from hmmtag.cli.inputs import input_options
 from hmmtag.cli.options import json_option, print_json, reads
 from hmmtag.cli.progress import progress
 from hmmtag.evaluation.statistics import TagCounts, corpus_stats, counting
 from hmmtag.io.tagsets import TagMapping
+from hmmtag.jobs.inputs import Inputs
 from hmmtag.report.corpus import ratio_blocks, stats_blocks, word_blocks
 
 
@@ -48,13 +49,13 @@ def command(
         )
     by_tag = {tag: TagCounts() for tag in tags}
     with progress() as bar:
-        pairs = read_pairs(inputs, mapping, bar)
+        pairs = inputs.pairs(mapping, bar)
         stats = corpus_stats(
             counting(pairs, by_tag, lowercase) if tags else pairs, lowercase=lowercase
         )
         unknown = None
         if against is not None:
-            pairs = read_pairs(replace(inputs, paths=(against,)), None, bar)
+            pairs = replace(inputs, paths=(against,)).pairs(None, bar)
             other = corpus_stats(pairs, lowercase=lowercase)
             unknown = stats.unknown_to(other), other.unknown_to(stats)
     tags_by_word = {word: stats.tags_of(word) for word in words}

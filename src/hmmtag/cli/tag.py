@@ -5,8 +5,10 @@ from functools import partial
 
 import click
 
+from hmmtag.api.hmm import as_hmm
+from hmmtag.api.loading import open_model
 from hmmtag.cli.files import FileCommand, check_routes
-from hmmtag.cli.inputs import Inputs, input_options
+from hmmtag.cli.inputs import input_options
 from hmmtag.cli.options import (
     lexicon_option,
     model_option,
@@ -21,10 +23,10 @@ from hmmtag.core.limits import MAX_BEST_PATHS
 from hmmtag.errors import OptionError, shown
 from hmmtag.io.formats.registry import OUTPUT_FORMATS
 from hmmtag.io.source import FIELD_NAMES
-from hmmtag.models.loading import open_model
-from hmmtag.models.markov.tagger import DECODERS, as_hmm
-from hmmtag.pipeline.job import OutputOptions, plan_job
-from hmmtag.pipeline.tagger import Request
+from hmmtag.jobs.inputs import Inputs
+from hmmtag.jobs.job import OutputOptions, plan_job
+from hmmtag.models.markov.decoder import DECODERS
+from hmmtag.pipeline.pipeline import Request
 
 
 def _names(

@@ -1,11 +1,12 @@
 """Grouping the rows of integer tables."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+
+from hmmtag.core.frozen import frozen
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
@@ -29,6 +30,12 @@ class Groups(NamedTuple):
 def sums(bins: Ints, values: Floats | Ints, least_bins: int = 0) -> Floats:
     """The total of the values in each bin."""
     return np.bincount(bins, values, least_bins).astype(np.float64, copy=False)
+
+
+def as_shorts(values: NDArray[np.floating[Any]]) -> Shorts:
+    """Rounded, and held within the range of 16 bits."""
+    shorts: Shorts = np.rint(values).clip(-(2**15), 2**15 - 1).astype(np.int16)
+    return shorts
 
 
 def group(*columns: Ints, in_runs: bool = False) -> Groups:
@@ -71,7 +78,7 @@ def _sort_key(columns: Sequence[Ints]) -> Ints:
     return key
 
 
-@dataclass(frozen=True)
+@frozen
 class SparseRows:
     starts: NDArray[np.intc]  # [rows + 1] into the entries
     labels: NDArray[np.intc]  # [entries]
@@ -82,6 +89,12 @@ class SparseRows:
         return cls(row_starts(rows, row_count).astype(np.intc), labels.astype(np.intc))
 
     @classmethod
+    def of_sizes(cls, sizes: Ids, labels: Ids) -> "SparseRows":
+        starts = np.zeros(len(sizes) + 1, np.intc)
+        np.cumsum(sizes, out=starts[1:])
+        return cls(starts, labels)
+
+    @classmethod
     def of_sets(cls, sets: Iterable[Iterable[int]]) -> "SparseRows":
         rows = [sorted(set(labels)) for labels in sets]
         labels = np.array([label for row in rows for label in row], np.intc)
@@ -90,6 +103,13 @@ class SparseRows:
     def followed_by(self, other: "SparseRows") -> "SparseRows":
         starts = np.append(self.starts[:-1], other.starts + self.starts[-1])
         return SparseRows(starts, np.append(self.labels, other.labels))
+
+    def are_sorted(self) -> bool:
+        """Whether the labels of each row rise."""
+        rises = np.ones(len(self.labels) + 1, dtype=bool)
+        rises[1:-1] = self.labels[1:] > self.labels[:-1]
+        rises[self.starts] = True
+        return bool(rises.all())
 
     @property
     def sizes(self) -> NDArray[np.intc]:
@@ -105,36 +125,17 @@ class SparseRows:
 
 _CACHE_LINE = 64
 _HUGE_PAGE = 1 << 21
-_ARENA_BYTES = 1 << 26  # only the part that is used takes memory
-Scalar = TypeVar("Scalar", bound=np.generic)
 
 
 def table_memory(size: int) -> NDArray[np.uint8]:
     """Bytes that start at a cache line, so that no entry lies across two.
 
     A large table starts at a huge page, which NumPy asks for from 4 MiB up: with small pages, most
-    of a look-up's time goes on translating its address.
+    of a look-up's time goes on translating its address. Only the part that is used takes memory.
     """
-    if size < _HUGE_PAGE // 8:
+    if size < _HUGE_PAGE // 2:
         alignment, padded = _CACHE_LINE, size + _CACHE_LINE
     else:
         alignment, padded = _HUGE_PAGE, (size // _HUGE_PAGE + 2) * _HUGE_PAGE
     memory = np.empty(padded, dtype=np.uint8)
     return memory[-memory.ctypes.data % alignment :][:size]
-
-
-class Arena:
-    """Many arrays cut from a few huge pages. Touching small pages for the first time would take a
-    quarter of the time of loading a large model."""
-
-    def __init__(self) -> None:
-        self._rest = np.empty(0, dtype=np.uint8)
-
-    def empty(self, count: int, dtype: type[Scalar]) -> NDArray[Scalar]:
-        size = count * np.dtype(dtype).itemsize
-        if size < _HUGE_PAGE // 8:
-            return np.empty(count, dtype)
-        if size > len(self._rest):
-            self._rest = table_memory(max(size, _ARENA_BYTES))
-        array, self._rest = self._rest[:size], self._rest[size + -size % _CACHE_LINE :]
-        return array.view(dtype)

@@ -2,15 +2,15 @@
 
 from collections import Counter
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hmmtag.core.archive import ModelRecord, require
-from hmmtag.core.arrays import Floats, Ints, SparseRows, group, row_starts
+from hmmtag.core.arrays import Floats, Ints, Shorts, SparseRows, as_shorts, group, row_starts
+from hmmtag.core.frozen import frozen
 from hmmtag.core.logistic import CLASS_LIMIT, COLUMN_LIMIT, Logistic, descend
+from hmmtag.core.record import ModelRecord, require
 
 EPOCHS = 8
 _RATE = 0.3
@@ -29,15 +29,15 @@ class TrainingSet(NamedTuple):
     repeats: Ints  # [examples] in each epoch
 
 
-@dataclass(frozen=True)
+@frozen
 class Classifier:
     """Sparse rows of weights, one row a feature."""
 
     class_tags: Ints  # the answers that it can give
     keys: NDArray[np.uint64]
     sizes: Ints  # [rows]
-    weight_classes: Ints  # [weights]
-    weights: Ints  # in steps
+    weight_classes: NDArray[np.uint16]  # [weights]
+    weights: Shorts  # in steps
     steps: int  # to a weight of 1
     attributes: SparseRows  # of each class. They are numbered after the classes, and weighed too
 
@@ -98,11 +98,11 @@ class Classifier:
                 decay, attributes, rate * (1 - epoch / EPOCHS), weights, squares,
             )  # fmt: skip
             on_epoch()
-        steps = np.rint(sharpness * weights * _STEPS).astype(np.int64)
+        steps = as_shorts(sharpness * weights * _STEPS)
         sizes = np.diff(first_weights)
         matters = np.maximum.reduceat(np.abs(weights), first_weights[:-1]) >= _SMALLEST_ROW
         kept = np.repeat(matters, sizes)
-        stored = keys[matters], sizes[matters], classes[kept], steps[kept]
+        stored = keys[matters], sizes[matters], classes[kept].astype(np.uint16), steps[kept]
         return cls(class_tags, *stored, _STEPS, attributes)
 
     def weights_of(self, key: int, answer_count: int) -> Floats:
@@ -117,9 +117,8 @@ class Classifier:
         return weights / self.steps
 
     def compile(self) -> Logistic:
-        weights = self.weights / self.steps
-        rows = self.keys, self.sizes, self.weight_classes, weights
-        return Logistic(*rows, self.class_tags, self.attributes)
+        """It reads the weights where they are."""
+        return Logistic(self)
 
     def store(self, record: ModelRecord, prefix: str) -> None:
         record.arrays[f"{prefix}.keys"] = self.keys
@@ -133,15 +132,15 @@ class Classifier:
     def restore(cls, record: ModelRecord, prefix: str, tag_count: int) -> "Classifier":
         class_tags = record.integers(f"{prefix}.class_tags", below=tag_count)
         require(0 < len(class_tags) <= CLASS_LIMIT, "its classifier has too few or too many tags")
-        keys = record.array(f"{prefix}.keys", "u").astype(np.uint64)
+        keys = record.array(f"{prefix}.keys", "u").astype(np.uint64, copy=False)
         attributes = SparseRows.of_sets([()] * len(class_tags))
         if f"{prefix}.attributes.sizes" in record.arrays:
             attributes = record.rows(f"{prefix}.attributes", len(class_tags), COLUMN_LIMIT)
         columns = max(len(class_tags), int(attributes.labels.max(initial=0)) + 1)
         sizes = record.integers(f"{prefix}.sizes", length=len(keys), below=columns + 1)
         total = int(sizes.sum())
-        classes = record.integers(f"{prefix}.weight_classes", length=total, below=columns)
-        weights = record.integers(f"{prefix}.weights", length=total, low=-(2**20), below=2**20)
+        classes = record.numbers(f"{prefix}.weight_classes", np.uint16, total, 0, columns - 1)
+        weights = record.shorts(f"{prefix}.weights", total)
         steps = 256
         if record.version > 1:
             steps = int(record.integers(f"{prefix}.steps", length=1, low=1)[0])

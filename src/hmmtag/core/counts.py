@@ -2,12 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from itertools import count as count_from
 
 import numpy as np
 
 from hmmtag.core.arrays import Floats, Ints, group
+from hmmtag.core.frozen import frozen
 from hmmtag.core.limits import MAX_TAGS
 from hmmtag.core.spelling import Spelling
 from hmmtag.errors import DataError
@@ -16,7 +16,7 @@ from hmmtag.types import TaggedSentence
 _BATCH_TOKENS = 500_000
 
 
-@dataclass(frozen=True)
+@frozen
 class Counts:
     """How often each form and tag followed the form and the two tags before it.
 

@@ -21,7 +21,8 @@ cdef inline const Slot* home(Slots table, uint64_t key) noexcept nogil:
 cdef inline const Slot* find(Slots table, uint64_t key) noexcept nogil:
     """The key's slot, or an empty one."""
     cdef uint64_t place = key & table.mask
-    while table.slots[place].key != key and table.slots[place].first >= 0:
+    # One branch, which goes the same way whether the key is at home or absent.
+    while (table.slots[place].key != key) & (table.slots[place].first >= 0):
         place = (place + 1) & table.mask
     return table.slots + place
 

@@ -1,33 +1,46 @@
 """The forms and tags that a model knows, and how often they went together."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from hmmtag.core.archive import ModelRecord, require
-from hmmtag.core.arrays import Floats, Ints, group, row_starts, strictly_sorted, sums
-from hmmtag.core.block import Block, as_words
+from hmmtag.core.arrays import Floats, Ids, Ints, SparseRows, group, sums
+from hmmtag.core.block import as_words
 from hmmtag.core.counts import Counts
-from hmmtag.core.index import Index
+from hmmtag.core.frozen import frozen
 from hmmtag.core.limits import MAX_TAGS
+from hmmtag.core.record import ModelRecord, require
 from hmmtag.core.spelling import Spelling, TaggingSpelling
+from hmmtag.core.tag_counts import commonest
+from hmmtag.core.vocabulary import Vocabulary
 from hmmtag.errors import DataError, shown
 
 Allowed = dict[str, tuple[int, ...]]  # a user's lexicon: respelled word -> its only tags' ids
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Lexicon:
     """One entry for each form and tag that went together, sorted by form and then by tag."""
 
     forms: Sequence[str]
     tags: tuple[str, ...]  # sorted, which is the order that breaks ties
-    form: Ints
-    tag: Ints
+    entries: SparseRows  # form > tag
     count: Floats  # for a hand-written model, the emission probability
     respells: bool = True  # false where forms are arbitrary symbols
+
+    @classmethod
+    def of(
+        cls,
+        forms: Sequence[str],
+        tags: Sequence[str],
+        entries: Sequence[Ints],
+        count: Floats,
+        respells: bool = True,
+    ) -> "Lexicon":
+        """`entries` has each one's form, and each one's tag."""
+        rows = SparseRows.of(entries[0], entries[1], len(forms))
+        return cls(forms, tuple(tags), rows, count, respells)
 
     @classmethod
     def from_counts(cls, counts: Counts) -> "Lexicon":
@@ -35,10 +48,11 @@ class Lexicon:
         _, form, _, _, tag = counts.columns
         is_word = tag < len(counts.tags)
         entries = group(form[is_word], tag[is_word])
-        form, tag = entries.keys
-        return cls(
-            counts.forms, tuple(counts.tags), form, tag, entries.total(counts.count[is_word])
-        )
+        return cls.of(counts.forms, counts.tags, entries.keys, entries.total(counts.count[is_word]))
+
+    @cached_property
+    def vocabulary(self) -> Vocabulary:
+        return self.forms if isinstance(self.forms, Vocabulary) else Vocabulary.of(self.forms)
 
     @cached_property
     def _own_spelling(self) -> Spelling | None:
@@ -48,48 +62,48 @@ class Lexicon:
     def spelling(self) -> Spelling | None:
         """For a `Block`."""
         own = self._own_spelling
-        return own and TaggingSpelling(own.directed_quotes, self.forms)
-
-    @cached_property
-    def form_ids(self) -> dict[str, int]:
-        return {form: index for index, form in enumerate(self.forms)}
+        return own and TaggingSpelling(own.directed_quotes, self.vocabulary)
 
     @cached_property
     def tag_ids(self) -> dict[str, int]:
         return {tag: index for index, tag in enumerate(self.tags)}
 
     @cached_property
+    def tag_totals(self) -> Floats:
+        return np.bincount(self.entries.labels, self.count, len(self.tags)).astype(np.float64)
+
+    @cached_property
+    def commonest_tags(self) -> Ids:
+        """[forms] each form's commonest tag. A tie goes to the tag that is commoner overall."""
+        return commonest(self.entries, self.count, self.tag_totals)
+
+    # Wide columns, for training and adapting. The default method tags without them.
+
+    @cached_property
+    def form_ids(self) -> dict[str, int]:
+        return {form: index for index, form in enumerate(self.forms)}
+
+    @cached_property
+    def form(self) -> Ints:
+        return self.entries.row_of_entry
+
+    @cached_property
+    def tag(self) -> Ints:
+        return self.entries.labels.astype(np.int64)
+
+    @cached_property
     def starts(self) -> Ints:
         """[forms + 1] where each form's entries begin."""
-        return row_starts(self.form, len(self.forms))
+        return self.entries.starts.astype(np.int64)
 
     @cached_property
     def form_totals(self) -> Floats:
         return sums(self.form, self.count, len(self.forms))
 
-    @cached_property
-    def tag_totals(self) -> Floats:
-        return sums(self.tag, self.count, len(self.tags))
-
     @property
     def emissions(self) -> Floats:
         """P(form | tag) for each entry, by relative frequency."""
         return self.count / self.tag_totals[self.tag]
-
-    @cached_property
-    def commonest_tags(self) -> Ints:
-        """[forms] each form's commonest tag. A tie goes to the tag that is commoner overall."""
-        best = np.maximum.reduceat(self.count, self.starts[:-1])[self.form]
-        by_rank = np.argsort(-self.tag_totals, kind="stable")
-        ranks = np.where(self.count == best, np.argsort(by_rank)[self.tag], len(self.tags))
-        return by_rank[np.minimum.reduceat(ranks, self.starts[:-1])]
-
-    @cached_property
-    def index(self) -> Index:
-        """For compiled code: a form's fingerprint -> (its first entry, its number of entries)."""
-        return Index(
-            Block.of_words(self.forms).fingerprints(), self.starts[:-1], np.diff(self.starts)
-        )
 
     def entries_of(self, form: Ints, tag: Ints) -> Ints:
         """For forms with tags that they were seen with."""
@@ -117,34 +131,35 @@ class Lexicon:
 
     def find(self, word: str) -> int | None:
         """A word's form id, however it is spelled."""
-        found = self.form_ids.get(word)
+        found = self.vocabulary.find(word)
         if found is None and self._own_spelling:
-            return self.form_ids.get(self._own_spelling.of_sentence([word])[0])
+            return self.vocabulary.find(self._own_spelling.of_sentence([word])[0])
         return found
 
     def tag_counts(self, word: str) -> dict[str, float]:
         """How often a word had each tag; empty for an unknown word."""
-        form = self.find(word)
-        entries = range(0) if form is None else range(self.starts[form], self.starts[form + 1])
-        return {self.tags[self.tag[entry]]: float(self.count[entry]) for entry in entries}
+        form, rows = self.find(word), self.entries
+        entries = range(0) if form is None else range(rows.starts[form], rows.starts[form + 1])
+        return {self.tags[rows.labels[entry]]: float(self.count[entry]) for entry in entries}
 
     def store(self, record: ModelRecord) -> None:
-        record.put_strings("forms", self.forms)
+        self.vocabulary.store(record)
         record.put_strings("tags", self.tags)
         record.put_integers("lexicon.respells", [self.respells])
-        record.put_integers("lexicon.sizes", np.diff(self.starts))
-        record.put_integers("lexicon.tag", self.tag)
+        record.put_integers("lexicon.sizes", self.entries.sizes)
+        record.put_integers("lexicon.tag", self.entries.labels)
         record.put_counts("lexicon.count", self.count)
 
     @classmethod
     def restore(cls, record: ModelRecord) -> "Lexicon":
-        forms, tags = record.strings("forms"), record.strings("tags")
-        require(forms and 0 < len(tags) <= MAX_TAGS, "it has no words, or too few or many tags")
+        forms, tags = Vocabulary.restore(record), record.strings("tags")
+        require(0 < len(tags) <= MAX_TAGS, "it has too few or too many tags")
         require(tags == sorted(set(tags)), "its tags are out of order")
-        sizes = record.integers("lexicon.sizes", length=len(forms), low=1, below=len(tags) + 1)
-        tag = record.integers("lexicon.tag", length=int(sizes.sum()), below=len(tags))
-        form = np.repeat(np.arange(len(forms), dtype=np.int64), sizes)
-        require(strictly_sorted(form, tag), "its lexicon is out of order")
-        count = record.counts("lexicon.count", len(tag), low=1e-300)
+        sizes = record.numbers("lexicon.sizes", np.intc, len(forms), 1, len(tags))
+        total = int(sizes.sum(dtype=np.int64))
+        tag = record.numbers("lexicon.tag", np.intc, total, 0, len(tags) - 1)
+        entries = SparseRows.of_sizes(sizes, tag)
+        require(entries.are_sorted(), "its lexicon is out of order")
+        count = record.counts("lexicon.count", total, low=1e-300)
         respells = bool(record.integers("lexicon.respells", length=1)[0])
-        return cls(forms, tuple(tags), form, tag, count, respells)
+        return cls(forms, tuple(tags), entries, count, respells)

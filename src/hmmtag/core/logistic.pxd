@@ -1,4 +1,4 @@
-from libc.stdint cimport int64_t, uint16_t, uint64_t
+from libc.stdint cimport int16_t, int64_t, uint16_t, uint64_t
 
 from hmmtag.core.index cimport Index
 from hmmtag.core.search cimport Rows
@@ -36,10 +36,11 @@ cdef struct Columns:
 
 cdef class Logistic:
     cdef Index rows  # a feature's key -> (its first weight, its number of weights)
-    cdef const float[::1] weights
-    cdef const uint16_t[::1] weight_classes
+    cdef const int16_t* weights
+    cdef const uint16_t* weight_classes
+    cdef float step  # what a weight of 1 stands for
     cdef const int64_t[::1] class_tags
     cdef Columns columns
-    cdef object attributes
+    cdef object keep_alive
 
     cdef void predict(self, const Features* features, float* probabilities) noexcept nogil

@@ -1,5 +1,3 @@
-from typing import Any
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -9,15 +7,7 @@ CLASS_LIMIT: int
 COLUMN_LIMIT: int
 
 class Logistic:
-    def __init__(
-        self,
-        keys: NDArray[np.uint64],
-        sizes: Ints,
-        weight_classes: Ints,
-        weights: NDArray[np.floating[Any]],
-        class_tags: Ints,
-        attributes: SparseRows,
-    ) -> None: ...
+    def __init__(self, classifier: object) -> None: ...  # a `Classifier`
 
 def descend(
     order: Ints,

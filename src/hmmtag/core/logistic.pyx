@@ -15,8 +15,6 @@ from hmmtag.core.search cimport rows_of
 
 import numpy as np
 
-from hmmtag.core.arrays import table_memory
-
 CLASS_LIMIT, COLUMN_LIMIT = MAX_CLASSES, MAX_COLUMNS
 cdef float NEGLIGIBLE = 1e-3  # an error that is not worth a step
 
@@ -29,8 +27,13 @@ cdef Columns columns_of(attributes) except *:
     return Columns(class_count, count, rows_of(attributes))
 
 
+ctypedef fused Weight:  # while it is fitted, and afterwards
+    float
+    int16_t
+
+
 cdef inline void add_row(
-    float* scores, int count, const float* weights, const uint16_t* classes, int size, float value
+    float* scores, int count, const Weight* weights, const uint16_t* classes, int size, float value
 ) noexcept nogil:
     cdef int index
     if size == count:
@@ -78,32 +81,28 @@ cdef inline void softmax(float* scores, int count) noexcept nogil:
 
 @cython.final
 cdef class Logistic:
-    """Row i has `sizes[i]` weights. A row with one for every column lists them in order."""
+    """A `Classifier` at work. A row with a weight for every column lists them in order."""
 
-    def __init__(self, keys, sizes, weight_classes, weights, class_tags, attributes):
-        self.rows = Index(keys, np.cumsum(sizes) - sizes, sizes)
-        # One spare entry, so that an empty model has an address too.
-        count = len(weights) + 1
-        memory = table_memory(6 * count)
-        own_weights = memory[: 4 * count].view(np.float32)
-        own_classes = memory[4 * count :].view(np.uint16)
-        own_weights[: count - 1], own_classes[: count - 1] = weights, weight_classes
-        self.weights, self.weight_classes = own_weights, own_classes
-        self.class_tags, self.attributes = class_tags, attributes
-        self.columns = columns_of(attributes)
+    def __init__(self, classifier):
+        sizes = classifier.sizes
+        self.rows = Index(classifier.keys, np.cumsum(sizes) - sizes, sizes)
+        self.weights = <const int16_t*><size_t>classifier.weights.ctypes.data
+        self.weight_classes = <const uint16_t*><size_t>classifier.weight_classes.ctypes.data
+        self.step, self.class_tags = 1 / classifier.steps, classifier.class_tags
+        self.columns, self.keep_alive = columns_of(classifier.attributes), classifier
 
     cdef void predict(self, const Features* features, float* probabilities) noexcept nogil:
         """`probabilities` needs room for every column."""
         cdef const Slot* rows[MAX_FEATURES]
-        cdef const float* weights = &self.weights[0]
-        cdef const uint16_t* classes = &self.weight_classes[0]
+        cdef const int16_t* weights = self.weights
+        cdef const uint16_t* classes = self.weight_classes
         cdef int index, first, known = 0
         cdef float values[MAX_FEATURES]
         for index in range(features.count):
             prefetch(home(self.rows.table, features.items[index].key))
         for index in range(features.count):
             rows[known] = find(self.rows.table, features.items[index].key)
-            values[known] = features.items[index].value
+            values[known] = features.items[index].value * self.step
             prefetch(weights + rows[known].first)
             prefetch(classes + rows[known].first)
             known += rows[known].first >= 0

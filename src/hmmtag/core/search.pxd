@@ -11,6 +11,10 @@ cdef inline Rows rows_of(sparse_rows) except *:
     )
 
 
+cdef inline int size_of(Rows rows, int row) noexcept nogil:
+    return rows.starts[row + 1] - rows.starts[row]
+
+
 cdef inline int entry_of(Rows rows, int row, int label) noexcept nogil:
     """The row's entry with a label, or -1. Row -1 is empty."""
     if row < 0:

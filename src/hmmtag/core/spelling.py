@@ -3,9 +3,9 @@
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 
+from hmmtag.core.frozen import frozen
 from hmmtag.core.text import Memos
 
 INVISIBLE = "\u00ad\u200b\u200e\u200f\u2060\ufeff"  # the soft hyphen, and the like
@@ -31,7 +31,7 @@ _OPENING, _CLOSING = "``", "''"
 _DIRECTED = {"``": _OPENING, "“": _OPENING, "„": _OPENING, "''": _CLOSING, "”": _CLOSING}
 
 
-@dataclass(frozen=True)
+@frozen
 class Spelling:
     """NFC, straight quotes, plain spaces, and no ligatures or Penn escapes.
 
@@ -76,24 +76,20 @@ class Spelling:
         return spelled
 
 
-@dataclass(frozen=True)
+@frozen
 class TaggingSpelling(Spelling):
     """Markup that a model never saw would be guessed a noun. So an entity is read as its
     character, and a tag as a mark that the model knows."""
 
-    forms: Sequence[str] = field(compare=False, repr=False)
+    forms: Sequence[str]
 
     def of_word(self, word: str) -> str:
-        if word.endswith((">", ";")) and _MARKUP.fullmatch(word) and word not in self._forms:
+        if word.endswith((">", ";")) and _MARKUP.fullmatch(word) and word not in self.forms:
             from html import unescape
 
             meant = unescape(word).strip() if word[0] == "&" else ""
-            word = meant or next((mark for mark in _STAND_INS if mark in self._forms), word)
+            word = meant or next((mark for mark in _STAND_INS if mark in self.forms), word)
         return super().of_word(word)
-
-    @cached_property
-    def _forms(self) -> set[str]:
-        return {form for form in self.forms if not form[:1].isalnum()}
 
 
 def is_plain(character: str) -> bool:

@@ -1,10 +1,12 @@
 """Strings for compiled code, which holds no GIL and so cannot touch Python's."""
 
 cimport cython
-from cpython.unicode cimport PyUnicode_DATA, PyUnicode_KIND, PyUnicode_Substring
+from cpython.unicode cimport (
+    PyUnicode_DATA, PyUnicode_GET_LENGTH, PyUnicode_KIND, PyUnicode_Substring,
+)
 from libc.stdint cimport int64_t, uint64_t
 
-from hmmtag.core.fingerprint cimport empty_fingerprint, extended, fingerprint_of
+from hmmtag.core.fingerprint cimport empty_fingerprint, extended, fingerprint_of, folded
 from hmmtag.core.index cimport Slot, find
 
 import threading
@@ -71,6 +73,36 @@ def substrings(str text not None, const int64_t[:] starts, const int64_t[:] ends
     ]
 
 
+def fingerprints(strings, bint without_case=False):
+    """Of each of some `Strings`."""
+    cdef const int64_t[:] starts = strings.starts, ends = strings.ends
+    cdef str text = strings.text
+    cdef uint64_t[::1] keys = np.empty(min(len(starts), len(ends)), np.uint64)
+    cdef Py_ssize_t index
+    for index in range(len(keys)):
+        keys[index] = fingerprint_in(text, starts[index], ends[index], without_case)
+    return np.asarray(keys)
+
+
+def look_up(Index index not None, str text not None):
+    """The first integer that the index has for a string, or -1."""
+    return find(index.table, fingerprint_in(text, 0, len(text), False)).first
+
+
+cdef inline uint64_t fingerprint_in(
+    str text, Py_ssize_t start, Py_ssize_t end, bint without_case
+) noexcept:
+    cdef int kind = PyUnicode_KIND(text)
+    cdef const void* data = PyUnicode_DATA(text)
+    cdef uint64_t key = empty_fingerprint()
+    cdef uint32_t character
+    cdef Py_ssize_t at
+    for at in range(max(start, 0), min(end, PyUnicode_GET_LENGTH(text))):
+        character = character_at(kind, data, at)
+        key = extended(key, folded(character) if without_case else character)
+    return key
+
+
 def concatenated(
     str text not None, const int64_t[:] starts, const int64_t[:] ends, const int64_t[:] places,
     Py_UCS4 filler,
@@ -102,14 +134,10 @@ def distinct(str text not None, const int64_t[:] starts, const int64_t[:] ends):
     cdef int[::1] ids = np.empty(min(len(starts), len(ends)), np.intc)
     cdef Index seen = Index.__new__(Index)
     cdef list names = []
-    cdef int kind = PyUnicode_KIND(text)
-    cdef const void* data = PyUnicode_DATA(text)
-    cdef Py_ssize_t index, at
+    cdef Py_ssize_t index
     cdef uint64_t key
     for index in range(len(ids)):
-        key = empty_fingerprint()
-        for at in range(max(starts[index], 0), min(ends[index], len(text))):
-            key = extended(key, character_at(kind, data, at))
+        key = fingerprint_in(text, starts[index], ends[index], False)
         if find(seen.table, key).first < 0:
             seen.claim(key).first = len(names)
             names.append(PyUnicode_Substring(text, starts[index], ends[index]))

@@ -8,12 +8,13 @@ from typing import Any
 
 import numpy as np
 
+from hmmtag.api.training import option_names, train
 from hmmtag.core.checks import flag, whole_number
 from hmmtag.errors import DataError, OptionError
 from hmmtag.evaluation.metrics import Evaluation, find_mismatch, outcomes_of, warn_of_untagged
 from hmmtag.evaluation.scores import Pairs, label_all, read_once, share, unzipped
 from hmmtag.evaluation.uncertainty import paired_p_value
-from hmmtag.models.registry import TRAINABLE, option_names, train
+from hmmtag.models.registry import TRAINABLE
 from hmmtag.types import Progress, TaggedSentence
 
 Split = tuple[list[TaggedSentence], list[TaggedSentence]]  # to train on, to test on

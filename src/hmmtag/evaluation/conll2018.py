@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
+from hmmtag.api.tagger import Tagger, pipeline_of
 from hmmtag.core.sentence import Sentence, as_sentences
 from hmmtag.evaluation.alignment import Alignment, Placed
-from hmmtag.evaluation.raw import text_of
+from hmmtag.evaluation.raw import annotated_anew
 from hmmtag.evaluation.scores import Scores
 from hmmtag.io.formats.conllu import FEATS, LEMMA, XPOS, read_all_columns, word_cells
-from hmmtag.pipeline.tagger import Tagger, annotate_text, annotate_words, further_columns
 
 # UFeats counts these alone.
 _UNIVERSAL_FEATURES = frozenset(
@@ -34,9 +34,9 @@ def score_whole_text(
 ) -> dict[str, Scores]:
     """`gold` is CoNLL-U, read with upos as its tags. A column that the model lacks counts as _."""
     if from_text:
-        found = annotate_text(tagger, text_of(gold), further_columns(tagger))
+        found = annotated_anew(tagger, gold, pipeline_of(tagger).further_columns)
     else:
-        block = annotate_words(tagger, [sentence.words for sentence in gold])
+        block = pipeline_of(tagger).run_on_words([sentence.words for sentence in gold])
         pairs = zip(as_sentences(block), gold, strict=True)
         found = [replace(sentence, rows=right.rows) for sentence, right in pairs]  # for its tokens
     alignment = Alignment(map(read_all_columns, gold), found)

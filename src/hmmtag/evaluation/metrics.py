@@ -9,6 +9,9 @@ from typing import Any
 
 import numpy as np
 
+from hmmtag.api.hmm import MarkovTagger
+from hmmtag.api.methods import tagger_for
+from hmmtag.api.tagger import Tagger, pipeline_of
 from hmmtag.core.sentence import Sentence
 from hmmtag.errors import DataError, notice, shown
 from hmmtag.evaluation.scores import (
@@ -27,9 +30,8 @@ from hmmtag.evaluation.scores import (
 )
 from hmmtag.evaluation.uncertainty import Calibration, bootstrap_interval, calibrate
 from hmmtag.io.tagsets import TagMapping
-from hmmtag.models.baseline.unigram import UnigramTagger
-from hmmtag.models.markov.tagger import MarkovTagger
-from hmmtag.pipeline.tagger import Tagger, lexicon_of
+from hmmtag.models.baseline.unigram import UnigramModel
+from hmmtag.pipeline.pipeline import Pipeline
 
 _ACCURACIES = (
     *("accuracy", "sentence_accuracy"),
@@ -128,7 +130,8 @@ class Evaluation:
         """The same metrics for giving each word its most frequent tag in the training text."""
         if self._tagger is None or self._tagger.method == "tables":  # tables hold no counts
             return None
-        words, tagger = self._outcomes.sentences, UnigramTagger(lexicon_of(self._tagger))
+        model = UnigramModel(pipeline_of(self._tagger).model.lexicon)
+        words, tagger = self._outcomes.sentences, tagger_for(Pipeline.of(model))
         result = Evaluation(words, self._gold, tagger.label_sents(words), tagger, self._renaming)
         result._known, result._ambiguous = self._known, self._ambiguous
         return result
@@ -208,7 +211,7 @@ class Evaluation:
     def _ambiguous(self) -> Mask | None:
         if self._tagger is None:
             return None
-        tags_of, names = lexicon_of(self._tagger).tag_counts, self._renaming or {}
+        tags_of, names = pipeline_of(self._tagger).model.lexicon.tag_counts, self._renaming or {}
         return self._tokens_where(lambda word: len({names.get(t, t) for t in tags_of(word)}) > 1)
 
     def _tokens_where(self, test: Callable[[str], bool]) -> Mask:

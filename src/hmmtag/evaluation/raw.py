@@ -1,16 +1,16 @@
 """Scoring the whole way from raw text to tags."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from hmmtag.core.sentence import Sentence
+from hmmtag.api.tagger import Tagger, pipeline_of
+from hmmtag.core.sentence import Sentence, as_sentences
 from hmmtag.core.spelling import space_between
 from hmmtag.errors import notice
 from hmmtag.evaluation.alignment import Alignment, squeezed
 from hmmtag.evaluation.scores import Scores
 from hmmtag.io.formats.conllu import surface_tokens
-from hmmtag.pipeline.tagger import Tagger, annotate_text
 
 
 @dataclass(frozen=True)
@@ -26,12 +26,20 @@ class RawEvaluation:
 def evaluate_raw(
     tagger: Tagger, gold: Sequence[Sentence], renaming: Mapping[str, str] | None = None
 ) -> RawEvaluation:
-    alignment, names = Alignment(gold, annotate_text(tagger, text_of(gold))), renaming or {}
+    alignment, names = Alignment(gold, annotated_anew(tagger, gold)), renaming or {}
     tags = [
         [(word.sentence.tags or [])[word.position] for word in pair] for pair in alignment.pairs
     ]
     right = sum(wanted == names.get(given, given) for wanted, given in tags)
     return RawEvaluation(alignment.sentences, alignment.words(), alignment.words(right))
+
+
+def annotated_anew(
+    tagger: Tagger, gold: Sequence[Sentence], columns: Collection[str] = ()
+) -> list[Sentence]:
+    """What the tagger makes of the sentences' text."""
+    blocks = pipeline_of(tagger).run_on_text(text_of(gold), columns)
+    return [sentence for block in blocks for sentence in as_sentences(block)]
 
 
 def text_of(gold: Sequence[Sentence]) -> str:

@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from hmmtag.api.tagger import Tagger
 from hmmtag.core.arrays import Ints
 from hmmtag.core.counts import checked_sentences
 from hmmtag.errors import DataError, NoPathError
 from hmmtag.io.reading import Corpus
-from hmmtag.pipeline.tagger import Tagger
 from hmmtag.types import TaggedSentence
 
 Mask = NDArray[np.bool_]

@@ -34,7 +34,7 @@ from hmmtag.io.files import InputFile
 from hmmtag.io.output import Route
 from hmmtag.io.reading import Corpus, ReadOptions
 from hmmtag.io.source import NothingLeftError
-from hmmtag.pipeline.job import Job
+from hmmtag.jobs.job import Job
 from hmmtag.types import Progress
 
 try:

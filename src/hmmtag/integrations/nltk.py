@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Sequence
 
+from hmmtag.api.loading import load
+from hmmtag.api.tagger import Tagger
 from hmmtag.errors import MissingExtraError
-from hmmtag.models.loading import load
-from hmmtag.pipeline.tagger import Tagger
 from hmmtag.types import StrPath, TaggedSentence
 
 try:

@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 from functools import cache
 
+from hmmtag.api.loading import load
+from hmmtag.api.tagger import warn_if_texts
 from hmmtag.errors import OptionError
-from hmmtag.models.loading import load
-from hmmtag.pipeline.tagger import warn_if_texts
 from hmmtag.types import TaggedSentence
 
 _english = cache(load)

@@ -21,7 +21,7 @@ except ImportError as error:
     raise MissingExtraError.of("spacy") from error
 
 if TYPE_CHECKING:
-    from hmmtag.pipeline.tagger import Tagger
+    from hmmtag.api.tagger import Tagger
 
 _MODEL_FILE = "model.hmmtag"
 _SENTENCE_START = "token.is_sent_start"
@@ -55,7 +55,7 @@ class Component:
     @cached_property
     def tagger(self) -> "Tagger":
         """Loaded on first use: a saved pipeline brings its own copy, and the path may be gone."""
-        from hmmtag.models.loading import load
+        from hmmtag.api.loading import load
 
         return load(self._model)
 
@@ -85,9 +85,9 @@ class Component:
 
     def score(self, examples: Iterable[Example], **_: Any) -> dict[str, Any]:
         """The accuracy of each attribute that the component sets, under spaCy's names."""
-        from hmmtag.pipeline.tagger import further_columns
+        from hmmtag.api.tagger import pipeline_of
 
-        columns, examples = further_columns(self.tagger), list(examples)
+        columns, examples = pipeline_of(self.tagger).further_columns, list(examples)
         sets = {
             "pos": self._fills_pos,
             "tag": not self._fills_pos or ("xpos" in columns and self._attribute is None),
@@ -107,12 +107,12 @@ class Component:
         self._error_handler = handler
 
     def to_bytes(self, **_: Any) -> bytes:
-        from hmmtag.pipeline.tagger import model_bytes
+        from hmmtag.api.tagger import model_bytes
 
         return model_bytes(self.tagger)
 
     def from_bytes(self, data: bytes, **_: Any) -> "Component":
-        from hmmtag.models.loading import decode_model
+        from hmmtag.api.loading import decode_model
 
         self.tagger = decode_model(data, "the spaCy pipeline")
         return self
@@ -122,7 +122,7 @@ class Component:
         self.tagger.save(Path(path) / _MODEL_FILE)
 
     def from_disk(self, path: str | Path, **_: Any) -> "Component":
-        from hmmtag.models.loading import load
+        from hmmtag.api.loading import load
 
         self.tagger = load(Path(path) / _MODEL_FILE)
         return self
@@ -171,15 +171,18 @@ def _set_sentence_starts(doc: Doc, sentences: list[list[Token]]) -> None:
 
 def _token_columns(tagger: "Tagger", sentences: list[list[str]]) -> dict[str, list[str]]:
     """A value for each token. A multiword token is tagged as its words, which are then joined."""
+    from hmmtag.api.tagger import pipeline_of
     from hmmtag.core.block import Block
     from hmmtag.core.sentence import Sentence
-    from hmmtag.pipeline.tagger import Request, annotate_block, further_columns
+    from hmmtag.pipeline.pipeline import Request
 
     block = Block()
     for tokens in sentences:
         block.add_sentence(Sentence(tokens, is_cut=True))
-    annotate_block(tagger, block, Request(further_columns(tagger)))
-    columns = {name: block.columns[name].tolist() for name in ("tag", *further_columns(tagger))}
+    pipeline_of(tagger).run(block, Request(pipeline_of(tagger).further_columns))
+    columns = {
+        name: block.columns[name].tolist() for name in ("tag", *pipeline_of(tagger).further_columns)
+    }
     firsts = np.flatnonzero(block.of_each_word("parts")).tolist()
     joined = {name: [values[at] for at in firsts] for name, values in columns.items()}
     for token, (first, end) in enumerate(pairwise([*firsts, block.word_count])):
@@ -207,12 +210,12 @@ def _joined(words: dict[str, list[str]]) -> dict[str, str]:
 
 def _sentences(doc: Doc, tagger: "Tagger") -> list[list[Token]]:
     """spaCy's own sentences if it has any, and otherwise ours; without white-space tokens."""
-    from hmmtag.pipeline.tagger import new_splitter
+    from hmmtag.api.tagger import pipeline_of
 
     if doc.has_annotation("SENT_START"):
         starts = {sentence.start_char for sentence in doc.sents}
     else:
-        block = new_splitter(tagger).feed(doc.text, final=True)
+        block = pipeline_of(tagger).splitter().feed(doc.text, final=True)
         starts = {*block.offsets()[0][block.first_words[:-1]].tolist()}
     sentences: list[list[Token]] = [[]]
     for token in doc:

@@ -6,6 +6,7 @@ cells. An empty chunk is a pause in live input.
 
 import codecs
 import contextlib
+import io
 import re
 from collections.abc import Iterable, Iterator
 from itertools import chain
@@ -19,6 +20,7 @@ from hmmtag.io.source import Reading, lazy_regex
 _MARKED = ("utf-32-le", "utf-32-be", "utf-8", "utf-16-le", "utf-16-be")
 # CR CR LF is what a second conversion to Windows line ends leaves.
 _LINE_END = lazy_regex(r"\r(?:\r?\n)?")
+_LONE_RETURN = lazy_regex(r"\r(?!\n)")
 _LINE = lazy_regex(r"[^\r\n]*(?:\r{0,2}\n|\r)")
 _DECLARED = lazy_regex(rb"""<\?xml\s[^>]*encoding\s*=\s*["']([\w.-]+)""")
 _EBCDIC = ["cp037", "cp273", "cp424", "cp500", "cp875", "cp1026", "cp1140"]
@@ -189,7 +191,7 @@ def whole_lines(chunks: Iterable[str], reading: Reading, advice: str = _IF_RAW) 
         if end := max(chunk.rfind("\n"), chunk.rfind("\r")) + 1:
             yield "".join([*unfinished, chunk[:end]])
             unfinished, length, line = [], 0, line + chunk.count("\n")
-            if "\r" in chunk:  # alone, it ends a line too
+            if "\r" in chunk and _LONE_RETURN.search(chunk):  # which ends a line too
                 line += chunk.count("\r") - chunk.count("\r\n") - chunk.count("\r\r\n")
         unfinished.append(chunk[end:])
         length += len(chunk) - end
@@ -202,8 +204,15 @@ def whole_lines(chunks: Iterable[str], reading: Reading, advice: str = _IF_RAW) 
 
 def lines_with_ends(chunks: Iterable[str], reading: Reading) -> Iterator[tuple[int, str]]:
     """`numbered_lines`, for chunks whose line ends were kept."""
-    lines = map(_LINE.findall, whole_lines(chunks, reading, advice=""))
+    lines = map(_split_after_ends, whole_lines(chunks, reading, advice=""))
     return enumerate(chain.from_iterable(lines), 1)
+
+
+def _split_after_ends(text: str) -> list[str]:
+    """The pattern is slow, and only a carriage return that is not before a line feed needs it."""
+    if "\r" in text and _LONE_RETURN.search(text):
+        return _LINE.findall(text)
+    return io.StringIO(text, newline="\n").readlines()
 
 
 def stripped_lines(file: InputFile, encoding: str | None) -> Iterator[tuple[int, str]]:

@@ -14,6 +14,7 @@ from hmmtag.io.atomic import reporting_failure, write_atomically
 from hmmtag.io.files import COMPRESSIONS, InputFile
 from hmmtag.io.formats.records import header_row, live_formula
 from hmmtag.io.formats.registry import FORMATS, OUTPUT_FORMATS, TABLE_FORMATS
+from hmmtag.io.scanning import replaced_in_turn
 from hmmtag.io.source import SENTENCE_NUMBER, WORD_COLUMNS, kept_apart, lazy_regex
 from hmmtag.types import StrPath
 
@@ -120,10 +121,11 @@ class _SentenceIds:
     def filled_in(self, rendered: bytes) -> bytes:
         if self._joins_files and (self._uses or SENTENCE_NUMBER.encode() not in rendered):
             return _SENT_ID.sub(lambda found: found[1] + self._unique(found[2]), rendered)
-        first, *others = rendered.split(SENTENCE_NUMBER.encode())
-        numbered = enumerate(others, self._count + 1)
-        self._count += len(others)
-        return b"".join([first, *(b"%b%d%b" % (self._prefix, *pair) for pair in numbered)])
+        return replaced_in_turn(rendered, ord(SENTENCE_NUMBER), self._next)
+
+    def _next(self) -> bytes:
+        self._count += 1
+        return b"%b%d" % (self._prefix, self._count)
 
     def _unique(self, own: bytes) -> bytes:
         if own == SENTENCE_NUMBER.encode():

@@ -4,13 +4,14 @@ import contextlib
 import re
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from itertools import chain
 from operator import attrgetter
 from typing import Any, TypeVar
 
 from hmmtag.core.block import Block
+from hmmtag.core.frozen import frozen
 from hmmtag.core.sentence import Sentence, as_blocks, as_sentences
 from hmmtag.errors import DataError, MissingExtraError, OptionError, notice
 from hmmtag.io.decoding import ZIP, NotTextError, check_encoding, decode, read_text
@@ -50,7 +51,7 @@ _NO_TAGS = "skipped: a table of texts with no tags"
 Item = TypeVar("Item")
 
 
-@dataclass(frozen=True)
+@frozen
 class ReadOptions:
     format: str | None = None
     column: str | None = None
@@ -81,7 +82,7 @@ def column_name(column: str | int | None) -> str | None:
     return name.lower() if name.lower() in NAMED_COLUMNS else name
 
 
-@dataclass(frozen=True)
+@frozen
 class Document:
     """An open file, of which no sentence has yet been read."""
 

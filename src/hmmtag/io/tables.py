@@ -215,7 +215,7 @@ def _cells(record: Record, delimiter: str, width: int, reading: Reading) -> list
         step = "Give each column a name." if delimiter == SHEET_DELIMITER else step
         raise reading.error(f"{cause} {step}", record.line)
     if delimiter == "," and ("'" in record.first_line or record.spans_lines):
-        cells = [*map(unguarded, cells)]
+        cells = [unguarded(cell) if cell[:1] == "'" else cell for cell in cells]
     return cells if len(cells) == width else (cells + [""] * width)[:width]
 
 

@@ -2,14 +2,13 @@
 and each word as UTF-8, without the GIL. A format's module has its template and its rules."""
 
 cimport cython
-from cpython.bytes cimport PyBytes_FromStringAndSize
 from cpython.object cimport PyObject
 from cpython.unicode cimport PyUnicode_DATA, PyUnicode_KIND
 from libc.math cimport fma, rint
-from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 
-from hmmtag.core.block cimport Block
+from hmmtag.core.block cimport Block, Span
 from hmmtag.core.fingerprint cimport is_space
 from hmmtag.core.memory cimport Buffer, release, reserve
 from hmmtag.core.text cimport CodePoints, Memo, Text, character_at, discard, room_for
@@ -38,8 +37,13 @@ cdef enum:  # where a character makes a rule look at its string
     ANYWHERE = 1
     AT_START = 2
 
+ctypedef fused Wide:  # a character, as Python stores a string that is not Latin-1
+    uint16_t
+    uint32_t
+
 cdef enum:
-    SHORT = 32  # bytes: room for any number, and what is copied at once
+    SHORT = 64  # bytes: always to spare, so that a number or a short copy needs no counting
+    USUAL_BYTES = 48  # of a word's row, so that the output seldom has to move
     LONGEST_CHARACTER = 6  # bytes, as \ud800
 
 ALL = "".join(map(chr, range(128)))
@@ -61,107 +65,151 @@ class Rule:
 
     def __init__(self, spell, anywhere, at_start="", by_character=False):
         self.memos, self.by_character, self.sees_all = Memos(spell), by_character, anywhere == ALL
+        self.sees_letters = any(map(str.isalpha, anywhere))
         self.marks = bytes([ANYWHERE * (c in anywhere) | AT_START * (c in at_start) for c in ALL])
 
 
-cdef struct Output:
+cdef struct Output:  # the place for the next byte is passed along beside it, in a register
     Buffer buffer
-    Py_ssize_t size
+    char* limit
     CodePoints scratch
 
 
 @cython.final
 cdef class Field:
     """A literal string or a column: `Strings`, `Labels`, integers, or probabilities, which get four
-    decimals, or with `shortest` no needless zeros. It is left out where `where` is false."""
+    decimals, or with `shortest` no needless zeros. It is left out where `where` is false.
+
+    It serves one rendering.
+    """
 
     cdef Kind kind
     cdef Py_ssize_t length  # of the column; -1 for a literal
-    cdef object keep_alive
-    cdef const void* data  # the bytes of a literal, or the characters of a Python string
-    cdef int width  # the string's PyUnicode_KIND
-    cdef Py_ssize_t size  # of the data
-    cdef const int[:] ids  # for `Labels`
-    cdef int64_t[:, ::1] written  # [names, 2] start and size in the output; size 0 until then
-    cdef const int64_t[:] starts, ends, numbers
-    cdef const double[:] probabilities
-    cdef const uint8_t[:] where
-    cdef bint is_masked, shortest, by_character, sees_all
+    cdef list keep_alive
+    cdef const char* literal  # which follows the column's value, if there is one
+    cdef Py_ssize_t literal_size
+    cdef const void* characters  # of a Python string
+    cdef int width  # its PyUnicode_KIND
+    cdef Py_ssize_t size  # its length
+    cdef const int64_t* starts
+    cdef const int64_t* ends
+    cdef const int* ids  # for `Labels`
+    cdef Span* written  # [names] in the output; empty until then
+    cdef const int64_t* numbers
+    cdef const double* probabilities
+    cdef const uint8_t* where  # or NULL
+    cdef bint shortest, by_character, sees_all, sees_letters
     cdef Memo spell
     cdef uint8_t marks[128]
 
     def __init__(self, values, rule=None, where=None, bint shortest=False):
-        self.length = -1 if isinstance(values, str) else len(values)
+        self.keep_alive, self.length = [], -1 if isinstance(values, str) else len(values)
+        self.take_literal(values if isinstance(values, str) else "")
         if isinstance(values, str):
-            self.kind, self.keep_alive = LITERAL, values.encode(errors="backslashreplace")
-            self.size, self.keep_alive = len(self.keep_alive), self.keep_alive + bytes(<int>SHORT)
-            self.data = <const char*>self.keep_alive
+            self.kind = LITERAL
         elif isinstance(values, (Strings, Labels)):
             self.take_strings(values)
         elif values.dtype.kind == "f":
-            self.kind, self.probabilities, self.shortest = PROBABILITIES, values, shortest
+            self.kind, self.shortest = PROBABILITIES, shortest
+            self.probabilities = <const double*>self.address(values, np.float64)
         else:
-            self.kind, self.numbers = WHOLE_NUMBERS, values
+            self.kind, self.numbers = WHOLE_NUMBERS, <const int64_t*>self.address(values, np.int64)
         if rule is not None:
             self.spell, self.by_character = rule.memos.own, rule.by_character
-            self.sees_all = rule.sees_all
+            self.sees_all, self.sees_letters = rule.sees_all, rule.sees_letters
             memcpy(self.marks, <const char*>rule.marks, 128)
         if where is not None:
             if self.length not in (-1, len(where)):
                 raise ValueError("the mask is not as long as its column")
-            self.is_masked, self.where, self.length = True, where.view(np.uint8), len(where)
+            self.where, self.length = <const uint8_t*>self.address(where, np.bool_), len(where)
+
+    cdef void* address(self, values, dtype) except NULL:
+        self.keep_alive.append(array := np.ascontiguousarray(values, dtype))
+        return <void*><size_t>array.ctypes.data
+
+    cdef take_literal(self, str text):
+        cdef bytes encoded = text.encode(errors="backslashreplace")
+        self.keep_alive.append(padded := encoded + bytes(<int>SHORT))
+        self.literal, self.literal_size = padded, len(encoded)
 
     cdef take_strings(self, values):
         self.kind = STRINGS
         if isinstance(values, Labels):
-            self.kind, self.ids, values = LABELS, values.ids, names_as_strings(values.names)
-            self.written = np.zeros((len(values), 2), np.int64)
-        self.starts, self.ends = values.starts, values.ends
-        self.keep_alive, self.size = values.text, len(<str?>values.text)
-        self.data, self.width = PyUnicode_DATA(values.text), PyUnicode_KIND(values.text)
+            self.kind, self.ids = LABELS, <const int*>self.address(values.ids, np.intc)
+            values = names_as_strings(values.names)
+            self.written = <Span*>self.address(np.zeros(2 * len(values), np.int64), np.int64)
+        self.starts = <const int64_t*>self.address(values.starts, np.int64)
+        self.ends = <const int64_t*>self.address(values.ends, np.int64)
+        self.keep_alive.append(text := <str?>values.text)
+        self.characters, self.width = PyUnicode_DATA(text), PyUnicode_KIND(text)
+        self.size = len(text)
 
-    cdef inline int put(self, Output* output, Py_ssize_t index) except -1 nogil:
-        if self.is_masked and not self.where[index]:
-            return 0
-        if self.kind == STRINGS:
-            return self.put_string(output, index) or refuse(index)
+    cdef inline char* put(self, Output* output, char* out, Py_ssize_t index) except NULL nogil:
+        """Like the other functions here, it returns the place after what it wrote."""
+        if self.where and not self.where[index]:
+            return out
         if self.kind == LABELS:
-            return self.put_label(output, self.ids[index]) or refuse(index)
-        cdef char* out = room(output, self.size + SHORT)
-        if self.kind == LITERAL:
-            copy(out, <const char*>self.data, self.size)
-            output.size += self.size
+            out = self.put_label(output, out, index)
+        elif self.kind == STRINGS:
+            out = self.put_string(output, out, index, index)
         elif self.kind == WHOLE_NUMBERS:
-            output.size += put_number(out, self.numbers[index]) - out
-        else:
-            output.size += put_probability(out, self.probabilities[index], self.shortest) - out
-        return 0
+            out = put_number(room(output, out, 0), self.numbers[index])
+        elif self.kind == PROBABILITIES:
+            out = put_probability(room(output, out, 0), self.probabilities[index], self.shortest)
+        return copy(room(output, out, self.literal_size), self.literal, self.literal_size, 16)
 
-    cdef inline int put_label(self, Output* output, int label) except -1 nogil:
+    cdef inline char* put_label(self, Output* output, char* out, Py_ssize_t row) except NULL nogil:
         """A name is spelled once, and after that copied from where it was written."""
-        cdef Py_ssize_t start = output.size, size = self.written[label, 1]
-        if size == 0:
-            if not self.put_string(output, label):
-                return False
-            self.written[label, 0], self.written[label, 1] = start, output.size - start
-            return True
-        cdef char* out = room(output, size + SHORT)
-        copy(out, <char*>output.buffer.data + self.written[label, 0], size)
-        output.size += size
-        return True
+        cdef Span* written = self.written + self.ids[row]
+        cdef Py_ssize_t size = written.end - written.start
+        if size:
+            out = room(output, out, size)
+            return copy(out, <char*>output.buffer.data + written.start, size, SHORT)
+        written.start = out - <char*>output.buffer.data
+        out = self.put_string(output, out, self.ids[row], row)
+        written.end = out - <char*>output.buffer.data
+        return out
 
-    cdef inline int put_string(self, Output* output, Py_ssize_t index) except -1 nogil:
-        """False if the rule refuses the string."""
-        cdef Py_ssize_t at, start = max(self.starts[index], 0)
+    cdef inline char* put_string(
+        self, Output* output, char* out, Py_ssize_t index, Py_ssize_t row
+    ) except NULL nogil:
+        """Nearly every string is one plain character and then a few letters. Those are copied
+        eight at a time, without a loop whose end the processor would have to guess."""
+        cdef Py_ssize_t start = max(self.starts[index], 0), at
         cdef Py_ssize_t end = min(self.ends[index], self.size)
-        cdef char* first = room(output, LONGEST_CHARACTER * max(end - start, 0))
-        cdef char* out = first
-        cdef const void* data = self.data
+        cdef uint8_t eight[8]
+        if end <= start or self.sees_letters or end + 8 > self.size:
+            return self.put_any_string(output, out, start, max(end - start, 0), row)
+        cdef uint32_t first = character_at(self.width, self.characters, start)
+        cdef bint is_plain = (first < 128) & (self.marks[first & 127] == 0)
+        out = room(output, out, end - start)
+        out[0], at = <char>first, start + 1
+        while True:
+            if self.width == 1:
+                memcpy(eight, <const uint8_t*>self.characters + at, 8)
+            elif self.width == 2:
+                narrow(<const uint16_t*>self.characters + at, eight)
+            else:
+                narrow(<const uint32_t*>self.characters + at, eight)
+            memcpy(out + (at - start), eight, 8)
+            is_plain &= are_letters(eight, min(end - at, 8))
+            at += 8
+            if at >= end:
+                break
+        if is_plain:
+            return out + (end - start)
+        return self.put_any_string(output, out, start, end - start, row)
+
+    cdef char* put_any_string(
+        self, Output* output, char* out, Py_ssize_t start, Py_ssize_t size, Py_ssize_t row
+    ) except NULL nogil:
+        cdef char* first = room(output, out, LONGEST_CHARACTER * size)
+        cdef int looks = ANYWHERE | AT_START, marks = self.sees_all or size == 0
         cdef uint32_t character
-        cdef int width = self.width, looks = ANYWHERE | AT_START
-        cdef int marks = self.sees_all or start >= end
-        for at in range(start, end):
-            character = character_at(width, data, at)
+        cdef Py_ssize_t at
+        out = first
+        for at in range(start, start + size):
+            character = character_at(self.width, self.characters, at)
             if character < 128:
                 out[0], marks = character, marks | self.marks[character] & looks
                 out += 1
@@ -169,25 +217,28 @@ cdef class Field:
                 out, marks = put_character(out, character), marks | is_unusual(character)
             looks = ANYWHERE
         if marks and self.spell is not None:
-            return self.put_spelled(output, start, end)
-        output.size += out - first
-        return True
+            return self.put_spelled(output, first, start, size, row)
+        return out
 
-    cdef int put_spelled(self, Output* output, Py_ssize_t start, Py_ssize_t end) except -1 nogil:
-        cdef Py_ssize_t at, size = max(end - start, 0)
+    cdef char* put_spelled(
+        self, Output* output, char* out, Py_ssize_t start, Py_ssize_t size, Py_ssize_t row
+    ) except NULL nogil:
         cdef uint32_t* characters = room_for(&output.scratch, size)
+        cdef Py_ssize_t at
         cdef Text spelled
         for at in range(size):
-            characters[at] = character_at(self.width, self.data, start + at)
+            characters[at] = character_at(self.width, self.characters, start + at)
         if not self.by_character:
-            return self.spell.get(Text(characters, size), &spelled) and put_text(output, spelled)
+            if not self.spell.get(Text(characters, size), &spelled):
+                refuse(row)
+            return put_text(output, out, spelled)
         for at in range(size):
             spelled = Text(characters + at, 1)
             if is_unusual(characters[at]) or characters[at] < 128 and self.marks[characters[at]]:
                 if not self.spell.get(spelled, &spelled):
-                    return False
-            put_text(output, spelled)
-        return True
+                    refuse(row)
+            out = put_text(output, out, spelled)
+        return out
 
 
 @cython.final
@@ -195,20 +246,20 @@ cdef class EachWord:
     """Parts of a template that are written for each word of the sentence."""
 
     cdef list fields
-    cdef Field between
+    cdef Py_ssize_t between  # bytes. They are written after every word, and the last taken back
 
     def __init__(self, *parts, between=""):
-        self.fields, self.between = as_fields(parts), Field(between)
+        self.fields, self.between = as_fields((*parts, between)), len(between.encode())
 
-    cdef inline int put(self, Output* output, Py_ssize_t first, Py_ssize_t end) except -1 nogil:
+    cdef inline char* put(
+        self, Output* output, char* out, Py_ssize_t first, Py_ssize_t end
+    ) except NULL nogil:
         cdef PyObject** fields = items_of(<PyObject*>self.fields)
         cdef Py_ssize_t word, field, count = size_of(<PyObject*>self.fields)
         for word in range(first, end):
-            if word > first and self.between.size:
-                self.between.put(output, word)
             for field in range(count):
-                (<Field>fields[field]).put(output, word)
-        return 0
+                out = (<Field>fields[field]).put(output, out, word)
+        return out - self.between * (first < end)
 
 
 def render(Block block not None, *template, only=slice(None)):
@@ -232,7 +283,8 @@ cdef bytes filled_in(tuple template, const Py_ssize_t* starts, sentence_count, w
     cdef const char* for_words = is_for_words
     cdef PyObject** items = items_of(<PyObject*>parts)
     cdef Py_ssize_t sentence, index, count = len(parts)
-    cdef Output output = Output(Buffer(NULL, 0), 0, CodePoints(NULL, 0, 0))
+    cdef Output output = Output(Buffer(NULL, 0), NULL, CodePoints(NULL, 0, 0))
+    cdef char* out
     for part in parts:
         length = word_count if isinstance(part, EachWord) else sentence_count
         for field in (<EachWord>part).fields if isinstance(part, EachWord) else [part]:
@@ -240,15 +292,16 @@ cdef bytes filled_in(tuple template, const Py_ssize_t* starts, sentence_count, w
                 raise ValueError("a column is of another block")
     try:
         with nogil:
+            out = grown(&output, NULL, USUAL_BYTES * (starts[end] - starts[min(first, end)]))
             for sentence in range(first, end):
                 for index in range(count):
                     if for_words[index]:
-                        (<EachWord>items[index]).put(
-                            &output, starts[sentence], starts[sentence + 1]
+                        out = (<EachWord>items[index]).put(
+                            &output, out, starts[sentence], starts[sentence + 1]
                         )
                     else:
-                        (<Field>items[index]).put(&output, sentence)
-        return PyBytes_FromStringAndSize(<char*>output.buffer.data, output.size)
+                        out = (<Field>items[index]).put(&output, out, sentence)
+        return (<char*>output.buffer.data)[: out - <char*>output.buffer.data]
     finally:
         release(&output.buffer)
         discard(&output.scratch)
@@ -258,17 +311,18 @@ def as_utf8(strings):
     """(offsets, bytes) of `Strings`, as Arrow has them. A surrogate becomes U+FFFD."""
     cdef Field field = Field(strings, NO_SURROGATES)
     cdef int32_t[::1] offsets = np.zeros(field.length + 1, np.int32)
-    cdef Output output = Output(Buffer(NULL, 0), 0, CodePoints(NULL, 0, 0))
-    cdef Py_ssize_t index
+    cdef Output output = Output(Buffer(NULL, 0), NULL, CodePoints(NULL, 0, 0))
+    cdef Py_ssize_t index, size = 0
+    cdef char* out
     try:
         with nogil:
+            out = grown(&output, NULL, 0)
             for index in range(field.length):
-                field.put_string(&output, index)
-                offsets[index + 1] = output.size
-        if output.size >= 2**31:
+                out = field.put(&output, out, index)
+                offsets[index + 1] = size = out - <char*>output.buffer.data
+        if size >= 2**31:
             raise MemoryError
-        data = PyBytes_FromStringAndSize(<char*>output.buffer.data, output.size)
-        return np.asarray(offsets), data
+        return np.asarray(offsets), (<char*>output.buffer.data)[:size]
     finally:
         release(&output.buffer)
         discard(&output.scratch)
@@ -279,11 +333,16 @@ names_as_strings = lru_cache(64)(Strings.of)
 
 
 def as_fields(parts):
-    """Literals that follow each other are made one."""
+    """A literal becomes part of the field before it, if that is always written."""
+    cdef Field last = None
     fields = []
     for is_literal, run in groupby(parts, lambda part: isinstance(part, str)):
         for part in ["".join(run)] if is_literal else run:
-            fields.append(part if isinstance(part, (Field, EachWord)) else Field(part))
+            if is_literal and last is not None and not (last.where or last.literal_size):
+                last.take_literal(part)
+            elif not is_literal or part:
+                fields.append(part if isinstance(part, (Field, EachWord)) else Field(part))
+                last = fields[len(fields) - 1] if not isinstance(part, EachWord) else None
     return fields
 
 
@@ -291,18 +350,44 @@ cdef int refuse(Py_ssize_t index) except -1 with gil:
     raise Unfit(index)
 
 
-cdef inline char* room(Output* output, Py_ssize_t more) except NULL nogil:
-    return <char*>reserve(&output.buffer, output.size + more) + output.size
+cdef inline char* room(Output* output, char* out, Py_ssize_t more) except NULL nogil:
+    """The same place, which may have moved, with `more` and SHORT bytes free after it."""
+    return out if more <= output.limit - out else grown(output, out, more)
 
 
-cdef inline void copy(char* out, const char* source, Py_ssize_t size) noexcept nogil:
-    """A fixed size needs no call and no loop. Both sides must have room for it."""
+cdef char* grown(Output* output, char* out, Py_ssize_t more) except NULL nogil:
+    cdef Py_ssize_t used = out - <char*>output.buffer.data if out else 0
+    cdef char* start = <char*>reserve(&output.buffer, 2 * used + more + SHORT)
+    output.limit = start + output.buffer.size - SHORT
+    return start + used
+
+
+cdef inline char* copy(char* out, const char* source, Py_ssize_t size, int usual) noexcept nogil:
+    """Copying the `usual` size needs no call and no loop. Both sides must have room for it."""
     cdef char held[SHORT]  # the two may overlap, and GCC would make memmove a call
-    if size <= SHORT:
-        memcpy(held, source, SHORT)
-        memcpy(out, held, SHORT)
+    if size <= usual:
+        memcpy(held, source, usual)
+        memcpy(out, held, usual)
     else:
         memcpy(out, source, size)
+    return out + size
+
+
+cdef inline void narrow(const Wide* characters, uint8_t* eight) noexcept nogil:
+    cdef int at
+    for at in range(8):
+        eight[at] = min(characters[at], <Wide>255)
+
+
+cdef inline bint are_letters(const uint8_t* eight, Py_ssize_t count) noexcept nogil:
+    """Whether the first few are ASCII letters. In one number, each byte's top bit says so."""
+    cdef const char* top_bits = b"\x80\x80\x80\x80\x80\x80\x80\x80\0\0\0\0\0\0\0\0"
+    cdef uint64_t packed, wanted, ones = 0x0101010101010101ULL
+    memcpy(&packed, eight, 8)
+    memcpy(&wanted, top_bits + 8 - count, 8)
+    cdef uint64_t lower = packed & ones * 0x7F | ones * 0x20
+    cdef uint64_t from_a = lower + ones * (0x80 - c"a"), past_z = lower + ones * (0x7F - c"z")
+    return from_a & ~past_z & ~packed & wanted == wanted
 
 
 cdef inline bint is_unusual(uint32_t character) noexcept nogil:
@@ -311,14 +396,12 @@ cdef inline bint is_unusual(uint32_t character) noexcept nogil:
     )
 
 
-cdef inline int put_text(Output* output, Text text) except -1 nogil:
-    cdef char* first = room(output, LONGEST_CHARACTER * text.size)
-    cdef char* out = first
+cdef inline char* put_text(Output* output, char* out, Text text) except NULL nogil:
     cdef Py_ssize_t index
+    out = room(output, out, LONGEST_CHARACTER * text.size)
     for index in range(text.size):
         out = put_character(out, text.data[index])
-    output.size += out - first
-    return True
+    return out
 
 
 cdef inline char* put_character(char* out, uint32_t character) noexcept nogil:
@@ -337,16 +420,23 @@ cdef inline char* put_character(char* out, uint32_t character) noexcept nogil:
 
 
 cdef inline char* put_number(char* out, int64_t number) noexcept nogil:
-    cdef char digits[40]
-    cdef int first = 20
     if number < 0:
-        out[0], number = c"-", -number
-        out += 1
-    while number or first == 20:
-        first -= 1
-        digits[first], number = c"0" + number % 10, number // 10
-    memcpy(out, digits + first, 20)
-    return out + 20 - first
+        out[0], number, out = c"-", -number, out + 1
+    if number < 10_000:
+        return put_digits(out, number, 1 + (number > 9) + (number > 99) + (number > 999))
+    return put_digits(put_number(out, number // 10_000), number % 10_000, 4)
+
+
+cdef inline char* put_digits(char* out, uint32_t number, int count) noexcept nogil:
+    """The last of its four."""
+    cdef uint32_t digits = (
+        number // 1000 | number // 100 % 10 << 8 | number // 10 % 10 << 16 | number % 10 << 24
+    )
+    cdef int at
+    digits = (digits | 0x30303030U) >> 8 * (4 - count)
+    for at in range(4):
+        out[at] = <char>(digits >> 8 * at)
+    return out + count
 
 
 cdef inline char* put_probability(char* out, double value, bint shortest) noexcept nogil:

@@ -2,25 +2,17 @@
 
 import contextlib
 import re
-from typing import NamedTuple
 
 from hmmtag.errors import DataError, shown
 from hmmtag.io.decoding import stripped_lines
 from hmmtag.io.files import InputFile
 from hmmtag.io.formats.text import split_tokens
 from hmmtag.io.source import lazy_regex
-from hmmtag.types import StrPath
+from hmmtag.types import Entry, StrPath
 
 _LEMMA = "lemma="
 _CSV_NAME = lazy_regex(r"\.csv(\.\w+)?$", re.IGNORECASE)
 _HEADER = lazy_regex(r"(term|word|form)s?\t(tags?|[ux]pos|(?-i:pos))(\tlemmas?)?", re.IGNORECASE)
-
-
-class Entry(NamedTuple):
-    word: str
-    tags: tuple[str, ...]
-    lemma: str | None = None
-    line: int | None = None
 
 
 def read_entries(path: StrPath, encoding: str | None = None) -> list[Entry]:

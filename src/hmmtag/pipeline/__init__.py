@@ -1,1 +1,1 @@
-"""From a reader to a writer, a block at a time, and the tagger whose stages lie between."""
+"""A model at work: the stages that a block goes through, and how they are stored and adapted."""

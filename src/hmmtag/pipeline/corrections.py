@@ -11,7 +11,7 @@ from hmmtag.core.block import Block, as_words
 from hmmtag.errors import DataError, listed, notice
 from hmmtag.io.source import FURTHER_COLUMNS
 from hmmtag.io.tagsets import TAGSETS, find_tag, likely_tags
-from hmmtag.pipeline.emphasis import MarksApart
+from hmmtag.models.emphasis import MarksApart
 from hmmtag.types import Word
 
 Cells = list[str | None]  # [words] None is a blank

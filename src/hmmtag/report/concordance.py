@@ -11,7 +11,7 @@ from hmmtag.core.arrays import Ints
 from hmmtag.core.columns import Strings
 from hmmtag.io.source import by_origin
 from hmmtag.io.template import Field, render_rows
-from hmmtag.pipeline.finding import CountTable, Results
+from hmmtag.jobs.finding import CountTable, Results
 from hmmtag.report.formatting import harmless, shortened, visible
 from hmmtag.search.query import Matches
 

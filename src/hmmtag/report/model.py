@@ -6,12 +6,12 @@ from typing import Any
 
 from rich.cells import cell_len
 
+from hmmtag.api.loading import open_model
+from hmmtag.api.model_files import read_model
+from hmmtag.api.tagger import Tagger, pipeline_of
 from hmmtag.core.archive import MAGIC, decode_record
-from hmmtag.models.contextual.tagger import has_network
-from hmmtag.models.loading import decode_model, read_model
 from hmmtag.models.markov.trace import END, START
 from hmmtag.models.registry import TRAINABLE, WHOLE_TEXT
-from hmmtag.pipeline.tagger import Tagger, credit_of, lexicon_of, settings_of
 from hmmtag.report.formatting import WIDTH, Block, Table, name, number, state_name
 
 _LISTED_TAGS = 100
@@ -23,18 +23,20 @@ Row = list[tuple[str, float]]  # not a dict, as a state may be named like the en
 
 def load_with_summary(model: str) -> tuple[Tagger, dict[str, Any]]:
     """The summary is what `hmmtag info --json` prints."""
-    data = read_model(model)
-    tagger = decode_model(data, model)
-    credit, licence = credit_of(tagger) or (None, None)
-    lexicon, has_counts = lexicon_of(tagger), tagger.method in (*TRAINABLE, WHOLE_TEXT)
-    settings = settings_of(tagger) | ({"network": True} if has_network(tagger) else {})
+    data, tagger = read_model(model), open_model(model)
+    pipeline = pipeline_of(tagger)
+    credit, licence = pipeline.credit or (None, None)
+    lexicon, has_counts = pipeline.model.lexicon, tagger.method in (*TRAINABLE, WHOLE_TEXT)
+    record = decode_record(data, model) if data.startswith(MAGIC) else None
+    has_network = record and any(name.endswith("head.bias") for name in record.arrays)
+    settings = {**pipeline.model.settings, **({"network": True} if has_network else {})}
     return tagger, {
         "model": model,
         "note": settings.pop("note", None),
         "method": tagger.method,
         "column": tagger.column,
         "settings": settings,
-        "format_version": decode_record(data, model).version if data.startswith(MAGIC) else None,
+        "format_version": record and record.version,
         "tags": tagger.tags,
         "words": len(lexicon.forms),
         "training_tokens": round(lexicon.count.sum()) if has_counts else None,

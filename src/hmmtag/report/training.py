@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from statistics import stdev
 
+from hmmtag.api.learning import LearningRun
 from hmmtag.evaluation.comparison import Comparison, CurvePoint, MethodResult
-from hmmtag.models.baum_welch.training import LearningRun
 from hmmtag.report.formatting import Block, Table, counted, percent
 from hmmtag.report.svg import line_plot
 

@@ -3,20 +3,15 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+from hmmtag.api.tagger import Tagger, pipeline_of
 from hmmtag.core.block import Block as Words
 from hmmtag.core.lexicon import Lexicon
-from hmmtag.models.markov.decoder import Decoder
 from hmmtag.models.markov.explaining import guess_at
+from hmmtag.models.markov.model import MarkovModel
 from hmmtag.models.markov.trace import Guess
 from hmmtag.models.network.model import NetworkModel
-from hmmtag.models.whole_text.tagger import WholeTextTagger
-from hmmtag.pipeline.tagger import (
-    Tagger,
-    annotate_words,
-    cut_raw_text,
-    further_columns,
-    lexicon_of,
-)
+from hmmtag.models.perceptron.model import PerceptronModel
+from hmmtag.pipeline.whole_text.stages import column_taggers
 from hmmtag.report.formatting import MOST_ROWS, Block, Table, commonest, name, number, quoted
 from hmmtag.report.trellis_text import guess_table
 
@@ -44,31 +39,30 @@ class WordFacts(NamedTuple):
 
 
 def word_facts(tagger: Tagger, word: str) -> WordFacts:
-    lexicon = lexicon_of(tagger)
+    pipeline = pipeline_of(tagger)
+    lexicon = pipeline.model.lexicon
     (form,) = lexicon.spell_sentence([word])
     tags = _tag_figures(lexicon, word, has_counts=tagger.method != "tables")
-    allowed = [lexicon.tags[tag] for tag in tagger._terms.allowed.get(form, ())]  # noqa: SLF001
-    decoder: Decoder | None = getattr(tagger, "_decoder", None)  # a perceptron has its HMM's
+    allowed = [lexicon.tags[tag] for tag in pipeline.terms.allowed.get(form, ())]
+    hmm = pipeline.model.hmm if isinstance(pipeline.model, PerceptronModel) else pipeline.model
     guess = fallback = None
-    if not tags and decoder:
+    if not tags and isinstance(hmm, MarkovModel):
         # After another word, as a capital at the start of a sentence would say nothing.
         sentence = Words([["a", word]], lexicon.spelling)
-        guess = guess_at(decoder.model, sentence, 1, word, form, _GUESSED_TAGS, allowed)
+        guess = guess_at(hmm, sentence, 1, word, form, _GUESSED_TAGS, allowed)
     elif not tags:
         ((_, fallback),) = tagger.tag([word])
     columns, lemmas = {}, {}
-    if isinstance(tagger, WholeTextTagger):
-        for column in ("xpos", "feats"):
-            part = tagger._parts.get(column)  # noqa: SLF001
-            if part and isinstance(part.model, NetworkModel):
-                columns[column] = _network_figures(part.model, word) if tags else {}
-            elif part:
-                columns[column] = _tag_figures(part.model.lexicon, word, has_counts=True)
-    if "lemma" in further_columns(tagger):
+    for column, own in column_taggers(pipeline.stages).items():
+        if isinstance(own.model, NetworkModel):
+            columns[column] = _network_figures(own.model, word) if tags else {}
+        else:
+            columns[column] = _tag_figures(own.model.lexicon, word, has_counts=True)
+    if "lemma" in pipeline.further_columns:
         for tag in allowed or tags or [*(guess.tags if guess else ())][:1]:
-            alone = annotate_words(tagger.with_lexicon({word: tag}), [[word]])
+            alone = pipeline_of(tagger.with_lexicon({word: tag})).run_on_words([[word]])
             lemmas[tag] = alone.columns["lemma"].tolist()[0]
-    pieces = [each for sentence in cut_raw_text(tagger, word) for each in sentence.words]
+    pieces = [each for sentence in pipeline.words_of(word) for each in sentence]
     folded = form.casefold()
     casings = [each for each in lexicon.forms if each.casefold() == folded and each != form]
     cut_into = pieces if len(pieces) > 1 else []

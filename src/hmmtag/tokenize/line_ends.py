@@ -23,17 +23,18 @@ def hyphen_of(lexicon: Lexicon, broken: str) -> str | None:
     right = Spelling(False).of_word(right)
 
     def count(word: str) -> float:
-        forms = {word, word.lower(), word.capitalize()} & lexicon.form_ids.keys()
-        return float(sum(lexicon.form_totals[lexicon.form_ids[form]] for form in forms))
+        casings = {word, word.lower(), word.capitalize()}
+        known = (form for form in casings if form in lexicon.vocabulary)
+        return sum(count for form in known for count in lexicon.tag_counts(form).values())
 
     is_address = any(mark in before for mark in "/@")
     if len(left) < 2 or is_address or (right[0].isupper() and not left.isupper()):
         return hyphen
     is_compound = count(left) > 0 and count(right) + count(f"-{right}") > 0
     joined, hyphenated = count(left + right), count(f"{left}-{right}")
-    if joined > hyphenated + is_compound * lexicon.count.sum() / _TOKENS_A_SLIP:
+    if joined > hyphenated + is_compound * lexicon.tag_totals.sum() / _TOKENS_A_SLIP:
         return ""
-    if not hyphenated and (form := lexicon.form_ids.get(right)) is not None:
+    if not hyphenated and (form := lexicon.vocabulary.find(right)) is not None:
         is_conjunction = lexicon.tags[lexicon.commonest_tags[form]] in ("CCONJ", "CC")
         if is_conjunction:
             return None

@@ -12,9 +12,9 @@ from functools import partial
 from os.path import commonprefix
 from typing import Any
 
-from hmmtag.core.archive import ModelRecord, require
 from hmmtag.core.block import Block
 from hmmtag.core.lexicon import Lexicon
+from hmmtag.core.record import ModelRecord, require
 from hmmtag.core.spelling import Spelling
 from hmmtag.core.text import Memos
 from hmmtag.tokenize.expansion import LONGEST_AFFIX, Expansion, SplitFilter
@@ -84,13 +84,13 @@ class Expander:
         """What expands a block, given the HMM that judges readings. `lexicon` is the treebank's."""
         affixes = [key[0] + key[:0:-1] for key, rule in self._rules.items() if rule[1]]
         segmenting = self._segmenter.compiled if self._segmenter else None
-        tokens = SplitFilter(self._splits, affixes, lexicon.index, segmenting)
+        tokens = SplitFilter(self._splits, affixes, lexicon.vocabulary.index_of_forms, segmenting)
         readings = Memos(partial(self._readings, lexicon))
         return lambda block, model: Expansion(block, tokens, readings.own, model).run()
 
     def _readings(self, lexicon: Lexicon, token: str) -> str | None:
         """As `Expansion` takes them."""
-        word, spelled, forms = _SPELLING.of_word(token), plain(token), lexicon.form_ids
+        word, spelled, forms = _SPELLING.of_word(token), plain(token), lexicon.vocabulary
         splits = self._splits.get(spelled)
         if splits is None and word not in forms and word.lower() not in forms:
             split = self._guess(spelled)

@@ -12,8 +12,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from hmmtag.core.archive import ModelRecord, require
 from hmmtag.core.arrays import Ints
+from hmmtag.core.record import ModelRecord, require
 from hmmtag.tokenize.segmenting import EDGE, UNKNOWN, Segmenting
 
 _CLITIC_TOKENS = 3

@@ -57,7 +57,7 @@ cdef class Scorer:
     cdef const int* forced_tags  # [tokens], or NULL
     cdef const int* token_rows  # [tokens] each one's row of `tag_sets` or -1; or NULL
     cdef Rows tag_sets
-    cdef bint insists  # see `limit`
+    cdef bint insists  # see `limited`
     cdef object forced_array, set_arrays
     cdef Buffer scratch, label_buffer
 
@@ -67,6 +67,8 @@ cdef class Scorer:
     cdef double full_score(self, int tag) noexcept nogil
     cdef void choose_unpruned(self, Py_ssize_t position, int row) noexcept nogil
     cdef void choose_from_set(self, Py_ssize_t position, int row) noexcept nogil
+    cdef int keep_within(self, int row) noexcept nogil
+    cdef void choose_anew(self, Py_ssize_t position, int row) noexcept nogil
     cdef Edge lone_edge(
         self, Py_ssize_t position, int before, int previous, Candidate candidate
     ) except *

@@ -5,7 +5,7 @@ from libc.math cimport exp
 from libc.string cimport memcpy
 
 from hmmtag.core.memory cimport release, reserve
-from hmmtag.core.search cimport entry_of, rows_of
+from hmmtag.core.search cimport entry_of, rows_of, size_of
 
 import numpy as np
 
@@ -70,22 +70,27 @@ cdef class Scorer:
         self.scores = <double*>(self.chosen + tag_count + 1)
         return 0
 
-    def limit(self, tag_sets, const int[::1] token_rows, bint insists):
-        """Limit each token to the tags in its row of `tag_sets`, which is not empty; -1 is free.
+    def limited(self, limits, bint insists):
+        """Itself, with each token held to its set of tags, which is not empty, if there are limits.
 
         With `insists`, each of those tags is a candidate, even one that the model holds
         impossible. Without it they are pruned as usual, which suits large sets.
         """
+        if limits is None:
+            return self
+        tag_sets = limits[0]
+        cdef const int[::1] token_rows = limits[1]
         if len(token_rows) != self.block.word_count:
             raise ValueError("one entry a token is needed")
         self.tag_sets, self.insists = rows_of(tag_sets), insists
         if len(token_rows):
             self.set_arrays, self.token_rows = (tag_sets, token_rows), &token_rows[0]
+        return self
 
     def force(self, tags):
         """Keep only the paths with these tag ids, one a token; -1 leaves a token free.
 
-        Unlike `limit`, this is a question to the model, and makes nothing possible that was not.
+        Unlike a limit, this is a question to the model, and makes nothing possible that was not.
         """
         cdef const int[::1] forced = np.array([*tags, -1], np.intc)
         if len(tags) != self.block.word_count:
@@ -119,24 +124,36 @@ cdef class Scorer:
             self.choose_freely(position)
 
     cdef void choose_from_set(self, Py_ssize_t position, int row) noexcept nogil:
+        if size_of(self.tag_sets, row) == 1:  # its score cannot change which path is best
+            self.chosen[0] = Candidate(self.tag_sets.labels[self.tag_sets.starts[row]], -1, 1)
+            self.candidates, self.candidate_count = self.chosen, 1
+            return
+        self.choose_freely(position)
+        if self.keep_within(row) == 0:
+            self.choose_anew(position, row)
+
+    cdef int keep_within(self, int row) noexcept nogil:
+        """Drop the candidates that are not in a set, and return how many are left."""
         cdef int index, kept = 0
-        cdef int first = self.tag_sets.starts[row], end = self.tag_sets.starts[row + 1]
-        if end - first == 1:  # its score cannot change which path is best
-            self.chosen[0], kept = Candidate(self.tag_sets.labels[first], -1, 1), 1
-        else:
-            self.choose_freely(position)
-            for index in range(self.candidate_count):
-                self.chosen[kept] = self.candidates[index]
-                kept += entry_of(self.tag_sets, row, self.chosen[kept].tag) >= 0
-        if kept == 0:
-            self.weigh(position)
-            for index in range(self.boundary):
-                if first < end and self.tag_sets.labels[first] == index:
-                    self.scores[index], first = max(self.scores[index], 1e-100), first + 1
-                else:
-                    self.scores[index] = 0
-            kept = select(self.scores, self.tag_factors, self.boundary, self.pruning, self.chosen)
+        for index in range(self.candidate_count):
+            self.chosen[kept] = self.candidates[index]
+            kept += entry_of(self.tag_sets, row, self.chosen[kept].tag) >= 0
         self.candidates, self.candidate_count = self.chosen, kept
+        return kept
+
+    cdef void choose_anew(self, Py_ssize_t position, int row) noexcept nogil:
+        """Pruning dropped the whole set, so prune among its tags alone."""
+        cdef int tag, entry = self.tag_sets.starts[row], end = self.tag_sets.starts[row + 1]
+        self.weigh(position)
+        for tag in range(self.boundary):
+            if entry < end and self.tag_sets.labels[entry] == tag:
+                self.scores[tag], entry = max(self.scores[tag], 1e-100), entry + 1
+            else:
+                self.scores[tag] = 0
+        self.candidates = self.chosen
+        self.candidate_count = select(
+            self.scores, self.tag_factors, self.boundary, self.pruning, self.chosen
+        )
 
     cdef void choose_unpruned(self, Py_ssize_t position, int row) noexcept nogil:
         """For a token with a row that is insisted on, a forced tag, or both."""

@@ -10,8 +10,8 @@ import pytest
 from toy_models import CORPUS, parse
 
 import hmmtag
+from hmmtag.api.tagger import model_bytes
 from hmmtag.errors import OptionError
-from hmmtag.pipeline.tagger import model_bytes
 
 TINY = Path(__file__).parents[3] / "examples" / "tiny.conllu"
 COUNTING = ["hmm", "tnt", "bigram", "trigram", "unigram", "ngram"]
@@ -29,7 +29,10 @@ def test_fractional_weights_decide_and_survive_saving(method, weight, winner, tm
     tagger = hmmtag.train(parse("x/A"), method, weighted=[(parse("x/B") * 3, weight)])
     tagger.save(tmp_path / "m")
     assert hmmtag.load(tmp_path / "m").tag(["x"]) == tagger.tag(["x"]) == [("x", winner)]
-    assert hmmtag.load(tmp_path / "m")._lexicon.tag_counts("x") == {"A": 1, "B": 3 * weight}
+    assert hmmtag.load(tmp_path / "m")._pipeline.model.lexicon.tag_counts("x") == {
+        "A": 1,
+        "B": 3 * weight,
+    }
 
 
 @pytest.mark.parametrize(
@@ -82,7 +85,7 @@ def test_the_command_takes_all_three(cli, tmp_path):
     # No word of the list is in the corpus, so only the classes' being tags can speak.
     assert tagger.tag(["It", "is", "zorp", "."])[2][1] == "ADJ"
     assert tagger.tag(["They", "walk", "blick", "."])[2][1] == "ADV"
-    assert tagger._lexicon.tag_counts("cluck") == {"VERB": 0.5}
+    assert tagger._pipeline.model.lexicon.tag_counts("cluck") == {"VERB": 0.5}
     assert "the word list allows ADJ" in cli("explain", "It is zorp .", "-m", "m").stdout
     for path in ("list", "more"):
         assert "also an input" in cli("train", TINY, *options, "-o", path).stderr
@@ -102,9 +105,12 @@ def test_samples_follow_the_models_own_edges(min_count):
     drawn = Counter(map(tuple, tagger.sample(draws, seed=0)))
     for sentence in product(product("ab", "XY"), repeat=2):
         words, tags = zip(*sentence, strict=True)
-        scorer, ids = tagger._decoder.scorer([words], 0), [2, 2, *map("XY".index, tags), 2]
+        scorer, ids = tagger._pipeline.decoder.scorer([words], 0), [2, 2, *map("XY".index, tags), 2]
         chance = math.prod(scorer.edge(at, *ids[at : at + 3]) for at in range(3))
         for at, (word, tag) in enumerate(sentence):  # sampling leaves the guesser out
-            plain = tagger._lexicon.tag_counts(word)[tag] / tagger._lexicon.tag_totals[ids[at + 2]]
+            plain = (
+                tagger._pipeline.model.lexicon.tag_counts(word)[tag]
+                / tagger._pipeline.model.lexicon.tag_totals[ids[at + 2]]
+            )
             chance *= plain / scorer.candidate_scores(at)[ids[at + 2]]
         assert drawn[sentence] == pytest.approx(draws * chance, abs=4 * math.sqrt(draws * chance))

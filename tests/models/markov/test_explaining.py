@@ -110,7 +110,7 @@ def test_other_paths_equal_brute_force(case, data):
     model, tags = hmmtag.HMM(**tables, partial=True), sorted(tables["start"])
     joint = {path: brute(tables, words, path) for path in product(tags, repeat=len(words))}
     assume(any(joint.values()))
-    paths = enumerate_paths(model._decoder, words)
+    paths = enumerate_paths(model._pipeline.decoder, words)
     listed = {path: math.exp(log_prob) for path, log_prob in paths.paths}
     emitters = [[tag for tag in tags if tables["emissions"][tag][word]] for word in words]
     assert listed == close({path: joint[path] for path in product(*emitters)})
@@ -118,7 +118,7 @@ def test_other_paths_equal_brute_force(case, data):
         assert joint[search.tags] == close(max(joint.values()))
 
     at, tag = data.draw(st.integers(0, len(words) - 1)), data.draw(st.sampled_from(tags))
-    rival = best_rival(model._decoder, words, {at: tag})
+    rival = best_rival(model._pipeline.decoder, words, {at: tag})
     best = max(value for path, value in joint.items() if path[at] == tag)
     assert (rival.obstacle is None) == bool(best)
     if best:
@@ -216,7 +216,9 @@ def test_values_far_below_a_float():
         start={"A": 1}, transitions={"A": {"A": 1}}, emissions={"A": {"x": 2e-100}}, partial=True
     )
     assert from_log(model.explain(["x"] * 10).log_prob) == "1.024e-997"
-    assert from_log(enumerate_paths(model._decoder, ["x"] * 10).paths[0][1]) == "1.024e-997"
+    assert (
+        from_log(enumerate_paths(model._pipeline.decoder, ["x"] * 10).paths[0][1]) == "1.024e-997"
+    )
     assert from_log(math.log(9.99999) - 400 * math.log(10)) == "1e-399"
     assert [number(0.0897264), number(1 / 3)] == ["0.0897264", "0.3333"]
 

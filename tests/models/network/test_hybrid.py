@@ -13,9 +13,9 @@ from hypothesis import strategies as st
 from toy_models import CORPUS
 
 import hmmtag
-from hmmtag.models.loading import model_path
+from hmmtag.api.model_files import model_path
+from hmmtag.api.tagger import model_bytes
 from hmmtag.models.network.encoder import Encoder
-from hmmtag.pipeline.tagger import model_bytes
 
 sentences = st.lists(st.sampled_from([*toy.WORDS, "zorbs"]), min_size=1, max_size=4)
 SHIP = "Did the package ship yet?"
@@ -37,7 +37,7 @@ def counted():
 
 
 def network_log_probs(tagger, words):
-    scores = toy.scores_of(tagger._model.head, words) / 512
+    scores = toy.scores_of(tagger._pipeline.model.head, words) / 512
     return scores - np.logaddexp.reduce(scores, axis=1, keepdims=True)
 
 
@@ -49,7 +49,7 @@ def all_paths(tagger, words):
 @given(words=sentences)
 def test_a_path_has_its_counted_score_times_the_networks_factors(hybrid, counted, words):
     """Where the counts would not prune a tag. There, a least score stands in for theirs."""
-    scorer, log_probs = counted._decoder.scorer([words]), network_log_probs(hybrid, words)
+    scorer, log_probs = counted._pipeline.decoder.scorer([words]), network_log_probs(hybrid, words)
     for ids in itertools.product(*map(scorer.candidate_scores, range(len(words)))):
         path = [hybrid.tags[at] for at in ids]
         expected = counted.log_joint(words, path) + 1.5 * log_probs[range(len(ids)), ids].sum()
@@ -135,7 +135,7 @@ def test_corrected_features_carry_over(english):
 
 
 def test_the_network_runs_once_for_all_the_columns(english, monkeypatch):
-    network, blocks = english._network, []
+    network, blocks = english._pipeline.model.head.network, []
 
     class Counting:
         def states(self, block):
@@ -178,7 +178,7 @@ def test_a_copy_of_a_shipped_file_opens_only_beside_its_own_network(penn, tmp_pa
     shutil.copy(model_path("en-penn"), copy := tmp_path / "copy")
     assert hmmtag.load(copy).tag_text(SHIP) == penn.tag_text(SHIP)
     record = decode_record(copy.read_bytes(), "copy")
-    record.settings["shares_network"] = "another"
+    record.settings["shares"] = "another"
     copy.write_bytes(encode_record(record))
     with pytest.raises(hmmtag.HmmtagError, match=r"copy: .*another release"):
         hmmtag.load(copy)

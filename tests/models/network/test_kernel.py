@@ -32,7 +32,7 @@ def certain_tags(scores, margin):
 def head(request):
     """The extreme weights overflow and saturate wherever that is possible."""
     if request.param == "shipped":
-        return hmmtag.load()._model.head
+        return hmmtag.load()._pipeline.model.head
     largest = {"wide": 32767, "narrow": 63} if request.param == "extreme" else {}
     return toy.random_head(toy.random_network(**largest), 40)
 

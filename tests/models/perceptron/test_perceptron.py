@@ -4,12 +4,12 @@ from itertools import product
 
 import numpy as np
 import pytest
+from toy_models import tagger_of
 
 import hmmtag
 from hmmtag.core.arrays import SparseRows
 from hmmtag.core.block import Block
-from hmmtag.models.contextual.tagger import ContextualTagger
-from hmmtag.models.perceptron import tagger as perceptron
+from hmmtag.models.perceptron import model as perceptron
 from hmmtag.models.perceptron.scorer import PerceptronScorer, Weights
 from hmmtag.trellis import viterbi
 
@@ -35,9 +35,11 @@ def noisy_corpus(seed, count):
 def test_decoding_finds_the_best_of_all_taggings():
     tagger = hmmtag.train(noisy_corpus(0, 60), "perceptron")
     for sentence in noisy_corpus(1, 30):
-        scorer = tagger._scorer(Block([[word for word, _ in sentence]]), 0)
+        scorer = tagger._pipeline.model.scorer(
+            Block([[word for word, _ in sentence]]), 0, None, True
+        )
         every_tag, rows = SparseRows.of_sets([range(3)]), np.zeros(len(sentence), np.intc)
-        scorer.limit(every_tag, rows, insists=True)  # so that no word is taken as certain
+        scorer.limited((every_tag, rows), insists=True)  # so that no word is taken as certain
         scores = {
             path: math.prod(scorer.edge(at, 3, (3, *path)[at], tag) for at, tag in enumerate(path))
             for path in product(range(3), repeat=len(sentence))
@@ -48,8 +50,8 @@ def test_decoding_finds_the_best_of_all_taggings():
 
 def test_weights_are_averaged_over_all_examples():
     hmm = hmmtag.train([[("a", "X")], [("a", "Y")]])
-    hints = perceptron._hmm_features(hmm._model, hmm._lexicon).hints(
-        hmm._decoder.scorer([["a"], []])
+    hints = perceptron._hmm_features(hmm._pipeline.model, hmm._pipeline.model.lexicon).hints(
+        hmm._pipeline.decoder.scorer([["a"], []])
     )
 
     def means(examples):
@@ -83,7 +85,9 @@ def test_no_fold_is_hinted_by_an_hmm_that_saw_it():
     folds = list(perceptron._folds(examples, None))
     assert [example for fold, _ in folds for example in fold] == examples
     for fold, hmm in folds:
-        assert hmm.lexicon.forms == [example[0][0] for example in examples if example not in fold]
+        assert list(hmm.lexicon.forms) == [
+            example[0][0] for example in examples if example not in fold
+        ]
 
 
 def test_epochs_and_progress():
@@ -100,6 +104,6 @@ def test_it_beats_its_hmm_on_a_treebank(corpora):
         for split in ("train", "dev")
     )
     tagger = hmmtag.train(train, "perceptron")
-    assert accuracy(tagger, dev) > max(0.958, accuracy(ContextualTagger(tagger._hmm), dev))
+    assert accuracy(tagger, dev) > max(0.958, accuracy(tagger_of(tagger._pipeline.model.hmm), dev))
     for respell in (str.upper, str.lower, str.capitalize):
         assert accuracy(tagger, dev, respell) > 0.943

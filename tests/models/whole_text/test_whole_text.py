@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from splitting import feed
 
 import hmmtag
-from hmmtag.pipeline.tagger import new_splitter
+from hmmtag.api.tagger import pipeline_of
 
 FROZEN = Path(__file__).parents[2] / "frozen" / "whole-text-v2.hmmtag"
 
@@ -55,8 +55,8 @@ def test_cutting_loses_nothing_and_ignores_where_blocks_end(tagger, text, size):
     def cuts(sentences):
         return [(list(each.words), list(each.starts)) for each in sentences]
 
-    whole = cuts(feed(new_splitter(tagger), text, True))
-    splitter, streamed = new_splitter(tagger), []
+    whole = cuts(feed(pipeline_of(tagger).splitter(), text, True))
+    splitter, streamed = pipeline_of(tagger).splitter(), []
     for at in range(0, len(text), size):
         streamed += cuts(feed(splitter, text[at : at + size], False))
     assert streamed + cuts(feed(splitter, "", True)) == whole

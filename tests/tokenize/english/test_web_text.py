@@ -8,7 +8,6 @@ from hypothesis import strategies as st
 from splitting import feed
 
 import hmmtag
-from hmmtag.pipeline.tagger import new_splitter
 from hmmtag.tokenize.english.sentences import EnglishSplitter
 from hmmtag.tokenize.splitter import SpaceSplitter
 
@@ -52,7 +51,7 @@ def test_cuts(text, expected):
 def test_a_learned_tokeniser_knows_markup_footnotes_and_foreign_words():
     text = "Le chat dort.[2] Le chat &amp; 고양이 dort.<br />Le chat"
     expected = "Le|chat|dort|.|[|2|] ‖ Le|chat|&amp;|고양이|dort|.|<br /> ‖ Le|chat"
-    assert cut(text, new_splitter(LEARNED)) == expected
+    assert cut(text, LEARNED._pipeline.splitter()) == expected
 
 
 @pytest.mark.parametrize("model", ["en-penn", "en-upos"])
@@ -68,7 +67,7 @@ def test_lines_are_sentences(cli):
     text = "red shoes size 9\nIt rains. We read\r\n\n\nhow to boil rice"
     expected = "red|shoes|size|9 ‖ It|rains|.|We|read ‖ how|to|boil|rice"
     assert cut(text, EnglishSplitter(by_line=True)) == expected
-    assert cut("Le chat dort. Le chat\nLe", new_splitter(LEARNED, True)).count("‖") == 1
+    assert cut("Le chat dort. Le chat\nLe", LEARNED._pipeline.splitter(True)).count("‖") == 1
     for model in ("en-penn", "en"):
         done = cli("tag", "--input-format", "lines", "-m", model, stdin=text)
         assert [len(line.split()) for line in done.stdout.splitlines()] == [4, 5, 4]
@@ -88,7 +87,7 @@ PARTS = [
 SPLITTERS = [
     EnglishSplitter,
     lambda by_line: SpaceSplitter(),
-    lambda by_line: new_splitter(LEARNED, by_line),
+    LEARNED._pipeline.splitter,
 ]
 
 

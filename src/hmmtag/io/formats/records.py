@@ -14,6 +14,7 @@ from functools import partial
 from typing import NamedTuple
 
 from hmmtag.core.limits import MAX_LINE_CHARACTERS
+from hmmtag.io.scanning import places_before, strict_cells
 from hmmtag.io.source import Rows, Target, as_text, by_origin, in_pieces, lazy_regex
 from hmmtag.io.template import Field, Rule, render_rows
 
@@ -23,7 +24,6 @@ _SHEET_ESCAPES = str.maketrans(
     {"\n": f"{_ESCAPE}n", "\r": f"{_ESCAPE}r", SHEET_DELIMITER: "\ufffd", _ESCAPE: "\ufffd"}
 )
 _OPENING = lazy_regex(r' *"')
-_INSIDE_QUOTES = lazy_regex(r'[^"]*(?:""[^"]*)*')
 _NEEDS_QUOTES = lazy_regex(r'[",\r\n]')
 _NEEDS_QUOTES_IN_TSV = lazy_regex(r'["\t\r\n]')
 _NEEDS_QUOTES_IN_A_SPREADSHEET = lazy_regex(r'[",;\t\r\n]')
@@ -34,9 +34,9 @@ _INNER_FORMULA = lazy_regex(r"""(?<=[;\t\r\n])(?=['" ]*[=+\-@])""")
 _INNER_GUARD = lazy_regex(r"""(?<=[;\t\r\n])'(?=['" ]*[=+\-@])""")
 # Narrower than what is guarded, since -LRB- and @Ann are everyday words, and compute nothing.
 _COMPUTES = rb"(?:=[ ]*[-+@(\w\"]|[-+@](?:[\w.]+[(|!]|[\d.]+[-+*/^][\d(]))"
-_LIVE_FORMULA = {
-    "csv": [lazy_regex(start + _COMPUTES) for start in (b';"*', b"\n")],
-    "columns": [lazy_regex(start + _COMPUTES) for start in (b'\t"?', b'\n"?')],
+_LIVE_FORMULA = {  # by what a spreadsheet splits cells at
+    "csv": {";": lazy_regex(b'"*' + _COMPUTES), "\n": lazy_regex(_COMPUTES)},
+    "columns": dict.fromkeys("\t\n", lazy_regex(b'"?' + _COMPUTES)),
 }
 
 
@@ -73,11 +73,10 @@ def read_records(
         nonlocal looks_like_rows
         parts, size, opening_line = [], 0, line
         while True:
-            inside = _INSIDE_QUOTES.match(line, at)
-            assert inside
-            parts.append(inside[0])
-            size += len(inside[0])
-            if inside.end() < len(line):
+            stop = _closing_quote(line, at)
+            parts.append(line[at:stop])
+            size += stop - at
+            if stop < len(line):
                 break
             if size > MAX_LINE_CHARACTERS or not may_span(column, parts[0]):
                 return None
@@ -86,7 +85,7 @@ def read_records(
                     return None
                 ahead.append(following)
             line, at = ahead[len(parts) - 1][1], 0
-        if not (end := closing.match(line, inside.end())):
+        if not (end := closing.match(line, stop)):
             return None
         if len(parts) > 1 and width > 1:
             joined = [opening_line, *(ahead[at][1] for at in range(len(parts) - 1))]
@@ -100,8 +99,9 @@ def read_records(
     while numbered := ahead.popleft() if ahead else next(remaining, None):
         number, line = numbered[0], numbered[1].removeprefix("\ufeff")
         first_line = line.rstrip("\r\n")
-        if '"' not in line:
-            yield Record(number, first_line, first_line.split(delimiter))
+        strict = strict_cells(first_line, delimiter)
+        if strict and (len(strict) >= width or delimiter != "\t" or '"' not in line):
+            yield Record(number, first_line, strict)
             continue
         cells: list[str] = []
         at, spans_lines, is_unclosed, looks_like_rows, goes_on = 0, False, False, False, True
@@ -121,6 +121,13 @@ def read_records(
         if delimiter == "\t" and is_one_row and len(cells) < width:
             cells = first_line.split("\t")
         yield Record(number, first_line, cells, spans_lines, is_unclosed, looks_like_rows)
+
+
+def _closing_quote(line: str, at: int) -> int:
+    """The first that is not doubled, or else the end of the line."""
+    while (at := line.find('"', at)) >= 0 and line.startswith('"', at + 1):
+        at += 2
+    return len(line) if at < 0 else at
 
 
 def _are_rows(lines: list[str], delimiter: str, width: int) -> bool:
@@ -182,10 +189,12 @@ def _spreadsheet_cell(text: str, guards_inside: bool) -> str:
 
 def live_formula(written: bytes, format: str) -> str | None:
     """The start of a cell that a spreadsheet would compute, in whole rows of CSV or TSV."""
-    for pattern in _LIVE_FORMULA[format]:
-        if found := pattern.search(rows := b"\n" + written):
-            cell = rows[found.start() + 1 : found.end() + 40].lstrip(b'"')
-            return re.split(r"[\t;\r\n]", cell.decode(errors="ignore"))[0]
+    for separator, pattern in _LIVE_FORMULA[format].items():
+        places = [-1] * (separator == "\n") + places_before(written, ord(separator), b'"=+-@')
+        for place in places:
+            if found := pattern.match(written, place + 1):
+                cell = written[found.start() : found.end() + 40].lstrip(b'"')
+                return re.split(r"[\t;\r\n]", cell.decode(errors="ignore"))[0]
     return None
 
 

@@ -214,7 +214,9 @@ def write(block: Block, target: Target) -> bytes:
         token += [target.separator, Field(column, rule)]
     with refusing(block, "slash", "conllu or jsonl"):
         written = render(block, EachWord(*token[1:], between=" "), "\n")
-    for number, line in enumerate(written.split(b"\n") if b"*x*\n" in written else ()):
+    for number, line in enumerate(
+        written.split(b"\n") if b"*" in written and b"*x*\n" in written else ()
+    ):
         if _RULE.fullmatch(line.decode()):
             raise cannot_hold(block, block.first_words[number], "slash")
     return written

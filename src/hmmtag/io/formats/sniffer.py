@@ -514,7 +514,8 @@ def wordiest(sample: Mapping[str, Iterable[object]]) -> str:
 
 def words_in(cells: Iterable[object]) -> float:
     texts = [cell for cell in cells if isinstance(cell, str) and cell.strip()]
-    return _mean([max(len(text.split()), len(_UNSPACED.findall(text))) for text in texts] or [0])
+    unspaced = [0 if text.isascii() else len(_UNSPACED.findall(text)) for text in texts]
+    return _mean([*map(max, (len(text.split()) for text in texts), unspaced)] or [0])
 
 
 def _are_names(cells: list[str]) -> bool:

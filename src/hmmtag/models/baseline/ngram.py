@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from hmmtag.core import checks
-from hmmtag.core.archive import ModelRecord
 from hmmtag.core.arrays import Floats, Ints, group
 from hmmtag.core.counts import Counts
 from hmmtag.core.lexicon import Lexicon
-from hmmtag.models.baseline.unigram import UnigramTagger
+from hmmtag.core.record import ModelRecord
+from hmmtag.models.baseline.unigram import UnigramModel
 
 _HIGHEST_ORDER = 3  # `Counts` holds two previous tags
 
@@ -18,15 +18,15 @@ _HIGHEST_ORDER = 3  # `Counts` holds two previous tags
 Table = list[Ints]
 
 
-class NgramTagger(UnigramTagger):
+class NgramModel(UnigramModel):
     """Tags from left to right, and never goes back on a choice."""
 
-    _method = "ngram"
+    method = "ngram"
 
     def __init__(self, lexicon: Lexicon, tables: list[Table]) -> None:
         """`tables[i]` is for contexts of i + 1 previous tags."""
         super().__init__(lexicon)
-        self._settings["order"] = len(tables) + 1
+        self.settings = {"order": len(tables) + 1}
         self._tables = tables
         names = [*lexicon.tags, None]  # None is before the sentence
         self._exceptions: dict[str, dict[tuple[str | None, ...], str]] = {}
@@ -43,19 +43,19 @@ class NgramTagger(UnigramTagger):
                 allowed = limits[position]
                 for context in ((previous, second_previous), (previous,)):
                     tag = by_context.get(context)
-                    if tag is not None and (not allowed or self._lexicon.tag_ids[tag] in allowed):
+                    if tag is not None and (not allowed or self.lexicon.tag_ids[tag] in allowed):
                         tags[position] = tag
                         break
             previous, second_previous = tags[position], previous
         return tags
 
-    def _store(self, record: ModelRecord) -> None:
+    def store(self, record: ModelRecord) -> None:
         for order, table in enumerate(self._tables, 2):
             for index, column in enumerate(table):
                 record.put_integers(f"ngram.{order}.{index}", column)
 
     @classmethod
-    def _restore(cls, record: ModelRecord, lexicon: Lexicon) -> "NgramTagger":
+    def restore(cls, record: ModelRecord, lexicon: Lexicon) -> "NgramModel":
         tables, tag_count = [], len(lexicon.tags)
         for order in range(2, _checked_order(record.settings.get("order")) + 1):
             form = record.integers(f"ngram.{order}.0", below=len(lexicon.forms))
@@ -68,13 +68,14 @@ class NgramTagger(UnigramTagger):
         return cls(lexicon, tables)
 
 
-def train_ngram(counts: Counts, *, order: int = 2) -> NgramTagger:
+def train_ngram(counts: Counts, *, order: int = 2) -> NgramModel:
     """`order` counts the word's own tag: 2 looks at one previous tag, and 3 at two."""
     order = _checked_order(order)
     lexicon = Lexicon.from_counts(counts)
     is_word = counts.columns[-1] < len(counts.tags)
     _, form, second_previous, previous, tag = (column[is_word] for column in counts.columns)
-    given, tables = lexicon.commonest_tags[form], []  # for each row of the counts
+    given = lexicon.commonest_tags[form].astype(np.int64)  # for each row of the counts
+    tables = []
     for size in range(2, order + 1):
         contexts = group(*[form, previous, second_previous][:size])
         backoff = np.empty(len(contexts.keys[0]), dtype=np.int64)
@@ -82,7 +83,7 @@ def train_ngram(counts: Counts, *, order: int = 2) -> NgramTagger:
         best = _commonest(contexts.of_row, tag, counts.count[is_word], backoff, lexicon.tag_totals)
         tables.append([column[best != backoff] for column in (*contexts.keys, best)])
         given = best[contexts.of_row]
-    return NgramTagger(lexicon, tables)
+    return NgramModel(lexicon, tables)
 
 
 def _commonest(context: Ints, tag: Ints, count: Floats, backoff: Ints, totals: Floats) -> Ints:

@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
 
 import numpy as np
 
-from hmmtag.core.arrays import Floats, Ints
+from hmmtag.core.arrays import Floats, Ints, sums
 from hmmtag.core.block import Block
 from hmmtag.core.lexicon import Lexicon
 from hmmtag.models.markov.transitions import Transitions
@@ -110,7 +110,8 @@ class Learner:
         if not self.has_end:
             transitions[..., -1] = 0
         totals = transitions.sum(axis=-1, keepdims=True)
-        emissions = replace(self.lexicon, count=counts.emissions).emissions
+        tags = self.lexicon.tag
+        emissions = counts.emissions / sums(tags, counts.emissions)[tags]
         return Tables(transitions / np.where(totals > 0, totals, 1), emissions)
 
 

@@ -1,7 +1,6 @@
 """The three starts of Baum-Welch: a dictionary, a model, or a number of states."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -67,7 +66,7 @@ def at_random(
         )
     names = tuple(f"S{state:0{len(str(states))}}" for state in range(1, states + 1))
     form, tag = np.divmod(np.arange(len(text.forms) * states, dtype=np.int64), states)
-    lexicon = Lexicon(text.forms, names, form, tag, np.ones(len(tag)))
+    lexicon = Lexicon.of(text.forms, names, (form, tag), np.ones(len(tag)))
     learner = Learner(text, lexicon, order, has_end)
     nothing, frequency = learner.no_counts(), np.bincount(text.tokens)[form]
     random = np.random.RandomState(seed)  # the legacy generator, whose stream is frozen
@@ -83,7 +82,7 @@ def from_model(sentences: Sentences, decoder: Decoder) -> Start:
     model = decoder.model
     spelled = [model.lexicon.spell_sentence(sentence) for sentence in sentences]
     text, trigrams = Text(spelled, model.lexicon.forms), model.trigrams
-    is_whole = len(text.forms) == len(model.lexicon.forms) and not decoder.allowed
+    is_whole = len(text.forms) == len(model.lexicon.forms) and not decoder.terms.allowed
     if model.transitions and trigrams is None and is_whole:
         # Tables that cover the text are the start just as they are.
         _check_size(len(model.lexicon.tags), model.order)
@@ -111,7 +110,7 @@ def _from_posteriors(sentences: Sentences, text: Text, decoder: Decoder) -> Star
         *np.concatenate([[own_forms, known.tag], np.array([*guessed], dtype=np.int64).T], axis=1)
     )
     own = entries.total(np.concatenate([known.count, np.zeros(len(guessed))]))
-    lexicon = replace(known, forms=text.forms, form=entries.keys[0], tag=entries.keys[1], count=own)
+    lexicon = Lexicon.of(text.forms, known.tags, entries.keys, own, known.respells)
     learner = Learner(text, lexicon, order, model.has_end_state)
     kept = learner.no_counts()
     if trigrams is not None:
@@ -151,7 +150,7 @@ def _dictionary_lexicon(
     rows = [sorted(dictionary.get(form, open_tags)) for form in forms]
     tag = np.array([tag for row in rows for tag in row], dtype=np.int64)
     form = np.repeat(np.arange(len(forms), dtype=np.int64), [len(row) for row in rows])
-    return Lexicon(forms, tags, form, tag, np.ones(len(tag)))
+    return Lexicon.of(forms, tags, (form, tag), np.ones(len(tag)))
 
 
 def _dictionary_start(learner: Learner) -> Start:

@@ -11,11 +11,10 @@ from hmmtag.core.classifier import Classifier, TrainingSet
 from hmmtag.core.lexicon import Lexicon
 from hmmtag.core.limits import MAX_TAGS
 from hmmtag.models.contextual.features import RARE, Place
-from hmmtag.models.contextual.model import ContextualModel, vocabulary_of
-from hmmtag.models.contextual.parameters import Contexts, EmissionParameters, Words
+from hmmtag.models.contextual.parameters import Contexts, EmissionParameters
 from hmmtag.models.contextual.refitting import refitted
+from hmmtag.models.contextual.words import Words
 from hmmtag.models.markov.additions import Additions
-from hmmtag.models.network.adapting import adapted_head
 
 # Above that of training, as weighted counts are surer of themselves than their number warrants.
 _NOVELTY = 20.0
@@ -59,13 +58,13 @@ class _Merged(NamedTuple):
         return np.where(rests > 0, rests, 1)
 
 
-def adapted_model(old: ContextualModel, added: Additions) -> ContextualModel:
-    words = old.words.extended(added.lexicon)
-    contexts = _contexts(old.contexts, old.words.lexicon, words, added)
-    parameters = _parameters(old.parameters, old.lexicon, added)
-    parameters = _with_guessers_taught(parameters, old, words, added)
-    model = ContextualModel(added.lexicon, words, contexts, parameters, old.beam)
-    return model.with_head(adapted_head(old.head, added)) if old.head else model
+def with_additions(
+    old_words: Words, contexts: Contexts, parameters: EmissionParameters, added: Additions
+) -> tuple[Words, Contexts, EmissionParameters]:
+    words = Words.of(added.lexicon, old_words.lexicon.forms)
+    contexts = _contexts(contexts, old_words.lexicon, words, added)
+    parameters = _parameters(parameters, old_words.cased, added)
+    return words, contexts, _with_guessers_taught(parameters, old_words, words, added)
 
 
 def _contexts(old: Contexts, old_uses: Lexicon, words: Words, added: Additions) -> Contexts:
@@ -161,15 +160,16 @@ def _parameters(old: EmissionParameters, before: Lexicon, added: Additions) -> E
 
 
 def _with_guessers_taught(
-    parameters: EmissionParameters, old: ContextualModel, words: Words, added: Additions
+    parameters: EmissionParameters, old: Words, words: Words, added: Additions
 ) -> EmissionParameters:
     """The corrected words that were rare or unknown stand for the unknown words of their field.
     Some old rare words are gone over beside them, or a few examples would teach too much."""
-    vocabulary, given = vocabulary_of(added.lexicon, words, parameters), added.is_given
+    finder, given = parameters.feature_finder(words), added.is_given
 
-    def taught(
-        guesser: Classifier, known: Lexicon, items: Ints, places: Ints, usual: Place
-    ) -> Classifier:
+    def taught(guesser: Classifier, items: Ints, places: Ints, usual: Place) -> Classifier:
+        known, now = (
+            each.cased if usual == Place.INSIDE else each.lexicon for each in (old, words)
+        )
         is_rare = np.append(known.form_totals, 0)[np.minimum(items, len(known.forms))] <= RARE
         new = group(items[is_rare], places[is_rare], added.tag[given][is_rare]).keys
         if not len(new[0]):
@@ -185,17 +185,14 @@ def _with_guessers_taught(
         )
         items, places, tags = map(np.append, new, rehearsed)
         repeats = np.repeat([_REPEATS, 1], [len(new[0]), len(rare)])
-        return refitted(
-            guesser, TrainingSet(*vocabulary.feature_table(items, places, tags), tags, repeats)
-        )
+        features = finder.feature_table(now, items, places, tags)
+        return refitted(guesser, TrainingSet(*features, tags, repeats))
 
     form, is_first = added.form[given], added.previous[given] == len(added.lexicon.tags)
     places = np.where(is_first, Place.FIRST, Place.INSIDE).astype(np.int64)
     caseless = np.full(len(form), Place.CASELESS, np.int64)
     return replace(
         parameters,
-        cased=taught(parameters.cased, old.lexicon, form, places, Place.INSIDE),
-        caseless=taught(
-            parameters.caseless, old.words.lexicon, words.of_form[form], caseless, Place.CASELESS
-        ),
+        cased=taught(parameters.cased, form, places, Place.INSIDE),
+        caseless=taught(parameters.caseless, words.of_form[form], caseless, Place.CASELESS),
     )

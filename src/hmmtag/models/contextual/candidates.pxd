@@ -5,7 +5,7 @@ from hmmtag.core.fingerprint cimport extended
 from hmmtag.models.contextual.features cimport Observation
 from hmmtag.models.contextual.emissions cimport EmissionModel
 from hmmtag.core.memory cimport load
-from hmmtag.core.search cimport Rows, entry_of
+from hmmtag.models.contextual.edges cimport EdgeTables
 from hmmtag.trellis.scorer cimport Candidate, Pruning
 
 cdef enum:
@@ -24,11 +24,11 @@ cdef class CandidateTable:
     cdef EmissionModel emission_model
     cdef double beam
     cdef Pruning pruning
-    cdef Rows uses  # word > tag
-    cdef const int[::1] entries
+    cdef EdgeTables edges  # a candidate's `entry` is the place of its Row there
     cdef int* spans  # [an Observation's case] first candidate << COUNT_BITS | how many; 0 until met
     cdef Candidate* candidates
     cdef int used, room, unknown_used, unknown_room
+    cdef readonly bint is_filled
     cdef object keep_alive
 
     cdef const Candidate* candidates_of(
@@ -36,9 +36,6 @@ cdef class CandidateTable:
     ) noexcept nogil
     cdef inline int span_of(self, const Observation* seen) noexcept nogil:
         return load(self.spans + seen.case) if seen.case >= 0 else self.span_of_key(key_of(seen))
-
-    cdef inline int entry_for(self, int word, int tag) noexcept nogil:
-        return self.entries[entry_of(self.uses, word, tag) + 1]
 
     cdef int span_of_key(self, uint64_t key) noexcept nogil
     cdef void keep(self, int case, uint64_t key, const Candidate* found, int count) noexcept nogil

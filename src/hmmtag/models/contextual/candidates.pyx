@@ -9,9 +9,11 @@ from libc.stdint cimport uint64_t
 from libc.stdlib cimport calloc, free
 from libc.string cimport memcpy
 
+from hmmtag.core.block cimport Block
 from hmmtag.core.memory cimport fetch_add, load, store
-from hmmtag.models.contextual.edges cimport EdgeTables
-from hmmtag.models.contextual.features cimport CASELESS, INSIDE, Place, Vocabulary, case_of
+from hmmtag.core.tokens cimport Token
+from hmmtag.models.contextual.edges cimport row_of
+from hmmtag.models.contextual.features cimport Place
 from hmmtag.trellis.scorer cimport pruning_for, select
 
 import numpy as np
@@ -27,18 +29,13 @@ cdef enum:
 
 @cython.final
 cdef class CandidateTable:
-    def __init__(
-        self, EmissionModel emission_model not None, EdgeTables tables not None, double beam,
-        const int[::1] entries=None,
-    ):
-        """`entries` gives what to put in a candidate for each use, after one for no use."""
-        self.entries = entries
+    def __init__(self, EmissionModel emission_model not None, EdgeTables edges not None, beam):
         self.emission_model, self.beam, self.pruning = emission_model, beam, pruning_for(beam)
         self.room = min(<Py_ssize_t>ROOM_A_CASE * emission_model.case_count, <Py_ssize_t>MOST_ROOM)
         self.unknown_room = min(self.room, <int>MOST_UNKNOWN_ROOM)
         self.room += self.unknown_room
         cdef unsigned char[::1] memory = table_memory(self.room * sizeof(Candidate))
-        self.keep_alive, self.uses = (memory, tables), tables.uses
+        self.keep_alive, self.edges = memory, edges
         self.candidates = <Candidate*>&memory[0]
         self.spans = <int*>calloc(emission_model.case_count + UNKNOWN_SPANS, sizeof(int))
         if self.spans == NULL:
@@ -60,8 +57,8 @@ cdef class CandidateTable:
             scores, &self.emission_model.tag_factors[0], self.emission_model.tag_count,
             self.pruning, spare
         )
-        for index in range(count[0] if self.entries is not None else 0):
-            spare[index].entry = self.entry_for(seen.word, spare[index].tag)
+        for index in range(count[0]):
+            spare[index].entry = row_of(&self.edges.tables, seen.word, spare[index].tag)
         self.keep(seen.case, key_of(seen), spare, count[0])
         return spare
 
@@ -90,20 +87,17 @@ cdef class CandidateTable:
             memcpy(self.candidates + first, found, count * sizeof(Candidate))
             store(self.spans + case, first << COUNT_BITS | count)
 
-    def fill(self, double least_count):
-        """Work out now the forms and words that training saw at least so often."""
-        cdef Vocabulary vocabulary = self.emission_model.vocabulary
+    def fill(self, Block forms not None, Place place):
+        """Work out now the candidates of some forms."""
         cdef double[::1] scores = np.empty(self.emission_model.tag_count)
         cdef unsigned char[::1] spare = table_memory((len(scores) + 1) * sizeof(Candidate))
+        cdef const Token* token
         cdef Observation seen
-        cdef int form, count
-        cdef Place place
-        for place in (INSIDE, CASELESS):
-            for form in range(vocabulary.form_count):
-                # Few words stand where capitals say nothing.
-                if vocabulary.form_rows.total[form] >= least_count * (1 if place == INSIDE else 4):
-                    seen.token, seen.place = vocabulary.block.tokens + form, place
-                    seen.characters = vocabulary.block.characters.data + seen.token.start
-                    seen.form, seen.word, seen.is_alone = form, vocabulary.word_of_form[form], False
-                    seen.case = case_of(&seen, vocabulary.form_count, vocabulary.word_count)
-                    self.candidates_of(&seen, &scores[0], <Candidate*>&spare[0], &count)
+        cdef Py_ssize_t index
+        cdef int count
+        self.is_filled = True
+        for index in range(forms.spelled_count):
+            token = forms.tokens + index
+            seen = Observation(forms.characters.data + token.start, token, -1, -1, place, False, -1)
+            self.emission_model.look_up(&seen)
+            self.candidates_of(&seen, &scores[0], <Candidate*>&spare[0], &count)

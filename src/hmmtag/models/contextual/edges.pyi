@@ -1,5 +1,5 @@
 from hmmtag.core.lexicon import Lexicon
-from hmmtag.models.contextual.parameters import Contexts
+from hmmtag.core.record import ModelRecord
 
 class EdgeTables:
-    def __init__(self, contexts: Contexts, words: Lexicon) -> None: ...
+    def __init__(self, contexts: ModelRecord, words: Lexicon) -> None: ...

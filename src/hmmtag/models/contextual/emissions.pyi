@@ -1,8 +1,8 @@
 from hmmtag.core.lexicon import Lexicon
-from hmmtag.models.contextual.features import Vocabulary
+from hmmtag.models.contextual.features import FeatureFinder
 from hmmtag.models.contextual.parameters import EmissionParameters
 
 class EmissionModel:
     def __init__(
-        self, vocabulary: Vocabulary, parameters: EmissionParameters, lexicon: Lexicon
+        self, finder: FeatureFinder, parameters: EmissionParameters, lexicon: Lexicon
     ) -> None: ...

@@ -2,16 +2,14 @@
 
 cimport cython
 from libc.math cimport sqrt
-from libc.stdint cimport int64_t
 
-from hmmtag.core.fingerprint cimport folded_fingerprint, is_upper
-from hmmtag.core.index cimport Slot, find
+from hmmtag.core.fingerprint cimport is_upper
 from hmmtag.core.logistic cimport MAX_COLUMNS
 from hmmtag.core.tokens cimport (
     ALL_LOWER, HAS_LOWER, OPENS, ORDINARY, STARTS_LOWER, STARTS_UPPER, Style, style_of,
 )
 from hmmtag.models.contextual.features cimport (
-    CASELESS, FIRST, INSIDE, LOWER_CASE, Place, TagCounts, case_of, is_handle,
+    CASELESS, FIRST, INSIDE, LOWER_CASE, Place, TagCounts, is_handle, total_of,
 )
 from hmmtag.tokenize.nonwords cimport WORD, Nonword, nonword_kind
 
@@ -27,13 +25,13 @@ cdef double CASING_PRIOR = 2  # a pseudo-count, which keeps a rare casing from b
 
 @cython.final
 cdef class EmissionModel:
-    def __init__(self, Vocabulary vocabulary not None, parameters, lexicon):
-        self.vocabulary, self.tag_count = vocabulary, len(lexicon.tags)
-        self.case_count = 3 * vocabulary.form_count + 2 * vocabulary.word_count
+    def __init__(self, FeatureFinder finder not None, parameters, lexicon):
+        self.finder, self.tag_count = finder, len(lexicon.tags)
+        self.case_count = 3 * finder.form_count + 2 * finder.word_count
         self.cased_guesser = parameters.cased.compile()
         self.caseless_guesser = parameters.caseless.compile()
         self.guess_weight, self.guess_growth = parameters.guess_weight, parameters.guess_growth
-        self.tag_factors, self.inside_count = parameters.tag_factors, lexicon.count
+        self.tag_factors = parameters.tag_factors
         self.opening_quote = self.closing_quote = -1
         if {"``", "''"} <= set(lexicon.tags):
             self.opening_quote, self.closing_quote = lexicon.tag_ids["``"], lexicon.tag_ids["''"]
@@ -41,41 +39,30 @@ cdef class EmissionModel:
         self.suits_nonword = tags_of_nonwords(lexicon.tags)
         if capitals := parameters.capitals:
             self.doubts_capitals, self.stresses_casing = True, capitals.is_stressed
-            self.inside_count = lexicon.count - OPENING_DOUBT * capitals.opening_count
+            self.opening_count = capitals.opening_count
             self.lower_case_factors = capitals.lower_case_factors
 
-    cdef void sight(
+    cdef void read_capitals(
         self, const uint32_t* characters, const Token* tokens, Py_ssize_t length, Observation* out
     ) noexcept nogil:
-        """Look up the words of a sentence, and decide how to read their capitals."""
+        """Decide how to read the capitals of a sentence's words. They stay unknown for now."""
         cdef Style style = style_of(tokens, length)
         cdef Place place = LOWER_CASE if style == ALL_LOWER and self.doubts_capitals else CASELESS
         cdef Py_ssize_t position
-        cdef int forms = self.vocabulary.form_count, words = self.vocabulary.word_count
-        cdef const Slot* slot
         cdef Observation* seen
         cdef bint opens = True  # a capital here would only mark the start of a sentence or a quote
         for position in range(length):
             seen = out + position
             seen.token, seen.characters = tokens + position, characters + tokens[position].start
-            slot = find(self.vocabulary.forms.table, seen.token.fingerprint)
-            seen.form, seen.word = slot.first, slot.second
-            if slot.first < 0:
-                seen.word = find(
-                    self.vocabulary.words.table,
-                    folded_fingerprint(seen.characters, seen.token.length),
-                ).first
             if style == ORDINARY:
                 place = FIRST if position == 0 else INSIDE
                 if opens and self.doubts_capitals and has_one_capital(seen):
                     place = CASELESS
                 opens = not seen.token.casing and (opens or is_quote_or_colon(seen))
             seen.place, seen.is_alone = place, False
-            seen.case = case_of(seen, forms, words)
-            if seen.token.direction and self.opening_quote >= 0:
-                seen.case = -1
+            seen.form = seen.word = seen.case = -1
         if length == 1 and self.doubts_capitals and tokens.casing == HAS_LOWER | STARTS_LOWER:
-            out.place, out.is_alone, out.case = INSIDE, True, -1
+            out.place, out.is_alone = INSIDE, True
 
     cdef void weigh(self, const Observation* seen, double* scores) noexcept nogil:
         """score(t) = P(t | form) * c(w) / c(t), of which 1 / c(t) is left to `tag_factors`."""
@@ -112,21 +99,20 @@ cdef class EmissionModel:
 
         `mix` is 0 where capitals count, 1 where they say nothing, and between in lower-case text.
         """
-        cdef TagCounts forms = self.vocabulary.form_rows, words = self.vocabulary.word_rows
-        cdef const double* c_form = &self.inside_count[0] if seen.place == INSIDE else forms.count
+        cdef TagCounts forms = self.finder.form_rows, words = self.finder.word_rows
         cdef double mix = 1 if seen.place == CASELESS else typed_lower * (seen.place == LOWER_CASE)
-        cdef double c_word = words.total[seen.word], n = mix * c_word, a, factor
-        cdef int64_t entry, first = 0, end = 0  # the form's entries
+        cdef double c_word = total_of(words, seen.word), n = mix * c_word, a, factor
+        cdef int entry, first = 0, end = 0  # the form's entries
         cdef int tag
         if seen.form >= 0 and mix < 1:
             first, end = forms.starts[seen.form], forms.starts[seen.form + 1]
         for entry in range(first, end):
-            n += (1 - mix) * c_form[entry]
+            n += (1 - mix) * self.form_count(seen, entry)
         a = self.guess_weight + self.guess_growth * sqrt(n)
 
         # scores = g(t) + n(t) / a, which is the numerator over a.
         for entry in range(first, end):
-            scores[forms.tag[entry]] += (1 - mix) * c_form[entry] / a
+            scores[forms.tag[entry]] += (1 - mix) * self.form_count(seen, entry) / a
         for entry in range(words.starts[seen.word], words.starts[seen.word + 1]):
             tag = words.tag[entry]
             scores[tag] += mix * words.count[entry] / a
@@ -137,6 +123,13 @@ cdef class EmissionModel:
         for tag in range(self.tag_count):
             scores[tag] *= factor
 
+    cdef inline double form_count(self, const Observation* seen, int entry) noexcept nogil:
+        """c(form, t). Inside a sentence, what a form did as a first word counts for little."""
+        cdef double count = self.finder.form_rows.count[entry]
+        if seen.place == INSIDE and self.doubts_capitals:
+            return count - OPENING_DOUBT * self.opening_count[entry]
+        return count
+
     cdef void guess(self, const Observation* seen, Features* found, double* scores) noexcept nogil:
         """Fill `scores` with g(t), and `found` with the word's features."""
         cdef float probabilities[MAX_COLUMNS]
@@ -146,7 +139,7 @@ cdef class EmissionModel:
         )
         # A pointer, as an object would need the GIL.
         cdef void* guesser = <void*>self.cased_guesser if cased else <void*>self.caseless_guesser
-        self.vocabulary.find_features(seen, -1, found)
+        self.finder.find_features(seen, -1, found)
         (<Logistic>guesser).predict(found, probabilities)
         for index in range(self.tag_count):
             scores[index] = 1e-15  # a tag that no rare word had is all but impossible

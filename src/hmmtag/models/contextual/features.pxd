@@ -1,8 +1,8 @@
+cimport cython
 from libc.stdint cimport int64_t, uint32_t, uint64_t
 
-from hmmtag.core.block cimport Block
-from hmmtag.core.fingerprint cimport is_letter
-from hmmtag.core.index cimport Index
+from hmmtag.core.fingerprint cimport folded_fingerprint, is_letter
+from hmmtag.core.index cimport Slot, Slots, find
 from hmmtag.core.logistic cimport Features
 from hmmtag.core.search cimport Rows
 from hmmtag.core.tokens cimport Token
@@ -15,11 +15,18 @@ cpdef enum Place:  # how a word's capitals are to be read
 
 
 cdef struct TagCounts:  # sparse rows of tag counts
-    const int64_t* starts
-    const int64_t* tag
+    const int* starts
+    const int* tag
     const double* count
-    const double* total  # [rows]
     const int64_t* numbers  # [-1 .. tags) what a feature's key calls each tag
+
+
+cdef inline double total_of(TagCounts rows, int row) noexcept nogil:
+    cdef double total = 0
+    cdef int entry
+    for entry in range(rows.starts[row], rows.starts[row + 1]):
+        total += rows.count[entry]
+    return total
 
 
 cdef struct Observation:  # a word in a text
@@ -34,29 +41,40 @@ cdef struct Observation:  # a word in a text
 
 cdef inline int case_of(const Observation* seen, int forms, int words) noexcept nogil:
     """A number below 3 * forms + 2 * words, or -1."""
-    if seen.form >= 0 and seen.place != CASELESS:
-        return seen.form + forms * min(<int>seen.place, 2)
-    if seen.word >= 0 and seen.place > FIRST:
-        return 3 * forms + seen.word + words * (seen.place == LOWER_CASE)
-    return -1
+    cdef int of_form = seen.form + forms * min(<int>seen.place, 2)
+    cdef int of_word = 3 * forms + seen.word + words * (seen.place == LOWER_CASE)
+    of_word = of_word if (seen.word >= 0) & (seen.place > FIRST) else -1
+    return of_form if (seen.form >= 0) & (seen.place != CASELESS) else of_word
 
 
 cdef inline bint is_handle(const uint32_t* characters, int length) noexcept nogil:
     return length > 1 and characters[0] == c"@" and is_letter(characters[1])
 
 
-cdef class Vocabulary:
-    cdef Index forms  # fingerprint -> (form, word)
-    cdef Index words  # folded fingerprint -> (word, its commonest tag)
-    cdef Block block  # a token a form
+@cython.final
+cdef class FeatureFinder:
+    cdef Slots forms, words  # the two indices of the `Vocabulary`
     cdef TagCounts form_rows, word_rows
-    cdef const int64_t[::1] word_of_form, form_of_word
+    cdef const int[::1] commonest_tags  # [words]
     cdef int form_count, word_count
     cdef bint knows_handles  # reads an @name as a name
     cdef bint sees_infixes  # which help only where tags have attributes
     cdef Rows listed_words, listed_sets  # as in WordList; NULL without one
-    cdef const int[::1] set_of_listed
-    cdef object arrays
+    cdef const int* set_of_listed
+    cdef list keep_alive
+
+    cdef inline void look_up(self, Observation* seen) noexcept nogil:
+        """Fill in the form and the word."""
+        cdef const Slot* slot = find(self.forms, seen.token.fingerprint)
+        seen.form, seen.word = slot.first, slot.second
+        if slot.first < 0:
+            slot = find(self.words, folded_fingerprint(seen.characters, seen.token.length))
+            seen.word = slot.first
+
+    cdef inline int commonest_tag(self, uint64_t word) noexcept nogil:
+        """Given its fingerprint; -1 if the word is unknown."""
+        cdef int found = find(self.words, word).first
+        return -1 if found < 0 else self.commonest_tags[found]
 
     cdef void find_features(
         self, const Observation* seen, int hidden_tag, Features* features

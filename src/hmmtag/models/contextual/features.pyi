@@ -5,8 +5,8 @@ from numpy.typing import NDArray
 
 from hmmtag.core.arrays import Ints
 from hmmtag.core.lexicon import Lexicon
-from hmmtag.models.contextual.parameters import Words
 from hmmtag.models.contextual.word_list import WordList
+from hmmtag.models.contextual.words import Words
 
 LONGEST_LENGTH: int
 RARE: int
@@ -40,10 +40,9 @@ class Kind(IntEnum):
 def listed_class_key(label: int) -> int: ...
 def shape(word: str, cased: bool) -> str: ...
 
-class Vocabulary:
+class FeatureFinder:
     def __init__(
         self,
-        forms: Lexicon,
         words: Words,
         word_list: WordList | None,
         knows_handles: bool,
@@ -51,5 +50,5 @@ class Vocabulary:
         tag_numbers: Ints | None = None,
     ) -> None: ...
     def feature_table(
-        self, items: Ints, places: Ints, tags: Ints
+        self, known: Lexicon, items: Ints, places: Ints, tags: Ints
     ) -> tuple[Ints, NDArray[np.uint64], NDArray[np.float32]]: ...

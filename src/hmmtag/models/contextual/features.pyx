@@ -1,15 +1,16 @@
 """What a word's spelling says about its tag: the features of the guesser.
 
-A *form* is a word as it is written, and its *word* is the same without case. A feature is known by
-a fingerprint of its kind and content. Model files store these, so a kind's number never changes.
+A feature is known by a fingerprint of its kind and content. Model files store these, so a kind's
+number never changes.
 """
 
 cimport cython
 
+from hmmtag.core.block cimport Block
 from hmmtag.core.fingerprint cimport (
     empty_fingerprint, extended, folded, folded_fingerprint, is_digit, is_upper,
 )
-from hmmtag.core.index cimport Slot, find, home
+from hmmtag.core.index cimport Index, home
 from hmmtag.core.logistic cimport MAX_FEATURES, Feature, add_feature
 from hmmtag.core.memory cimport prefetch
 from hmmtag.core.search cimport entry_of, rows_of
@@ -69,10 +70,6 @@ cdef inline void add_tag(
     add_feature(features, Feature(key, value, kind, size, tag))
 
 
-cdef inline int tag_in(const Slot* word) noexcept nogil:
-    return -1 if word.first < 0 else word.second
-
-
 cdef inline uint32_t shape_of(uint32_t character, bint cased) noexcept nogil:
     if character < 128 and 97 <= character <= 122:
         return LOWER
@@ -87,45 +84,33 @@ def shape(str word not None, bint cased):
     return "".join([now for before, now in zip([None, *classes], classes) if now != before])
 
 
-cdef TagCounts counts_of(lexicon, const int64_t[::1] numbers, list keep_alive) except *:
-    cdef const int64_t[::1] starts = lexicon.starts, tag = lexicon.tag
-    cdef const double[::1] count = lexicon.count, total = lexicon.form_totals
-    keep_alive += [starts, tag, count, total, numbers]
-    return TagCounts(&starts[0], &tag[0], &count[0], &total[0], &numbers[0] + 1)
+cdef TagCounts counts_of(lexicon, const int64_t[::1] numbers) except *:
+    """Valid while the arguments live."""
+    cdef Rows rows = rows_of(lexicon.entries)
+    cdef const double[::1] count = lexicon.count
+    return TagCounts(rows.starts, rows.labels, &count[0], &numbers[0] + 1)
 
 
 @cython.final
-cdef class Vocabulary:
-    """The known forms and their `Words`. `tag_numbers` is as in `EmissionParameters`."""
+cdef class FeatureFinder:
+    """For a model's `Words`. `tag_numbers` is as in `EmissionParameters`."""
 
-    def __init__(
-        self, forms, words, word_list, bint knows_handles, bint sees_infixes, tag_numbers=None
-    ):
-        cdef const int64_t[::1] commonest_tags = words.lexicon.commonest_tags
-        cdef uint64_t[::1] keys = np.empty(len(commonest_tags), dtype=np.uint64)
-        cdef const Token* token
-        cdef int word
-        self.block, self.form_count = Block.of_words(forms.forms), len(forms.forms)
-        self.word_of_form, self.form_of_word = words.of_form, words.a_form
-        self.word_count = len(keys)
-        for word in range(self.word_count):
-            token = self.block.tokens + self.form_of_word[word]
-            keys[word] = folded_fingerprint(self.block.characters.data + token.start, token.length)
-        self.forms = Index(
-            self.block.fingerprints(), np.arange(self.form_count, dtype=np.int64), words.of_form
-        )
-        self.words = Index(keys, np.arange(self.word_count, dtype=np.int64), commonest_tags)
-        self.arrays, self.knows_handles = [word_list], knows_handles
-        self.sees_infixes = sees_infixes
-        numbers = np.arange(-1, len(forms.tags), dtype=np.int64)
+    def __init__(self, words, word_list, bint knows_handles, bint sees_infixes, tag_numbers=None):
+        vocabulary = words.cased.vocabulary
+        self.forms = (<Index?>vocabulary.index_of_forms).table
+        self.words = (<Index?>vocabulary.index_of_words).table
+        self.form_count, self.word_count = len(vocabulary), vocabulary.word_count
+        self.commonest_tags = words.lexicon.commonest_tags
+        self.knows_handles, self.sees_infixes = knows_handles, sees_infixes
+        numbers = np.arange(-1, len(words.cased.tags), dtype=np.int64)
         if tag_numbers is not None:
             numbers[1:] = tag_numbers
-        self.form_rows = counts_of(forms, numbers, self.arrays)
-        self.word_rows = counts_of(words.lexicon, numbers, self.arrays)
+        self.keep_alive = [words, word_list, numbers]
+        self.form_rows = counts_of(words.cased, numbers)
+        self.word_rows = counts_of(words.lexicon, numbers)
         if word_list is not None:
             self.listed_words, self.listed_sets = rows_of(word_list.words), rows_of(word_list.sets)
-            # One spare entry, so that an empty list has an address too.
-            self.set_of_listed = np.append(word_list.set_of_word, 0).astype(np.intc)
+            self.set_of_listed = <const int*><size_t>word_list.set_of_word.ctypes.data
 
     cdef void find_features(
         self, const Observation* seen, int hidden_tag, Features* features
@@ -140,7 +125,7 @@ cdef class Vocabulary:
         cdef bint cased = seen.place <= FIRST
         cdef bint capital = cased and seen.token.casing & STARTS_UPPER
         cdef uint32_t letter_class, previous_class = 0
-        cdef const Slot* known
+        cdef int tag
         cdef const int64_t* numbers = self.word_rows.numbers
 
         features.count = 0
@@ -160,7 +145,7 @@ cdef class Vocabulary:
         if self.listed_words.starts:
             prefetch(self.listed_words.starts + (fingerprint >> 48))
         for size in range(1, min(length - SHORTEST_STEM, <int>LONGEST_ENDING) + 1):
-            prefetch(home(self.words.table, stems[size]))
+            prefetch(home(self.words, stems[size]))
 
         suffixes[0] = start
         for size in range(1, min(length, <int>LONGEST_SUFFIX) + 1):
@@ -188,16 +173,16 @@ cdef class Vocabulary:
                 add_own_tags(self.word_rows, seen.word, hidden_tag, listed, features)
 
         for size in range(1, min(length - SHORTEST_STEM, <int>LONGEST_ENDING) + 1):
-            known = find(self.words.table, stems[size])
-            if known.first >= 0:
-                add_tag(features, STEM, start, numbers, known.second, size)
-                add_tag(features, STEM_AND_ENDING, suffixes[size], numbers, known.second, size)
+            tag = self.commonest_tag(stems[size])
+            if tag >= 0:
+                add_tag(features, STEM, start, numbers, tag, size)
+                add_tag(features, STEM_AND_ENDING, suffixes[size], numbers, tag, size)
         if first_joint:
-            known = find(self.words.table, folded_fingerprint(characters, first_joint))
-            add_tag(features, FIRST_PART, start, numbers, tag_in(known), first_joint)
+            tag = self.commonest_tag(folded_fingerprint(characters, first_joint))
+            add_tag(features, FIRST_PART, start, numbers, tag, first_joint)
             size = length - last_joint - 1
-            known = find(self.words.table, folded_fingerprint(characters + last_joint + 1, size))
-            add_tag(features, LAST_PART, start, numbers, tag_in(known), size)
+            tag = self.commonest_tag(folded_fingerprint(characters + last_joint + 1, size))
+            add_tag(features, LAST_PART, start, numbers, tag, size)
         if self.sees_infixes:
             for index in range(max(SHORTEST_STEM, length - FARTHEST_INFIX), length - INFIX_LETTERS):
                 add(features, INFIX, folded_fingerprint(characters + index, INFIX_LETTERS), index)
@@ -209,7 +194,7 @@ cdef class Vocabulary:
         for index in range(length):
             fingerprint = extended(fingerprint, folded(seen.characters[index]))
             if index + 1 >= max(length - LONGEST_ENDING, <int>SHORTEST_STEM):
-                prefetch(home(self.words.table, fingerprint))
+                prefetch(home(self.words, fingerprint))
         if self.listed_words.starts:
             prefetch(self.listed_words.starts + (fingerprint >> 48))
         return fingerprint
@@ -218,7 +203,7 @@ cdef class Vocabulary:
         """Prefetch a word's entry in the word list, a little after `ask_ahead`."""
         if self.listed_words.starts:
             prefetch(self.listed_words.labels + self.listed_words.starts[word >> 48])
-            prefetch(&self.set_of_listed[0] + self.listed_words.starts[word >> 48])
+            prefetch(self.set_of_listed + self.listed_words.starts[word >> 48])
 
     cdef int listed_set(self, uint64_t word) noexcept nogil:
         cdef int entry = entry_of(self.listed_words, word >> 48, word >> 32 & 0xFFFF)
@@ -232,27 +217,21 @@ cdef class Vocabulary:
                 label = self.listed_sets.labels[entry]
                 add(features, LISTED_CLASS, extended(empty_fingerprint(), label), label)
 
-    def feature_table(
-        self, const int64_t[::1] items, const int64_t[::1] places, const int64_t[::1] tags
-    ):
-        """The features of known forms (or words, where caseless), as (starts, keys, values)."""
+    def feature_table(self, known, items, const int64_t[::1] places, const int64_t[::1] tags):
+        """The features of some of a lexicon's forms, as (starts, keys, values)."""
+        forms = list(known.forms)
+        cdef Block block = Block.of_words([forms[item] for item in items.tolist()])
         cdef Py_ssize_t example, total = 0
-        cdef int64_t[::1] starts = np.zeros(items.shape[0] + 1, dtype=np.int64)
-        cdef uint64_t[::1] keys = np.empty(items.shape[0] * MAX_FEATURES, dtype=np.uint64)
-        cdef float[::1] values = np.empty(items.shape[0] * MAX_FEATURES, dtype=np.float32)
+        cdef int64_t[::1] starts = np.zeros(len(items) + 1, dtype=np.int64)
+        cdef uint64_t[::1] keys = np.empty(len(items) * MAX_FEATURES, dtype=np.uint64)
+        cdef float[::1] values = np.empty(len(items) * MAX_FEATURES, dtype=np.float32)
         cdef Features features
-        cdef const Token* token
-        cdef int index, item
+        cdef int index
         cdef Observation seen
-        cdef Place place
-        for example in range(items.shape[0]):
-            item, place = items[example], <Place>places[example]
-            token = self.block.tokens + (self.form_of_word[item] if place == CASELESS else item)
-            seen = Observation(
-                self.block.characters.data + token.start, token, item, item, place, 0, -1
-            )
-            if place != CASELESS:
-                seen.word = self.word_of_form[item]
+        for example in range(block.word_count):
+            seen.token, seen.place = block.tokens + example, <Place>places[example]
+            seen.characters = block.characters.data + seen.token.start
+            self.look_up(&seen)
             self.find_features(&seen, tags[example], &features)
             for index in range(features.count):
                 keys[total], values[total] = features.items[index].key, features.items[index].value
@@ -283,7 +262,7 @@ cdef inline void add_own_tags(
     """These tell which further tags a word may have: a verb seen as VB can also be VBP."""
     cdef int64_t entry, best = -1
     cdef uint64_t start = empty_fingerprint()
-    if rows.total[row] <= <int>RARE:
+    if total_of(rows, row) <= <int>RARE:
         return
     for entry in range(rows.starts[row], rows.starts[row + 1]):
         if rows.tag[entry] != hidden_tag and (best < 0 or rows.count[entry] > rows.count[best]):
@@ -302,9 +281,10 @@ cdef inline void add_other_casings(
 ) noexcept nogil:
     """The word's tag counts less the form's own, so that training sees what tagging will."""
     cdef int64_t entry, tag, own = 0, own_end = 0
-    cdef double times, share, total = words.total[word]
+    cdef double times, share, total = total_of(words, word)
     if form >= 0:
-        own, own_end, total = forms.starts[form], forms.starts[form + 1], total - forms.total[form]
+        own, own_end = forms.starts[form], forms.starts[form + 1]
+        total -= total_of(forms, form)
     for entry in range(words.starts[word], words.starts[word + 1]):
         times = words.count[entry]
         if own < own_end and forms.tag[own] == words.tag[entry]:

@@ -1,13 +1,9 @@
 from hmmtag.core.block import Block
 from hmmtag.models.contextual.candidates import CandidateTable
-from hmmtag.models.contextual.edges import EdgeTables
 from hmmtag.models.contextual.scorer import ContextScorer
 from hmmtag.models.network.head import Head
 
 COUNTED_BEAM: float
 
 class HybridScorer(ContextScorer):
-    ranks_only: bool
-    def __init__(
-        self, tables: EdgeTables, counted: CandidateTable, head: Head, block: Block, beam: float
-    ) -> None: ...
+    def __init__(self, counted: CandidateTable, head: Head, block: Block, beam: float) -> None: ...

@@ -5,14 +5,12 @@ one more factor:
 """
 
 cimport cython
-from libc.math cimport exp, pow
+from libc.math cimport exp, log
 from libc.stdint cimport INT16_MIN, int16_t
 
 from hmmtag.core.block cimport Block
-from hmmtag.core.memory cimport prefetch
-from hmmtag.core.search cimport Rows
+from hmmtag.core.search cimport entry_of, size_of
 from hmmtag.models.contextual.candidates cimport CandidateTable
-from hmmtag.models.contextual.edges cimport EdgeTables
 from hmmtag.models.contextual.features cimport Observation
 from hmmtag.models.contextual.scorer cimport ContextScorer
 from hmmtag.models.network.kernel cimport VALUE_BITS
@@ -24,9 +22,6 @@ COUNTED_BEAM = 5.0
 # Of the beam, for the network's probabilities. More would add few right tags, and many edges.
 cdef double PROPOSING_SHARE = 0.6
 
-cdef enum:
-    MOST_ASKED = 64  # of a sentence's words, and of their uses
-
 cdef double SCORE_UNIT = 1.0 / (1 << VALUE_BITS)
 cdef int NEGLIGIBLE = 14 << VALUE_BITS  # a tag so far behind the best adds nothing to a sum
 
@@ -35,18 +30,14 @@ cdef int NEGLIGIBLE = 14 << VALUE_BITS  # a tag so far behind the best adds noth
 @cython.no_gc
 cdef class HybridScorer(ContextScorer):
     cdef int16_t[:, ::1] network_scores  # [tokens, tags and padding]
-    cdef const int[::1] certain_tags  # [tokens] a word's only candidate, or -1
+    cdef const int[::1] certain_tags  # [tokens] the only tag that the network proposes, or -1
     cdef double power
     cdef int most_candidates
     cdef int margin  # how far a candidate's score may lie behind the best
 
-    def __init__(
-        self, EdgeTables tables not None, CandidateTable counted not None, head,
-        Block block not None, double beam,
-    ):
-        ContextScorer.__init__(self, tables, counted, block, beam)
-        self.known, self.network_scores = counted, head.scores(block)
-        self.power = head.power
+    def __init__(self, CandidateTable counted not None, head, Block block not None, double beam):
+        ContextScorer.__init__(self, counted, block, beam)
+        self.takes_known, self.network_scores, self.power = False, head.scores(block), head.power
         if self.network_scores.shape[1] < self.boundary:
             raise ValueError("the head is another model's")
         if self.emission_model.opening_quote >= 0:
@@ -69,87 +60,67 @@ cdef class HybridScorer(ContextScorer):
                     if not self.emission_model.suits_quote(tag, &seen):
                         self.network_scores[index, tag] = INT16_MIN
 
-    cdef int look_up(self) except -1 nogil:
-        """The best path needs the counts only at a doubtful word and beside it. They lie far apart
-        in memory, so each pass asks for what the next will read."""
-        cdef Rows uses = self.tables.uses
-        cdef Py_ssize_t places[MOST_ASKED]
-        cdef int likely_uses[MOST_ASKED]
-        cdef int index, word, use, tag, place_count, use_count = 0
-        if not self.ranks_only or self.pruning.state_floor == 0:
-            return ContextScorer.look_up(self)
-        place_count = self.find_places_near_doubt(places)
-        if place_count or self.token_rows:
-            self.sight_words()
-        for index in range(place_count):
-            prefetch(self.known.spans + max(self.words[places[index]].case, 0))
-            prefetch(uses.starts + max(self.words[places[index]].word, 0))
-        for index in range(place_count):
-            prefetch(uses.labels + uses.starts[max(self.words[places[index]].word, 0)])
-        for index in range(place_count):
-            word = max(self.words[places[index]].word, 0)
-            tag = self.certain_tags[self.first_token + places[index]]
-            for use in range(uses.starts[word], uses.starts[word + 1]):
-                if use_count < MOST_ASKED and (tag < 0 or tag == uses.labels[use]):
-                    likely_uses[use_count], use_count = use, use_count + 1
-                    ask_for_starts(self.tables, use)
-        for index in range(use_count):
-            ask_for_rows(self.tables, likely_uses[index])
-        return 0
+    cdef bint mark_lone_tags(self) noexcept nogil:
+        cdef Py_ssize_t word
+        cdef int row
+        for word in range(self.block.word_count):
+            row = self.token_rows[word] if self.token_rows else -1
+            self.labels[word] = self.certain_tags[word] if row < 0 else self.lone_tag(word, row)
+        return True
 
-    cdef int find_places_near_doubt(self, Py_ssize_t* places) noexcept nogil:
-        """Return how many there are, up to MOST_ASKED."""
-        cdef Py_ssize_t position, near, end = 0
-        cdef int count = 0
-        for position in range(self.length):
-            if self.certain_tags[self.first_token + position] < 0:
-                for near in range(max(position - 1, end), min(position + 2, self.length)):
-                    if count < MOST_ASKED:
-                        places[count], count = near, count + 1
-                end = position + 2
-        return count
+    cdef inline int lone_tag(self, Py_ssize_t word, int row) noexcept nogil:
+        """For a word with limits."""
+        cdef int tag = self.certain_tags[word]
+        if size_of(self.tag_sets, row) == 1:
+            return self.tag_sets.labels[self.tag_sets.starts[row]]
+        if self.insists:
+            return -1
+        if tag >= 0:
+            return tag if entry_of(self.tag_sets, row, tag) >= 0 else -1
+        self.propose(word)
+        return self.chosen.tag if self.keep_within(row) == 1 else -1
 
     cdef void choose_freely(self, Py_ssize_t position) noexcept nogil:
-        cdef int index, tag = self.certain_tags[self.first_token + position]
-        cdef double factor
+        cdef Py_ssize_t word = self.first_token + position
+        cdef int index, tag
         if self.pruning.state_floor == 0:
             Scorer.choose_freely(self, position)
             return
-        self.candidates, self.candidate_count = self.chosen, 1
-        if tag >= 0 and self.ranks_only:
-            self.chosen[0] = Candidate(tag, -1, 1)
-            return
         self.weigh_by_counts(position)  # first, as it uses `chosen` for scratch
-        self.candidate_count = self.propose(position)
+        self.propose(word)
+        cdef double log_total = self.log_total(word)
         for index in range(self.candidate_count):
-            tag, factor = self.chosen[index].tag, pow(self.chosen[index].score, self.power)
-            self.chosen[index].score = self.scores[tag] * factor * self.tag_factors[tag]
+            tag = self.chosen[index].tag
+            self.chosen[index].score = (
+                self.scores[tag] * self.factor(word, tag, log_total) * self.tag_factors[tag]
+            )
 
-    cdef int propose(self, Py_ssize_t position) noexcept nogil:
-        """Leave the likeliest tags in `chosen`, with their probabilities. Return how many."""
-        cdef const int16_t* own = &self.network_scores[self.first_token + position, 0]
-        cdef int tag, index, worst, count = 0, best = highest(own, self.boundary)
-        cdef double total = softmax_total(own, self.boundary, best)
+    cdef void propose(self, Py_ssize_t word) noexcept nogil:
+        """Make the likeliest tags the candidates, with the network's own scores for now."""
+        cdef const int16_t* own = &self.network_scores[word, 0]
+        cdef int tag, index, worst, count = 0, least = highest(own, self.boundary) - self.margin
+        cdef Candidate* chosen = self.chosen
         for tag in range(self.boundary):
-            if best - own[tag] <= self.margin:
-                self.chosen[count] = Candidate(tag, -1, share(own[tag], best) / total)
-                count += 1
+            chosen[count].tag = tag
+            count += own[tag] >= least
+        for index in range(count):
+            chosen[index].entry, chosen[index].score = -1, own[chosen[index].tag]
         while count > self.most_candidates:
             worst = 0
             for index in range(count):
-                worst = index if self.chosen[index].score <= self.chosen[worst].score else worst
+                worst = index if chosen[index].score <= chosen[worst].score else worst
             count -= 1
             for index in range(worst, count):
-                self.chosen[index] = self.chosen[index + 1]
-        return count
+                chosen[index] = chosen[index + 1]
+        self.candidates, self.candidate_count = chosen, count
 
     cdef void weigh(self, Py_ssize_t position) noexcept nogil:
-        cdef const int16_t* own = &self.network_scores[self.first_token + position, 0]
-        cdef int tag, best = highest(own, self.boundary)
-        cdef double total = softmax_total(own, self.boundary, best)
+        cdef Py_ssize_t word = self.first_token + position
+        cdef double log_total = self.log_total(word)
+        cdef int tag
         self.weigh_by_counts(position)
         for tag in range(self.boundary):
-            self.scores[tag] *= pow(share(own[tag], best) / total, self.power)
+            self.scores[tag] *= self.factor(word, tag, log_total)
 
     cdef void weigh_by_counts(self, Py_ssize_t position) noexcept nogil:
         """A tag that the counts alone would prune gets the least score that they would keep. So
@@ -169,33 +140,27 @@ cdef class HybridScorer(ContextScorer):
                 counted[index].score / self.tag_factors[counted[index].tag]
             )
 
+    cdef inline double factor(self, Py_ssize_t word, int tag, double log_total) noexcept nogil:
+        """P(tag | sentence) ** power"""
+        return exp(self.power * (self.network_scores[word, tag] * SCORE_UNIT - log_total))
+
+    cdef double log_total(self, Py_ssize_t word) noexcept nogil:
+        """The logarithm of the softmax's denominator. To rank paths, its largest term will do."""
+        cdef const int16_t* own = &self.network_scores[word, 0]
+        cdef int tag, best = highest(own, self.boundary)
+        cdef double total = 0
+        if self.ranks_only:
+            return best * SCORE_UNIT
+        for tag in range(self.boundary):
+            if best - own[tag] < NEGLIGIBLE:
+                total += exp((own[tag] - best) * SCORE_UNIT)
+        return best * SCORE_UNIT + log(total)
+
     def network_factor(self, Py_ssize_t position, int tag):
         self.seek(0, position, False)
         if not 0 <= tag < self.boundary:
             raise ValueError("no such tag id")
-        cdef const int16_t* own = &self.network_scores[position, 0]
-        cdef int best = highest(own, self.boundary)
-        return pow(share(own[tag], best) / softmax_total(own, self.boundary, best), self.power)
-
-
-cdef inline void ask_for_starts(EdgeTables tables, int use) noexcept nogil:
-    prefetch(tables.after.starts + use)
-    prefetch(tables.before.starts + use)
-    prefetch(tables.histories.starts + use)
-    prefetch(tables.by_word.keep + use)
-
-
-cdef inline void ask_for_rows(EdgeTables tables, int use) noexcept nogil:
-    cdef int step = tables.after.starts[use], history = tables.histories.starts[use]
-    prefetch(tables.after.labels + step)
-    prefetch(tables.by_word.add + step)
-    prefetch(tables.pairs.starts + step)
-    prefetch(tables.by_pair.keep + step)
-    prefetch(tables.before.labels + tables.before.starts[use])
-    prefetch(tables.own + tables.before.starts[use])
-    prefetch(tables.histories.labels + history)
-    prefetch(tables.after_history.starts + history)
-    prefetch(tables.by_history.keep + history)
+        return self.factor(position, tag, self.log_total(position))
 
 
 cdef inline int highest(const int16_t* scores, int count) noexcept nogil:
@@ -204,16 +169,3 @@ cdef inline int highest(const int16_t* scores, int count) noexcept nogil:
     for tag in range(count):
         best = max(best, scores[tag])
     return best
-
-
-cdef inline double share(int score, int best) noexcept nogil:
-    return 1 if score == best else exp((score - best) * SCORE_UNIT)
-
-
-cdef inline double softmax_total(const int16_t* scores, int count, int best) noexcept nogil:
-    cdef double total = 0
-    cdef int tag
-    for tag in range(count):
-        if best - scores[tag] < NEGLIGIBLE:
-            total += share(scores[tag], best)
-    return total

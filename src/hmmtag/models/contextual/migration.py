@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from hmmtag.core.archive import ModelRecord, require
 from hmmtag.core.arrays import Ints, strictly_sorted
 from hmmtag.core.classifier import Classifier
 from hmmtag.core.lexicon import Lexicon
-from hmmtag.models.contextual.parameters import Contexts, EmissionParameters, Words
+from hmmtag.core.record import ModelRecord, require
+from hmmtag.models.contextual.parameters import Contexts, EmissionParameters
 from hmmtag.models.contextual.smoothing import Events, Table, smooth
 from hmmtag.models.contextual.tuning import Tuning
+from hmmtag.models.contextual.words import Words
 from hmmtag.models.markov.transitions import Trigrams
 
 _TUNING = Tuning(after_novelty=6, history_novelty=6, before_novelty=6, pair_novelty=6, min_count=0)

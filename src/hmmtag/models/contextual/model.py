@@ -1,35 +1,41 @@
-"""The default model: its counts and guessers, and the tables made from them. A hybrid also has a
-network's head, which hybrid.pyx joins to them."""
+"""The default method: a trigram HMM whose transitions and emissions also see the previous word.
+A hybrid also has a network's head, which hybrid.pyx joins to them."""
 
 import copy
-from collections.abc import Callable
 from functools import cached_property, partial
+from typing import TYPE_CHECKING
+
+import numpy as np
 
 from hmmtag.core import checks
-from hmmtag.core.archive import ModelRecord
 from hmmtag.core.block import Block
 from hmmtag.core.lexicon import Lexicon
 from hmmtag.core.limits import MAX_EDGES_A_WORD
+from hmmtag.core.record import ModelRecord, require
+from hmmtag.core.text import look_up
 from hmmtag.core.tokens import fold
 from hmmtag.errors import OptionError
-from hmmtag.models.contextual import flat_viterbi
+from hmmtag.models.contextual import best_paths
 from hmmtag.models.contextual.candidates import CandidateTable
 from hmmtag.models.contextual.edges import EdgeTables
 from hmmtag.models.contextual.emissions import EmissionModel
-from hmmtag.models.contextual.features import Place, Vocabulary
-from hmmtag.models.contextual.flat_tables import FlatTables
+from hmmtag.models.contextual.features import Place
 from hmmtag.models.contextual.hybrid import COUNTED_BEAM, HybridScorer
-from hmmtag.models.contextual.parameters import Contexts, EmissionParameters, Words
+from hmmtag.models.contextual.parameters import Contexts, EmissionParameters
 from hmmtag.models.contextual.scorer import ContextScorer
+from hmmtag.models.contextual.words import Words
 from hmmtag.models.markov.model import Guessing, MarkovModel, Sampler
+from hmmtag.models.markov.transitions import Trigrams
 from hmmtag.models.network.head import Head, has_head
-from hmmtag.models.network.network import Network
 from hmmtag.trellis import viterbi
 from hmmtag.trellis.scorer import Scorer
 
-_TOKENS_BEFORE_FLAT = 5_000
+if TYPE_CHECKING:
+    from hmmtag.models.markov.additions import Additions
+
+DEFAULT_BEAM = 5.0
 _WARM_TOKENS = 3_000_000
-_WIDEST_FLAT_BEAM = 20
+_WIDEST_QUICK_BEAM = 20  # past this, best_paths.pyx would gain little
 
 
 def check_beam(beam: float, tag_count: int) -> None:
@@ -41,64 +47,79 @@ def check_beam(beam: float, tag_count: int) -> None:
         )
 
 
-def vocabulary_of(lexicon: Lexicon, words: Words, parameters: EmissionParameters) -> Vocabulary:
-    knows_handles = parameters.capitals is not None
-    sees_infixes = len(parameters.cased.attributes) > 0
-    listed, numbers = parameters.word_list, parameters.tag_numbers
-    return Vocabulary(lexicon, words, listed, knows_handles, sees_infixes, numbers)
-
-
 class ContextualModel(MarkovModel):
-    sees_words = True
+    method = "hmm"
+    sees_words = can_adapt = has_end_state = True
     order = 2
-    has_end_state = True
-    head: Head | None = None
 
     def __init__(
         self,
-        lexicon: Lexicon,
         words: Words,
-        contexts: Contexts,
+        contexts: ModelRecord,
         parameters: EmissionParameters,
         beam: float,
+        head: Head | None = None,
     ) -> None:
-        self.lexicon, self.words, self.beam = lexicon, words, beam
-        self.emissions, self.trigrams = lexicon.emissions, contexts.trigrams
-        self.contexts, self.parameters = contexts, parameters
+        """`contexts` is a `Contexts.record`."""
+        self.lexicon, self.words, self.parameters = words.cased, words, parameters
+        self.sees_past_emphasis, self._contexts = self.lexicon.respells, contexts
         self.edges = EdgeTables(contexts, words.lexicon)
-        vocabulary = vocabulary_of(lexicon, words, parameters)
-        self.emission_model = EmissionModel(vocabulary, parameters, lexicon)
-        self.candidates = CandidateTable(self.emission_model, self.edges, beam)
-        self.counted_candidates = self.candidates  # in a hybrid, those under COUNTED_BEAM
-        self._tokens_seen = 0
+        self._emissions = EmissionModel(parameters.feature_finder(words), parameters, self.lexicon)
+        self._search(beam, head)
 
-    def tuned_for(self, beam: float) -> "ContextualModel":
+    def _search(self, beam: float, head: Head | None) -> None:
+        self.settings, self.head = {"beam": beam}, head
+        self._candidates = CandidateTable(
+            self._emissions, self.edges, COUNTED_BEAM if head else beam
+        )
+        # A network's factor says again much of what the counts say.
+        self.temperature, self.confidence_beam = (2.9, 16) if head else (1.4, 8)
+
+    def with_beam(self, beam: float) -> "ContextualModel":
         check_beam(beam, len(self.lexicon.tags))
-        twin = copy.copy(self)
-        twin.beam, twin.candidates = beam, CandidateTable(self.emission_model, self.edges, beam)
-        vars(twin).pop("flat_tables", None)
+        ContextualModel._search(twin := copy.copy(self), beam, self.head)
         return twin
 
     def with_head(self, head: Head | None) -> "ContextualModel":
-        twin = copy.copy(self)
-        twin.head = head
-        if head:
-            twin.counted_candidates = CandidateTable(self.emission_model, self.edges, COUNTED_BEAM)
+        ContextualModel._search(twin := copy.copy(self), self.beam, head)
         return twin
 
     def without_network(self) -> "ContextualModel":
-        return self.with_head(None)
+        return self.with_head(None) if self.head else self
+
+    def adapted(self, added: "Additions") -> "ContextualModel":
+        from hmmtag.models.contextual.adapting import with_additions
+        from hmmtag.models.network.adapting import adapted_head
+
+        words, contexts, parameters = with_additions(
+            self.words, self.contexts(), self.parameters, added
+        )
+        head = self.head and adapted_head(self.head, added)
+        return ContextualModel(words, contexts.record(), parameters, self.beam, head)
+
+    def contexts(self) -> Contexts:
+        """Unpacked anew, as tagging does not need them."""
+        uses = self.words.lexicon
+        return Contexts.restore(self._contexts, len(uses.entries), len(uses.tags))
+
+    @property
+    def trigrams(self) -> Trigrams:
+        return Trigrams.restore(self._contexts, len(self.lexicon.tags))
 
     def scorer(self, block: Block, beam: float) -> ContextScorer:
         if self.head:
-            return HybridScorer(self.edges, self.counted_candidates, self.head, block, beam)
-        return ContextScorer(self.edges, self.candidates, block, beam)
+            return HybridScorer(self._candidates, self.head, block, beam)
+        return ContextScorer(self._candidates, block, beam)
+
+    def find_best_paths(self, scorer: Scorer) -> None:
+        (best_paths if 0 < self.beam <= _WIDEST_QUICK_BEAM else viterbi).decode(scorer)
 
     def guess(self, block: Block, position: int, word: str) -> Guessing | None:
         from hmmtag.models.contextual.explaining import weighed_features
 
         scores, place, features = self.scorer(block, 0).explain_guess(position)
-        if place >= Place.CASELESS and fold(word) in self.words.lexicon.form_ids:
+        words = self.lexicon.vocabulary.index_of_words
+        if place >= Place.CASELESS and look_up(words, fold(word)) >= 0:
             return None
         clues = partial(
             weighed_features, self.parameters, self.lexicon.tags, word, Place(place), features
@@ -113,61 +134,42 @@ class ContextualModel(MarkovModel):
     def sampler(self) -> Sampler:
         from hmmtag.models.contextual.sampler import ContextSampler
 
-        return ContextSampler(self.edges, self.contexts, self.lexicon, self.words)
-
-    def find_best_paths(self, scorer: Scorer) -> None:
-        if isinstance(scorer, HybridScorer):  # which leaves few edges, and so needs no flat tables
-            scorer.ranks_only = True
-            viterbi.decode(scorer)
-            return
-        # The flat tables give the same paths. A sentence or two are not worth their making.
-        if self._tokens_seen < _TOKENS_BEFORE_FLAT:
-            self._tokens_seen += scorer.block.word_count
-        if self._tokens_seen >= _TOKENS_BEFORE_FLAT and self.flat_tables:
-            flat_viterbi.decode(self.flat_tables, scorer)
-        else:
-            viterbi.decode(scorer)
+        return ContextSampler(self.edges, self.contexts(), self.words)
 
     def warm_up(self) -> None:
-        if self.head:
+        """Work out the candidates of the forms that a text of a few million words would meet. A
+        hybrid needs too few of them for that to pay."""
+        if self.head or self._candidates.is_filled:
             return
-        if self.flat_tables:
-            self._tokens_seen = _TOKENS_BEFORE_FLAT
-        # The count of the rarest words that a text of a few million would meet.
-        least_count = float(self.lexicon.count.sum()) / _WARM_TOKENS
-        (self.flat_tables.known if self.flat_tables else self.candidates).fill(least_count)
-
-    @cached_property
-    def flat_tables(self) -> FlatTables | None:
-        """None for a large tagset, or a search so wide that they would gain little."""
-        if not 0 < self.beam <= _WIDEST_FLAT_BEAM:
-            return None
-        try:
-            return FlatTables(self.edges, self.emission_model, self.beam)
-        except OverflowError:
-            return None
+        lexicon, forms = self.lexicon, list(self.lexicon.forms)
+        totals = np.add.reduceat(lexicon.count, lexicon.entries.starts[:-1])
+        least = totals.sum() / _WARM_TOKENS
+        # Few words stand where capitals say nothing.
+        for place, wanted in (
+            (Place.INSIDE, totals >= least),
+            (Place.CASELESS, totals >= 4 * least),
+        ):
+            common = Block.of_words(forms[at] for at in np.flatnonzero(wanted).tolist())
+            self._candidates.fill(common, place)
 
     def store(self, record: ModelRecord) -> None:
-        for part in (self.words, self.contexts, self.parameters):
-            part.store(record)
+        record.arrays.update(self._contexts.arrays)
+        self.parameters.store(record)
         if self.head:
             self.head.store(record)
 
     @classmethod
-    def restore(
-        cls, record: ModelRecord, lexicon: Lexicon, network: Callable[[], Network]
-    ) -> "ContextualModel":
-        words = Words.restore(record, lexicon)
+    def restore(cls, record: ModelRecord, lexicon: Lexicon) -> "ContextualModel":
+        require({"word_steps", "word_of_form"} & record.arrays.keys(), "word_steps is missing")
+        words = Words(lexicon)
         if record.version == 1:
             from hmmtag.models.contextual import migration
 
-            contexts = migration.contexts_of_format_1(record, words)
+            contexts = migration.contexts_of_format_1(record, words).record()
             parameters = migration.parameters_of_format_1(record, lexicon)
         else:
-            contexts = Contexts.restore(record, len(words.lexicon.tag), len(lexicon.tags))
+            contexts = Contexts.record_in(record)
             parameters = EmissionParameters.restore(record, lexicon)
         beam = checks.number("beam", record.settings.get("beam"), 0)
-        model = cls(lexicon, words, contexts, parameters, beam)
-        if has_head(record) and not record.counts_only:
-            return model.with_head(Head.restore(record, len(lexicon.tags), network))
-        return model
+        head = Head.restore(record, len(lexicon.tags)) if has_head(record) else None
+        return cls(words, contexts, parameters, beam, head)

@@ -1,85 +1,27 @@
 """What the default model learns, and how that is stored.
 
-A *form* is a word as it is written, and its *word* is the same without case. `w1` is the word
-before `w`; `t1` and `t2` are the tags before `t`.
+`w1` is the word before `w`; `t1` and `t2` are the tags before `t`.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import fields
 
 import numpy as np
 
-from hmmtag.core.archive import ModelRecord, require
-from hmmtag.core.arrays import Floats, Ints, SparseRows, group
+from hmmtag.core.arrays import Floats, Ints, SparseRows
 from hmmtag.core.classifier import Classifier
+from hmmtag.core.frozen import frozen
 from hmmtag.core.lexicon import Lexicon
-from hmmtag.core.tokens import fold
+from hmmtag.core.record import ModelRecord, require
+from hmmtag.models.contextual.features import FeatureFinder
 from hmmtag.models.contextual.word_list import WordList
+from hmmtag.models.contextual.words import Words
 from hmmtag.models.markov.transitions import Trigrams
 
 # The chance that a sentence without capitals has left some out. Models rely on it.
 TYPED_LOWER = 0.5
 
 
-class _Folded(Sequence[str]):
-    """The words' spellings, made on demand: tagging needs none of them."""
-
-    def __init__(self, forms: Sequence[str], form_of_word: Ints) -> None:
-        self._forms, self._form_of_word = forms, form_of_word
-
-    def __len__(self) -> int:
-        return len(self._form_of_word)
-
-    def __getitem__(self, word: Any) -> Any:
-        return fold(self._forms[self._form_of_word[word]])
-
-
-@dataclass(frozen=True)
-class Words:
-    """The forms of a lexicon without their case. An entry, a word with one tag, is a *use*."""
-
-    lexicon: Lexicon
-    of_form: Ints
-    a_form: Ints  # [words] any one of each word's forms
-
-    @classmethod
-    def of(cls, forms: Lexicon) -> "Words":
-        folded = [fold(form) for form in forms.forms]
-        ids = {word: index for index, word in enumerate(sorted(set(folded)))}
-        return cls._counted(forms, np.array([ids[word] for word in folded], dtype=np.int64))
-
-    @classmethod
-    def _counted(cls, forms: Lexicon, of_form: Ints) -> "Words":
-        a_form = np.full(of_form.max() + 1, -1, dtype=np.int64)
-        a_form[of_form] = np.arange(len(of_form), dtype=np.int64)
-        require(a_form.min() >= 0, "a word has no form")
-        entries = group(of_form[forms.form], forms.tag, in_runs=True)
-        (word, tag), names = entries.keys, _Folded(forms.forms, a_form)
-        return cls(
-            Lexicon(names, forms.tags, word, tag, entries.total(forms.count)), of_form, a_form
-        )
-
-    def extended(self, forms: Lexicon) -> "Words":
-        """For a lexicon that has gained forms at its end. The old words keep their ids."""
-        ids = {fold(forms.forms[form]): word for word, form in enumerate(self.a_form.tolist())}
-        more = [ids.setdefault(fold(form), len(ids)) for form in forms.forms[len(self.of_form) :]]
-        return self._counted(forms, np.append(self.of_form, np.array(more, np.int64)))
-
-    def store(self, record: ModelRecord) -> None:
-        record.put_integers("word_steps", np.diff(self.of_form, prepend=0))
-
-    @classmethod
-    def restore(cls, record: ModelRecord, forms: Lexicon) -> "Words":
-        size = len(forms.forms)
-        if record.version == 1:
-            return cls._counted(forms, record.integers("word_of_form", length=size, below=size))
-        of_form = np.cumsum(record.integers("word_steps", length=size, low=-size, below=size))
-        require(0 <= of_form.min() <= of_form.max() < size, "its words are out of range")
-        return cls._counted(forms, of_form)
-
-
-@dataclass(frozen=True)
+@frozen
 class Contexts:
     """The counts of words in context. The id past the last tag is a sentence's edge.
 
@@ -107,13 +49,19 @@ class Contexts:
     pair_count: Floats
     pair_rest: Floats  # [entries of `after`]
 
-    def store(self, record: ModelRecord) -> None:
-        self.trigrams.store(record)
+    def record(self) -> ModelRecord:
+        """The narrow form in which a model keeps them, and from which `EdgeTables` are made."""
+        self.trigrams.store(record := ModelRecord())
         for name, value in vars(self).items():
             if isinstance(value, SparseRows):
                 record.put_rows(name, value)
             elif name != "trigrams":
                 record.put_counts(name, value)
+        return record
+
+    @classmethod
+    def record_in(cls, whole: ModelRecord) -> ModelRecord:
+        return whole.only(*(field.name for field in fields(cls)))
 
     @classmethod
     def restore(cls, record: ModelRecord, use_count: int, tag_count: int) -> "Contexts":
@@ -144,7 +92,7 @@ class Contexts:
         )
 
 
-@dataclass(frozen=True)
+@frozen
 class Capitals:
     """What training showed of the use of capitals."""
 
@@ -158,7 +106,7 @@ class Capitals:
         return TYPED_LOWER + (1 - TYPED_LOWER) * self.lower_case_share
 
 
-@dataclass(frozen=True)
+@frozen
 class EmissionParameters:
     """What the model judges a word by, besides its counts. emissions.pyx has the formula."""
 
@@ -171,6 +119,10 @@ class EmissionParameters:
     capitals: Capitals | None  # None in a model from format 1, which takes each form as it stands
     # [tags] the id that each had when the guessers were fitted, if tags have been added since
     tag_numbers: Ints | None = None
+
+    def feature_finder(self, words: Words) -> FeatureFinder:
+        knows_handles, sees_infixes = self.capitals is not None, len(self.cased.attributes) > 0
+        return FeatureFinder(words, self.word_list, knows_handles, sees_infixes, self.tag_numbers)
 
     def store(self, record: ModelRecord) -> None:
         self.cased.store(record, "guesser")
@@ -200,7 +152,7 @@ class EmissionParameters:
         return cls(
             Classifier.restore(record, "guesser", tag_count),
             Classifier.restore(record, "caseless_guesser", tag_count),
-            WordList.restore(record),
+            WordList.find_in(record),
             weight,
             growth,
             record.floats("tag_factors", length=tag_count, low=1e-30),

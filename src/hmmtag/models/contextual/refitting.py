@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hmmtag.core.arrays import SparseRows, group, row_starts, sums
+from hmmtag.core.arrays import SparseRows, as_shorts, group, row_starts, sums
 from hmmtag.core.classifier import Classifier, TrainingSet
 from hmmtag.core.logistic import CLASS_LIMIT, descend
 
@@ -51,9 +51,9 @@ def refitted(old: Classifier, examples: TrainingSet) -> Classifier:
             row_starts(row, len(keys)), column.astype(np.uint16), np.zeros(len(keys), np.float32),
             attributes, _RATE * (1 - epoch / _EPOCHS), weights, squares,
         )  # fmt: skip
-    steps = np.rint(weights * old.steps).astype(np.int64)
+    steps = as_shorts(weights * old.steps)
     matters = sums(row, steps != 0, len(keys)) > 0
     return Classifier(
         class_tags, keys[matters], np.bincount(row, minlength=len(keys))[matters],
-        column[matters[row]], steps[matters[row]], old.steps, attributes,
+        column[matters[row]].astype(np.uint16), steps[matters[row]], old.steps, attributes,
     )  # fmt: skip

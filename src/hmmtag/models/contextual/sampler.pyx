@@ -9,8 +9,8 @@ from libc.stdint cimport uint64_t
 
 from hmmtag.core.lists cimport new_pair
 from hmmtag.core.memory cimport prefetch
-from hmmtag.core.search cimport Rows, entry_of
-from hmmtag.models.contextual.edges cimport EdgeTables
+from hmmtag.core.search cimport Rows, entry_of, rows_of
+from hmmtag.models.contextual.edges cimport EdgeTables, Tables, by_tags, context_of
 
 import numpy as np
 
@@ -110,7 +110,10 @@ cdef Multinomials multinomials(rows, count, rest):
 
 @cython.final
 cdef class ContextSampler:
-    cdef EdgeTables tables
+    cdef EdgeTables edges
+    cdef int boundary
+    cdef Rows histories, after, tag_pairs  # as in Contexts
+    cdef object keep_alive
     cdef Multinomials tags_by_history, tags_by_word, forms_by_use
     cdef Multinomials uses_by_word, uses_by_tags, uses_by_tag
     cdef list forms
@@ -118,10 +121,15 @@ cdef class ContextSampler:
     cdef double[:, ::1] rows
     cdef int[::1] row_contexts
 
-    def __init__(self, EdgeTables tables not None, contexts, lexicon, words):
+    def __init__(self, EdgeTables edges not None, contexts, words):
+        lexicon = words.cased
         uses, before, width = words.lexicon, contexts.before, len(lexicon.tags) + 1
         every_use = np.arange(len(uses.tag), dtype=np.int64)
-        self.tables, self.forms, self.tags = tables, lexicon.forms, lexicon.tags
+        self.edges, self.forms, self.tags = edges, list(lexicon.forms), lexicon.tags
+        self.boundary = len(lexicon.tags)
+        self.keep_alive = contexts.histories, contexts.after, contexts.tag_pairs
+        self.histories, self.after = rows_of(contexts.histories), rows_of(contexts.after)
+        self.tag_pairs = rows_of(contexts.tag_pairs)
         self.row_contexts = np.full(min(width * width, KEPT_NUMBERS // width), -1, dtype=np.intc)
         self.rows = np.empty((len(self.row_contexts), width))
         self.tags_by_history = multinomials(
@@ -147,7 +155,7 @@ cdef class ContextSampler:
         """Several sentences. They grow side by side, so that their waits for memory overlap."""
         cdef uint64_t state = int(random() * 2**53)
         cdef Lanes lanes
-        cdef int lane, end = self.tables.tag_count
+        cdef int lane, end = self.boundary
         cdef int forms[LANES]
         cdef list sentences = [[] for _ in range(LANES)]
         lanes.count = LANES
@@ -175,7 +183,7 @@ cdef class ContextSampler:
     cdef void draw_tags(self, Lanes* lanes, uint64_t* state) noexcept:
         cdef int histories[LANES]
         cdef int lane
-        entries_of(self.tables.histories, lanes.use, lanes.before, lanes.count, histories)
+        entries_of(self.histories, lanes.use, lanes.before, lanes.count, histories)
         for lane in range(lanes.count):
             lanes.tag[lane] = -1
         self.tags_by_history.draw(histories, lanes.count, state, lanes.tag)
@@ -189,20 +197,22 @@ cdef class ContextSampler:
     cdef int tag_at(self, double point, int before, int previous, int use) noexcept:
         cdef const double* totals = self.tag_totals(before, previous)
         cdef int tag
-        for tag in range(self.tables.tag_count):
+        for tag in range(self.boundary):
             if point < totals[tag]:
                 return tag
-        return self.tables.tag_count - (use < 0)  # rounding must not leave a sentence empty
+        return self.boundary - (use < 0)  # rounding must not leave a sentence empty
 
     cdef const double* tag_totals(self, int before, int previous) noexcept:
         """The running total of P(t | t2, t1). Where rows are few, contexts share them."""
-        cdef int tag, context = previous * (self.tables.tag_count + 1) + before
+        cdef int tag, context = previous * (self.boundary + 1) + before
         cdef Py_ssize_t row = context % self.row_contexts.shape[0]
         cdef double total = 0
+        cdef const Tables* tables = &self.edges.tables
         if self.row_contexts[row] != context:
             self.row_contexts[row] = context
-            for tag in range(self.tables.tag_count):
-                total += self.tables.by_tags(before, previous, tag)
+            context = context_of(tables, tables.is_small, before, previous)
+            for tag in range(self.boundary):
+                total += by_tags(tables, tables.is_small, context, previous, tag)
                 self.rows[row, tag] = total
         return &self.rows[row, 0]
 
@@ -210,8 +220,8 @@ cdef class ContextSampler:
         cdef int steps[LANES]
         cdef int pairs[LANES]
         cdef int lane
-        entries_of(self.tables.after, lanes.use, lanes.tag, lanes.count, steps)
-        entries_of(self.tables.tag_pair_rows, lanes.previous, lanes.tag, lanes.count, pairs)
+        entries_of(self.after, lanes.use, lanes.tag, lanes.count, steps)
+        entries_of(self.tag_pairs, lanes.previous, lanes.tag, lanes.count, pairs)
         for lane in range(lanes.count):
             lanes.use[lane] = -1
         self.uses_by_word.draw(steps, lanes.count, state, lanes.use)

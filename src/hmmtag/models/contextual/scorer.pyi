@@ -1,12 +1,9 @@
 from hmmtag.core.block import Block
 from hmmtag.models.contextual.candidates import CandidateTable
-from hmmtag.models.contextual.edges import EdgeTables
 from hmmtag.trellis.scorer import Scorer
 
 class ContextScorer(Scorer):
-    def __init__(
-        self, tables: EdgeTables, known: CandidateTable, block: Block, beam: float
-    ) -> None: ...
+    def __init__(self, known: CandidateTable, block: Block, beam: float) -> None: ...
     def explain_guess(
         self, position: int
     ) -> tuple[list[float], int, list[tuple[int, float, int, int, int]]]: ...

@@ -3,67 +3,108 @@
 cimport cython
 
 from hmmtag.core.block cimport Block
+from hmmtag.core.fingerprint cimport extended
 from hmmtag.core.index cimport home
 from hmmtag.core.logistic cimport Features
 from hmmtag.core.memory cimport prefetch, release, reserve
-from hmmtag.core.search cimport entry_of
-from hmmtag.models.contextual.candidates cimport COUNT_BITS, CandidateTable
-from hmmtag.models.contextual.edges cimport EdgeTables, Mix, emission_ratio, transition
-from hmmtag.models.contextual.features cimport Observation
-from hmmtag.models.markov.trie cimport Contexts, contexts_of, refined
-from hmmtag.trellis.scorer cimport Edge, Scorer, State
+from hmmtag.core.search cimport size_of
+from hmmtag.core.tokens cimport Token
+from hmmtag.models.contextual.candidates cimport COUNT_BITS, key_of
+from hmmtag.models.contextual.edges cimport (
+    Pair, Source, emission, make_ready, pair_of, row_of, step_of, transition,
+)
+from hmmtag.trellis.scorer cimport Candidate, Edge, State
 
 
 @cython.no_gc
 cdef class ContextScorer(Scorer):
-    def __init__(
-        self, EdgeTables tables not None, CandidateTable known not None, Block block not None,
-        double beam,
-    ):
-        self.tables, self.emission_model = tables, known.emission_model
-        self.known = known if beam == known.beam else None
+    def __init__(self, CandidateTable known not None, Block block not None, double beam):
+        self.tables, self.emission_model = &known.edges.tables, known.emission_model
+        self.known, self.takes_known = known, beam == known.beam
         self.positive, self.tag_factors = True, &self.emission_model.tag_factors[0]
-        self.attach(block, 2, tables.tag_count, beam)
+        self.attach(block, 2, self.tables.width - 1, beam)
         self.shared = <Shared*>reserve(&self.shared_buffer, (self.boundary + 1) * sizeof(Shared))
 
     def __dealloc__(self):
         release(&self.word_buffer)
         release(&self.shared_buffer)
 
-    cdef int sight_words(self) except -1 nogil:
-        """Fill `words` for the open sentence."""
-        cdef Py_ssize_t index, end = self.first_token + self.length
-        for index in range(end, min(end + self.length, self.block.word_count)):  # for next time
-            fingerprint = self.block.tokens[index].fingerprint
-            prefetch(home(self.emission_model.vocabulary.forms.table, fingerprint))
-        cdef Py_ssize_t size = (self.length + 2) * sizeof(Observation)
-        self.words = <Observation*>reserve(&self.word_buffer, size) + 1
-        (self.words - 1).word = self.words[self.length].word = -1
-        self.emission_model.sight(
-            self.block.characters.data, self.block.tokens + self.first_token,
-            self.length, self.words
-        )
-        return 0
-
     cdef int look_up(self) except -1 nogil:
+        """The model's tables lie far apart in memory, so each pass asks for what the next reads."""
+        cdef const Token* tokens = self.block.tokens + self.first_token
         cdef Py_ssize_t index
-        self.sight_words()
-        for index in range(self.length if self.known is not None else 0):
+        self.words = <Observation*>reserve(&self.word_buffer, self.length * sizeof(Observation))
+        for index in range(self.length):
+            prefetch(home(self.emission_model.finder.forms, tokens[index].fingerprint))
+        self.emission_model.read_capitals(
+            self.block.characters.data, tokens, self.length, self.words
+        )
+        for index in range(self.length):
+            self.emission_model.look_up(self.words + index)
             prefetch(self.tables.uses.starts + max(self.words[index].word, 0))
             prefetch(self.known.spans + max(self.words[index].case, 0))
-        for index in range(self.length if self.known is not None else 0):
-            word = max(self.words[index].word, 0)
-            prefetch(self.tables.uses.labels + self.tables.uses.starts[word])
+        for index in range(self.length):
             prefetch(self.known.candidates + (self.known.span_of(self.words + index) >> COUNT_BITS))
         return 0
 
+    cdef bint mark_lone_tags(self) noexcept nogil:
+        """In `labels`: the tag of each word that is known to have just one candidate, and -1 for
+        the others. False, and nothing is marked, if only the counts can tell."""
+        cdef Py_ssize_t word
+        cdef int row
+        for word in range(self.block.word_count if self.token_rows else 0):
+            row, self.labels[word] = self.token_rows[word], -1
+            if row >= 0 and size_of(self.tag_sets, row) == 1:
+                self.labels[word] = self.tag_sets.labels[self.tag_sets.starts[row]]
+        return self.token_rows != NULL
+
     cdef void choose_freely(self, Py_ssize_t position) noexcept nogil:
-        if self.known is None:
-            Scorer.choose_freely(self, position)
-        else:
+        if self.takes_known:
             self.candidates = self.known.candidates_of(
                 self.words + position, self.scores, self.chosen, &self.candidate_count
             )
+        else:
+            Scorer.choose_freely(self, position)
+
+    # A word whose limits need a tag that pruning dropped is weighed again, once for those limits.
+
+    cdef void choose_anew(self, Py_ssize_t position, int row) noexcept nogil:
+        cdef uint64_t key = self.key_within(position, row)
+        if not self.recall(key):
+            Scorer.choose_anew(self, position, row)
+            self.remember(position, key)
+
+    cdef void choose_unpruned(self, Py_ssize_t position, int row) noexcept nogil:
+        cdef uint64_t key
+        if self.forced_tags:
+            Scorer.choose_unpruned(self, position, row)
+            return
+        self.choose_freely(position)
+        if self.keep_within(row) < size_of(self.tag_sets, row):
+            key = self.key_within(position, row)
+            if not self.recall(key):
+                Scorer.choose_unpruned(self, position, row)
+                self.remember(position, key)
+
+    cdef uint64_t key_within(self, Py_ssize_t position, int row) noexcept nogil:
+        cdef uint64_t key = extended(key_of(self.words + position), self.insists)
+        cdef int entry
+        for entry in range(self.tag_sets.starts[row], self.tag_sets.starts[row + 1]):
+            key = extended(key, self.tag_sets.labels[entry])
+        return key
+
+    cdef bint recall(self, uint64_t key) noexcept nogil:
+        cdef int span = self.known.span_of_key(key) if self.takes_known else 0
+        self.candidates = self.known.candidates + (span >> COUNT_BITS)
+        self.candidate_count = span & ((1 << COUNT_BITS) - 1)
+        return span != 0
+
+    cdef void remember(self, Py_ssize_t position, uint64_t key) noexcept nogil:
+        cdef int index, word = self.words[position].word
+        if self.takes_known:
+            for index in range(self.candidate_count):
+                self.chosen[index].entry = row_of(self.tables, word, self.chosen[index].tag)
+            self.known.keep(-1, key, self.chosen, self.candidate_count)
 
     cdef void weigh(self, Py_ssize_t position) noexcept nogil:
         self.emission_model.weigh(self.words + position, self.scores)
@@ -84,53 +125,32 @@ cdef class ContextScorer(Scorer):
     cdef void score(
         self, Py_ssize_t position, const State* states, int state_count, Edge* edges
     ) noexcept nogil:
-        cdef int state, index, tag, step, history, previous = -1, source_use = -1
-        cdef const Observation* word = self.words + position
+        cdef const Tables* tables = self.tables
+        cdef int previous_word = self.words[position - 1].word if position else -1
+        cdef int word = self.words[position].word if position < self.length else -1
+        cdef Pair pair = pair_of(tables, previous_word, word)
+        cdef bint is_small = tables.is_small
         cdef Shared* shared = self.shared
-        cdef Contexts by_tags
-        # With one candidate, and one tag before it, every edge has the same emission.
-        cdef bint emits = not self.ranks_only or (
-            self.candidate_count > 1 or states[0].tag != states[state_count - 1].tag
-        )
-        for index in range(self.candidate_count if emits else 0):
-            shared[index].use = entry_of(self.tables.uses, word.word, self.candidates[index].tag)
-            prefetch(self.tables.before.starts + max(shared[index].use, 0))
+        cdef Candidate candidate
+        cdef Source source
+        cdef int state, index
         for state in range(state_count):
-            if states[state].tag != previous:  # states come by tag
-                previous = states[state].tag
-                source_use = entry_of(self.tables.uses, (word - 1).word, previous)
-                prefetch(self.tables.histories.starts + max(source_use, 0))
+            if state == 0 or states[state].tag != source.tag:  # states come by tag
+                source.tag = states[state].tag
+                source.row = row_of(tables, previous_word, source.tag)
                 for index in range(self.candidate_count):
-                    tag = self.candidates[index].tag
-                    step = entry_of(self.tables.after, source_use, tag)
-                    shared[index].add = self.tables.by_word.add[step]
-                    shared[index].emission = self.candidates[index].score
-                    if emits:
-                        shared[index].emission *= ratio(
-                            self.tables, previous, step, tag, shared[index].use
-                        )
-            history = entry_of(self.tables.histories, source_use, states[state].previous_tag)
-            by_tags = contexts_of(
-                self.tables.tag_chain.nodes, states[state].previous_tag, previous, self.boundary
-            )
+                    candidate = self.candidates[index]
+                    if candidate.entry < 0:
+                        candidate.entry = row_of(tables, word, candidate.tag)
+                    shared[index].step = step_of(tables, is_small, &source, candidate.tag)
+                    shared[index].emission = emission(
+                        tables, is_small, pair, source.tag, shared[index].step, &candidate
+                    )
+            source.previous_tag = states[state].previous_tag
+            make_ready(tables, is_small, &source)
             for index in range(self.candidate_count):
-                tag = self.candidates[index].tag
-                step = entry_of(self.tables.after_history, history, tag)
                 edges.transition = transition(
-                    refined(by_tags, tag, self.tables.base[tag]),
-                    Mix(shared[index].add, self.tables.by_word.keep[source_use]),
-                    Mix(self.tables.by_history.add[step], self.tables.by_history.keep[history]),
+                    tables, is_small, &source, shared[index].step, self.candidates[index].tag
                 )
                 edges.emission = shared[index].emission
                 edges += 1
-
-
-cdef inline double ratio(
-    EdgeTables tables, int previous, int step, int tag, int use
-) noexcept nogil:
-    cdef int pair = entry_of(tables.pairs, step, use)
-    return emission_ratio(
-        tables.tag_pair(previous, tag),
-        tables.own[entry_of(tables.before, use, previous)],
-        Mix(tables.by_pair.add[pair], tables.by_pair.keep[step]),
-    )

@@ -11,8 +11,9 @@ import numpy as np
 
 from hmmtag.core.arrays import Floats, Ints, SparseRows, group, sums
 from hmmtag.core.counts import Counts
-from hmmtag.models.contextual.parameters import Contexts, Words
+from hmmtag.models.contextual.parameters import Contexts
 from hmmtag.models.contextual.tuning import Tuning
+from hmmtag.models.contextual.words import Words
 from hmmtag.models.markov.transitions import Trigrams
 
 

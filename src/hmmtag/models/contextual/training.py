@@ -1,29 +1,49 @@
 """From counts to the default model."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import replace
 from itertools import count
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from hmmtag.core import checks
 from hmmtag.core.arrays import Floats, Ints, group, sums
 from hmmtag.core.classifier import EPOCHS, Classifier, TrainingSet
 from hmmtag.core.counts import Counts
 from hmmtag.core.lexicon import Lexicon
 from hmmtag.core.logistic import CLASS_LIMIT
-from hmmtag.models.contextual.features import RARE, Place, Vocabulary, listed_class_key
-from hmmtag.models.contextual.model import ContextualModel
-from hmmtag.models.contextual.parameters import Capitals, EmissionParameters, Words
+from hmmtag.models.contextual.features import RARE, FeatureFinder, Place, listed_class_key
+from hmmtag.models.contextual.model import DEFAULT_BEAM, ContextualModel, check_beam
+from hmmtag.models.contextual.parameters import Capitals, EmissionParameters
 from hmmtag.models.contextual.smoothing import Events, smooth
 from hmmtag.models.contextual.tuning import Tuning
 from hmmtag.models.contextual.word_list import Source, WordList
+from hmmtag.models.contextual.words import Words
 from hmmtag.types import Progress
 
 _RARE_USE = 3  # occurrences of a common word with a tag, for it to stand for a tag never seen
 
 _PENALTY = 0.25
 _HINT_EXAMPLES = 40
+
+
+def train_hmm(
+    counts: Counts,
+    *,
+    beam: float = DEFAULT_BEAM,
+    word_list: Source | None = None,
+    min_count: float = 0,
+    progress: Progress | None = None,
+) -> ContextualModel:
+    beam = checks.number("beam", beam, 0)
+    check_beam(beam, len(counts.tags))
+    min_count = checks.number("min_count", min_count, 0)
+    tuning = Tuning(min_count=min_count, least_cue_examples=max(1, min(int(min_count), 5)))
+    if word_list is not None:
+        tuning = replace(tuning, guess_weight=0.4, guess_growth=0.1)
+    return estimate_model(counts, beam, tuning, word_list, progress)
 
 
 def estimate_model(
@@ -54,7 +74,8 @@ def estimate_model(
         _capitals(lexicon, entry, opens * counts.count[is_word], tuning.stress_casing),
     )
     contexts = smooth(Events.of(counts, words), words, tuning)
-    return ContextualModel(lexicon, words, contexts, parameters, beam)
+    # Those words have gathered wide columns, which tagging does not need.
+    return ContextualModel(Words(replace(words.cased)), contexts.record(), parameters, beam)
 
 
 def _guessers(
@@ -75,7 +96,7 @@ def _guessers(
 
     given = tuning.attributes
     attributes = [tag.split("|") if given is None else given.get(tag, ()) for tag in lexicon.tags]
-    vocabulary = Vocabulary(lexicon, words, listed, True, max(map(len, attributes)) > 1)
+    finder = FeatureFinder(words, listed, True, max(map(len, attributes)) > 1)
 
     def is_example(known: Lexicon) -> NDArray[np.bool_]:
         # Without a list, too little tells which further tags a common word may have.
@@ -83,8 +104,8 @@ def _guessers(
 
     def fit(known: Lexicon, entries: Ints, places: Ints) -> Classifier:
         repeats = known.count[entries].clip(1, tuning.most_repeats).astype(np.int64)
-        examples = Examples(known.form[entries], places, known.tag[entries], repeats)
-        return fit_guesser(vocabulary, examples, hints, attributes, tuning, on_epoch)
+        examples = Examples(known, known.form[entries], places, known.tag[entries], repeats)
+        return fit_guesser(finder, examples, hints, attributes, tuning, on_epoch)
 
     wanted = is_example(lexicon)[entry]
     entries, places = group(entry[wanted], opens[wanted].astype(np.int64)).keys
@@ -111,14 +132,15 @@ def _is_rare(lexicon: Lexicon) -> NDArray[np.bool_]:
 
 
 class Examples(NamedTuple):
-    items: Ints  # known forms; or words, where the place is caseless
+    known: Lexicon  # without case, where the place is caseless
+    items: Ints  # its forms
     places: Ints
     tags: Ints
     repeats: Ints  # in each epoch
 
 
 def fit_guesser(
-    vocabulary: Vocabulary,
+    finder: FeatureFinder,
     examples: Examples,
     hints: Mapping[int, int],
     attributes: Sequence[Collection[str]],
@@ -131,8 +153,8 @@ def fit_guesser(
     frequency = np.bincount(np.concatenate([examples.tags, hinted_tags]))
     commonest = np.argsort(-frequency, kind="stable")[:CLASS_LIMIT]
     is_real, is_hint = np.isin(examples.tags, commonest), np.isin(hinted_tags, commonest)
-    items, places, tags, repeats = (column[is_real] for column in examples)
-    starts, keys, values = vocabulary.feature_table(items, places, tags)
+    items, places, tags, repeats = (column[is_real] for column in examples[1:])
+    starts, keys, values = finder.feature_table(examples.known, items, places, tags)
     ones = np.ones(is_hint.sum(), dtype=np.int64)  # a hint is some examples with no other feature
     training_set = TrainingSet(
         np.concatenate([starts, starts[-1] + np.cumsum(ones)]),

@@ -4,36 +4,31 @@ Words are kept as 32 bits of their fingerprints, without case: a list of 250,000
 megabyte and needs no table built. Another word passes for a listed one about once in 17,000 times.
 """
 
-import os
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
 
 import numpy as np
 
-from hmmtag.core.archive import ModelRecord
-from hmmtag.core.arrays import Ints, SparseRows
+from hmmtag.core.arrays import Ids, SparseRows
 from hmmtag.core.block import Block, as_words
 from hmmtag.core.checks import OptionTypeError
+from hmmtag.core.frozen import frozen
 from hmmtag.core.lexicon import Lexicon
+from hmmtag.core.record import ModelRecord
 from hmmtag.core.tokens import fold
-from hmmtag.io.word_lists import read_dictionary
-from hmmtag.types import StrPath
 
-Source = StrPath | Mapping[str, str | Iterable[str]]
+Source = Mapping[str, str | Iterable[str]]
 _HALF = 1 << 16
 
 
-@dataclass(frozen=True)
+@frozen
 class WordList:
     names: list[str]  # of the classes
     words: SparseRows  # the high half of a word's 32 bits > the low half
-    set_of_word: Ints  # [entries of `words`]
+    set_of_word: Ids  # [entries of `words`]
     sets: SparseRows  # a set of classes > a class
 
     @classmethod
     def of(cls, source: Source, lexicon: Lexicon) -> "WordList":
-        if isinstance(source, str | os.PathLike):
-            source = read_dictionary(source)
         if not isinstance(source, Mapping):
             raise OptionTypeError("word_list must be a path, or a mapping from words to classes")
         words = [fold(lexicon.spell(word)) for key in source for word in as_words([key])]
@@ -49,7 +44,7 @@ class WordList:
         return cls(
             names,
             SparseRows.of(*np.divmod(np.array(sorted(listed), dtype=np.int64), _HALF), _HALF),
-            np.array([sets[row] for row in rows], dtype=np.int64),
+            np.array([sets[row] for row in rows], dtype=np.intc),
             SparseRows.of_sets(sets),
         )
 
@@ -64,10 +59,12 @@ class WordList:
         record.put_rows("listed.sets", self.sets)
 
     @classmethod
-    def restore(cls, record: ModelRecord) -> "WordList | None":
-        if "listed.set" not in record.arrays:
-            return None
+    def find_in(cls, record: ModelRecord) -> "WordList | None":
+        return record.only("listed").shared(cls.restore) if "listed.set" in record.arrays else None
+
+    @classmethod
+    def restore(cls, record: ModelRecord) -> "WordList":
         names, words = record.strings("listed.names"), record.rows("listed.words", _HALF, _HALF)
         sets = record.rows("listed.sets", None, len(names))
-        set_of_word = record.integers("listed.set", length=len(words), below=len(sets.sizes))
+        set_of_word = record.numbers("listed.set", np.intc, len(words), 0, len(sets.sizes) - 1)
         return cls(names, words, set_of_word, sets)

@@ -1,7 +1,7 @@
 """What corrected sentences add to an HMM's counts."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -65,10 +65,7 @@ class Additions:
             np.append(old.form, form[given]), np.append(tag_ids[old.tag], tag[given]), in_runs=True
         )
         count = entries.total(np.append(old.count, weight[given]))
-        own_form, own_tag = entries.keys
-        lexicon = replace(
-            old, forms=forms, tags=tuple(names), form=own_form, tag=own_tag, count=count
-        )
+        lexicon = Lexicon.of(forms, names, entries.keys, count, old.respells)
         weight = np.where(given, weight, np.roll(weight, 1))
         counted = weight > 0
         events: list[NDArray[Any]] = [

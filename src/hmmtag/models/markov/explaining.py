@@ -52,7 +52,7 @@ def trace_of(decoder: Decoder, words: Iterable[str], algorithm: str, max_states:
     trellis = NamedTrellis(decoder.model, words, decoder.scorer((words,)))
     dead_end = None
     if not trellis.best:
-        error = decoder.no_path(words, 0, len(trellis.columns) - 2)
+        error = decoder.model.no_path(words, 0, len(trellis.columns) - 2)
         if algorithm == "backward":  # which has no end to start from
             raise error
         dead_end = str(error)
@@ -68,7 +68,7 @@ def trace_of(decoder: Decoder, words: Iterable[str], algorithm: str, max_states:
         decoder.model.has_end_state,
         path,
         tuple(_guesses(decoder, words, trellis.tags())),
-        decoder.beam if trellis.snapshot.is_pruned() else None,
+        decoder.model.beam if trellis.snapshot.is_pruned() else None,
         dead_end,
         trellis.posteriors(),
         tuple(filter(None, map(model.tally, (f for step in path for f in step.factors)))),
@@ -91,7 +91,7 @@ def _guesses(decoder: Decoder, words: Sequence[str], path: Sequence[str]) -> Ite
     lexicon = decoder.model.lexicon
     block = Block((words,), lexicon.spelling)
     for position, word in enumerate(lexicon.spell_sentence(words)):
-        if word in lexicon.form_ids or word in decoder.allowed:
+        if word in lexicon.vocabulary or word in decoder.terms.allowed:
             continue
         taken = path[position : position + 1]
         model = decoder.model
@@ -275,8 +275,9 @@ def best_rival(decoder: Decoder, words: Sequence[str], wanted: Mapping[int, str]
     for position, tag in wanted.items():
         forced[position] = decoder.model.lexicon.tag_id(tag, f"wanted for {shown(words[position])}")
     # The usual beam would drop just the unlikely beginnings that an unlikely tag needs.
-    wide = default_beam(len(decoder.model.lexicon.tags), decoder.model.order)
-    scorer = decoder.scorer((words,), wide and decoder.beam and max(wide, decoder.beam))
+    model = decoder.model
+    wide = default_beam(len(model.lexicon.tags), model.order)
+    scorer = decoder.scorer((words,), wide and model.beam and max(wide, model.beam))
     scorer.force(forced)
     trellis = NamedTrellis(decoder.model, words, scorer)
     obstacle: Factor | int | None = None

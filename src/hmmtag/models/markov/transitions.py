@@ -6,12 +6,11 @@ Every estimator has the form  p(outcome | context) = add + keep * p_lower(outcom
 With T tags, id T is the edge of the sentence: as a context its start, as an outcome its end.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from hmmtag.core.archive import ModelRecord, require
 from hmmtag.core.arrays import Floats, Ints, group, strictly_sorted, sums
+from hmmtag.core.frozen import frozen
+from hmmtag.core.record import ModelRecord, require
 from hmmtag.models.markov.trie import ROOT, Trie
 
 # Witten-Bell's pseudo-count for each distinct outcome of a context.
@@ -20,7 +19,7 @@ NOVELTY = 6.0
 SMOOTHINGS = ("none", "add-k", "interpolated")
 
 
-@dataclass(frozen=True)
+@frozen
 class Events:
     """Counts of outcomes in contexts: one entry for each pair seen, sorted."""
 
@@ -40,7 +39,7 @@ class Events:
         return cls(distinct.keys, distinct.of_row, outcome, count, totals, entries.of_row)
 
 
-@dataclass(frozen=True)
+@frozen
 class Level:
     """One step of a chain of distributions, from general contexts to specific ones."""
 
@@ -106,7 +105,7 @@ def deleted_interpolation(unigrams: Floats, levels: list[Events]) -> Floats:
     return weights
 
 
-@dataclass(frozen=True)
+@frozen
 class Trigrams:
     """Counts of tag trigrams, sorted and distinct."""
 
@@ -146,7 +145,7 @@ class Trigrams:
         return cls(previous, second, tag, count)
 
 
-@dataclass(frozen=True)
+@frozen
 class Transitions:
     """A chain: `base`, then the previous tag, then the two previous tags."""
 

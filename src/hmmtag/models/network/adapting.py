@@ -9,13 +9,13 @@ from itertools import product
 
 import numpy as np
 
-from hmmtag.core.arrays import Floats, Ints
+from hmmtag.core.arrays import Floats, Ints, as_shorts
 from hmmtag.core.block import Block
 from hmmtag.models.markov.additions import Additions
 from hmmtag.models.network.encoder import ONES
 from hmmtag.models.network.features import word_fingerprints
 from hmmtag.models.network.head import Head, softmax
-from hmmtag.models.network.network import Layer, as_shorts
+from hmmtag.models.network.network import Layer
 
 _STEPS, _BATCH_WORDS = 60, 2000
 _USUAL_WEIGHT = 10  # of a correction, which then counts as one example

@@ -3,12 +3,12 @@
 cimport cython
 from libc.stddef cimport ptrdiff_t
 from libc.stdint cimport int8_t, int16_t, uint8_t, uint16_t, uint32_t, uint64_t
-from libc.string cimport memset
+from libc.string cimport memcpy, memset
 
 from hmmtag.core.block cimport Block
 from hmmtag.core.fingerprint cimport extended
 from hmmtag.core.memory cimport count_steps, prefetch
-from hmmtag.core.search cimport Rows, entry_of, rows_of
+from hmmtag.core.search cimport Rows, entry_of, rows_of, size_of
 from hmmtag.core.tokens cimport Token
 from hmmtag.models.network cimport kernel
 from hmmtag.models.network.features cimport FEATURES, find_keys
@@ -25,6 +25,12 @@ cdef enum:
     KEPT_WORDS = 30_000  # whose shares are kept: 35 MB, once so many have been met
     SLOTS = 1 << 16
     ROW_BITS = 4  # a sum of rows is shifted by so much, to use the range of 16 bits
+
+
+cdef struct Kept:
+    uint64_t key
+    uint64_t times  # that it was met, halved whenever words are dropped
+
 
 SIZES = {
     "width": WIDTH, "window": kernel.WINDOW, "state": STATE, "memory": kernel.MEMORY,
@@ -55,6 +61,7 @@ cdef class Matrix:
     cdef const Kernel* kernel
     cdef Layer layer
     cdef int outputs, inputs
+    cdef int used  # outputs, without any at the end of the last panel that have no weights
     cdef bint is_narrow
     cdef object keep_alive
 
@@ -63,6 +70,7 @@ cdef class Matrix:
         self.outputs, self.inputs = weights.shape
         if self.outputs % kernel.PANEL or len(bias) != self.outputs:
             raise ValueError("a layer needs whole panels, and a bias for each output")
+        self.used = np.flatnonzero(weights.any(axis=1)).max(initial=self.outputs - kernel.PANEL) + 1
         self.is_narrow = weights.dtype == np.int8
         if not (self.is_narrow and self.kernel.interleaves):
             weights = weights.astype(np.int16)
@@ -82,14 +90,14 @@ cdef class Matrix:
         return self.layer
 
     def scores(self, const int16_t[:, ::1] states):
-        """[words, outputs], for the weights of a head."""
+        """[words, outputs], for the weights of a head. Its last few outputs may be padding."""
         cdef Layer layer = self.checked(self.kernel, self.outputs, STATE, False)
         cdef int16_t[:, ::1] out = (scores := np.empty((len(states), self.outputs), np.int16))
         if states.shape[1] != STATE:
             raise ValueError("these are not the network's states")
         if len(states):
             with nogil:
-                self.kernel.score(layer, self.outputs, &states[0, 0], states.shape[0], &out[0, 0])
+                self.kernel.score(layer, self.used, &states[0, 0], states.shape[0], &out[0, 0])
         return scores
 
     def certain_tags(self, const int16_t[:, ::1] scores, int margin):
@@ -103,12 +111,38 @@ cdef class Matrix:
         return tags
 
 
+def best_tags(head, Block block not None, tag_sets, const int[::1] rows):
+    """[words] the likeliest tag in each one's row of `tag_sets`, or of all for row -1. Of a
+    column's hundreds of tags a row has only a few, so just those are scored."""
+    cdef const Kernel* version = kernel_at(kernel_names().index(head.network.kernel))
+    cdef const int16_t[:, ::1] states = head.network.states(block), weights = head.layer.weights
+    cdef const int16_t[:, ::1] word_scores = head.word_scores
+    cdef const int16_t[::1] bias = head.layer.bias
+    cdef const int[::1] word_rows = head.word_rows(block), every = np.arange(len(bias), dtype="i")
+    cdef int[::1] chosen = (tags := np.empty(block.word_count, np.intc))
+    cdef Rows sets = rows_of(tag_sets)
+    cdef Py_ssize_t word
+    if len(rows) != block.word_count:
+        raise ValueError("one row a word is needed")
+    with nogil:
+        for word in range(block.word_count):
+            chosen[word] = version.best_of(
+                Layer(&weights[0, 0], &bias[0]),
+                &word_scores[word_rows[word], 0] if word_rows[word] >= 0 else NULL,
+                sets.labels + sets.starts[rows[word]] if rows[word] >= 0 else &every[0],
+                size_of(sets, rows[word]) if rows[word] >= 0 else every.shape[0],
+                &states[word, 0],
+            )
+    return tags
+
+
 @cython.final
 cdef class Encoder:
     """Gives each word its state. For one thread at a time.
 
     Most of the arithmetic depends on a word alone: its *shares* in each place of the window and in
-    each gate. So they are kept for the words met lately, and all are dropped when there is no room.
+    each gate. So they are kept for the words met lately. When there is no room, the rarer are
+    dropped.
     """
 
     cdef const Kernel* kernel
@@ -120,7 +154,7 @@ cdef class Encoder:
 
     cdef int16_t* shares  # [KEPT_WORDS, SHARES]
     cdef Py_ssize_t kept
-    cdef uint64_t kept_keys[KEPT_WORDS]
+    cdef Kept kept_words[KEPT_WORDS]
     cdef uint16_t slots[SLOTS]  # open addressing: 1 + a kept word's place, or 0
 
     # Of the group that is being encoded.
@@ -186,28 +220,54 @@ cdef class Encoder:
         cdef Py_ssize_t index, slot, known
         cdef uint64_t key
         if self.kept + count > KEPT_WORDS:
-            self.kept = 0
-            memset(self.slots, 0, sizeof(self.slots))
+            self.drop_rare_words()
         known = self.kept
         for index in range(count):
             key = extended(tokens[index].fingerprint, tokens[index].direction)
-            slot = key % SLOTS
-            while self.slots[slot] and self.kept_keys[self.slots[slot] - 1] != key:
-                slot = (slot + 1) % SLOTS
+            slot = self.slot_of(key)
             if not self.slots[slot]:
                 find_keys(
                     block.characters.data, tokens + index,
                     self.new_keys + (self.kept - known) * <int>FEATURES,
                 )
-                self.kept_keys[self.kept] = key
+                self.kept_words[self.kept] = Kept(key, 0)
                 self.kept += 1
                 self.slots[slot] = self.kept
+            self.kept_words[self.slots[slot] - 1].times += 1
             self.own_shares[index] = self.shares + (self.slots[slot] - 1) * <Py_ssize_t>SHARES
         self.sum_rows(self.kept - known)
         self.kernel.project(
             &self.layers, self.new_vectors, self.kept - known,
             self.shares + known * <Py_ssize_t>SHARES,
         )
+
+    cdef inline Py_ssize_t slot_of(self, uint64_t key) noexcept nogil:
+        """The word's, or a free one."""
+        cdef Py_ssize_t slot = key % SLOTS
+        while self.slots[slot] and self.kept_words[self.slots[slot] - 1].key != key:
+            slot = (slot + 1) % SLOTS
+        return slot
+
+    cdef void drop_rare_words(self) noexcept nogil:
+        """Until at least a third of the room is free."""
+        cdef Py_ssize_t word, count, shift = 0, left = self.kept
+        while 3 * left > 2 * <Py_ssize_t>KEPT_WORDS:
+            shift, left = shift + 1, 0
+            for word in range(self.kept):
+                left += self.kept_words[word].times >> shift > 0
+        memset(self.slots, 0, sizeof(self.slots))
+        count, self.kept = self.kept, 0
+        for word in range(count):
+            if self.kept_words[word].times >> shift:
+                self.kept_words[self.kept] = self.kept_words[word]
+                self.kept_words[self.kept].times >>= 1
+                if self.kept < word:
+                    memcpy(
+                        self.shares + self.kept * <Py_ssize_t>SHARES,
+                        self.shares + word * <Py_ssize_t>SHARES, SHARES * sizeof(int16_t),
+                    )
+                self.slots[self.slot_of(self.kept_words[self.kept].key)] = self.kept + 1
+                self.kept += 1
 
     cdef void sum_rows(self, Py_ssize_t words) noexcept nogil:
         """Fill `new_vectors`. Each pass asks for what the next will read."""
@@ -226,6 +286,7 @@ cdef class Encoder:
             if entries[index] >= 0:
                 entries[index] = self.row_of_key[entries[index]]
                 prefetch(&self.rows[entries[index], 0])
+                prefetch(&self.rows[entries[index], <int>WIDTH - 1])
         memset(self.new_vectors, 0, words * WIDTH * sizeof(int16_t))
         for index in range(count):
             if entries[index] >= 0:

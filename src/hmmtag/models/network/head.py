@@ -1,24 +1,24 @@
 """A head of the network: the last layer, which scores the tags of one column."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hmmtag.core.archive import ModelRecord, require
-from hmmtag.core.arrays import Floats, Ids, Shorts
+from hmmtag.core.arrays import Floats, Ids, Shorts, as_shorts
 from hmmtag.core.block import Block
+from hmmtag.core.frozen import frozen
+from hmmtag.core.record import ModelRecord, require
 from hmmtag.models.network.encoder import ONES, SIZES, Matrix
 from hmmtag.models.network.features import word_fingerprints
-from hmmtag.models.network.network import Layer, Network, as_shorts, read_shorts
+from hmmtag.models.network.network import Layer, Network
 
 _LOWEST = np.iinfo(np.int16).min
 _HIGHEST_POWER = 4  # the least likely tag's factor must stay within the range of a double
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Head:
     """P(tag | sentence) is the softmax of the scores, in which ONES["value"] stands for 1."""
 
@@ -62,20 +62,21 @@ class Head:
         return Matrix(np.pad(weights, ((0, spare), (0, 0))), padded, self.network.kernel)
 
     def store(self, record: ModelRecord) -> None:
-        """Without the network, which a model's heads share."""
+        """Each head stores its network, and the file then holds just one copy of it."""
+        record.put_part("network", self.network)
         self.layer.store(record, "head")
         record.arrays["head.power"] = np.array([self.power], np.float64)
         record.arrays["head.words"] = self.words
         record.put_integers("head.word_scores", self.word_scores.ravel())
 
     @classmethod
-    def restore(cls, record: ModelRecord, tag_count: int, network: Callable[[], Network]) -> "Head":
+    def restore(cls, record: ModelRecord, tag_count: int) -> "Head":
         words = record.array("head.words", "u").astype(np.uint64)
         require((words[1:] > words[:-1]).all(), "its corrected words are out of order")
         layer = Layer.restore(record, "head", tag_count, SIZES["state"])
-        word_scores = read_shorts(record, "head.word_scores", len(words), tag_count)
+        word_scores = record.shorts("head.word_scores", len(words), tag_count)
         (power,) = record.floats("head.power", length=1, low=0.1, high=_HIGHEST_POWER).tolist()
-        return cls(network(), layer, power, words, word_scores)
+        return cls(record.part("network").shared(Network.restore), layer, power, words, word_scores)
 
 
 def softmax(scores: Floats) -> Floats:

@@ -19,6 +19,7 @@ enum {
     SHARES = WINDOW * STATE + 2 * GATES, /* what a word adds to each place and to each gate */
     JOINED = STATE + 2 * MEMORY,         /* the last layer's input */
     PANEL = 32,                          /* outputs that are worked out together */
+    SHORT_PANEL = 24,                    /* enough for the last of many heads, such as 17 tags */
 
     /* A wide layer has weights and inputs of 16 bits. A narrow one, which is quicker, has 7 bits
      * of each: weights from -64 to 63, and inputs from 0 to 127. Its sums are shifted by: */
@@ -56,8 +57,9 @@ typedef struct {
 INLINE int16_t larger(int16_t a, int16_t b) { return a > b ? a : b; }
 INLINE int16_t smaller(int16_t a, int16_t b) { return a < b ? a : b; }
 
-/* out = bias + weights * in, for the panel of outputs from `first` on. */
-typedef void Wide(Layer layer, int first, const int16_t* in, int inputs, int16_t* out);
+/* out = bias + weights * in, for the panel of outputs from `first` on. Past the first `used` of
+ * them the weights are all 0, so a version may skip those products. */
+typedef void Wide(Layer layer, int first, int used, const int16_t* in, int inputs, int16_t* out);
 typedef void Narrow(Layer layer, int first, const uint8_t* in, int inputs, int16_t* out);
 
 /* A panel at a time, so that its weights stay in the nearest cache. */
@@ -65,9 +67,14 @@ INLINE void apply_wide(
     Wide wide, Layer layer, int inputs, int outputs, const int16_t* in, ptrdiff_t count,
     int16_t* out)
 {
+    int padded = (outputs + PANEL - 1) / PANEL * PANEL;
     for (int first = 0; first < outputs; first += PANEL)
         for (ptrdiff_t word = 0; word < count; word++)
-            wide(layer, first, in + word * inputs, inputs, out + word * outputs + first);
+            if (outputs - first > SHORT_PANEL)
+                wide(layer, first, PANEL, in + word * inputs, inputs, out + word * padded + first);
+            else
+                wide(layer, first, SHORT_PANEL, in + word * inputs, inputs,
+                     out + word * padded + first);
 }
 
 INLINE void apply_narrow(
@@ -186,6 +193,24 @@ INLINE void find_certain(const int16_t* scores, int tags, ptrdiff_t count, int m
     }
 }
 
+/* Of a few of a head's tags, the one with the highest score. `head` has plain weights, and `extra`
+ * is more to add for each tag, or NULL. */
+INLINE int best_of(Layer head, const int16_t* extra, const int* tags, int count, const int16_t* state)
+{
+    int32_t best_score = INT32_MIN;
+    int best = tags[0];
+    for (int at = 0; at < count; at++) {
+        const int16_t* weights = (const int16_t*)head.weights + tags[at] * STATE;
+        uint32_t sum = 0; /* unsigned, so that a damaged model's overflow is defined */
+        for (int unit = 0; unit < STATE; unit++) sum += (uint32_t)(weights[unit] * state[unit]);
+        int32_t score = ((int32_t)sum >> WIDE_BITS) + head.bias[tags[at]];
+        if (extra) score += extra[tags[at]];
+        best ^= (best ^ tags[at]) & -(score > best_score);
+        best_score = score > best_score ? score : best_score;
+    }
+    return best;
+}
+
 typedef struct {
     const char* name;
     /* If not, the weights are int16 [outputs, inputs]. If so, those that fill four bytes lie
@@ -198,6 +223,7 @@ typedef struct {
         uint8_t* joined, int16_t* states);
     void (*score)(Layer head, int tags, const int16_t* states, ptrdiff_t count, int16_t* scores);
     void (*find_certain)(const int16_t* scores, int tags, ptrdiff_t count, int margin, int* out);
+    int (*best_of)(Layer head, const int16_t* extra, const int* tags, int count, const int16_t*);
 } Kernel;
 
 #define DEFINE_KERNEL(name, interleaves, TARGET)                                                   \
@@ -214,8 +240,12 @@ typedef struct {
     TARGET static void find_certain_##name(                                                        \
         const int16_t* scores, int tags, ptrdiff_t count, int margin, int* out)                    \
     { find_certain(scores, tags, count, margin, out); }                                            \
+    TARGET static int best_of_##name(                                                              \
+        Layer head, const int16_t* extra, const int* tags, int count, const int16_t* state)        \
+    { return best_of(head, extra, tags, count, state); }                                           \
     static const Kernel kernel_##name = {                                                          \
-        #name, interleaves, project_##name, encode_##name, score_##name, find_certain_##name};
+        #name, interleaves, project_##name, encode_##name, score_##name, find_certain_##name,      \
+        best_of_##name};
 
 /* The portable version uses what every processor of its kind has: SSE2 on x86-64, NEON on ARM. */
 
@@ -236,8 +266,10 @@ INLINE void multiply_portable(
     }
 }
 
-INLINE void wide_portable(Layer layer, int first, const int16_t* in, int inputs, int16_t* out)
+INLINE void wide_portable(
+    Layer layer, int first, int used, const int16_t* in, int inputs, int16_t* out)
 {
+    (void)used;
     multiply_portable(layer, first, in, inputs, WIDE_BITS, out);
 }
 
@@ -279,14 +311,15 @@ AVX2 INLINE void finish_avx2(const Sums* sums, int shift, const int16_t* bias, i
     }
 }
 
-AVX2 INLINE void wide_avx2(Layer layer, int first, const int16_t* in, int inputs, int16_t* out)
+AVX2 INLINE void wide_avx2(
+    Layer layer, int first, int used, const int16_t* in, int inputs, int16_t* out)
 {
     const __m256i* weights = (const __m256i*)layer.weights + (ptrdiff_t)first * inputs / 16;
     Sums sums[PARTS] = {{0}};
 #pragma GCC unroll 2
-    for (int input = 0; input < inputs; input += 2)
-        for (int part = 0; part < PARTS; part++)
-            sums[part] += (Sums)_mm256_madd_epi16(repeated(in + input), *weights++);
+    for (int input = 0; input < inputs; input += 2, weights += PARTS)
+        for (int part = 0; part < used / 8; part++)
+            sums[part] += (Sums)_mm256_madd_epi16(repeated(in + input), weights[part]);
     finish_avx2(sums, WIDE_BITS, layer.bias + first, out);
 }
 

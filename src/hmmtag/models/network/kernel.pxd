@@ -35,5 +35,6 @@ cdef extern from "hmmtag/models/network/kernel.h" nogil:
         ) noexcept nogil
         void score(Layer, int, const int16_t*, ptrdiff_t, int16_t*) noexcept nogil
         void find_certain(const int16_t*, int, ptrdiff_t, int, int*) noexcept nogil
+        int best_of(Layer, const int16_t*, const int*, int, const int16_t*) noexcept nogil
 
     const Kernel* kernel_at(int index)

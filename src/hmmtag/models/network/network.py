@@ -1,22 +1,20 @@
 """The network's weights, and the stage that gives each word of a block its *state*: what the word
 and its sentence say about its tags. A head (head.py) turns a state into scores."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
-from functools import cache, cached_property
-from threading import Lock
+from dataclasses import field
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hmmtag.core.archive import ModelRecord, require
-from hmmtag.core.arrays import Floats, Ids, Ints, Shorts, SparseRows, table_memory
+from hmmtag.core.arrays import Ids, Ints, Shorts, SparseRows
 from hmmtag.core.block import Block
+from hmmtag.core.frozen import frozen
+from hmmtag.core.record import ModelRecord, require
 from hmmtag.models.network.encoder import SIZES, Encoder, Matrix, kernel_names
 
 HALF_KEY = 1 << 16
-_SHORT = np.iinfo(np.int16)
 LARGEST_NARROW = 63  # weight
 _LAYER_SIZES = {  # outputs, inputs, and whether it is narrow
     "projection": (SIZES["shares"], SIZES["width"], False),
@@ -24,15 +22,6 @@ _LAYER_SIZES = {  # outputs, inputs, and whether it is narrow
     "backward": (SIZES["gates"], SIZES["memory"], True),
     "mixing": (SIZES["state"], SIZES["joined"], True),
 }
-
-
-def as_shorts(values: Floats) -> Shorts:
-    return np.rint(values).clip(_SHORT.min, _SHORT.max).astype(np.int16)
-
-
-def read_shorts(record: ModelRecord, name: str, *shape: int) -> Shorts:
-    values = record.integers(name, length=int(np.prod(shape)), low=_SHORT.min, below=_SHORT.max + 1)
-    return values.astype(np.int16).reshape(shape)
 
 
 class Layer(NamedTuple):
@@ -49,12 +38,12 @@ class Layer(NamedTuple):
     def restore(
         cls, record: ModelRecord, name: str, outputs: int, inputs: int, is_narrow: bool = False
     ) -> "Layer":
-        weights: NDArray[Any] = read_shorts(record, f"{name}.weights", outputs, inputs)
+        weights: NDArray[Any] = record.shorts(f"{name}.weights", outputs, inputs)
         if is_narrow:
             in_range = -LARGEST_NARROW <= weights.min() <= weights.max() <= LARGEST_NARROW
             require(in_range, f"{name}.weights is out of range")
             weights = weights.astype(np.int8)
-        return cls(weights, read_shorts(record, f"{name}.bias", outputs))
+        return cls(weights, record.shorts(f"{name}.bias", outputs))
 
 
 class States(NamedTuple):
@@ -67,7 +56,7 @@ class States(NamedTuple):
         return States(self.network, self.values[words])
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Network:
     keys: SparseRows  # the high half of a feature's key > the low half
     row_of_key: Ids  # [entries of `keys`]
@@ -108,28 +97,9 @@ class Network:
         keys, stored = record.rows("keys", HALF_KEY, HALF_KEY), record.array("rows", "i")
         count, rest = divmod(len(stored), SIZES["width"])
         require(stored.itemsize == 1 and count and not rest, "its network's rows are malformed")
-        rows = table_memory(len(stored)).view(np.int8)  # where each row is one cache line
-        rows[:] = stored
         return cls(
             keys,
-            record.numbers("row_of_key", "iu", np.intc, len(keys), 0, count - 1),
-            rows.reshape(count, -1),
+            record.numbers("row_of_key", np.intc, len(keys), 0, count - 1),
+            stored.reshape(count, -1),
             {name: Layer.restore(record, name, *sizes) for name, sizes in _LAYER_SIZES.items()},
         )
-
-
-def network_reader(record: ModelRecord) -> Callable[[], Network]:
-    """What gives a model file's one network, which is read only when a head needs it."""
-    part, lock = record.part("network"), Lock()
-
-    @cache
-    def restored() -> Network:
-        require(part, "its network is missing")
-        assert part is not None
-        return Network.restore(part())
-
-    def shared() -> Network:
-        with lock:
-            return restored()
-
-    return shared

@@ -5,17 +5,14 @@ test := ("word" | "tag") [place] ("is" | "like" | "is not" | "not like") value {
 """
 
 import fnmatch
-import json
 import re
 from collections.abc import Collection
-from pathlib import Path
 from typing import NamedTuple, NoReturn
 
 from hmmtag.errors import DataError
 
 KINDS_OF_WORD = ("unknown", "capitalised", "numeric", "absent")
 FARTHEST_PLACE = 20
-_LARGEST_FILE = 1 << 26
 _KEYWORDS = {"change", "any", "to", "when", "and", "or", "is", "not", "like"}
 _TOKEN = re.compile(
     r'\s*(?:(?P<comment>#.*)|"(?P<quoted>(?:[^"\\]|\\.)*)"|(?P<bare>[^\s"]\S*)|(?P<unclosed>"))'
@@ -40,31 +37,6 @@ class Rule(NamedTuple):
     old: str | None  # None is any tag
     new: str
     tests: tuple[Test, ...]
-
-
-def read_rule_file(path: str) -> str:
-    """The text of a file in UTF-8, UTF-16 or UTF-32, with plain line ends."""
-    try:
-        with Path(path).open("rb") as stream:
-            data = stream.read(_LARGEST_FILE + 1)
-    except FileNotFoundError:
-        raise DataError("no such rule file. Check the path.", path) from None
-    except (OSError, ValueError) as error:
-        cause = getattr(error, "strerror", None) or error
-        raise DataError(f"cannot read the rules: {cause}.", path) from error
-    if len(data) > _LARGEST_FILE:
-        raise DataError(f"over the limit of {_LARGEST_FILE:,} bytes for a rule file.", path)
-    encoding = json.detect_encoding(data)  # by the byte-order mark, or by the zeros of UTF-16
-    try:
-        return _plain_lines(data.decode(encoding))
-    except UnicodeDecodeError as error:
-        line = _plain_lines(data[: error.start].decode(encoding, "replace")).count("\n") + 1
-        raise DataError("this is not Unicode text. Save the rules as UTF-8.", path, line) from None
-
-
-def _plain_lines(text: str) -> str:
-    # Joining files with `cat` leaves byte-order marks at the start of later lines.
-    return re.sub(r"\r(?:\r?\n)?", "\n", text).replace("\n\ufeff", "\n")
 
 
 def parse_rules(text: str, tags: Collection[str], source: str) -> list[Rule]:

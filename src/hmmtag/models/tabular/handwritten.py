@@ -1,6 +1,5 @@
 """HMMs whose tables are written by hand."""
 
-import json
 import math
 from collections.abc import Mapping
 from numbers import Real
@@ -9,96 +8,81 @@ from typing import Any
 import numpy as np
 
 from hmmtag.core import checks
-from hmmtag.core.archive import ModelRecord
+from hmmtag.core.arrays import Floats
 from hmmtag.core.lexicon import Lexicon
 from hmmtag.core.limits import MAX_TAGS, SMALLEST_PROBABILITY
+from hmmtag.core.record import ModelRecord
 from hmmtag.errors import ModelError, OptionError, shown
 from hmmtag.models.markov.transitions import Level, Transitions
-from hmmtag.models.tabular.model import TabularModel
-from hmmtag.models.tabular.tagger import TabularTagger, restore_transitions
+from hmmtag.models.tabular.model import TabularModel, restore_transitions
 
 Row = Mapping[str, float]
 Table = Mapping[str, Row]
-_KEYS = (
-    "start", "transitions", "emissions", "end", "partial", "pair_transitions", "pair_end", "note"
-)  # fmt: skip
 _TOLERANCE = 1e-6
 
 
-class HMM(TabularTagger):
-    """A hidden Markov model from nested dicts of probabilities. A missing entry is 0.
+class WrittenModel(TabularModel):
+    """Its lexicon holds probabilities in place of counts."""
 
-    `start[state]`, `transitions[state][next]`, `emissions[state][symbol]` and `end[state]`; states
-    and symbols are any strings. Without `end`, a sequence may stop anywhere. Without `emissions`,
-    each state emits its own name, which makes a plain Markov chain. `partial` accepts rows that sum
-    to less than 1, and leaves them as they are.
+    method = "tables"
 
-    `pair_transitions[first][second][next]` and `pair_end[first][second]` make a trigram model:
-    after a listed pair of states they replace `transitions` and `end`.
-    """
-
-    _method = "tables"
-
-    def __init__(
-        self,
-        *,
-        start: Row,
-        transitions: Table,
-        emissions: Table | None = None,
-        end: Row | None = None,
-        partial: bool = False,
-        pair_transitions: Mapping[str, Table] | None = None,
-        pair_end: Table | None = None,
-    ) -> None:
-        if emissions is None:
-            names = [*_mapping("transitions", transitions), *_mapping("end", end or {})]
-            tables = _Tables(names, "transitions", checks.flag("partial", partial))
-            emissions = {state: {state: 1} for state in names}
-        else:
-            names = list(_mapping("emissions", emissions))
-            tables = _Tables(names, "emissions", checks.flag("partial", partial))
-        if pair_end is not None and (end is None or pair_transitions is None):
-            raise ModelError("pair_end needs both end and pair_transitions")
-        lexicon, boundary = tables.lexicon(emissions), len(tables.ids)
-
-        singles = tables.successors("", transitions, end, every_state=True)
-        singles[boundary] = {**tables.summed("start", tables.by_state("start", start)), boundary: 0}
-        pairs = {}
-        ends = tables.states_of("pair_end", pair_end or {})
-        for first, rows in tables.states_of("pair_transitions", pair_transitions or {}).items():
-            row_ends = None if end is None else ends.pop(first, {})
-            successors = tables.successors(tables.names[first], rows, row_ends, every_state=False)
-            pairs.update({(second, first): row for second, row in successors.items()})
-        if ends:
-            raise ModelError(
-                f"pair_end has {shown(tables.names[min(ends)])}, but pair_transitions not"
-            )
-        chain = Transitions(
-            np.zeros(boundary + 1),
-            _level({(state,): row for state, row in singles.items()}, 1),
-            _level(pairs, 2),
-            has_end=end is not None,
-        )
-        self._assemble(lexicon, chain, 0.0)
-
-    def _assemble(self, lexicon: Lexicon, chain: Transitions, beam: float) -> None:
+    def __init__(self, lexicon: Lexicon, chain: Transitions, beam: float, note: object) -> None:
+        """The note is kept among the settings, so that a saved copy has it too."""
+        if not isinstance(note, str | None):
+            raise OptionError(f"note must be a string, not {note!r:.40}")
         settings = {"end_state": chain.has_end, "beam": beam}
-        super().__init__(TabularModel(lexicon, chain, lexicon.count, None), settings)
+        super().__init__(
+            lexicon, chain, None, settings if note is None else settings | {"note": note}
+        )
+
+    @property
+    def emissions(self) -> Floats:
+        return self.lexicon.count
 
     @classmethod
-    def _restore(cls, record: ModelRecord, lexicon: Lexicon) -> "HMM":
-        model = cls.__new__(cls)
-        cls._assemble(model, lexicon, *restore_transitions(record, lexicon))
-        return _with_note(model, record.settings.get("note"))
+    def restore(cls, record: ModelRecord, lexicon: Lexicon) -> "WrittenModel":
+        return cls(lexicon, *restore_transitions(record, lexicon), record.settings.get("note"))
 
 
-def _with_note(model: HMM, note: object) -> HMM:
-    """It is kept among the settings, so that a saved copy has it too."""
-    if isinstance(note, str):
-        model._settings["note"] = note  # noqa: SLF001
-    elif note is not None:
-        raise OptionError(f"note must be a string, not {note!r:.40}")
-    return model
+def written_model(
+    start: Row,
+    transitions: Table,
+    emissions: Table | None = None,
+    end: Row | None = None,
+    partial: bool = False,
+    pair_transitions: Mapping[str, Table] | None = None,
+    pair_end: Table | None = None,
+    note: object = None,
+) -> WrittenModel:
+    """From the arguments of `HMM`, and perhaps a note for `hmmtag info` to show."""
+    if emissions is None:
+        names = [*_mapping("transitions", transitions), *_mapping("end", end or {})]
+        tables = _Tables(names, "transitions", checks.flag("partial", partial))
+        emissions = {state: {state: 1} for state in names}
+    else:
+        names = list(_mapping("emissions", emissions))
+        tables = _Tables(names, "emissions", checks.flag("partial", partial))
+    if pair_end is not None and (end is None or pair_transitions is None):
+        raise ModelError("pair_end needs both end and pair_transitions")
+    lexicon, boundary = tables.lexicon(emissions), len(tables.ids)
+
+    singles = tables.successors("", transitions, end, every_state=True)
+    singles[boundary] = {**tables.summed("start", tables.by_state("start", start)), boundary: 0}
+    pairs = {}
+    ends = tables.states_of("pair_end", pair_end or {})
+    for first, rows in tables.states_of("pair_transitions", pair_transitions or {}).items():
+        row_ends = None if end is None else ends.pop(first, {})
+        successors = tables.successors(tables.names[first], rows, row_ends, every_state=False)
+        pairs.update({(second, first): row for second, row in successors.items()})
+    if ends:
+        raise ModelError(f"pair_end has {shown(tables.names[min(ends)])}, but pair_transitions not")
+    chain = Transitions(
+        np.zeros(boundary + 1),
+        _level({(state,): row for state, row in singles.items()}, 1),
+        _level(pairs, 2),
+        has_end=end is not None,
+    )
+    return WrittenModel(lexicon, chain, 0.0, note)
 
 
 class _Tables:
@@ -175,7 +159,7 @@ class _Tables:
         ids = {symbol: index for index, symbol in enumerate(dict.fromkeys(symbols))}
         form = np.array([ids[symbol] for symbol in symbols], dtype=np.int64)
         tag = np.array(states, dtype=np.int64)
-        return Lexicon(list(ids), tuple(self.names), form, tag, np.array(values), respells=False)
+        return Lexicon.of(list(ids), self.names, (form, tag), np.array(values), respells=False)
 
 
 def _mapping(label: str, table: Any) -> Mapping[str, Any]:
@@ -209,37 +193,3 @@ def _level(rows: Mapping[Any, dict[int, float]], context_length: int) -> Level:
     add = np.array([entry[2] for entry in entries], np.float64)
     columns = [np.array(column, np.int64) for column in zip(*contexts, strict=True)]
     return Level(columns, np.zeros(len(contexts)), context, outcome, add)
-
-
-def read_tables(data: bytes, source: str) -> HMM:
-    """From JSON whose keys are `HMM`'s keywords, and perhaps a `note` for `hmmtag info` to show."""
-    if not data.lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"{"):
-        raise ModelError(f"{source}: neither a model file nor JSON tables, which start with {{")
-    try:
-        tables = json.loads(data, object_pairs_hook=_without_repeats)
-        for key in tables:
-            if key not in _KEYS:
-                raise ModelError(f"unknown key {key!r:.40}. The keys are: {', '.join(_KEYS)}")
-        for key in _KEYS[:2]:
-            if key not in tables:
-                raise ModelError(f"the key {shown(key)} is missing")
-        note = tables.pop("note", None)
-        return _with_note(HMM(**tables), note)
-    except json.JSONDecodeError as error:
-        hint = ". Write 0.8, not .8" if error.doc.startswith(".", error.pos) else ""
-        raise ModelError(
-            f"{source}, line {error.lineno}: not valid JSON: {error.msg}{hint}"
-        ) from error
-    except UnicodeDecodeError as error:
-        raise ModelError(f"{source}: JSON must be saved as UTF-8 or UTF-16") from error
-    except (ModelError, OptionError, TypeError, ValueError, RecursionError) as error:
-        raise ModelError(f"{source}: {error}") from error
-
-
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    table: dict[str, Any] = {}
-    for key, value in pairs:
-        if key in table:
-            raise ModelError(f"the key {key!r:.40} appears twice in one table")
-        table[key] = value
-    return table

@@ -1,26 +1,30 @@
-"""An HMM with plain tables: its guesses, the counts behind its factors, and its sampler."""
+"""An HMM with plain tables: its guesses, and its sampler."""
 
 from bisect import bisect
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import cached_property, lru_cache, partial
 from itertools import accumulate
+from typing import Any
 
 import numpy as np
 
+from hmmtag.core import checks
 from hmmtag.core.arrays import Floats, row_starts
 from hmmtag.core.block import Block
 from hmmtag.core.index import Index
 from hmmtag.core.lexicon import Lexicon
+from hmmtag.core.record import ModelRecord
 from hmmtag.errors import ModelError, shown
 from hmmtag.models.markov.model import Guessing, MarkovModel, Sampler
-from hmmtag.models.markov.trace import END, START, Factor, Feature, Tally
-from hmmtag.models.markov.transitions import Events, Transitions, Trigrams
+from hmmtag.models.markov.trace import Feature
+from hmmtag.models.markov.transitions import Events, Transitions
 from hmmtag.models.tabular.scorer import TableModel, TableScorer, suffix_fingerprints
 from hmmtag.types import TaggedSentence
 
 RARE = 10  # unknown words are taken to be like those seen at most this often
 
 _KEPT_NUMBERS = 1 << 21
+_MAX_EXPORTED_CELLS = 5_000_000
 
 
 class SuffixModel:
@@ -53,20 +57,59 @@ class TabularModel(MarkovModel):
         self,
         lexicon: Lexicon,
         transitions: Transitions,
-        emissions: Floats,
         suffixes: SuffixModel | None,
-        trigrams: Trigrams | None = None,
-        add_k: float = 0,
+        settings: Mapping[str, Any],
     ) -> None:
         """Without `suffixes`, an unknown word is impossible."""
-        self.lexicon, self.order, self.has_end_state = (
-            lexicon,
-            transitions.order,
-            transitions.has_end,
-        )
-        self.transitions, self.emissions, self.trigrams = transitions, emissions, trigrams
-        self._guesses, self._add_k = suffixes is not None, add_k
-        self._tables = TableModel(lexicon, transitions, emissions, suffixes)
+        self.lexicon, self.transitions, self.settings = lexicon, transitions, settings
+        self.order, self.has_end_state = transitions.order, transitions.has_end
+        self._guesses = suffixes is not None
+        self._tables = TableModel(lexicon, transitions, self.emissions, suffixes)
+
+    def store(self, record: ModelRecord) -> None:
+        self.transitions.store(record)
+
+    def tables(self) -> dict[str, Any]:
+        """The keywords of an equal `HMM`."""
+        tags, boundary = self.lexicon.tags, len(self.lexicon.tags)
+        if boundary ** (self.order + 1) > _MAX_EXPORTED_CELLS:
+            raise ModelError(
+                f"with {boundary:,} tags the transition table would have over "
+                f"{_MAX_EXPORTED_CELLS:,} cells, too many to write out"
+            )
+        table = self.transitions.dense(self.order)
+        # In a trigram model, `transitions` and `end` are the rows for after the first word.
+        singles = table if self.order == 1 else table[:, boundary]
+        rows = [singles[:-1]]
+        tables: dict[str, Any] = {"start": self._named(singles[-1, :-1])}
+        tables["transitions"] = self._named_rows(rows[0])
+        if self.has_end_state:
+            tables["end"] = self._named(rows[0][:, -1])
+        if self.order == 2:
+            rows += [table[:-1, first] for first in range(boundary)]
+            pairs = dict(zip(tags, rows[1:], strict=True))
+            tables["pair_transitions"] = {tag: self._named_rows(pairs[tag]) for tag in tags}
+            if self.has_end_state:
+                tables["pair_end"] = {tag: self._named(pairs[tag][:, -1]) for tag in tags}
+        tables["emissions"] = {
+            tag: {self.lexicon.forms[form]: value for form, value in zip(*entries, strict=True)}
+            for tag, entries in zip(tags, self.emitted, strict=True)
+        }
+        sums = [sum(tables["start"].values()), *np.concatenate(rows).sum(axis=1)]
+        sums += [sum(values) for _, values in self.emitted]
+        if not np.allclose(sums, 1, rtol=0, atol=1e-9):
+            tables["partial"] = True
+        return tables
+
+    def _named(self, row: Floats) -> dict[str, float]:
+        return {
+            tag: value for tag, value in zip(self.lexicon.tags, row.tolist(), strict=True) if value
+        }
+
+    def _named_rows(self, rows: Floats) -> dict[str, dict[str, float]]:
+        return {
+            tag: self._named(row[:-1]) for tag, row in zip(self.lexicon.tags, rows, strict=True)
+        }
 
     def scorer(self, block: Block, beam: float) -> TableScorer:
         return self._tables.scorer(block, beam)
@@ -78,26 +121,6 @@ class TabularModel(MarkovModel):
         features = partial(_endings, scorer, position, word)
         return Guessing(scorer.explain_guess(position)[0], features, by_weights=False)
 
-    def tally(self, factor: Factor) -> Tally | None:
-        """None for a guess, and for a model that was not counted from tagged text."""
-        lexicon, trigrams = self.lexicon, self.trigrams
-        if trigrams is None or factor.kind == "score":
-            return None
-        if factor.kind == "emission":
-            (tag,) = factor.given
-            total = float(lexicon.tag_totals[lexicon.tag_ids[tag]])
-            return Tally(factor, lexicon.tag_counts(factor.outcome).get(tag, 0), total, None)
-        boundary = len(lexicon.tags)
-        ids = {START: boundary, END: boundary, **lexicon.tag_ids}
-        rows = trigrams.previous == ids[factor.given[-1]]
-        if len(factor.given) > 1:
-            rows &= trigrams.second_previous == ids[factor.given[0]]
-        may_end = self.has_end_state and factor.given[-1] != START
-        rows &= trigrams.tag < boundary + may_end
-        together = float(trigrams.count[rows & (trigrams.tag == ids[factor.outcome])].sum())
-        added = (self._add_k, boundary + may_end) if self._add_k else None
-        return Tally(factor, together, float(trigrams.count[rows].sum()), added)
-
     def why_no_path(self, word: str | None) -> str:
         if word is not None and not self._guesses and self.lexicon.find(word) is None:
             return ", which no state emits."
@@ -108,16 +131,23 @@ class TabularModel(MarkovModel):
     @cached_property
     def emitted(self) -> list[tuple[list[int], list[float]]]:
         """For each tag, the forms that it emits and their probabilities."""
-        order = np.argsort(self.lexicon.tag, kind="stable")
+        order, emissions = np.argsort(self.lexicon.tag, kind="stable"), self.emissions
         ends = np.cumsum(np.bincount(self.lexicon.tag, minlength=len(self.lexicon.tags)))
         return [
-            (self.lexicon.form[entries].tolist(), self.emissions[entries].tolist())
+            (self.lexicon.form[entries].tolist(), emissions[entries].tolist())
             for entries in np.split(order, ends[:-1])
         ]
 
     @cached_property
     def sampler(self) -> Sampler:
         return TableSampler(self)
+
+
+def restore_transitions(record: ModelRecord, lexicon: Lexicon) -> tuple[Transitions, float]:
+    """What `TabularModel.store` wrote, and the beam."""
+    has_end = checks.flag("end_state", record.settings.get("end_state"))
+    transitions = Transitions.restore(record, len(lexicon.tags), has_end)
+    return transitions, checks.number("beam", record.settings.get("beam"), 0)
 
 
 def _endings(scorer: TableScorer, position: int, word: str, tags: list[int]) -> list[Feature]:

@@ -45,7 +45,8 @@ cdef class TableModel:
     cdef bint has_end
     cdef Trie transitions
     cdef const double[::1] base  # [tags + 1]
-    cdef Index forms  # fingerprint -> (first entry, number of entries)
+    cdef Index forms  # fingerprint -> its id
+    cdef const int[::1] starts  # [forms + 1] into the entries
     cdef Candidate* entries  # P(form | tag), by form and then by tag
     cdef bytearray entry_memory
     cdef Index endings  # and the rest as in SuffixModel
@@ -54,9 +55,10 @@ cdef class TableModel:
     cdef double theta
 
     def __init__(self, lexicon, transitions, const double[::1] emission, suffixes):
-        cdef const int64_t[::1] tag = lexicon.tag
+        cdef const int[::1] tag = lexicon.entries.labels
         cdef Py_ssize_t entry
-        self.order, self.tag_count, self.forms = transitions.order, len(lexicon.tags), lexicon.index
+        self.order, self.tag_count = transitions.order, len(lexicon.tags)
+        self.forms, self.starts = lexicon.vocabulary.index_of_forms, lexicon.entries.starts
         self.transitions, self.base = transitions.compile(), transitions.base
         self.has_end = transitions.has_end
         self.entry_memory = bytearray(tag.shape[0] * sizeof(Candidate))
@@ -80,28 +82,29 @@ cdef class TableModel:
 cdef class TableScorer(Scorer):
     cdef TableModel model
 
-    cdef inline const Slot* form_at(self, Py_ssize_t position) noexcept nogil:
-        return find(self.model.forms.table, self.token_at(position).fingerprint)
+    cdef inline int form_at(self, Py_ssize_t position) noexcept nogil:
+        return find(self.model.forms.table, self.token_at(position).fingerprint).first
 
     cdef inline const Token* token_at(self, Py_ssize_t position) noexcept nogil:
         return self.block.tokens + self.first_token + position
 
     cdef void choose_freely(self, Py_ssize_t position) noexcept nogil:
-        cdef const Slot* form = self.form_at(position)
-        if form.first < 0:
+        cdef int form = self.form_at(position)
+        if form < 0:
             Scorer.choose_freely(self, position)
         else:
-            self.candidates, self.candidate_count = self.model.entries + form.first, form.second
+            self.candidates = self.model.entries + self.model.starts[form]
+            self.candidate_count = self.model.starts[form + 1] - self.model.starts[form]
 
     cdef void weigh(self, Py_ssize_t position) noexcept nogil:
-        cdef const Slot* form = self.form_at(position)
-        cdef int tag, entry
+        cdef int tag, entry, form = self.form_at(position)
         for tag in range(self.boundary):
             self.scores[tag] = 0
-        for entry in range(form.first, form.first + form.second):
-            self.scores[self.model.entries[entry].tag] = self.model.entries[entry].score
+        if form >= 0:
+            for entry in range(self.model.starts[form], self.model.starts[form + 1]):
+                self.scores[self.model.entries[entry].tag] = self.model.entries[entry].score
         self.tag_factors = NULL
-        if form.first < 0 and self.model.endings is not None:
+        if form < 0 and self.model.endings is not None:
             # By Bayes's rule, as for a word seen once: P(word | tag) = g(tag) / count(tag).
             self.guess(position, LONGEST_SUFFIX)
             self.tag_factors = &self.model.per_token[0]

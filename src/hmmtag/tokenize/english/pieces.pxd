@@ -83,7 +83,9 @@ cdef class Scanner:
     cdef int add_markup(self, Py_ssize_t start, Markup markup) except -1 nogil
     cdef bint is_abbreviation_period(self, Py_ssize_t start) noexcept nogil
     cdef void drop(self, Py_ssize_t count) noexcept nogil
-    cdef int add(
+    cdef inline int add(
         self, Py_ssize_t start, Py_ssize_t end, uint32_t traits, uint32_t key=*
     ) except -1 nogil
-    cdef int add_word(self, Py_ssize_t start, Py_ssize_t end, bint apostrophes) except -1 nogil
+    cdef inline int add_word(
+        self, Py_ssize_t start, Py_ssize_t end, uint64_t key, bint apostrophes
+    ) except -1 nogil

@@ -6,7 +6,7 @@ Plain words and lone marks, nearly all of any prose, are cut here; the rest by s
 cimport cython
 from libc.string cimport memmove
 
-from hmmtag.core.fingerprint cimport fingerprint_of
+from hmmtag.core.fingerprint cimport empty_fingerprint, extended, fingerprint_of
 from hmmtag.core.index cimport Index, Slot, find
 from hmmtag.core.memory cimport release, reserve
 from hmmtag.tokenize.english.characters cimport (
@@ -55,9 +55,10 @@ for shape, meaning in {
 
 
 cdef inline Entry look_up(Characters text, Py_ssize_t start, Py_ssize_t end) noexcept nogil:
-    cdef uint64_t key = fingerprint_of(text.plain + start, end - start)
-    if end - start > LONGEST_LISTED:
-        return Entry(0, 0, <uint32_t>key)
+    return entry_for(fingerprint_of(text.plain + start, end - start))
+
+
+cdef inline Entry entry_for(uint64_t key) noexcept nogil:
     cdef const Slot* slot = find(listed_words.table, key)
     return Entry(max(slot.first, 0), slot.second, <uint32_t>key)
 
@@ -104,6 +105,7 @@ for listed, meaning in [
     ("its", ITS_TAIL),
 ]:
     enter(listed, meaning)
+listed_words.make_room(3 * listed_words.count)  # so that a search seldom needs a second slot
 
 
 cdef inline bint is_plain_word(
@@ -186,7 +188,8 @@ cdef class Scanner:
         cdef Characters characters = self.text
         cdef const uint32_t* plain = characters.plain
         cdef const uint8_t* kinds = characters.kinds
-        cdef Py_ssize_t start = 1, end
+        cdef Py_ssize_t start = 1, end, run_end
+        cdef uint64_t key
         cdef Match found
         cdef Markup markup
         cdef Py_ssize_t limit = size if complete else size - LOOKAHEAD
@@ -211,11 +214,12 @@ cdef class Scanner:
                     self.add_markup(start, markup)
                     start = markup.end
                     continue
-            end, seen, apostrophes, traits = start, 0, False, 0
+            end, seen, apostrophes, traits, key = start, 0, False, 0, empty_fingerprint()
             while kinds[end] & IN_WORD or end > start and is_apostrophe(characters, end):
                 seen |= kinds[end]
                 apostrophes |= not kinds[end]
-                end += 1
+                key, end = extended(key, plain[end]), end + 1
+            run_end = end
             while seen == DIGIT and plain[end] in b".," and kinds[end + 1] == DIGIT:
                 end += 1
                 while kinds[end] == DIGIT:
@@ -240,10 +244,12 @@ cdef class Scanner:
                 break
             if is_superscript(plain[start]) and self.gap == GLUED:
                 traits = NUMBER | CLOSER  # a footnote's mark
+            if end != run_end:
+                key = fingerprint_of(plain + start, end - start)
             if traits == WORD:
-                self.add_word(start, end, apostrophes)
+                self.add_word(start, end, key, apostrophes)
             else:
-                self.add(start, end, traits | look_up(characters, start, end).traits)
+                self.add(start, end, traits | entry_for(key).traits)
             start = end
         self.position = self.origin + start
         return 0
@@ -260,9 +266,11 @@ cdef class Scanner:
         self.gap = GLUED if markup.role == ENTITY else SPACED
         return 0
 
-    cdef int add_word(self, Py_ssize_t start, Py_ssize_t end, bint apostrophes) except -1 nogil:
+    cdef inline int add_word(
+        self, Py_ssize_t start, Py_ssize_t end, uint64_t key, bint apostrophes
+    ) except -1 nogil:
         """Add a word, cut at an elision (l'|eau), a fusion (can|not) or clitics (I|'d|'ve)."""
-        cdef Entry entry = look_up(self.text, start, end)
+        cdef Entry entry = entry_for(key)
         cdef Py_ssize_t cut, stem = end
         if entry.cut:
             cut = start + entry.cut
@@ -285,22 +293,21 @@ cdef class Scanner:
             stem += cut
         return 0
 
-    cdef int add(
+    cdef inline int add(
         self, Py_ssize_t start, Py_ssize_t end, uint32_t traits, uint32_t key=0
     ) except -1 nogil:
         cdef uint8_t kind = self.text.kinds[start]
         if self.count == self.capacity:
             self.capacity = 2 * self.capacity + 64
             self.pieces = <Piece*>reserve(&self.piece_buffer, self.capacity * sizeof(Piece))
-        if kind & CASED:
-            traits |= CAPITAL if kind & UPPER else LOWER_CASE
-            if end - start == 1 or end - start == 2 and self.text.kinds[start + 1] & MARK:
-                traits |= INITIAL
-        if kind & NOT_LATIN:
-            traits |= FOREIGN
+        # Without branches, which the processor could not foresee.
+        cdef bint is_one_letter = end - start <= 1 + (self.text.kinds[start + 1] & MARK != 0)
+        traits |= CAPITAL * (kind & UPPER != 0) | LOWER_CASE * (kind & CASED == LOWER)
+        traits |= INITIAL * ((kind & CASED != 0) & is_one_letter)
+        traits |= FOREIGN * (kind & NOT_LATIN != 0)
         self.pieces[self.count] = Piece(
             self.origin + start, self.origin + end, traits, self.text.plain[start], key,
-            self.gap, NO_MARKUP, kind & UPPER and not self.text.kinds[start + 1] & LOWER,
+            self.gap, NO_MARKUP, (kind & UPPER != 0) & (self.text.kinds[start + 1] & LOWER == 0),
             self.text.plain[end] == c"'" and may_lack_g(self.text, start, end),
         )
         self.count += 1

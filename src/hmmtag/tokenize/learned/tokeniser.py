@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hmmtag.core.archive import ModelRecord, require
 from hmmtag.core.arrays import Ints
 from hmmtag.core.classifier import Classifier, TrainingSet
 from hmmtag.core.index import Index
 from hmmtag.core.logistic import Logistic
+from hmmtag.core.record import ModelRecord, require
 from hmmtag.core.spelling import composed, space_between
 from hmmtag.core.text import Memos
 from hmmtag.tokenize.learned.cuts import LearnedSplitter

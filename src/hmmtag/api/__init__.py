@@ -1,0 +1,1 @@
+"""The public face: taggers, and the ways to load, train and fetch one."""

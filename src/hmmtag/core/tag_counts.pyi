@@ -1,0 +1,6 @@
+from hmmtag.core.arrays import Floats, Ids, Ints, SparseRows
+
+def merged(
+    entries: SparseRows, counts: Floats, group_of_row: Ints, group_count: int
+) -> tuple[SparseRows, Floats]: ...
+def commonest(entries: SparseRows, counts: Floats, tag_totals: Floats) -> Ids: ...

@@ -1,0 +1,1 @@
+"""From files to files, a block at a time."""

@@ -1,0 +1,3 @@
+from hmmtag.trellis.scorer import Scorer
+
+def decode(scorer: Scorer) -> None: ...

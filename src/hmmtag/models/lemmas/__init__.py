@@ -1,0 +1,1 @@
+"""Lemmas: those that training saw, and guesses for other forms."""
