@@ -20,7 +20,7 @@ demo: .venv/built
 	@echo "To go on, run: . .venv/bin/activate"
 
 test: .venv/built .venv/extra-test
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto --dist loadfile
 
 # The compiled code again, with bounds checks and sanitizers. It needs GCC on Linux.
 test-checked: build/checked/built .venv/extra-test
@@ -47,6 +47,7 @@ models: .venv/built .venv/extra-teacher
 bench: .venv/built .venv/extra-bench
 	$(BIN)/python benchmarks/peers.py --corpus ewt-upos --corpus ewt-xpos
 	$(BIN)/python benchmarks/speed.py
+	$(BIN)/python benchmarks/loading.py
 
 clean:
 	rm -rf .venv build dist src/*.egg-info

@@ -1,12 +1,17 @@
+import ctypes
 import gc
 import os
+import platform
 import subprocess
 import sys
+from contextlib import closing
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+from warm_program import LONGEST_RUN, WarmProgram
 
+from hmmtag.api.loading import forget_models
 from hmmtag.cli.main import program
 from hmmtag.errors import collect_notices
 
@@ -20,12 +25,15 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_collection_finish():
+    """The collector need not walk all that the tests have imported, again and again."""
+    gc.freeze()
+
+
 @pytest.fixture
 def in_process(monkeypatch):
     """A command puts its model beyond the garbage collector's reach, as it is about to exit."""
     monkeypatch.setattr(gc, "freeze", lambda: None)
-    yield
-    gc.collect()
 
 
 @pytest.fixture(scope="session")
@@ -36,19 +44,34 @@ def corpora():
     return Path(folder).resolve()
 
 
+@pytest.fixture(scope="session")
+def warm_program():
+    """Only on Linux is it safe to fork a process that has NumPy."""
+    if sys.platform != "linux":
+        yield None
+        return
+    with closing(WarmProgram()) as warm:
+        yield warm
+
+
 @pytest.fixture
-def cli(tmp_path):
-    """Run the real program in a scratch folder; `stdin` is text or bytes, output is text."""
+def cli(tmp_path, warm_program):
+    """Run the real program in a scratch folder; `stdin` is text or bytes, output is text.
+    With `env`, even an empty one, it starts from cold."""
 
     def run(*arguments, stdin="", env=None):
-        done = subprocess.run(
-            [sys.executable, "-m", "hmmtag", *map(str, arguments)],
-            input=stdin.encode() if isinstance(stdin, str) else stdin,
-            capture_output=True,
-            cwd=tmp_path,
-            timeout=300,  # against a hang, not a measure of speed
-            env={**os.environ, **(env or {})},
-        )
+        words, data = [*map(str, arguments)], stdin.encode() if isinstance(stdin, str) else stdin
+        if warm_program and env is None:
+            done = warm_program.run(words, data, tmp_path)
+        else:
+            done = subprocess.run(
+                [sys.executable, "-m", "hmmtag", *words],
+                input=data,
+                capture_output=True,
+                cwd=tmp_path,
+                timeout=LONGEST_RUN,
+                env={**os.environ, **(env or {})},
+            )
         done.stdout, done.stderr = done.stdout.decode(), done.stderr.decode()
         assert "Traceback" not in done.stderr, done.stderr
         return done
@@ -78,3 +101,13 @@ def run(tmp_path, monkeypatch, in_process):
         return notices
 
     return run
+
+
+@pytest.fixture(scope="module", autouse=True)
+def forget_earlier_models():
+    """Or a worker would carry the models of each file of tests into the next."""
+    yield
+    forget_models()
+    gc.collect()
+    if platform.libc_ver()[0] == "glibc":  # which keeps freed memory unless it is asked
+        ctypes.CDLL(None).malloc_trim(0)

@@ -1,6 +1,6 @@
 """Accuracy floors on real test splits, with the default settings."""
 
-from functools import cache
+from functools import lru_cache
 
 import corpora as benchmark_corpora
 import english
@@ -9,7 +9,7 @@ import pytest
 import hmmtag
 
 pytestmark = pytest.mark.usefixtures("corpora")
-load = cache(benchmark_corpora.load)
+load = lru_cache(2)(benchmark_corpora.load)  # most tests want the two columns of EWT
 words_of = benchmark_corpora.words_of
 FLOORS = {
     **{"ewt-upos": 95.3, "ewt-xpos": 94.5, "french": 97.7, "hungarian": 93.4},

@@ -1,6 +1,7 @@
 import gzip
 import io
 import json
+import shutil
 import subprocess
 import sys
 
@@ -29,25 +30,34 @@ FLOORS = {
 }
 
 
-def trained(corpora, name):
-    if name == "en_ewt":
-        return hmmtag.load("en")
-    split = "dev" if name == "ja_gsd" else "train"
-    return hmmtag.train_treebank(corpora / f"{name}-ud-{split}.conllu.gz")
+@pytest.fixture(scope="module")
+def trained(corpora, tmp_path_factory):
+    """Gives a treebank's model file, and trains each only once."""
+    folder = tmp_path_factory.mktemp("models")
+
+    def model(name):
+        if name == "en_ewt":
+            return "en"
+        if not (folder / name).exists():
+            split = "dev" if name == "ja_gsd" else "train"
+            hmmtag.train_treebank(corpora / f"{name}-ud-{split}.conllu.gz").save(folder / name)
+        return folder / name
+
+    return model
 
 
 @pytest.mark.parametrize("name", FLOORS)
-def test_scores_from_raw_text(corpora, name):
+def test_scores_from_raw_text(corpora, trained, name):
     gold = list(read_sentences(corpora / f"{name}-ud-test.conllu.gz", tagged=True))
-    scores = score_whole_text(trained(corpora, name), gold, from_text=True)
+    scores = score_whole_text(hmmtag.load(trained(name)), gold, from_text=True)
     for metric, floor in zip(METRICS, FLOORS[name], strict=False):
         assert 100 * scores[metric].f1 >= floor, metric
 
 
 @pytest.mark.parametrize("name", ["fr_sequoia", "tr_imst"])
-def test_udtools_accepts_our_output_and_gives_our_scores(corpora, cli, tmp_path, name):
+def test_udtools_accepts_our_output_and_gives_our_scores(corpora, trained, cli, tmp_path, name):
     dev = corpora / f"{name}-ud-dev.conllu.gz"
-    trained(corpora, name).save(tmp_path / "m")
+    shutil.copy(trained(name), tmp_path / "m")
     text = text_of(list(read_sentences(dev, tagged=True)))
     output = cli("tag", "-m", "m", "--input-format=text", "--output-format=conllu", stdin=text)
     (path := tmp_path / "found.conllu").write_text(with_flat_trees(output.stdout), "utf-8")
