@@ -10,8 +10,6 @@ from pathlib import Path
 import corpora
 from measuring import PROGRAM, command, median_times, on_one_core, print_header, print_row
 
-import hmmtag
-
 ROUTES = [
     "raw.txt",
     "raw.txt --counts-only",
@@ -36,18 +34,22 @@ def write_inputs():
     english = corpora.treebank("en_ewt", "train")
     Path("treebank.conllu").write_bytes(gzip.decompress(english.read_bytes()) * 10)
     Path("portuguese.txt").write_text(corpora.raw_text("pt_bosque", "train") * 10, "utf-8")
-    hmmtag.train_treebank(corpora.treebank("pt_bosque", "train")).save("portuguese.hmmtag")
+
+
+def as_earlier(route):
+    """A release without a network has only counts, and no such flag. It trains its own model."""
+    return route.replace(" --counts-only", "").replace("portuguese.hmmtag", "earlier.hmmtag")
 
 
 def print_routes(routes, earlier, rounds):
     programs = [PROGRAM] + [[earlier]] * bool(earlier)
+    treebank = corpora.treebank("pt_bosque", "train")
+    for program, model in zip(programs, ["portuguese.hmmtag", "earlier.hmmtag"], strict=False):
+        command(*program, "train", treebank, "--column", "all", "-o", model)()()
     runs = [
         command(*program, "tag", *own.split(), "-o", os.devnull)
         for route in routes
-        # A release without a network has only counts, and no such flag.
-        for program, own in zip(
-            programs, [route, route.replace(" --counts-only", "")], strict=False
-        )
+        for program, own in zip(programs, [route, as_earlier(route)], strict=False)
     ]
     with on_one_core():
         times = median_times(*runs, rounds=rounds)

@@ -1,8 +1,8 @@
 """The shipped models' speed, as ratios to a peer or to ourselves in the same run."""
 
 import argparse
+import gc
 import os
-import sys
 import tempfile
 from collections.abc import Callable
 from functools import partial
@@ -18,12 +18,12 @@ from measuring import (
     command,
     median_times,
     on_one_core,
-    peak_megabytes,
     print_header,
     print_row,
 )
 
 import hmmtag
+from hmmtag.api.loading import forget_models
 
 MODELS = {"en-upos": "ewt-upos", "en-penn": "ewt-xpos"}
 
@@ -34,14 +34,22 @@ def compare(what: str, ours: float, against: str, theirs: float, tokens: int | N
     print_row([what, shown[0], against, shown[1], f"{theirs / ours:.2f}"])
 
 
+def cold(model: str, counts_only: bool = False) -> hmmtag.Tagger:
+    """A tagger that shares no table or cache with an earlier one, which nobody may still hold."""
+    forget_models()
+    gc.unfreeze()
+    gc.collect()
+    return hmmtag.load(model, counts_only=counts_only)
+
+
 def fresh(
     model: str, text: list[list[str]], threads: int = 1, counts_only: bool = False
 ) -> Callable[[], Callable[[], object]]:
-    return lambda: partial(hmmtag.load(model, counts_only=counts_only).tag_sents, text, threads)
+    return lambda: partial(cold(model, counts_only).tag_sents, text, threads)
 
 
 def fresh_table(model: str, column: object, threads: int = 1) -> Callable[[], Callable[[], object]]:
-    return lambda: partial(hmmtag.load(model).tag_table, column, threads)
+    return lambda: partial(cold(model).tag_table, column, threads)
 
 
 @on_one_core()
@@ -61,7 +69,7 @@ def whole(asked: argparse.Namespace) -> None:
 def beside(name: str, model: str, texts: list[str], peer: str, annotate: Callable) -> None:
     words = len(hmmtag.load(model).tag_table(texts))
     objects, table, theirs = median_times(
-        lambda: partial(each, hmmtag.load(model).annotate, texts),
+        lambda: partial(each, cold(model).annotate, texts),
         fresh_table(model, texts),
         again(annotate, texts),
     )
@@ -111,7 +119,7 @@ def library(asked: argparse.Namespace) -> None:
 @on_one_core()
 def slow_peers(asked: argparse.Namespace) -> None:
     text = corpora.unseen_text()[:5000]
-    tagger, tokens = hmmtag.load("en-penn"), sum(map(len, text))
+    tokens = sum(map(len, text))
     train = corpora.load("ewt-xpos")[0]
     rivals = {
         "NLTK's TnT": peers.train_nltk_tnt(train),
@@ -122,6 +130,7 @@ def slow_peers(asked: argparse.Namespace) -> None:
     for name, rival in rivals.items():
         ours, theirs = median_times(fresh("en-penn", text), again(rival, text), rounds=3)
         compare("en-penn `tag_sents`", ours, name, theirs, tokens)
+    tagger = hmmtag.load("en-penn")
     batch, singly, posteriors = median_times(
         again(tagger.tag_sents, text),
         again(each, tagger.tag, text),
@@ -151,18 +160,6 @@ def two_cores(asked: argparse.Namespace) -> None:
     compare("en-penn `tag_sents(threads=2)`", two, "`threads=1`", one)
 
 
-def start_up(asked: argparse.Namespace) -> None:
-    with tempfile.TemporaryDirectory() as folder, on_one_core():
-        (short := Path(folder, "short.txt")).write_text("Time flies like an arrow.\n")
-        ours, theirs = median_times(
-            command(*PROGRAM, "tag", short),
-            command(sys.executable, "-c", "import numpy"),
-            rounds=11,
-        )
-        megabytes = peak_megabytes([*PROGRAM, "tag", short])
-        compare(f"`hmmtag tag`, one sentence ({megabytes:.0f} MB)", ours, "`import numpy`", theirs)
-
-
 @on_one_core()
 def sampling(asked: argparse.Namespace) -> None:
     count = 100_000
@@ -185,8 +182,7 @@ def training(asked: argparse.Namespace) -> None:
 
 if __name__ == "__main__":
     parts = {
-        part.__name__: part
-        for part in (whole, library, slow_peers, two_cores, start_up, sampling, training)
+        part.__name__: part for part in (whole, library, slow_peers, two_cores, sampling, training)
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", action="append", choices=parts)
