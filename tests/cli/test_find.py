@@ -3,6 +3,7 @@ import io
 import json
 import os
 import re
+import shlex
 import subprocess
 import sys
 import unicodedata
@@ -194,3 +195,19 @@ def test_a_value_of_several_words_is_spelled_out(cli, value, words):
     done = cli("find", f'"{value}"', stdin=text)
     assert (done.returncode, done.stderr.partition("Try: ")[2]) == (1, words + "\n")
     assert value in cli("find", words, stdin=text).stdout
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a shell's pipes")
+def test_a_reader_that_leaves_and_an_output_that_is_closed(tmp_path):
+    (tmp_path / "in").write_text("The dogs slept. " * 50_000)
+    find = f"{shlex.quote(sys.executable)} -m hmmtag find NOUN in"
+
+    def shell(line):
+        done = subprocess.run(
+            ["bash", "-o", "pipefail", "-c", line], cwd=tmp_path, capture_output=True
+        )
+        return done.returncode, done.stderr.decode()
+
+    assert shell(f"{find} | head -1") == shell(f"{find} -o out.csv >&-") == (0, "")
+    status, message = shell(f"{find} >&-")
+    assert (status, message.count("\n"), "it is closed" in message) == (2, 1, True)

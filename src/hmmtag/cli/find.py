@@ -24,8 +24,9 @@ from hmmtag.cli.progress import progress
 from hmmtag.core.limits import MAX_CONTEXT_WORDS
 from hmmtag.errors import OptionError, notice
 from hmmtag.io.files import find_files
-from hmmtag.io.formats.registry import ROW_FORMATS
-from hmmtag.io.output import Output, check_for_spreadsheet, format_of_path
+from hmmtag.io.formats.registry import COLUMNS, ROW_FORMATS, for_spreadsheet
+from hmmtag.io.output import Output
+from hmmtag.io.output import output_format as format_for
 from hmmtag.jobs.finding import CountTable, MatchTable, Results, Search
 from hmmtag.jobs.inputs import Inputs
 from hmmtag.report.concordance import Concordance, Ranking
@@ -87,24 +88,25 @@ def command(
       hmmtag find '[lemma="be"] ADV? VBN' treebank.conllu -o passives.csv
     """
     parsed, inputs = Pattern(pattern), inputs.with_texts_in(text_column)
-    format = output_format or format_of_path(output) or ("" if output is None else "columns")
+    format = format_for(output_format, output)
     if spreadsheet:
-        check_for_spreadsheet(format := format or "csv")
-    if output == "" or format not in ("", *ROW_FORMATS):
+        format = for_spreadsheet(format or (None if output is None else COLUMNS))
+    is_table, format = bool(format or output is not None), format or COLUMNS
+    if output == "" or not format.write_rows:
         raise OptionError("find writes a table. Name a .csv, .tsv, .xlsx, .jsonl or .parquet file.")
     files = find_files(inputs.paths)
     tagger = open_model("en" if model is None else model, beam, counts_only)
     tagger = restricted(tagger, lexicon, inputs.options.encoding)
     gc.freeze()  # or the collector would walk the whole model again and again
     with (
-        Output(spreadsheet) as written,
+        Output() as written,
         progress(enabled=count or output not in (None, "-")) as bar,
     ):
         written.open(output)
         words = _CONTEXT_WORDS if context is None else context
         shared = written, format, words, files, text_column is not None
         results: Results
-        if format:
+        if is_table:
             results = (CountTable if count else MatchTable)(*shared)
         elif count:
             results = Ranking(*shared)

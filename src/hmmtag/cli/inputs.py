@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import click
@@ -24,6 +25,17 @@ def input_options(function: Callable[..., None]) -> Callable[..., None]:
         "For train, all learns every column and a tokeniser.",
     )
     @click.option("--sheet", metavar="NAME", help="Of an .xlsx workbook.  [default: the first]")
+    @click.option(
+        "--header-line",
+        metavar="N",
+        type=click.IntRange(0),
+        help="The line of a table's header, or 0 if it has none. Detected unless given.",
+    )
+    @click.option(
+        "--all-readings",
+        is_flag=True,
+        help="Of an XML edition, also read variants, deletions and the editor's notes.",
+    )
     @click.option("--encoding", metavar="NAME", help="For input that is not UTF-8 or UTF-16.")
     @click.option("--skip-bad", is_flag=True, help="Pass over malformed sentences and count them.")
     @functools.wraps(function)
@@ -33,11 +45,14 @@ def input_options(function: Callable[..., None]) -> Callable[..., None]:
         input_format: str | None,
         column: str | None,
         sheet: str | None,
+        header_line: int | None,
+        all_readings: bool,
         encoding: str | None,
         skip_bad: bool,
         **others: Any,
     ) -> None:
         options = ReadOptions(input_format, column_name(column), encoding, skip_bad, sheet=sheet)
+        options = replace(options, header_line=header_line, all_readings=all_readings)
         function(*arguments, inputs=Inputs(paths or ("-",), options), **others)
 
     return with_inputs

@@ -33,6 +33,16 @@ class LazyGroup(click.Group):
         command: click.Command = import_module(f"hmmtag.cli.{cmd_name}").command
         return command
 
+    def invoke(self, ctx: click.Context) -> object:
+        try:
+            return super().invoke(ctx)
+        except BrokenPipeError:  # for which click would exit with 1, find's status for no match
+            raise _ReaderHasLeftError from None
+
+
+class _ReaderHasLeftError(OSError):
+    """As `head` does once it has its lines."""
+
 
 @click.group(cls=LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(__version__, message="hmmtag %(version)s")
@@ -46,6 +56,9 @@ def program() -> None:
 
 
 def main() -> NoReturn:
+    is_closed = sys.stdout is None
+    if is_closed:  # then any write fails, and a command that has -o still works
+        sys.stdout = os.fdopen(os.open(os.devnull, os.O_RDONLY), "w")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
@@ -71,11 +84,14 @@ def main() -> NoReturn:
         _say("error: out of memory")
         status = failure
     except OSError as error:
-        if not isinstance(error, BrokenPipeError):
+        has_left = isinstance(error, BrokenPipeError | _ReaderHasLeftError)
+        if is_closed and not error.filename:
+            _say("error: standard output: it is closed. Name a file with -o.")
+        elif not has_left:
             _say(f"error: {error.filename or 'standard output'}: {error.strerror or error}")
         # Python flushes stdout once more on exit, and would complain again.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        status = 0 if isinstance(error, BrokenPipeError) else failure
+        status = 0 if has_left else failure
     gc.freeze()  # or Python would look for cycles in the whole model as it exits
     sys.exit(status or 0)
 

@@ -11,7 +11,9 @@ from hmmtag.api.methods import tagger_for
 from hmmtag.api.tagger import Tagger, pipeline_of
 from hmmtag.cli.files import MODEL, READ, STREAMED, WRITTEN
 from hmmtag.cli.progress import Bar, progress
+from hmmtag.errors import shown
 from hmmtag.io.atomic import write_atomically
+from hmmtag.io.source import FIELD_NAMES
 
 Command = Callable[..., Any]
 
@@ -137,3 +139,31 @@ def restricted(tagger: Tagger, lexicon: str | None, encoding: str | None = None)
     from hmmtag.pipeline.lexicons import with_entries
 
     return tagger_for(with_entries(pipeline_of(tagger), read_entries(lexicon, encoding), lexicon))
+
+
+def listed_names(
+    context: click.Context, option: click.Parameter, given: str | None
+) -> tuple[str, ...] | None:
+    if given is None:
+        return None
+    if not (names := tuple(given.replace(",", " ").split())):
+        raise click.BadParameter("name at least one, with commas between.")
+    return names
+
+
+def _fields(context: click.Context, option: click.Parameter, given: str | None) -> tuple[str, ...]:
+    names = listed_names(context, option, given) or ()
+    for name in names:
+        if name not in FIELD_NAMES:
+            raise click.BadParameter(f"{shown(name)} is not one of {', '.join(FIELD_NAMES)}.")
+        if names.count(name) > 1:
+            raise click.BadParameter(f"{name} is named twice.")
+    return names
+
+
+fields_option = click.option(
+    "--fields",
+    metavar="NAMES",
+    callback=_fields,
+    help=f"The columns to write, in order, with commas between: {', '.join(FIELD_NAMES)}.",
+)

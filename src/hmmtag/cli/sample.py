@@ -9,8 +9,8 @@ from hmmtag.api.loading import open_model
 from hmmtag.api.tagger import pipeline_of
 from hmmtag.cli.files import FileCommand
 from hmmtag.cli.options import model_option, output_options
-from hmmtag.io.formats.registry import OUTPUT_FORMATS
-from hmmtag.io.output import format_of_path
+from hmmtag.io.formats.registry import OUTPUT_FORMATS, SLASH
+from hmmtag.io.output import output_format as format_for
 from hmmtag.jobs.sampling import write_sample
 
 
@@ -45,6 +45,6 @@ def command(
       hmmtag sample -m ice-cream -n 3 --seed 1
     """
     tagger = as_hmm(open_model(model, beam, counts_only), "sample")
-    format = output_format or format_of_path(output) or "slash"
+    format = format_for(output_format, output) or SLASH
     gc.freeze()  # or the collector would walk the whole model again and again
     write_sample(pipeline_of(tagger), count, seed, max_length, output, format)

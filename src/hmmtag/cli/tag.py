@@ -10,7 +10,9 @@ from hmmtag.api.loading import open_model
 from hmmtag.cli.files import FileCommand, check_routes
 from hmmtag.cli.inputs import input_options
 from hmmtag.cli.options import (
+    fields_option,
     lexicon_option,
+    listed_names,
     model_option,
     output_options,
     progress_beside,
@@ -20,33 +22,15 @@ from hmmtag.cli.options import (
     text_column_option,
 )
 from hmmtag.core.limits import MAX_BEST_PATHS
-from hmmtag.errors import OptionError, shown
-from hmmtag.io.formats.registry import OUTPUT_FORMATS
-from hmmtag.io.source import FIELD_NAMES
+from hmmtag.errors import OptionError
+from hmmtag.io.files import find_files
+from hmmtag.io.formats.registry import FORMATS, OUTPUT_FORMATS
+from hmmtag.io.output import destination, plan_routes
 from hmmtag.jobs.inputs import Inputs
-from hmmtag.jobs.job import OutputOptions, plan_job
+from hmmtag.jobs.job import run_job
+from hmmtag.jobs.planning import OutputOptions, plan_job
 from hmmtag.models.markov.decoder import DECODERS
 from hmmtag.pipeline.pipeline import Request
-
-
-def _names(
-    context: click.Context, option: click.Parameter, given: str | None
-) -> tuple[str, ...] | None:
-    if given is None:
-        return None
-    if not (names := tuple(given.replace(",", " ").split())):
-        raise click.BadParameter("name at least one, with commas between.")
-    return names
-
-
-def _fields(context: click.Context, option: click.Parameter, given: str | None) -> tuple[str, ...]:
-    names = _names(context, option, given) or ()
-    for name in names:
-        if name not in FIELD_NAMES:
-            raise click.BadParameter(f"{shown(name)} is not one of {', '.join(FIELD_NAMES)}.")
-        if names.count(name) > 1:
-            raise click.BadParameter(f"{name} is named twice.")
-    return names
 
 
 def _separator(context: click.Context, option: click.Parameter, given: str | None) -> str | None:
@@ -58,13 +42,8 @@ def _separator(context: click.Context, option: click.Parameter, given: str | Non
 @click.command("tag", cls=FileCommand)
 @input_options
 @partial(model_option, default=None, usual="en-penn; with --per-row, en")
-@output_options([name for name in OUTPUT_FORMATS if name not in ("text", "tokens")])
-@click.option(
-    "--fields",
-    metavar="NAMES",
-    callback=_fields,
-    help=f"The columns to write, in order, with commas between: {', '.join(FIELD_NAMES)}.",
-)
+@output_options([name for name in OUTPUT_FORMATS if FORMATS[name].has_tags])
+@fields_option
 @click.option(
     "--separator",
     metavar="SIGN",
@@ -81,7 +60,7 @@ def _separator(context: click.Context, option: click.Parameter, given: str | Non
 @click.option(
     "--keep",
     metavar="TAGS",
-    callback=_names,
+    callback=listed_names,
     help="With --per-row, only the lemmas of these tags, such as NOUN,ADJ.",
 )
 @lexicon_option
@@ -161,18 +140,14 @@ def command(
     for flag in filter(flags.get, flags):
         as_hmm(tagger, flag)
     request = Request(("confidence",) * confidence, decode, nbest)
-    options, wanted = (
-        inputs.for_tagger(tagger).options,
-        OutputOptions(fields, separator, per_row, keep, spreadsheet),
-    )
-    job, routes = plan_job(
-        inputs.paths, output, options, output_format, tagger=tagger, request=request, wanted=wanted
-    )
-    check_routes(routes)
+    wanted = OutputOptions(fields, separator, per_row, keep, spreadsheet)
+    format, in_folder = destination(files := find_files(inputs.paths), output, output_format)
+    job = plan_job(inputs.for_tagger(tagger).options, format, in_folder, wanted, tagger, request)
+    check_routes(routes := plan_routes(files, output, job.format))
     gc.freeze()  # or the collector would walk the whole model again and again
     with progress_beside(output) as bar:
         if scheduler is None:
-            job.run(routes, jobs or 1, bar)
+            run_job(job, routes, jobs or 1, bar)
         else:
             from hmmtag.integrations.dask import tag_files
 

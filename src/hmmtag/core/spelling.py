@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 from functools import cached_property, lru_cache
+from itertools import pairwise
 
 from hmmtag.core.frozen import frozen
 from hmmtag.core.text import Memos
@@ -105,7 +106,16 @@ def is_plain(character: str) -> bool:
 
 def composed(text: str) -> str:
     """NFC, without ligatures."""
-    return unicodedata.normalize("NFC", text.translate(_LIGATURES))
+    return as_nfc(text.translate(_LIGATURES))
+
+
+def as_nfc(text: str) -> str:
+    """Sorting a letter's combining marks takes quadratic time. So a run of more than any language
+    has, which Unicode puts at 30, is taken in pieces."""
+    places = range(256, len(text), 256)
+    cuts = [at for at in places if all(map(unicodedata.combining, text[at - 30 : at + 1]))]
+    pieces = (text[start:end] for start, end in pairwise([0, *cuts, len(text)]))
+    return "".join([unicodedata.normalize("NFC", piece) for piece in pieces])
 
 
 def space_between(first: str, second: str) -> str:

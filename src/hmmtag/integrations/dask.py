@@ -34,7 +34,8 @@ from hmmtag.io.files import InputFile
 from hmmtag.io.output import Route
 from hmmtag.io.reading import Corpus, ReadOptions
 from hmmtag.io.source import NothingLeftError
-from hmmtag.jobs.job import Job
+from hmmtag.jobs.job import run_job
+from hmmtag.jobs.planning import Job
 from hmmtag.types import Progress
 
 try:
@@ -96,7 +97,7 @@ def count_files(
 
 
 def _tag_file(job: Job, route: Route) -> tuple[int, int] | None:
-    job.run([route])
+    run_job(job, [route])
     return _stamp(str(route.output))
 
 

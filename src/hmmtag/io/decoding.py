@@ -22,7 +22,10 @@ _MARKED = ("utf-32-le", "utf-32-be", "utf-8", "utf-16-le", "utf-16-be")
 _LINE_END = lazy_regex(r"\r(?:\r?\n)?")
 _LONE_RETURN = lazy_regex(r"\r(?!\n)")
 _LINE = lazy_regex(r"[^\r\n]*(?:\r{0,2}\n|\r)")
-_DECLARED = lazy_regex(rb"""<\?xml\s[^>]*encoding\s*=\s*["']([\w.-]+)""")
+_DECLARED = lazy_regex(
+    rb"""(?:<\?xml\s[^>]*encoding|\s*(?=<).{0,2000}?<meta\s[^>]*charset)\s*=\s*["']?([\w.-]+)""",
+    re.DOTALL | re.IGNORECASE,
+)
 _EBCDIC = ["cp037", "cp273", "cp424", "cp500", "cp875", "cp1026", "cp1140"]
 # The letters beyond ASCII of French, German, Spanish, Portuguese, Italian, Dutch and Nordic text.
 _WESTERN = ("àâæçéèêëîïôœùûü", "äöüßé", "áéíóúñü", "áâãàçéêíóôõú", "àèéìòù", "éèëïö", "åäöæøé")
@@ -34,8 +37,8 @@ _CUT_AT_END = (
 )
 ZIP = b"PK\x03\x04"
 _DOCUMENTS = {
-    ZIP: "a zip archive or an office document. Unzip it, or save it as text, CSV or .xlsx.",
-    b"\xd0\xcf\x11\xe0": "an office document. Save it as text, CSV or .xlsx, with no password.",
+    ZIP: "a zip archive or an office document. Unzip it, or save it as text, .docx or .xlsx.",
+    b"\xd0\xcf\x11\xe0": "an office document. Save it as text, .docx or .xlsx, with no password.",
     b"%PDF-": "a PDF. Extract its text first.",
 }
 
@@ -119,11 +122,13 @@ def _choose_encoding(start: bytes, named: str | None) -> str:
 
 
 def _declared_encoding(start: bytes) -> str | None:
-    """XML's own. Converted files often keep their old declaration, so plain UTF-8 overrules it."""
+    """Of XML or HTML. Converted files often keep an old declaration, so UTF-8 overrules it."""
     if (found := _DECLARED.match(start)) and start.decode(errors="ignore").isascii():
         with contextlib.suppress(LookupError, ValueError):
             if "<?".encode(name := found[1].decode()) == b"<?":
-                return name
+                # Browsers read a page that claims Latin-1 as what it nearly always is.
+                is_page = b"<meta" in found[0].lower()
+                return "cp1252" if is_page and name.lower() == "iso-8859-1" else name
     return None
 
 
@@ -202,10 +207,12 @@ def whole_lines(chunks: Iterable[str], reading: Reading, advice: str = _IF_RAW) 
         yield "".join([*unfinished, "\n"])
 
 
-def lines_with_ends(chunks: Iterable[str], reading: Reading) -> Iterator[tuple[int, str]]:
+def lines_with_ends(
+    chunks: Iterable[str], reading: Reading, first: int = 1
+) -> Iterator[tuple[int, str]]:
     """`numbered_lines`, for chunks whose line ends were kept."""
     lines = map(_split_after_ends, whole_lines(chunks, reading, advice=""))
-    return enumerate(chain.from_iterable(lines), 1)
+    return enumerate(chain.from_iterable(lines), first)
 
 
 def _split_after_ends(text: str) -> list[str]:

@@ -1,6 +1,5 @@
 """A Parquet file as a table of texts. This needs the `arrow` extra."""
 
-import contextlib
 from collections.abc import Callable
 from typing import Any
 
@@ -8,28 +7,27 @@ from hmmtag.core.columns import Strings
 from hmmtag.errors import DataError, shown
 from hmmtag.io.arrow import as_strings, holds_texts, pa
 from hmmtag.io.formats.jsonl import as_cell, as_json
+from hmmtag.io.formats.names import column_at
 from hmmtag.io.formats.parquet import batches, open_file, plain_field, plain_values
-from hmmtag.io.formats.sniffer import column_at
 from hmmtag.io.reading import Document
 from hmmtag.io.tables import TextTable, distinct_names
 
 
 class ParquetTable(TextTable):
-    """Its `rows` are a record batch. `stack` closes the file."""
+    """Its `rows` are a record batch."""
 
-    def __init__(
-        self, document: Document, name: str, stack: contextlib.ExitStack, keeps_texts: bool
-    ) -> None:
+    def __init__(self, document: Document, needs_names: bool, keeps_texts: bool) -> None:
         super().__init__(document, keeps_texts)
-        self._file = open_file(document.file, document.data, stack)
+        assert document.stream
+        self._file = open_file(document.stream, self.source)
         self._fields = [*map(plain_field, self._file.schema_arrow)]
         self.header = distinct_names([field.name for field in self._fields], self.source)
-        self._text_column = column_at(name, self.header, self.source)
+        self._text_column = column_at(self.text_name, self.header, self.source)
         self.text_name = self.header[self._text_column]
         self.names = self._others(self.header, self._text_column)
         self.types = self._others(self._fields, self._text_column)
 
-    def read(self, take: Callable[[TextTable], None], on_pause: Callable[[], None]) -> None:
+    def _read(self, take: Callable[[TextTable], None], on_pause: Callable[[], None]) -> None:
         size, rows = self.document.file.size, max(self._file.metadata.num_rows, 1)
         for batch in batches(self._file, self.source):
             self.document.note_kept()

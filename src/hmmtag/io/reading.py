@@ -2,13 +2,14 @@
 
 import contextlib
 import re
+import zipfile
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import partial
-from itertools import chain
+from itertools import chain, dropwhile, islice
 from operator import attrgetter
-from typing import Any, TypeVar
+from typing import Any, BinaryIO, TypeVar
 
 from hmmtag.core.block import Block
 from hmmtag.core.frozen import frozen
@@ -16,7 +17,6 @@ from hmmtag.core.sentence import Sentence, as_blocks, as_sentences
 from hmmtag.errors import DataError, MissingExtraError, OptionError, notice
 from hmmtag.io.decoding import ZIP, NotTextError, check_encoding, decode, read_text
 from hmmtag.io.files import (
-    BLOCK_BYTES,
     InputFile,
     Paths,
     as_paths,
@@ -25,11 +25,12 @@ from hmmtag.io.files import (
     read_blocks,
     seekable,
 )
-from hmmtag.io.formats.columns import names_its_columns
 from hmmtag.io.formats.conllu import add_rows
-from hmmtag.io.formats.records import SHEET_DELIMITER, sheet_line
-from hmmtag.io.formats.registry import FORMATS, INPUT_FORMATS, RAW_FORMATS, detect
-from hmmtag.io.formats.sniffer import TABLE_FILE
+from hmmtag.io.formats.detection import TABLE_FILE, Guess, check_sheet_has_words, detect
+from hmmtag.io.formats.layout import layout_of
+from hmmtag.io.formats.names import is_header
+from hmmtag.io.formats.records import Record
+from hmmtag.io.formats.registry import FORMATS, INPUT_FORMATS, TEXT, TOKENS, Format
 from hmmtag.io.formats.text import looks_like_prose
 from hmmtag.io.source import (
     NAMED_COLUMNS,
@@ -46,7 +47,8 @@ from hmmtag.types import Progress, TaggedSentence
 HEAD_CHARACTERS = 1 << 14
 # A table's head has at least so many lines, however wide they are, up to so many characters.
 _TABLE_HEAD_LINES, _LONGEST_TABLE_HEAD = 12, 1 << 22
-_PARQUET = lazy_regex(rb"PAR1[\x00-\x08\x15-\x19\x26]")
+_PARQUET_START = lazy_regex(rb"PAR1[\x00-\x08\x15-\x19\x26]")  # text may start with PAR1 too
+_SHEET_ROWS = 500  # in a chunk, and in the head
 _NO_TAGS = "skipped: a table of texts with no tags"
 Item = TypeVar("Item")
 
@@ -63,6 +65,8 @@ class ReadOptions:
     text_column: str | None = None  # the files are tables, with texts in this column
     expects_xml: bool = False  # a file that opens with a tag is XML, whatever its name
     sheet: str | None = None  # of a workbook; by default the first
+    header_line: int | None = None  # of a table; 0 for none
+    all_readings: bool = False  # of an edition
 
     def __post_init__(self) -> None:
         if self.format is not None and self.format not in INPUT_FORMATS:
@@ -87,12 +91,20 @@ class Document:
     """An open file, of which no sentence has yet been read."""
 
     file: InputFile
-    format: str  # empty until it has been detected
-    chunks: Iterable[str]
+    format: Format | None  # None until it has been detected
+    chunks: Iterable[Any]  # of text, or lists of a sheet's records
     reading: Reading
-    # For Parquet, which is not text: its bytes, and what to tell how far the reading has come.
-    data: Iterator[bytes]
-    reached: Callable[[int], None]
+    reached: Callable[[int], None]  # is told how many bytes have been read
+    stream: BinaryIO | None = None  # if the file is not text
+
+    def reading_with(self, **changes: Any) -> "Document":
+        return replace(self, reading=replace(self.reading, **changes))
+
+    def with_own_tags(self) -> "Document":
+        """To be read with all the columns that it has."""
+        choose = self.format and self.format.tag_column
+        column = choose(self.reading) if choose else self.reading.column
+        return self.reading_with(column=column, keeps_tags=True, keeps_columns=True)
 
     def __iter__(self) -> Iterator[Sentence]:
         for item in self._read(self.chunks):
@@ -142,9 +154,12 @@ class Document:
 
     def _read(self, chunks: Iterable[str]) -> Iterator[Block | Sentence]:
         """The first sentence of a file starts a paragraph."""
-        read, is_first = FORMATS[self.format].read, True
-        assert read is not None
-        for item in read(chunks, self.reading):
+        assert self.format and self.format.read
+        is_first, has_words = True, False
+        for item in self.format.read(chunks, self.reading):
+            has_words = has_words or bool(
+                item.word_count if isinstance(item, Block) else item.words
+            )
             if not (item or item.markup):
                 continue
             self.note_kept()
@@ -156,6 +171,16 @@ class Document:
                 item.paragraph_start = True
             is_first = False
             yield item
+        if not (has_words or self.reading.tagged or self.reading.skipped):
+            say_no_words(self)
+
+
+def say_no_words(document: Document) -> None:
+    if document.reading.head and document.format and document.format is not TEXT:
+        advice = f"read as {document.format.name}. For plain text, use --input-format text."
+        notice(f"{document.file.name}: found no words when it was {advice}")
+    elif document.reading.head or document.file.path != "-":  # an empty pipe is no surprise
+        notice(f"{document.file.name}: found no words")
 
 
 def open_files(
@@ -173,8 +198,14 @@ def open_files(
     for file in files:
         tell, done = partial(reached, done), done + file.size
         may_skip = options.skip_bad and (file.folder or len(files) > 1) and is_rereadable(file)
-        reading = Reading(file.name, "", tagged, options.column, skipped, options.splitter)
-        reading = replace(reading, follows_model=options.conllu_column is not None)
+        reading = Reading(
+            *(file.name, "", tagged, options.column, skipped, options.splitter),
+            follows_model=options.conllu_column is not None,
+            text_column=options.text_column,
+            header_line=options.header_line,
+            all_readings=options.all_readings,
+            encoding=options.encoding,
+        )
         if skipped:
             skipped.is_in_last_file = file is files[-1]
         with contextlib.ExitStack() as stack:
@@ -207,7 +238,7 @@ def open_files(
 
 def _is_side_table(document: Document) -> bool:
     """A workbook beside a corpus is most often a list of its files or speakers."""
-    return bool(document.reading.delimiter) and not names_its_columns(document.reading)
+    return document.reading.sheet is not None and not is_header(layout_of(document.reading).header)
 
 
 def _open(
@@ -222,73 +253,75 @@ def _open(
     blocks, is_table = read_blocks(file, reached), options.text_column is not None
     first = next(blocks, b"")
     blocks = chain([first] if first else [], blocks)
-    document = Document(file, options.format or "", (), reading, blocks, reached)
-    rows: Iterator[list[str]] | None = None
-    if _PARQUET.match(first):
-        if is_table:
-            return replace(document, format="parquet")
-        from hmmtag.io.formats.parquet import open_file, read_words
-
-        rows = read_words(open_file(file, blocks, stack), file.name)
-        document = replace(document, format="columns")
-    elif first.startswith(ZIP):
-        from hmmtag.io.formats.xlsx import is_workbook, read_rows
-
-        if is_workbook(stream := stack.enter_context(seekable(file, blocks, ZIP))):
-            rows = read_rows(stream, file.name, options.sheet)
-            if not is_table and options.format:
-                if options.format not in ("xlsx", "columns"):
-                    raise reading.error(f"this is a workbook, not {options.format}.")
-                document = replace(document, format="columns")
-        blocks = iter([first])  # for the error, if it is another archive
-    elif options.format == "xlsx":
-        raise reading.error("this is not an .xlsx workbook.")
-    elif options.sheet is not None and not file.folder:
+    asked = FORMATS[options.format] if options.format else None
+    packed, stream = _packed_format(file, first, blocks, stack)
+    if asked and asked is not packed and (asked.signature or packed):
+        if not packed:
+            raise reading.error(f"this is not a {asked.suffix} file.")
+        if not (is_table or asked.read is packed.read):
+            raise reading.error(f"this is a {packed.suffix} file, not {asked.name}.")
+    if options.sheet is not None and not (
+        file.folder or (packed and packed.member and packed.read_rows)
+    ):
         raise reading.error("--sheet is for an .xlsx workbook, and this is none.")
-    if rows is not None:
-        chunks, reading = _as_chunks(rows), replace(reading, delimiter=SHEET_DELIMITER)
+    document = Document(file, packed or asked, (), reading, reached, stream)
+    if packed and packed.read_rows:
+        if is_table and not packed.member:  # whose columns have names and types of their own
+            return document.reading_with(head=packed.name)
+        return _with_rows(document, packed.read_rows(stream, file.name, options.sheet))
+    if packed and packed.unpack:
+        chunks = packed.unpack(stream, file.name)
     else:
         if checks_first:
             deque(read_text(file, options.encoding), maxlen=0)
+        blocks = iter([first]) if stream else blocks  # for the error, if it is another archive
         chunks = decode(blocks, file.name, options.encoding, keep_line_ends=is_table)
-    may_be_wide = is_table or rows is not None or TABLE_FILE.search(file.name)
-    head, chunks = _peek(chunks, is_table, _TABLE_HEAD_LINES if may_be_wide else 0)
-    return replace(document, chunks=chunks, reading=replace(reading, head=head))
+    lines = _TABLE_HEAD_LINES if is_table or TABLE_FILE.search(file.name) else 0
+    head, first_line, chunks = _peek(chunks, is_table, lines)
+    return replace(document, chunks=chunks).reading_with(head=head, first_line=first_line)
 
 
-def _as_chunks(rows: Iterable[list[str]]) -> Iterator[str]:
-    lines, size = [], 0
-    for line in map(sheet_line, rows):
-        lines.append(line)
-        if (size := size + len(line)) > BLOCK_BYTES:
-            yield "".join(lines)
-            lines, size = [], 0
-    if lines:
-        yield "".join(lines)
+def _packed_format(
+    file: InputFile, first: bytes, blocks: Iterator[bytes], stack: contextlib.ExitStack
+) -> tuple[Format | None, BinaryIO | None]:
+    """The format of a file that is not text, if we read it, and the file's contents."""
+    if not (first.startswith(ZIP) or _PARQUET_START.match(first)):
+        return None, None
+    stream, members = stack.enter_context(seekable(file, blocks, first[:4])), [""]
+    with contextlib.suppress(zipfile.BadZipFile, ValueError, NotImplementedError):
+        members += zipfile.ZipFile(stream).namelist()
+    fitting = (each for each in FORMATS.values() if each.signature == first[:4])
+    return next((each for each in fitting if each.member in members), None), stream
+
+
+def _with_rows(document: Document, rows: Iterable[list[str]]) -> Document:
+    """Its chunks are then lists of records. Its head shows the first rows as lines."""
+    records: Iterator[Record]
+    records = (Record(line, "\t".join(cells), cells) for line, cells in enumerate(rows, 1))
+    records = dropwhile(lambda record: not record.first_line.strip(), records)
+    chunks = iter(lambda: [*islice(records, _SHEET_ROWS)], [])
+    first = next(chunks, [])
+    head = "".join([f"{record.first_line}\n" for record in first]) if first else ""
+    return replace(document, chunks=chain([first], chunks)).reading_with(head=head, sheet=first)
 
 
 def open_documents(
     files: list[InputFile], options: ReadOptions, *, tagged: bool, progress: Progress | None = None
 ) -> Iterator[Document]:
     for document in open_files(files, options, tagged, progress):
-        file, format, reading = document.file, document.format, document.reading
+        file = document.file
         try:
-            format, reading = (format, reading) if format else detect(reading, options.expects_xml)
+            format, reading, doubt = _format_of(document, options)
         except TableOfTextsError:
             if not (tagged and file.folder):
                 raise
             notice(f"{file.name}: {_NO_TAGS}")
             continue
-        if format == "text" and options.symbols and not options.format:
-            format = "tokens"
-            if looks_like_prose(reading.head):
-                notice(
-                    f"{file.name}: read as symbols between spaces, a sequence a line. "
-                    "If it is prose, add --input-format text."
-                )
-        if format == "conllu" and options.conllu_column:
+        if doubt:
+            notice(f"{file.name}: {doubt}")
+        if format.tag_column and options.conllu_column:
             reading = replace(reading, column=options.conllu_column)
-        if tagged and format in (*RAW_FORMATS, "tokens"):
+        if tagged and (format.is_raw or not format.has_tags):
             if not reading.head:
                 continue
             if file.folder is None or options.format:
@@ -297,15 +330,31 @@ def open_documents(
             notice(f"{file.name}: skipped: plain text with no tags")
             continue
         # A sentence of CoNLL-U has all its columns in its rows.
-        reading = replace(reading, keeps_columns=format != "conllu")
+        reading = replace(reading, keeps_columns=not format.tag_column)
         yield replace(document, format=format, reading=reading)
+
+
+def _format_of(document: Document, options: ReadOptions) -> Guess:
+    format, reading = document.format, document.reading
+    if format and format.member and format.read_rows and not options.format:
+        reading = replace(reading, layout=layout_of(reading))
+        return Guess(format, reading, check_sheet_has_words(reading))
+    guess = Guess(format, reading) if format else detect(reading, options.expects_xml)
+    if guess.format is TEXT and options.symbols and not options.format:
+        doubt = (
+            "read as symbols between spaces, a sequence a line. "
+            "If it is prose, add --input-format text."
+        )
+        return Guess(TOKENS, reading, doubt * looks_like_prose(reading.head))
+    return guess
 
 
 def _peek(
     chunks: Iterator[str], keeps_blank_lines: bool, least_lines: int
-) -> tuple[str, Iterator[str]]:
-    """The first lines, to tell the format by, and all the chunks again. They are the same lines
-    however the bytes arrive, so that a pipe reads as its file does, unless live input pauses."""
+) -> tuple[str, int, Iterator[str]]:
+    """The first lines, to tell the format by, the number of the first, and all the chunks again.
+    They are the same lines however the bytes arrive, so that a pipe reads as its file does, unless
+    live input pauses."""
     start, length, lines = [], 0, 0
     for chunk in chunks:
         start.append(chunk)
@@ -315,15 +364,15 @@ def _peek(
         if (length > HEAD_CHARACTERS and has_lines) or (length and not chunk):
             break
     head = "".join(start) if length else ""
-    if not keeps_blank_lines:
-        head = head[head.rfind("\n", 0, len(head) - len(head.lstrip())) + 1 :]
+    blank = 0 if keeps_blank_lines else head.rfind("\n", 0, len(head) - len(head.lstrip())) + 1
+    first_line, head = head.count("\n", 0, blank) + 1, head[blank:]
     size = HEAD_CHARACTERS
     if least_lines and len(head) > size:
         found = re.match(rf"(?:[^\r\n]*(?:\r?\n|\r(?!\n))){{{least_lines}}}", head)
         size = min(max(size, found.end() if found else len(head)), _LONGEST_TABLE_HEAD)
     if len(head) > size:
         head = head[:size].rpartition("\n")[0] or head[:size]
-    return head, chain(start, chunks)
+    return head, first_line, chain(start, chunks)
 
 
 def read_sentences(
@@ -349,10 +398,9 @@ class Corpus(Iterator[TaggedSentence]):
 
     def _read(self, files: list[InputFile], options: ReadOptions) -> Iterator[TaggedSentence]:
         for document in open_documents(files, options, tagged=True):
-            if document.format == "conllu":
+            if document.format and document.format.tag_column:
                 self.column, self.is_treebank = self.column or "upos", True
-            reading = replace(document.reading, keeps_columns=False)
-            for sentence in filter(attrgetter("words"), replace(document, reading=reading)):
+            for sentence in filter(attrgetter("words"), document.reading_with(keeps_columns=False)):
                 yield list(zip(sentence.words, sentence.tags or (), strict=True))
 
     def __next__(self) -> TaggedSentence:
@@ -381,8 +429,8 @@ def read_corpus(
 
     Args:
         paths: A file or a folder, or several. Compressed files are unpacked.
-        format: "conllu", "slash", "columns", "vertical", "brackets", "jsonl" or "xlsx"; or
-            detected.
+        format: "conllu", "slash", "columns", "vertical", "brackets", "jsonl", "xlsx" or
+            "parquet"; or detected.
         column: Where the tags are: "upos" (the default for CoNLL-U), "xpos", "morph" (UPOS and
             FEATS joined), a number counted from 1, or a name in the header row.
         encoding: Needed only for a file that is neither UTF-8 nor UTF-16.

@@ -27,8 +27,6 @@ PLACES_SHOWN = 5
 WORD_COLUMNS = ["sentence", "word", "tag", "start", "end"]  # of the tables that we write
 FURTHER_COLUMNS = ("lemma", "upos", "xpos", "feats")  # of a whole-text model
 FIELD_NAMES = ("word", "tag", *FURTHER_COLUMNS, "confidence", "sentence", "start", "end")
-# Blocks are rendered in any order, so CoNLL-U holds this for each new id until it is written.
-SENTENCE_NUMBER = "\0"
 _PIECE_SIZE = 1 << 22  # characters of repeated cells
 
 
@@ -107,7 +105,13 @@ class Reading:
     keeps_markup: bool = False  # to be written back as it is, even where it has no words
     keeps_columns: bool = False  # a corpus's own lemmas, xpos and so on, besides its tags
     follows_model: bool = False  # `column` is the model's, and not the user's choice
-    delimiter: str | None = None  # between cells, if it need not be guessed
+    first_line: int = 1  # of the head
+    text_column: str | None = None  # the file is a table, with texts in this column
+    header_line: int | None = None  # of a table, if the user has said; 0 for none
+    all_readings: bool = False  # of an edition
+    encoding: str | None = None
+    sheet: list[Any] | None = None  # the first records, if the file has rows and not lines
+    layout: Any = None  # of a table, once it has been inferred
 
     def error(self, cause: str, line: int | None = None) -> DataError:
         return DataError(cause, self.source, line)
@@ -143,12 +147,11 @@ class Reading:
 class Target(NamedTuple):
     """What a writer is told."""
 
-    format: str
     column: str | None = None  # of CoNLL-U, for the tags
     source: str | None = None  # the input's name, written only if several share the output
     fields: Sequence[str] = ()  # of FIELD_NAMES, in place of the format's usual columns
     separator: str = "/"  # in the slash format
-    for_spreadsheet: bool = False  # CSV or TSV that a spreadsheet is to open
+    keeps_markup: bool = False  # the input's own passes through
 
 
 class Rows(NamedTuple):
@@ -161,7 +164,7 @@ class Rows(NamedTuple):
     @classmethod
     def of_words(cls, block: Block, target: Target) -> "Rows":
         origins = block.of_each_sentence("row")[block.sentence_of_word]
-        columns = word_table(block, target.fields, as_slices=target.format == "parquet")
+        columns = word_table(block, target.fields)
         return cls(columns, block.table, origins)
 
     @property

@@ -12,7 +12,7 @@ from typing import Any
 from hmmtag.core.block import Block
 from hmmtag.core.columns import Strings
 from hmmtag.errors import DataError, listed, notice, shown
-from hmmtag.io.decoding import lines_with_ends, read_text
+from hmmtag.io.decoding import read_text
 from hmmtag.io.files import BLOCK_BYTES, InputFile, is_rereadable
 from hmmtag.io.formats.heuristics import looks_like_json
 from hmmtag.io.formats.jsonl import (
@@ -25,16 +25,10 @@ from hmmtag.io.formats.jsonl import (
     rows_inside,
     unnested,
 )
-from hmmtag.io.formats.records import SHEET_DELIMITER, Record, read_records, unguarded
-from hmmtag.io.formats.sniffer import (
-    NO_DELIMITER,
-    Header,
-    column_at,
-    distinct,
-    filled,
-    find_header,
-    no_such_column,
-)
+from hmmtag.io.formats.layout import NO_DELIMITER, Layout, layout_of
+from hmmtag.io.formats.names import column_at, distinct, filled, is_ours, no_such_column
+from hmmtag.io.formats.records import Record, unguarded
+from hmmtag.io.formats.registry import CSV, JSONL
 from hmmtag.io.reading import Document
 from hmmtag.io.source import Reading, Skipped, as_text
 
@@ -47,9 +41,8 @@ _PLAIN_NUMBER = re.compile(r"0|-?[1-9][0-9]{0,10}|-?(0|[1-9][0-9]{0,4})\.[0-9]{0
 class TextTable(ABC):
     """`read` hands over the table in parts: copies of it that each hold a batch of `rows`."""
 
-    format = "csv"  # the output format that suits it
+    format = CSV  # the output format that suits it
     header: list[str]  # every column's name
-    text_name: str
     names: list[str]  # of the other columns, among which `keeps_texts` counts the texts' own
     types: list[Any]  # theirs, for Arrow
     rows: Any
@@ -59,8 +52,21 @@ class TextTable(ABC):
 
     def __init__(self, document: Document, keeps_texts: bool) -> None:
         self.document, self.source, self.keeps_texts = document, document.file.name, keeps_texts
+        self.text_name = document.reading.text_column or ""
 
     def read(self, take: Callable[["TextTable"], None], on_pause: Callable[[], None]) -> None:
+        has_words = False
+
+        def look_and_take(part: TextTable) -> None:
+            nonlocal has_words
+            has_words = has_words or bool("".join(part.texts().tolist()).strip())
+            take(part)
+
+        self._read(look_and_take, on_pause)
+        if not has_words:
+            notice(f"{self.source}: found no words in the column {shown(self.text_name)}")
+
+    def _read(self, take: Callable[["TextTable"], None], on_pause: Callable[[], None]) -> None:
         self.document.read_batches(self.parse, lambda rows: take(self.part(rows)), on_pause)
 
     @property
@@ -119,30 +125,30 @@ class TextTable(ABC):
         return cells if self.keeps_texts else cells[:text_column] + cells[text_column + 1 :]
 
 
-def open_table(
-    document: Document, name: str, encoding: str | None, needs_names: bool, keeps_texts: bool
-) -> TextTable:
+def open_table(document: Document, needs_names: bool, keeps_texts: bool) -> TextTable:
     """`needs_names` costs JSON a first reading of the file, as any row may bring a new key."""
+    if document.format and document.format.open_table:
+        table: TextTable = document.format.open_table(document, needs_names, keeps_texts)
+        return table
     lines = [line for line in map(str.strip, document.reading.head.splitlines()) if line]
     is_json = lines[0] in ("{}", "[]") or looks_like_json(lines) or looks_like_json(lines[:1])
-    is_delimited = document.format == "columns" or document.reading.delimiter
-    if document.format == "jsonl" or (is_json and not is_delimited):
-        return _JsonTable(document, name, encoding, needs_names, keeps_texts)
-    return _DelimitedTable(document, name, keeps_texts)
+    is_json &= document.reading.sheet is None
+    return (JsonTable if is_json else DelimitedTable)(document, needs_names, keeps_texts)
 
 
-class _DelimitedTable(TextTable):
+class DelimitedTable(TextTable):
     """CSV, TSV or a workbook's sheet, as spreadsheets and pandas save them. Every cell is text."""
 
     rows: list[tuple[int, list[str]]]  # each one's line and cells
 
-    def __init__(self, document: Document, name: str, keeps_texts: bool) -> None:
+    def __init__(self, document: Document, needs_names: bool, keeps_texts: bool) -> None:
         super().__init__(document, keeps_texts)
-        self._sniffed = find_header(document.reading, name)
-        self.header = _names(self._sniffed, document.reading)
-        text_column = column_at(name, self.header, self.source, self._sniffed.text_column)
-        self._text_column, self.text_name = text_column, self.header[text_column]
-        self.names = self._others(self.header, text_column)
+        self._layout = layout = layout_of(document.reading)
+        self._is_guarded = layout.delimiter == "," and is_ours(layout.header)
+        self.header = distinct_names(_names(layout, self._is_guarded), self.source)
+        self._text_column = column_at(self.text_name, self.header, self.source)
+        self.text_name = self.header[self._text_column]
+        self.names = self._others(self.header, self._text_column)
         self.types, self.parse = ["string"] * len(self.names), self._rows
 
     def texts(self) -> Strings:
@@ -161,40 +167,39 @@ class _DelimitedTable(TextTable):
         return [as_json(dict(zip(self.header, cells, strict=True))) for _, cells in self.rows[rows]]
 
     def _rows(self, chunks: Iterable[str]) -> Iterator[tuple[int, list[str]]]:
-        header, reading, width = self._sniffed, self.document.reading, len(self.header)
-        lines, has_warned = lines_with_ends(chunks, reading), False
+        layout, reading, width = self._layout, self.document.reading, len(self.header)
+        has_warned = False
         blanks = range(0)  # in a table of one column these are missing texts, unless they end it
-        for record in read_records(lines, header.delimiter, width=len(header.names)):
-            if record.line <= header.line:
-                continue
+        for record in layout.body(chunks, reading):
             if len(record.cells) == 1 and not record.first_line.strip():
                 blanks = range(blanks.start if blanks else record.line, record.line + 1)
                 continue
             if width == 1:
                 yield from ((line, [""]) for line in blanks)
             blanks, place = range(0), f"{self.source}, line {record.line}"
-            if width > 1 and header.line and record.cells == header.names:
+            if len(record.cells) > 1 and record.cells == layout.header[: len(record.cells)]:
                 notice(f"{place}: the header again, as where files were joined. It is no row.")
                 continue
             if record.looks_like_rows and not has_warned:
                 has_warned = True
                 done = (
-                    "kept in the text" if header.delimiter == "\t" else "taken to enclose one text"
+                    "kept in the text" if layout.delimiter == "\t" else "taken to enclose one text"
                 )
                 notice(f"{place}: quote marks around lines that look like rows were {done}.")
             try:
-                yield record.line, _cells(record, header.delimiter, width, reading)
+                cells = _cells(record, layout.delimiter, width, reading)
+                yield record.line, [*map(unguarded, cells)] if self._is_guarded else cells
             except DataError as error:
                 reading.reject(error)
 
 
-def _names(header: Header, reading: Reading) -> list[str]:
-    """A column without a name gets its number, unless it is the first: pandas's index."""
-    width = max(len(filled(row)) for row in [header.names, *header.below])
-    is_guarded = header.delimiter != SHEET_DELIMITER
-    names = [unguarded(name) if is_guarded else name for name in header.names[:width]]
-    names = [name or (str(at + 1) if at else "") for at, name in enumerate(names)]
-    return distinct_names(names, reading.source)
+def _names(layout: Layout, is_guarded: bool) -> list[str]:
+    """A column without a name gets its number, unless it is pandas's index."""
+    width = max(len(filled(row)) for row in [layout.header, *layout.rows])
+    if not layout.header:
+        return [str(at + 1) for at in range(max(width, layout.most_cells))]
+    names = [unguarded(name) if is_guarded else name for name in layout.header[:width]]
+    return [name or (str(at + 1) if at else "") for at, name in enumerate(names)]
 
 
 def distinct_names(names: Sequence[str], source: str) -> list[str]:
@@ -212,35 +217,27 @@ def _cells(record: Record, delimiter: str, width: int, reading: Reading) -> list
     if any(cells[width:]):
         cause = f"{len(filled(cells))} cells, where the header has {width}."
         step = f"Put a text with {shown(delimiter)} in quotes."
-        step = "Give each column a name." if delimiter == SHEET_DELIMITER else step
+        step = "Give each column a name." if delimiter == NO_DELIMITER else step
         raise reading.error(f"{cause} {step}", record.line)
-    if delimiter == "," and ("'" in record.first_line or record.spans_lines):
-        cells = [unguarded(cell) if cell[:1] == "'" else cell for cell in cells]
     return cells if len(cells) == width else (cells + [""] * width)[:width]
 
 
-class _JsonTable(TextTable):
+class JsonTable(TextTable):
     """JSON Lines, or one JSON array, with an object a row."""
 
-    format = "jsonl"
+    format = JSONL
     rows: list[Value]
 
-    def __init__(
-        self,
-        document: Document,
-        name: str,
-        encoding: str | None,
-        needs_names: bool,
-        keeps_texts: bool,
-    ) -> None:
+    def __init__(self, document: Document, needs_names: bool, keeps_texts: bool) -> None:
         # JSON has no line ends inside its texts to keep.
         chunks = document.chunks
         chunks = (chunk.replace("\r\n", "\n").replace("\r", "\n") for chunk in chunks)
-        self.text_name, self._types, reading = name, {}, document.reading
+        self._types, reading = {}, document.reading
+        name = reading.text_column or ""
         self.knows_names = needs_names
         self.parse = partial(_json_rows, reading=reading, name=name)
         if needs_names:
-            surveyed, chunks = _twice(document.file, chunks, encoding)
+            surveyed, chunks = _twice(document.file, chunks, reading.encoding)
             quiet = replace(reading, skipped=reading.skipped and Skipped())
             self._types = _survey(_json_rows(surveyed, quiet, name))
         if not keeps_texts:

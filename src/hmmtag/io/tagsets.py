@@ -9,7 +9,7 @@ from pathlib import Path
 from hmmtag.errors import DataError, listed, notice, shown
 from hmmtag.io.decoding import stripped_lines
 from hmmtag.io.files import InputFile
-from hmmtag.io.formats.sniffer import split_pairs
+from hmmtag.io.formats.names import filled
 from hmmtag.io.source import PLACES_SHOWN, lazy_regex
 from hmmtag.types import TaggedSentence
 
@@ -161,7 +161,7 @@ def _read_pairs(file: InputFile, encoding: str | None) -> dict[str, str]:
     lines = dict(stripped_lines(file, encoding))
     pairs: dict[str, str] = {}
     first_lines: dict[str, int] = {}
-    for (number, line), cells in zip(lines.items(), split_pairs([*lines.values()]), strict=True):
+    for (number, line), cells in zip(lines.items(), _split_pairs([*lines.values()]), strict=True):
         if len(cells) == 1 and len(cells[0].split()) == 2:  # typed with a space for the separator
             cells = cells[0].split()
         if not cells or _is_comment(line, cells) or (not pairs and _is_title(cells)):
@@ -189,3 +189,21 @@ def _is_comment(line: str, cells: list[str]) -> bool:
 def _is_title(cells: list[str]) -> bool:
     """Or the line by which Excel names the separator."""
     return len(cells) == 1 and (" " in cells[0] or cells[0].startswith("sep="))
+
+
+def _split_pairs(lines: list[str]) -> list[list[str]]:
+    """The cells of a tag mapping's lines, by the separator that gives the most pairs of tags."""
+    import csv
+
+    def cells(line: str, mark: str) -> list[str]:
+        try:
+            found = next(csv.reader([line], delimiter=mark, strict=True, skipinitialspace=True))
+        except csv.Error:  # a quotation mark that is itself a tag
+            found = line.split(mark)
+        return filled([cell.strip() for cell in found])
+
+    def pairs(rows: list[list[str]]) -> int:
+        return sum([len(cell.split()) for cell in row] == [1, 1] for row in rows)
+
+    separated = [[cells(line, mark) for line in lines] for mark in "\t;,"]
+    return max(*separated, [line.split() for line in lines], key=pairs)

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
@@ -15,10 +15,10 @@ from hmmtag.core.columns import Strings
 from hmmtag.core.parallel import OrderedPool
 from hmmtag.errors import OptionError, notice
 from hmmtag.io.files import InputFile
-from hmmtag.io.formats.conllu import first_tag_column
-from hmmtag.io.formats.registry import FORMATS
-from hmmtag.io.output import Heading, Output
-from hmmtag.io.reading import Document, ReadOptions, open_documents
+from hmmtag.io.formats.registry import JSONL, Format
+from hmmtag.io.output import Output
+from hmmtag.io.reading import Document, ReadOptions, open_documents, say_no_words
+from hmmtag.io.sink import Heading
 from hmmtag.io.source import Rows, Target
 from hmmtag.jobs.job import cut_part, open_tables, placing_errors
 from hmmtag.pipeline.finding import find_in_block, query_for
@@ -35,7 +35,7 @@ class Results(ABC):
     """What becomes of the matches. `prepare` runs on any thread, and the rest in order."""
 
     output: Output
-    format: str
+    format: Format
     context: int  # words
     files: list[InputFile]
     is_of_tables: bool
@@ -63,11 +63,8 @@ class Results(ABC):
         """After the last block."""
 
     def _write(self, rows: Rows, source: str | None = None) -> Any:
-        write = FORMATS[self.format].write_rows
-        assert write
-        return write(
-            rows, Target(self.format, source=source, for_spreadsheet=self.output.for_spreadsheet)
-        )
+        assert self.format.write_rows
+        return self.format.write_rows(rows, Target(source=source))
 
 
 class MatchTable(Results):
@@ -75,10 +72,10 @@ class MatchTable(Results):
 
     @property
     def needs_names(self) -> bool:
-        return self.format != "jsonl"
+        return self.format is not JSONL
 
     def begin(self, file: InputFile, table: "TextTable | None") -> None:
-        self.output.start(self.format, self._heading._replace(source=file.name).beside(table))
+        self.output.begin(self.format, self._heading._replace(source=file.name).beside(table))
 
     def prepare(self, matches: Matches) -> Any:
         block, only = matches.block, np.zeros(len(matches), np.int64)
@@ -118,7 +115,7 @@ class CountTable(Results):
     def finish(self) -> None:
         lemmas, counts = self.ranked()
         columns = {"lemma": Strings.of(lemmas), "count": np.array(counts, np.int64)}
-        self.output.start(self.format, Heading(ours=[*columns], is_shown=True))
+        self.output.begin(self.format, Heading(ours=[*columns], is_shown=True))
         self.output.append(self._write(Rows(columns)))
 
 
@@ -164,14 +161,13 @@ class Search:
                 block.columns.clear()
                 self._submit(self._in_text, self._query, lambda: block)
 
-        reading = replace(document.reading, column=None)
-        if self._trusts_tags:
-            reading = replace(document.reading, keeps_tags=True, keeps_columns=True)
-            if document.format == "conllu":
-                reading = replace(reading, column=reading.column or first_tag_column(reading))
-        if reading.head:
-            self._results.begin(document.file, None)
-            replace(document, reading=reading).read_blocks(search, self._pool.drain)
+        if not document.reading.head:
+            say_no_words(document)
+            return
+        has_own_tags = self._trusts_tags and not (document.format and document.format.is_raw)
+        document = document.with_own_tags() if has_own_tags else document.reading_with(column=None)
+        self._results.begin(document.file, None)
+        document.read_blocks(search, self._pool.drain)
 
     def _search_part(self, options: ReadOptions, part: "TextTable") -> None:
         self._results.look_at(part)

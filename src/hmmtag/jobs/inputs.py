@@ -9,12 +9,15 @@ from hmmtag.core.frozen import frozen
 from hmmtag.core.sentence import Sentence
 from hmmtag.errors import DataError, OptionError
 from hmmtag.io.files import find_files
+from hmmtag.io.formats.registry import FORMATS, LINES, TEXT
 from hmmtag.io.reading import Corpus, ReadOptions, name_paths, read_sentences
 from hmmtag.io.tagsets import TagMapping
 from hmmtag.tokenize.splitter import Splitter
 from hmmtag.types import Progress, TaggedSentence
 
-_FOR_TABLES = ("columns", "jsonl", "xlsx", "text", "lines")  # what the table is, or its texts
+_PLAIN = (TEXT.name, LINES.name)
+# What a table is, or what its texts are.
+_FOR_TABLES = (*(name for name, format in FORMATS.items() if format.open_table), *_PLAIN)
 
 
 @frozen
@@ -39,7 +42,7 @@ class Inputs:
     def for_tagger(self, tagger: Tagger) -> "Inputs":
         """The same inputs, cut as the model cuts text. Symbols are cut as prose only on request."""
         symbols = pipeline_of(tagger).model.reads_symbols
-        if symbols and self.options.format in ("text", "lines"):
+        if symbols and self.options.format in _PLAIN:
             return self
         splitter = partial(_splitter, tagger)  # which can be pickled, for Dask
         return replace(self, options=replace(self.options, symbols=symbols, splitter=splitter))

@@ -5,8 +5,9 @@ from operator import itemgetter
 
 from hmmtag.core.block import Block
 from hmmtag.core.columns import Labels
-from hmmtag.io.formats.registry import FORMATS
-from hmmtag.io.output import Heading, Output
+from hmmtag.io.formats.registry import Format
+from hmmtag.io.output import Output
+from hmmtag.io.sink import Heading
 from hmmtag.io.source import Target
 from hmmtag.pipeline.pipeline import Pipeline
 
@@ -20,18 +21,17 @@ def write_sample(
     seed: int | None,
     max_length: int,
     output: str | None,
-    format: str,
+    format: Format,
 ) -> None:
     sentences = islice(pipeline.decoder.draw(seed, max_length), count)
-    target, done = Target(format, pipeline.conllu_column), 0
-    write = FORMATS[format].write
-    assert write is not None
+    target, done = Target(pipeline.conllu_column), 0
+    assert format.write
     with Output() as written:
         written.open(output)
-        written.start(format, Heading())
+        written.begin(format, Heading())
         while drawn := list(islice(sentences, max(1, _BLOCK_WORDS // max_length))):
             block = Block([map(_WORD, pairs) for pairs in drawn])
             block.columns["tag"] = Labels.of(map(_TAG, chain.from_iterable(drawn)))
             block.sentences_before, done = done, done + len(drawn)
-            written.append(write(block, target))
+            written.append(format.write(block, target))
         written.finish(format, Heading())

@@ -17,8 +17,6 @@ from hmmtag.io.word_lists import read_dictionary
 from hmmtag.jobs.inputs import Inputs
 from hmmtag.types import Progress, TaggedSentence, Word
 
-_WITH_COLUMNS = ("conllu", "columns", "xlsx")
-
 # Counts some files elsewhere, and tells which column they were of.
 CountFiles = Callable[[list[InputFile], ReadOptions], tuple[Counts, str | None]]
 
@@ -86,8 +84,8 @@ def adapt_to_files(
     def sentences() -> Iterator[Sentence]:
         for document in open_documents(find_files(inputs.paths), options, tagged=True):
             # In a format with columns, that of the tags may be blank in part or in whole.
-            reading = replace(document.reading, tagged=document.format not in _WITH_COLUMNS)
-            for sentence in replace(document, reading=reading):
+            allows_blanks = document.format and document.format.allows_blanks
+            for sentence in document.reading_with(tagged=not allows_blanks):
                 tags = sentence.tags or ["_"] * len(sentence.words)
                 if mapping:
                     renamed = iter(mapping.rename([tag for tag in tags if tag != "_"]))

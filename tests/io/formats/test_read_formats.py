@@ -260,8 +260,8 @@ def test_prose_is_refused_as_a_corpus(file):
 
 def test_an_ambiguous_file_names_the_flag(file):
     path = file("el/d perro/n come/v\nun/d gato/n duerme/v\n")
-    with pytest.raises(HmmtagError, match="--input-format text or --input-format slash"):
-        list(read_sentences(path, tagged=False))
+    with pytest.warns(HmmtagWarning, match="read as plain text.*--input-format slash"):
+        assert [each.tags for each in read_sentences(path, tagged=False)] == [None]
     assert next(read_corpus(path)) == [("el", "d"), ("perro", "n"), ("come", "v")]
 
 

@@ -46,13 +46,14 @@ def sentences(written, tmp_path):
 
 
 def unwrapped(document):
-    return re.sub("</?w( [^>]*)?>", "", document)
+    return re.sub("</?(w|pc)( [^>]*)?>", "", document)
 
 
 def words_in(document):
     """Each word's text, put together from its parts, and its attributes."""
     words, is_open = [], False
-    for word in ElementTree.fromstring(document.encode()).iterfind(".//{*}w"):
+    elements = ElementTree.fromstring(document.encode()).iter()
+    for word in (each for each in elements if each.tag.rpartition("}")[2] in ("w", "pc")):
         part = word.attrib.pop("part", "")
         assert is_open == (part in ("M", "F"))
         before = words.pop() if is_open else ("", word.attrib)

@@ -45,7 +45,7 @@ def test_the_first_sheet_or_one_by_name(run):
     tag = "tag", "in.xlsx", "--text-column", "text", "-o", "out.csv"
     assert "For 'Later', use --sheet" in run(*tag)[0]
     assert pd.read_csv("out.csv").word.tolist() == ["Hi"]
-    assert run(*tag, "--sheet", "later") == []
+    assert ["such as 'Title'" in each for each in run(*tag, "--sheet", "later")] == [True]
     assert pd.read_csv("out.csv")[["n", "word"]].to_numpy().tolist() == [[1, "Yo"]]
     with pytest.raises(HmmtagError, match="The sheets are 'First', 'Later'"):
         run(*tag, "--sheet", "Third")
@@ -84,7 +84,7 @@ def test_what_a_sheet_cannot_hold_leaves_no_file(run, tmp_path, monkeypatch):
     write_csv("in.csv", [["note", "text"], ["x" * 32_768, "Hi"]])
     with pytest.raises(HmmtagError, match="32,767 characters, and 'note' has more in row 2"):
         run(*TAG, "-o", "out.xlsx")
-    monkeypatch.setattr("hmmtag.io.formats.xlsx._MOST_ROWS", 3)
+    monkeypatch.setattr("hmmtag.io.formats.xlsx_writer.MOST_ROWS", 3)
     write_csv("in.csv", [["text"], ["One two three"]])
     with pytest.raises(HmmtagError, match="a sheet holds 3 rows"):
         run(*TAG, "-o", "out.xlsx")

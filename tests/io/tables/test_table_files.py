@@ -70,7 +70,10 @@ HEADER = ["id", "note", "sentence", "word", "tag", "start", "end"]
 def test_every_kind_of_table_gives_the_same_rows(cli, tmp_path, expected, kind):
     (tmp_path / "in").write_bytes(FILES[kind])
     done = cli("tag", "in", "--text-column", "review", "--output-format", "csv")
-    assert (cells(done.stdout), done.stderr) == ([HEADER, *expected], "")
+    assert cells(done.stdout) == [HEADER, *expected]
+    assert ["--header-line" in line for line in done.stderr.splitlines()] == [True] * (
+        "title" in kind
+    )
 
 
 @pytest.mark.parametrize("kind", ["commas", "JSON Lines", "Parquet"])
@@ -120,7 +123,7 @@ def test_formulas_stay_text_and_our_reader_undoes_it(cli, tmp_path):
     text = as_csv([["=id", "text"], ["=1+1", "@Ann - hi (-5)"], ["=1+1", "@Ann"], ["'=x", "Ok"]])
     cli("tag", "--text-column", "text", "-o", "out.csv", stdin=text)
     found = cells((tmp_path / "out.csv").read_bytes().decode())
-    assert (found[0][0], found[-1][0], found[1][:3]) == ("'=id", "'=x", ["'=1+1", "0", "'@Ann"])
+    assert (found[0][0], found[-1][0], found[1][:3]) == ("'=id", "''=x", ["'=1+1", "0", "'@Ann"])
     assert not [cell for row in found for cell in row if cell[0] in "=+@-" and cell != "-"]
     back = list(hmmtag.read_corpus(tmp_path / "out.csv"))
     assert [[word for word, _ in sentence][:2] for sentence in back] == [

@@ -1,7 +1,8 @@
 """A token a line: columns split by tabs or spaces, and CSV or TSV from a spreadsheet."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
@@ -10,13 +11,11 @@ import numpy as np
 from hmmtag.core.block import Block
 from hmmtag.core.columns import Strings
 from hmmtag.core.sentence import Sentence
-from hmmtag.errors import DataError, listed, notice, shown
-from hmmtag.io.decoding import numbered_lines
+from hmmtag.errors import DataError, notice, shown
 from hmmtag.io.formats.corrected import Corrections, NumberedRows, cell_at
 from hmmtag.io.formats.heuristics import (
     SentenceEnds,
     Verdict,
-    familiar_share,
     is_break,
     is_markup,
     is_punctuation,
@@ -25,18 +24,11 @@ from hmmtag.io.formats.heuristics import (
     marks_sentences,
     starts_document,
 )
-from hmmtag.io.formats.sniffer import (
-    QUOTED,
-    Layout,
-    filled,
-    find_delimiter,
-    further_columns,
-    holds_texts,
-    is_header,
-    sniff_layout,
-)
+from hmmtag.io.formats.layout import NO_DELIMITER, QUOTED, SPACES, Layout, layout_of
+from hmmtag.io.formats.names import filled, is_header
+from hmmtag.io.formats.records import Record, unguarded, unguarded_throughout
+from hmmtag.io.formats.word_columns import WordColumns, chosen_tag_column, sample_of, word_columns
 from hmmtag.io.source import (
-    NAMED_COLUMNS,
     Reading,
     Target,
     cannot_hold,
@@ -56,81 +48,67 @@ _ENTITIES = {"amp": "&", "lt": "<", "gt": ">", "quot": '"', "apos": "'"}
 _ENTITY = lazy_regex(f"&({'|'.join(_ENTITIES)});")
 
 
-def has_texts_for_words(reading: Reading) -> bool:
-    return holds_texts(*sniff_layout(reading))
-
-
-def is_sheet_of_words(reading: Reading) -> bool:
-    return not reading.head or (
-        resembles(reading) is not Verdict.WORDS and not has_texts_for_words(reading)
-    )
-
-
-def names_its_columns(reading: Reading) -> bool:
-    return is_header(sniff_layout(reading)[0].header or ())
-
-
-def named_further_columns(reading: Reading) -> list[str]:
-    """Those that a header names."""
-    layout, sample = sniff_layout(reading)
-    return [*further_columns(layout, sample)] if layout.header else []
-
-
 def resembles(reading: Reading) -> Verdict:
-    layout, rows = sniff_layout(reading)
-    rows = [row for row in rows if not _is_comment(row, layout)]
+    layout = layout_of(reading)
+    columns, sample = word_columns(layout), sample_of(layout)
+    rows = [row for row in sample if not _is_comment(row, layout)]
     full = [row for row in rows if len(row) == layout.width]
+    is_spaced, has_cells = layout.delimiter == SPACES, layout.delimiter in ("\t", NO_DELIMITER)
     is_only_a_header = not rows and (reading.tagged or " " not in reading.head)
-    # A line of prose can hold "word" and "tag" too, but not above rows as wide as itself.
-    has_blanks = reading.tagged and layout.delimiter in (*"\t,;", reading.delimiter)  # corrections
-    if layout.header and (2 * len(full) > len(rows) or is_only_a_header or has_blanks):
+    has_blanks = reading.tagged and not is_spaced  # as a table of corrections has
+    # A list of short lines can start with "name tag" too, so spaces make no header by themselves.
+    is_named = layout.header and (reading.tagged or (is_header(layout.header) and not is_spaced))
+    if is_named and (2 * len(full) > len(rows) or is_only_a_header or has_blanks):
         return Verdict.TAGS
-    if not full or len(full) < (0.5 if layout.delimiter == "\t" else 0.65) * len(rows):
+    if not full or len(full) < (0.5 if has_cells else 0.65) * len(rows):
         return Verdict.WORDS
     has_sentence_markup = any(marks_sentences(line.strip()) for line in reading.head.split("\n"))
-    if layout.tag is None:
+    if columns.tag is None:
         stops = has_sentence_markup or any(is_punctuation(row[0]) for row in full)
-        listed = len(full) == len(rows) > 2 and stops and layout.width == 1
-        return Verdict.TAGS if listed and not reading.tagged else Verdict.WORDS
-    pairs = [(row[layout.word], row[layout.tag]) for row in full]
+        if reading.tagged or not (len(full) == len(rows) > 2 and stops and layout.width == 1):
+            return Verdict.WORDS
+        return Verdict.TAGS if len(rows) == len(sample) else Verdict.LIKELY_TAGS
+    pairs = [(row[columns.word], row[columns.tag]) for row in full]
     if 10 * sum(" " in tag for _, tag in pairs) > len(pairs):
         return Verdict.WORDS
-    if has_sentence_markup and layout.delimiter == "\t":
+    is_asked_for = reading.tagged and (has_cells or (reading.column or "").isdecimal())
+    if is_asked_for or (has_sentence_markup and has_cells):
         return Verdict.TAGS
-    has_cells = layout.delimiter in ("\t", reading.delimiter)
-    if reading.tagged and (has_cells or (reading.column or "").isdecimal()):
-        return Verdict.TAGS
-    if reading.tagged:
-        return judge(pairs)
-    # Any list of short lines has a second column, and reading it as tags would lose words.
-    if layout.delimiter != "\t" and len(set(pairs)) < 3:
+    return _judge_rows(pairs, has_cells, layout.has_breaks, reading.tagged)
+
+
+def _judge_rows(
+    pairs: list[tuple[str, str]], has_cells: bool, has_breaks: bool, expects_tags: bool
+) -> Verdict:
+    """Any list of short lines has a second column, and reading that as tags would lose words."""
+    verdict = judge(pairs, expects_tags)
+    if expects_tags:
+        return verdict
+    if not has_cells and (len({*pairs}) < 3 or verdict is Verdict.UNSURE):
         return Verdict.WORDS
-    if familiar_share([tag for _, tag in pairs]) >= 0.5 or any(is_punctuation(w) for w, _ in pairs):
-        return judge(pairs)
-    is_in_sentences = "\n\n" in reading.head.strip() and not any(" " in word for word, _ in pairs)
-    if layout.delimiter == "\t" and is_in_sentences and judge(pairs) is Verdict.TAGS:
-        return Verdict.TAGS
-    unsure = layout.delimiter == "\t" and judge(pairs) is not Verdict.WORDS
-    return Verdict.UNSURE if unsure else Verdict.WORDS
+    is_in_sentences = has_cells and has_breaks and not any(" " in word for word, _ in pairs)
+    if is_in_sentences and verdict is not Verdict.TAGS and judge(pairs, True) is Verdict.TAGS:
+        return Verdict.LIKELY_TAGS
+    return verdict
 
 
-def read(chunks: Iterable[str], reading: Reading) -> Iterator[Sentence]:
-    layout, sample = sniff_layout(reading)
-    usual_tag = layout.tag
-    if sample:
-        _choose_tag_column(layout, reading.column, reading.source)
-    corrections = Corrections(layout, usual_tag, sample, reading)
-    stops, warned = _sentence_ends(layout, sample, reading), False
-    further = further_columns(layout, sample) if reading.keeps_columns else {}
+def read(chunks: Iterable[Any], reading: Reading) -> Iterator[Sentence]:
+    layout = layout_of(reading)
+    columns = usual = word_columns(layout)
+    if layout.rows and reading.column:
+        tag = chosen_tag_column(layout, usual, reading.column, reading.source)
+        columns = replace(usual, tag=tag)
+    corrections, warned = Corrections(layout, columns, usual.tag, reading), False
+    further = columns.further if reading.keeps_columns else {}
     is_escaped = is_vertical(reading.head) and not reading.keeps_markup
-    for rows, markup in _sentence_rows(chunks, layout, reading, stops):
+    for rows, markup in _sentence_rows(chunks, layout, columns, reading):
         if is_escaped:
             rows = [(n, [*map(_unescaped, row)] if "&" in "".join(row) else row) for n, row in rows]
         if not rows:
             yield Sentence([], None, reading.source, markup=markup)
             continue
         try:
-            sentence = _parse(rows, layout, reading, corrections)
+            sentence = _parse(rows, layout, columns, reading, corrections)
         except DataError as error:
             reading.reject(error)
             continue
@@ -155,58 +133,45 @@ def _unescaped(cell: str) -> str:
     return _ENTITY.sub(lambda found: _ENTITIES[found[1]], cell)
 
 
-def _choose_tag_column(layout: Layout, column: str | None, source: str) -> None:
-    """Apply --column. A table without upos, xpos or morph in its header has just the one tag."""
-    if column is None:
-        return
-    names = [cell.lower() for cell in layout.header or []]
-    if column in (layout.header or ()):  # the input's own Tag may stand beside our tag
-        layout.tag = (layout.header or []).index(column)
-    elif column.lower() in names:
-        layout.tag = names.index(column.lower())
-    elif column.isdecimal() and int(column) <= layout.width:
-        layout.tag = int(column) - 1
-    elif column not in NAMED_COLUMNS:
-        present = (
-            f"its columns are {listed(names)}" if names else f"it has {layout.width} and no header"
-        )
-        raise DataError(f"no column {column!r}: {present}. Choose one with --column.", source)
-    if layout.tag == layout.word:
-        raise DataError(f"column {column} holds the words. Choose another with --column.", source)
-
-
 def _is_comment(cells: list[str], layout: Layout) -> bool:
     """`#` and `#tag` are words when the rest of their row is there."""
     if not cells[0].startswith("#") or (layout.width == 1 and " " not in cells[0]):
         return cells[0] == "#" and len(cells) > 1
-    if layout.delimiter == " ":
+    if layout.delimiter == SPACES:
         return len(cells) != layout.width or cells[1] in ("newpar", "newdoc") or "=" in cells[2:3]
     return len(cells) == 1
 
 
-def _sentence_ends(
-    layout: Layout, sample: list[list[str]], reading: Reading
-) -> SentenceEnds | None:
-    """None if ids, empty rows or markup separate the sentences, so that no guess is needed."""
-    rows = layout.rows(enumerate(reading.head.strip().split("\n")))
-    below_header = [(line, cells) for _, line, cells in rows][layout.title_rows :]
-    has_empty_row = any(not cells and not is_markup(line.strip()) for line, cells in below_header)
-    is_numbered = layout.sentence is not None or layout.position is not None
-    lines = map(str.strip, reading.head.removesuffix("\n").split("\n"))
-    if is_numbered or has_empty_row or any(not line or marks_sentences(line) for line in lines):
-        return None
-    return SentenceEnds([_word_and_tag(row, layout) for row in sample], reading)
+def _cells(record: Record, layout: Layout, columns: WordColumns) -> list[str]:
+    """Without the guards against formulas, and with a number such as 10 000 in one piece."""
+    cells, word = record.cells, columns.word
+    if layout.delimiter == SPACES:
+        while len(cells) > max(layout.width, word + 1) > 1 and _is_grouped(*cells[word : word + 2]):
+            cells[word : word + 2] = [" ".join(cells[word : word + 2])]
+    elif "'" in record.first_line and layout.delimiter != NO_DELIMITER:
+        if columns.offset is not None:  # a spreadsheet may have saved it anew
+            return [*map(unguarded_throughout, cells)]
+        if layout.delimiter == ",":
+            return [*map(unguarded, cells)]
+    return cells
+
+
+def _is_grouped(number: str, group: str) -> bool:
+    return number.replace(" ", "").isdecimal() and len(group) == 3 and group.isdecimal()
 
 
 def _sentence_rows(
-    chunks: Iterable[str], layout: Layout, reading: Reading, stops: SentenceEnds | None
+    chunks: Iterable[Any], layout: Layout, columns: WordColumns, reading: Reading
 ) -> Iterator[tuple[NumberedRows, _Markup]]:
     """Each line may end the sentence above it, and may be a token."""
     rows: NumberedRows = []
     markup: _Markup = {}
-    keys = () if layout.sentence is None else (*layout.document, layout.sentence)
-    ids, titles, position = [""] * len(keys), layout.title_rows, layout.position
-    for number, line, cells in layout.rows(numbered_lines(chunks, reading)):
+    keys = () if columns.sentence is None else (*columns.document, columns.sentence)
+    ids, position, stops = [""] * len(keys), columns.position, None
+    if not (keys or position is not None or layout.has_breaks):
+        stops = SentenceEnds([_word_and_tag(row, columns) for row in layout.rows], reading)
+    for record in layout.body(chunks, reading):
+        number, line, cells = record.line, record.first_line, _cells(record, layout, columns)
         if not cells and is_markup(tag := line.strip()):
             if rows and is_break(tag) and not tag.startswith("</"):  # it opens the next sentence
                 yield rows, markup
@@ -215,22 +180,19 @@ def _sentence_rows(
             ends, is_token = is_break(tag), False
         elif not cells or starts_document(line):
             ends, is_token = not keys or bool(cells), False
-        elif titles:
-            titles -= 1
-            continue
-        elif layout.header and filled(cells) == layout.header:  # also where files were joined
-            ends, is_token = not keys or layout.offset is not None, False
+        elif layout.header and filled(record.cells) == layout.header:  # where files were joined
+            ends, is_token = not keys or columns.offset is not None, False
         elif cells[0].startswith("#") and _is_comment(filled(cells), layout):
             continue
-        elif layout.offset is not None:
-            ends, is_token = _starts_our_sentence(cells, rows, keys, layout.offset), True
+        elif columns.offset is not None:
+            ends, is_token = _starts_our_sentence(cells, rows, keys, columns.offset), True
         elif keys:
             # An empty id cell continues the sentence above, and so does a blank row.
             named = [cell_at(cells, key) or above for key, above in zip(keys, ids, strict=True)]
             ends, ids = named != ids, named
             is_token = any(cell for index, cell in enumerate(cells) if index not in keys)
         elif stops:
-            ends, is_token = stops.ends_before(*_word_and_tag(cells, layout)), True
+            ends, is_token = stops.ends_before(*_word_and_tag(cells, columns)), True
         elif position is not None and rows:  # the words' numbers start again
             ends, is_token = cell_at(cells, position) == cell_at(rows[0][1], position), True
         else:
@@ -259,15 +221,13 @@ def _starts_our_sentence(
     return goes_back or any(own != other and own and other for own, other in pairs)
 
 
-def _word_and_tag(cells: list[str], layout: Layout) -> tuple[str, str]:
-    return cell_at(cells, layout.word), "" if layout.tag is None else cell_at(
-        cells, layout.tag
-    ).strip()
+def _word_and_tag(cells: list[str], columns: WordColumns) -> tuple[str, str]:
+    return cell_at(cells, columns.word), cell_at(cells, columns.tag).strip()
 
 
 def _is_shifted(cells: list[str], word: str, layout: Layout) -> bool:
     """A delimiter inside a word, or a missing cell, moves every later cell."""
-    if layout.delimiter == " ":
+    if layout.delimiter == SPACES:
         return len(cells) != layout.width
     cut_in_quotes = word.startswith('"') and len(word) > 1
     is_long = len(cells) > layout.most_cells and len(filled(cells)) > layout.width
@@ -277,21 +237,25 @@ def _is_shifted(cells: list[str], word: str, layout: Layout) -> bool:
 
 
 def _parse(
-    rows: NumberedRows, layout: Layout, reading: Reading, corrections: Corrections
+    rows: NumberedRows,
+    layout: Layout,
+    columns: WordColumns,
+    reading: Reading,
+    corrections: Corrections,
 ) -> Sentence:
     words, tags = [], []
-    needs_tags = reading.tagged or (reading.keeps_tags and layout.tag is not None)
+    needs_tags = reading.tagged or (reading.keeps_tags and columns.tag is not None)
     needs_tags &= not corrections.allows_blanks
     for number, cells in rows:
-        word, tag = cell_at(cells, layout.word), corrections.tag(cells, number)
+        word, tag = cell_at(cells, columns.word), corrections.tag(cells, number)
         if _is_shifted(cells, word, layout):
             cause = f"{len(cells)} columns, where other rows have {layout.width}. Mend the row."
             raise reading.error(cause, number)
         if not word:
-            raise reading.error(f"no word in column {layout.word + 1}.", number)
+            raise reading.error(f"no word in column {columns.word + 1}.", number)
         if "\n" in word or "\n" in tag:
             cause = "a quote opens here and closes on a later line."
-            raise reading.error("a cell has a line break." if reading.delimiter else cause, number)
+            raise reading.error("a cell has a line break." if reading.sheet else cause, number)
         if not tag and needs_tags:
             raise reading.error(f"{shown(word)} has no tag beside it.", number)
         words.append(word)
@@ -344,12 +308,19 @@ def _check_first_rows(block: Block, columns: list[Any]) -> None:
     """Refuse a sentence that would be read as a header, or as cells with another separator."""
     first_words = block.first_words[:-1][np.diff(block.first_words) > 0]
     if len(columns) == 1:
-        misread = [find_delimiter([*words]) != " " for words in block.word_lists() if words]
+        misread = [_seems_delimited(words) for words in block.word_lists() if words]
     else:
         first_rows = zip(*(column.take(first_words).tolist() for column in columns), strict=True)
         misread = [*map(_is_header, first_rows)]
     if any(misread):
         raise cannot_hold(block, first_words[misread.index(True)], "columns")
+
+
+def _seems_delimited(words: Sequence[str]) -> bool:
+    """Whether these lines, alone in a file, would be read as cells."""
+    head = "\n".join(words)
+    has_marks = any(len(word) > 1 and {*word} & {*",;|"} for word in words)
+    return has_marks and layout_of(Reading("", head)).delimiter != SPACES
 
 
 def _other_cells(block: Block) -> Strings:

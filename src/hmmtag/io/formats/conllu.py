@@ -58,7 +58,10 @@ def resembles(lines: list[str]) -> bool:
     wide = sum(
         row.count("\t") == 9 or (len(row.split()) >= 8 and "_" in row.split()) for row in numbered
     )
-    return 2 * wide >= len(rows) > 0 and bool(_ROW.match(rows[0]) or wide > 2)
+    if 2 * wide < len(rows) or not any("_" in row for row in numbered):
+        return False
+    # Any table may have ten columns, and then its first row is its header.
+    return bool(_ROW.match(rows[0])) or (wide > 2 and rows[0].count("\t") != 9)
 
 
 def field_of(column: str | None, columns: Columns | None = None) -> int:
@@ -215,7 +218,9 @@ def conllu_column(learned_from: str | None, tags: Sequence[str]) -> str:
 
 
 def first_tag_column(reading: Reading) -> str:
-    """upos, unless the first rows have only xpos."""
+    """That which the user named; or else upos, unless the first rows have only xpos."""
+    if reading.column:
+        return reading.column
     rows = [cells for line in reading.head.split("\n") if len(cells := line.split("\t")) == 10]
     has_upos, has_xpos = (any(row[field] != "_" for row in rows) for field in (UPOS, XPOS))
     return "xpos" if has_xpos and not has_upos else "upos"

@@ -1,6 +1,7 @@
 """Writing CoNLL-U: into the lines that were read, or as new ones."""
 
 import json
+import re
 import unicodedata
 from collections.abc import Iterable
 from functools import partial
@@ -11,6 +12,7 @@ import numpy as np
 
 from hmmtag.core.block import Block
 from hmmtag.core.columns import Labels, Strings
+from hmmtag.core.spelling import as_nfc
 from hmmtag.io.formats.conllu import (
     FEATS,
     LEMMA,
@@ -21,8 +23,9 @@ from hmmtag.io.formats.conllu import (
     field_of,
     in_declared_order,
 )
+from hmmtag.io.scanning import replaced_in_turn
+from hmmtag.io.sink import Heading, Place, Sink
 from hmmtag.io.source import (
-    SENTENCE_NUMBER,
     Target,
     as_text,
     fits_cell,
@@ -33,6 +36,9 @@ from hmmtag.io.source import (
 )
 from hmmtag.io.template import ALL, CONTROLS, EachWord, Field, Rule, render
 
+# Blocks are rendered in any order, so this stands for each new id until it is written.
+SENTENCE_NUMBER = "\0"
+_SENT_ID = lazy_regex(rb"^(#[ \t]*sent_id[ \t]*=[ \t]*)(.*)$", re.MULTILINE)
 _REPLACED = lazy_regex(r"_|Confidence=.*")
 
 
@@ -75,7 +81,7 @@ def write(block: Block, target: Target) -> Iterable[bytes]:
         with refusing(block, "conllu"):
             written = _as_new_lines(block, target.column, comments, only)
         if block.is_raw and not unicodedata.is_normalized("NFC", block.text):
-            return unicodedata.normalize("NFC", written.decode()).encode()
+            return as_nfc(written.decode()).encode()
         return written
 
     return in_pieces(comments, write_sentences)
@@ -170,7 +176,7 @@ def _comments(block: Block) -> Strings | str:
 
     def comment(name: str, value: object) -> str:
         written = value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
-        return " ".join(as_text(f"# meta::{name} = {written}").split()) + "\n"
+        return " ".join(as_nfc(as_text(f"# meta::{name} = {written}")).split()) + "\n"
 
     if block.table:
         rows = [zip(block.table.labels, row, strict=True) for row in block.table.cells_of(block)]
@@ -179,3 +185,39 @@ def _comments(block: Block) -> Strings | str:
     if block.fields:
         return Strings.of(["".join(starmap(comment, (own or {}).items())) for own in block.fields])
     return ""
+
+
+class ConlluSink(Sink):
+    """New sentences are numbered, after any prefix. Where files are joined, the ids that
+    sentences came with may repeat. They are then remembered, and repeats get -2, -3 and so on."""
+
+    def __init__(self, place: Place, heading: Heading) -> None:
+        super().__init__(place, heading)
+        self._prefix = re.sub(r"[\s/\\]", "_", place.id_prefix).encode(errors="backslashreplace")
+        self._count = 0
+        self._uses: dict[bytes, int] = {}
+
+    def write(self, rendered: bytes) -> None:
+        super().write(self._with_ids(rendered))
+
+    def _with_ids(self, rendered: bytes) -> bytes:
+        if self.place.joins_files and (self._uses or SENTENCE_NUMBER.encode() not in rendered):
+            return _SENT_ID.sub(lambda found: found[1] + self._unique(found[2]), rendered)
+        return replaced_in_turn(rendered, ord(SENTENCE_NUMBER), self._next)
+
+    def _next(self) -> bytes:
+        self._count += 1
+        return b"%b%d" % (self._prefix, self._count)
+
+    def _unique(self, own: bytes) -> bytes:
+        if own == SENTENCE_NUMBER.encode():
+            self._count += 1
+            while b"%d" % self._count in self._uses:
+                self._count += 1
+            return b"%d" % self._count
+        name = own
+        while name in self._uses or (name.isdigit() and 0 < int(name[:19]) <= self._count):
+            self._uses[own] = self._uses.get(own, 1) + 1
+            name = b"%b-%d" % (own, self._uses[own])
+        self._uses[name] = 1
+        return name

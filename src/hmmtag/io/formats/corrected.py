@@ -6,7 +6,9 @@ from itertools import pairwise
 
 from hmmtag.core.sentence import Sentence
 from hmmtag.errors import notice, shown
-from hmmtag.io.formats.sniffer import Layout, further_columns
+from hmmtag.io.formats.layout import Layout
+from hmmtag.io.formats.records import unguarded
+from hmmtag.io.formats.word_columns import WordColumns
 from hmmtag.io.source import FIELD_NAMES, Reading, lazy_regex
 
 NumberedRows = list[tuple[int, list[str]]]  # each one's line number and cells
@@ -26,15 +28,16 @@ class Corrections:
     one is told of. Then tag counts, unless the user has named the other."""
 
     def __init__(
-        self, layout: Layout, usual_tag: int | None, sample: list[list[str]], reading: Reading
+        self, layout: Layout, columns: WordColumns, usual_tag: int | None, reading: Reading
     ) -> None:
-        self._layout, self._reading, self._names = layout, reading, layout.header or []
-        further = further_columns(layout, sample) if layout.header else {}
-        self.allows_blanks = reading.keeps_columns and bool(further or layout.offset is not None)
-        self._tag, self._twin, self._feats = layout.tag, None, None
-        twin = _twin(usual_tag, further, sample) if layout.offset is not None else None
-        if twin is not None and layout.tag in (usual_tag, twin):
-            is_named = layout.tag == twin and not reading.follows_model
+        self._columns, self._reading = columns, reading
+        self._names = [*map(unguarded, layout.header)]
+        further = columns.further if layout.header else {}
+        self.allows_blanks = reading.keeps_columns and bool(further or columns.offset is not None)
+        self._tag, self._twin, self._feats = columns.tag, None, None
+        twin = _twin(usual_tag, further, layout.rows) if columns.offset is not None else None
+        if twin is not None and columns.tag in (usual_tag, twin):
+            is_named = columns.tag == twin and not reading.follows_model
             self._tag, self._twin = (twin, usual_tag) if is_named else (usual_tag, twin)
         if reading.column == "morph" and "morph" not in self._names and "upos" in further:
             self._feats = further.get("feats")
@@ -67,19 +70,19 @@ class Corrections:
 
     def place(self, sentence: Sentence, rows: NumberedRows) -> None:
         """Give it its text and its row's other cells, if the table is one that we wrote."""
-        layout, first = self._layout, rows[0][1]
-        if layout.offset is None:
+        columns, first = self._columns, rows[0][1]
+        if columns.offset is None:
             return
-        spans = [(_number(row, layout.offset), _number(row, layout.end)) for _, row in rows]
-        ids = [cell_at(first, at) for at in layout.document]
-        self._check_order(sentence, ids, number := _number(first, layout.sentence), spans)
+        spans = [(_number(row, columns.offset), _number(row, columns.end)) for _, row in rows]
+        ids = [cell_at(first, at) for at in columns.document]
+        self._check_order(sentence, ids, number := _number(first, columns.sentence), spans)
         sentence.paragraph_start = number == 0
         sentence.fields = {  # a column that someone has added holds notes on single words
             name: cell
             for at, (name, cell) in enumerate(zip(self._names, first, strict=False))
             if name.lower() not in FIELD_NAMES
             and cell
-            and (at in layout.document or all(cell_at(row, at) == cell for _, row in rows))
+            and (at in columns.document or all(cell_at(row, at) == cell for _, row in rows))
         }
         pieces, starts, at = [], [], max(spans[0][0], 0)
         for index, (word, (start, end)) in enumerate(zip(sentence.words, spans, strict=True)):
@@ -119,7 +122,7 @@ class Corrections:
         self._last = ids, number, max(spans[-1])
         self._seen.append(key)
         if self._disorder > _MOST_DISORDER:
-            keys = [self._names[at] for at in self._layout.document[:1]]
+            keys = [self._names[at] for at in self._columns.document[:1]]
             order = ", ".join([*keys, "sentence and start"])
             cause = f"the rows are out of order, so sentences are in pieces. Sort them by {order}."
             raise sentence.error(0, cause)

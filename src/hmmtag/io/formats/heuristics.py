@@ -13,6 +13,9 @@ PENN_TAG = (
 )
 UNIVERSAL_TAG = r"AD[JPV]|AUX|[CS]CONJ|DET|INTJ|NOUN|NUM|PART|PRON|PROPN|PUNCT|SYM|VERB|X"
 _FAMILIAR = lazy_regex(rf"({PENN_TAG}|{UNIVERSAL_TAG})(\|.*)?")
+# Those of them that are no everyday abbreviation, as IN, MD and NUM are.
+_TELLING = lazy_regex(r"NN|VB|JJ|DT|PRP|UH|NOUN|VERB|PRO|ADJ|DET|PUNCT|INTJ|.CONJ")
+_PLENTY = 20  # tokens
 # A familiar tag after a word, anywhere in a line. X is left out, because prose has it too.
 FAMILIAR_TAG = lazy_regex(rf"(?<=\S[\s/_,;|])(?!X\b)({PENN_TAG}|{UNIVERSAL_TAG})(?![^\s,;|])")
 # The Brown Corpus has lower-case tags. These few are common and are not words.
@@ -30,6 +33,15 @@ _BREAK = lazy_regex(
 _AT_EDGES = lazy_regex(r"^\s*<[sp]( [^<>]*)?>\s|\s</[sp]>\s*$")
 _XML_START = lazy_regex(r"\s*<(\?xml\s|!DOCTYPE\s+(?!(?i:html))|TEI[\s>]|[\w:.-]+\s[^<>]*xmlns)")
 _XML_FILE = lazy_regex(r"\.(xml|tei|xhtml)(\.(gz|bz2|xz))?$", re.IGNORECASE)
+_HTML_START = lazy_regex(
+    r"\s*(<\?xml[^>]*>\s*)?(<!--[^>]*>\s*)*<(!doctype\s+html|html[\s>]|head>\s*<|body[\s>])",
+    re.IGNORECASE,
+)
+_HTML_FILE = lazy_regex(r"\.html?(\.(gz|bz2|xz))?$", re.IGNORECASE)
+CUE_TIMES = r"[ \t]*\d+:\d[\d:.,]*[ \t]*-{1,2}>[ \t]*\d+:\d[\d:.,]*"
+_SUBTITLES_START = lazy_regex(
+    rf"WEBVTT([ \t\n]|$)|(\s*\d+\s*\n{CUE_TIMES}|{CUE_TIMES}[.,]\d{{3}}\n)"
+)
 _RUNNING_XML = lazy_regex(r"[^>\s]</[\w:.-]+>|^\t+[^<\s(]", re.MULTILINE)
 _STOP = lazy_regex(r"\.|[.!?]*[!?][.!?]*|[。！？｡।॥؟۔։።။។]+")
 _CLOSERS = frozenset([*")]}»”’」』）", "''", "-RRB-"])
@@ -39,8 +51,9 @@ class Verdict(Enum):
     """Whether a text is a tagged corpus or just words."""
 
     TAGS = 1
-    UNSURE = 2
-    WORDS = 3
+    LIKELY_TAGS = 2  # read as a corpus, with a notice
+    UNSURE = 3  # read as text, with a notice
+    WORDS = 4
 
 
 def familiar_share(cells: list[str]) -> float:
@@ -48,27 +61,46 @@ def familiar_share(cells: list[str]) -> float:
     return sum(bool(_FAMILIAR.fullmatch(cell)) for cell in cells) / max(len(cells), 1)
 
 
+def has_telling_tag(text: str) -> bool:
+    return any(_TELLING.match(found[0]) for found in FAMILIAR_TAG.finditer(text))
+
+
 def is_punctuation(word: str) -> bool:
     return word in (".", ",", "!", "?", "。", "।")
 
 
-def judge(pairs: list[tuple[str, str]]) -> Verdict:
-    """Tell `dog/NN` from `and/or`, `TCP/IP` and `snake_case`."""
-    tags = [tag for _, tag in pairs]
-    count = len(pairs)
+def judge(pairs: list[tuple[str, str]], expects_tags: bool) -> Verdict:
+    """Tell `dog/NN` from `and/or`, `Miami/FL` and `snake_case`. Where the command needs tags
+    there is no text to lose, so less evidence will do."""
+    tags, count = [tag for _, tag in pairs], len(pairs)
     lower_words = sum(word != word.upper() for word, _ in pairs)
-    if familiar_share(tags) >= 0.5 and (count > 1 or lower_words):
+    is_familiar = familiar_share(tags) >= 0.5 and (count > 1 or lower_words > 0)
+    telling = {tag for tag in {*tags} if _TELLING.match(tag)} if is_familiar else set()
+    is_brown = count > 1 and 5 * sum(bool(_BROWN.fullmatch(tag)) for tag in tags) >= count
+    repeated = len({*pairs}) >= 6 and 4 <= 2 * len({*tags}) <= len({*pairs})
+    capitals = count > 1 and sum(map(bool, map(_CAPITALS.fullmatch, tags))) >= 0.9 * count
+    punctuated = count > 1 and any(is_punctuation(word) for word, _ in pairs)
+    has_tagset = punctuated and (repeated or capitals or is_brown)
+    if (
+        len(telling) > 1
+        or ((telling or has_tagset) and count >= _PLENTY)
+        or _is_running_text(pairs)
+    ):
         return Verdict.TAGS
-    if count < 2:
-        return Verdict.WORDS
-    if 5 * sum(bool(_BROWN.fullmatch(tag)) for tag in tags) >= count:
-        return Verdict.TAGS
-    repeated = len(set(pairs)) >= 6 and 4 <= 2 * len(set(tags)) <= len(set(pairs))
-    punctuated = any(is_punctuation(word) for word, _ in pairs)
-    capitals = sum(map(bool, map(_CAPITALS.fullmatch, tags))) >= 0.9 * count
-    if (capitals and 2 * lower_words >= count) or (punctuated and (repeated or capitals)):
+    if telling or is_brown or has_tagset:
+        return Verdict.TAGS if expects_tags else Verdict.LIKELY_TAGS
+    if expects_tags and (is_familiar or (capitals and 2 * lower_words >= count)):
         return Verdict.TAGS
     return Verdict.UNSURE if repeated or punctuated else Verdict.WORDS
+
+
+def _is_running_text(pairs: list[tuple[str, str]]) -> bool:
+    """For a corpus without punctuation. It has many words, mostly in lower case. Some come again,
+    nearly always with the same one of a few tags. The halves of names and paths do not."""
+    words, tags = {word for word, _ in pairs}, {tag for _, tag in pairs}
+    if not 100 <= len(words) <= 0.8 * len(pairs) or not 6 <= len(tags) <= len(words) / 2:
+        return False
+    return len({*pairs}) <= 1.25 * len(words) and 2 * sum(map(str.istitle, words)) < len(words)
 
 
 def looks_like_json(lines: list[str]) -> bool:
@@ -103,12 +135,23 @@ def is_vertical(head: str) -> bool:
     return "<" in head and any(map(is_break, map(str.strip, head.split("\n"))))
 
 
-def looks_like_xml(reading: Reading, verdict: Verdict, is_expected: bool) -> bool:
+def looks_like_xml(reading: Reading, is_corpus: bool, is_expected: bool) -> bool:
     """A corpus with lines of markup is not XML, and nor is a stray piece of HTML."""
     is_named = is_expected or _XML_FILE.search(reading.source)
     if not (_XML_START.match(reading.head) or (is_named and reading.head.lstrip()[:1] == "<")):
         return False
-    return verdict is not Verdict.TAGS or bool(_RUNNING_XML.search(reading.head))
+    return not is_corpus or bool(_RUNNING_XML.search(reading.head))
+
+
+def looks_like_html(reading: Reading) -> bool:
+    """A whole page, and not plain text with scraps of markup. XHTML by name is read as XML."""
+    if _HTML_FILE.search(reading.source):
+        return "<" in reading.head
+    return bool(_HTML_START.match(reading.head)) and not _XML_FILE.search(reading.source)
+
+
+def looks_like_subtitles(head: str) -> bool:
+    return bool(_SUBTITLES_START.match(head))
 
 
 def without_markup(line: str) -> str:

@@ -14,7 +14,7 @@ from hmmtag.core.sentence import Sentence, as_sentences
 from hmmtag.errors import DataError, listed, notice, shown
 from hmmtag.io.decoding import numbered_lines
 from hmmtag.io.formats.heuristics import familiar_share, json_spans_lines
-from hmmtag.io.formats.sniffer import wordiest
+from hmmtag.io.formats.names import wordiest
 from hmmtag.io.formats.text import read_raw
 from hmmtag.io.source import (
     FURTHER_COLUMNS,

@@ -13,10 +13,10 @@ import numpy as np
 from hmmtag.core.columns import Strings
 from hmmtag.errors import DataError, HmmtagError
 from hmmtag.io.arrow import as_array, as_arrays, pa
-from hmmtag.io.files import InputFile, seekable
 from hmmtag.io.formats.jsonl import as_cell
-from hmmtag.io.formats.sniffer import SAMPLE_ROWS, wordiest
-from hmmtag.io.source import Rows, TableOfTextsError, Target, in_pieces
+from hmmtag.io.formats.names import SAMPLE_ROWS, wordiest
+from hmmtag.io.sink import Heading, Place, TableSink
+from hmmtag.io.source import FIELD_NAMES, Rows, TableOfTextsError, Target, in_pieces
 
 _BATCH_ROWS = 512
 _BATCH_BYTES = 1 << 22
@@ -24,10 +24,10 @@ _GROUP_BYTES = 1 << 24
 _DIGITS = {"s": 0, "ms": 3, "us": 6, "ns": 9}  # of a second
 
 
-def read_words(file: Any, source: str) -> Iterator[list[str]]:
+def read_rows(stream: BinaryIO, source: str, sheet: str | None) -> Iterator[list[str]]:
     """The header and the rows of a table with a word a row. Any other is taken for one of texts."""
-    schema = file.schema_arrow
-    if "word" not in schema.names or not {"tag", "upos", "xpos"} & {*schema.names}:
+    schema = (file := open_file(stream, source)).schema_arrow
+    if "word" not in schema.names or len({*FIELD_NAMES} & {*schema.names}) < 2:
         first = next(batches(file, source), schema.empty_table())[:SAMPLE_ROWS]
         sample = dict(zip(schema.names, map(plain_values, first.columns, schema), strict=True))
         raise TableOfTextsError.of(source, wordiest(sample or {"NAME": []}), escape=False)
@@ -37,11 +37,10 @@ def read_words(file: Any, source: str) -> Iterator[list[str]]:
             yield [*map(as_cell, row)]
 
 
-def open_file(file: InputFile, blocks: Iterable[bytes], stack: contextlib.ExitStack) -> Any:
+def open_file(stream: BinaryIO, source: str) -> Any:
     from pyarrow.parquet import ParquetFile
 
-    with _reporting(file.name):
-        stream = stack.enter_context(seekable(file, blocks, b"PAR1"))
+    with _reporting(source):
         return ParquetFile(stream, buffer_size=1 << 20, pre_buffer=False)
 
 
@@ -79,24 +78,33 @@ def _sizes(array: Any) -> Any:
     return np.array([array[row : row + 1].nbytes for row in range(len(array))])
 
 
-class ParquetOutput:
-    """Gathers batches into row groups. `close` makes the file whole."""
+class ParquetSink(TableSink):
+    """Gathers batches into row groups."""
 
-    def __init__(self, stream: BinaryIO, schema: Any) -> None:
+    def __init__(self, place: Place, heading: Heading) -> None:
         from pyarrow.parquet import ParquetWriter
 
-        self._schema, self._writer = schema, ParquetWriter(stream, schema)
+        super().__init__(place, heading)
+        place.check_is_no_terminal("parquet")
+        self._schema = heading.schema
+        self._writer = ParquetWriter(place.stream, self._schema)
+        place.stack.push(self._close)
         self._held: list[Any] = []
         self._held_bytes = 0
 
-    def append(self, pieces: Iterable[list[Any]]) -> None:
-        for arrays in pieces:
+    def begin(self, heading: Heading) -> None:
+        super().begin(heading)
+        if heading.schema != self._schema:
+            raise heading.cannot_follow(f"its columns have other types than in {self.first.source}")
+
+    def append(self, rendered: Iterable[list[Any]]) -> None:
+        for arrays in rendered:
             self._held.append(pa.RecordBatch.from_arrays(arrays, schema=self._schema))
             self._held_bytes += self._held[-1].nbytes
             if self._held_bytes > _GROUP_BYTES:
                 self._flush()
 
-    def close(self, failure: type[BaseException] | None, *_: object) -> None:
+    def _close(self, failure: type[BaseException] | None, *_: object) -> None:
         with contextlib.suppress(*(OSError, HmmtagError) if failure else ()), self._writer:
             if self._held and not failure:
                 self._flush()

@@ -2,9 +2,6 @@
 
 Python's csv module cannot serve for reading: a stray quote mark, which is common in text, makes it
 swallow the rows that follow.
-
-The rows of a workbook or a Parquet file come here as lines too, so that all tables share one way to
-find their header. `sheet_line` makes such a line, which needs no quotes.
 """
 
 import re
@@ -13,16 +10,13 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from typing import NamedTuple
 
-from hmmtag.core.limits import MAX_LINE_CHARACTERS
+from hmmtag.core.limits import MAX_CELL_LINES, MAX_LINE_CHARACTERS
+from hmmtag.errors import notice, shown
 from hmmtag.io.scanning import places_before, strict_cells
-from hmmtag.io.source import Rows, Target, as_text, by_origin, in_pieces, lazy_regex
+from hmmtag.io.sink import Heading, Place, TableSink
+from hmmtag.io.source import Rows, Target, by_origin, in_pieces, lazy_regex
 from hmmtag.io.template import Field, Rule, render_rows
 
-# No text has these two, which Unicode keeps for a program's own use.
-SHEET_DELIMITER, _ESCAPE = "\uffff", "\ufffe"
-_SHEET_ESCAPES = str.maketrans(
-    {"\n": f"{_ESCAPE}n", "\r": f"{_ESCAPE}r", SHEET_DELIMITER: "\ufffd", _ESCAPE: "\ufffd"}
-)
 _OPENING = lazy_regex(r' *"')
 _NEEDS_QUOTES = lazy_regex(r'[",\r\n]')
 _NEEDS_QUOTES_IN_TSV = lazy_regex(r'["\t\r\n]')
@@ -34,10 +28,13 @@ _INNER_FORMULA = lazy_regex(r"""(?<=[;\t\r\n])(?=['" ]*[=+\-@])""")
 _INNER_GUARD = lazy_regex(r"""(?<=[;\t\r\n])'(?=['" ]*[=+\-@])""")
 # Narrower than what is guarded, since -LRB- and @Ann are everyday words, and compute nothing.
 _COMPUTES = rb"(?:=[ ]*[-+@(\w\"]|[-+@](?:[\w.]+[(|!]|[\d.]+[-+*/^][\d(]))"
-_LIVE_FORMULA = {  # by what a spreadsheet splits cells at
-    "csv": {";": lazy_regex(b'"*' + _COMPUTES), "\n": lazy_regex(_COMPUTES)},
-    "columns": dict.fromkeys("\t\n", lazy_regex(b'"?' + _COMPUTES)),
-}
+
+
+class Typed(str):
+    """A cell of a sheet as it is shown, which remembers the number, date or flag that it is."""
+
+    value: object
+    number_format: str
 
 
 class Record(NamedTuple):
@@ -60,9 +57,6 @@ def read_records(
 
     Between tabs, where many programs quote nothing, two quote marks are strays if they would join
     lines that are each a whole row of `width` cells."""
-    if delimiter == SHEET_DELIMITER:
-        yield from (_sheet_record(number, line.rstrip("\n")) for number, line in lines)
-        return
     remaining = iter(lines)
     ahead: deque[tuple[int, str]] = deque()
     closing = re.compile(rf'" *({re.escape(delimiter)}|[\r\n]*\Z)')
@@ -78,7 +72,8 @@ def read_records(
             size += stop - at
             if stop < len(line):
                 break
-            if size > MAX_LINE_CHARACTERS or not may_span(column, parts[0]):
+            is_too_long = size > MAX_LINE_CHARACTERS or len(parts) > MAX_CELL_LINES
+            if is_too_long or not may_span(column, parts[0]):
                 return None
             if len(ahead) < len(parts):
                 if (following := next(remaining, None)) is None:
@@ -142,16 +137,6 @@ def _are_rows(lines: list[str], delimiter: str, width: int) -> bool:
     return 2 * sum(fit) > len(fit)
 
 
-def sheet_line(cells: Iterable[str]) -> str:
-    escaped = [c if c.isprintable() else as_text(c).translate(_SHEET_ESCAPES) for c in cells]
-    return SHEET_DELIMITER.join(escaped).rstrip(SHEET_DELIMITER) + "\n"
-
-
-def _sheet_record(number: int, line: str) -> Record:
-    text = line.replace(f"{_ESCAPE}n", "\n").replace(f"{_ESCAPE}r", "\r")
-    return Record(number, line, text.split(SHEET_DELIMITER))
-
-
 def csv_cell(text: str) -> str:
     """An apostrophe goes before what a spreadsheet would run."""
     if _would_run(text):
@@ -187,46 +172,60 @@ def _spreadsheet_cell(text: str, guards_inside: bool) -> str:
     return _quoted(text) if _NEEDS_QUOTES_IN_A_SPREADSHEET.search(text) else text
 
 
-def live_formula(written: bytes, format: str) -> str | None:
-    """The start of a cell that a spreadsheet would compute, in whole rows of CSV or TSV."""
-    for separator, pattern in _LIVE_FORMULA[format].items():
-        places = [-1] * (separator == "\n") + places_before(written, ord(separator), b'"=+-@')
-        for place in places:
-            if found := pattern.match(written, place + 1):
-                cell = written[found.start() : found.end() + 40].lstrip(b'"')
-                return re.split(r"[\t;\r\n]", cell.decode(errors="ignore"))[0]
-    return None
-
-
 class _Dialect(NamedTuple):
     delimiter: str
     line_end: str
     spell: Callable[[str], str]
     rule: Rule
+    # A spreadsheet may split cells at these characters too. None if the cells are guarded for one.
+    formulas_after: dict[str, re.Pattern[bytes]] | None
 
 
-def _dialect(delimiter: str, line_end: str, spell: Callable[[str], str]) -> _Dialect:
-    return _Dialect(delimiter, line_end, spell, Rule(spell, '",;\t\r\n', "' =+-@"))
+def _dialect(
+    delimiter: str, end: str, spell: Callable[[str], str], after: dict[str, bytes] | None = None
+) -> _Dialect:
+    formulas = {mark: lazy_regex(quotes + _COMPUTES) for mark, quotes in (after or {}).items()}
+    return _Dialect(delimiter, end, spell, Rule(spell, '",;\t\r\n', "' =+-@"), formulas or None)
 
 
-_DIALECTS = {  # by the format, and whether it is for a spreadsheet
-    ("csv", False): _dialect(",", "\r\n", csv_cell),
-    ("csv", True): _dialect(",", "\r\n", partial(_spreadsheet_cell, guards_inside=True)),
-    ("columns", False): _dialect("\t", "\n", _tsv_cell),
-    ("columns", True): _dialect("\t", "\r\n", partial(_spreadsheet_cell, guards_inside=False)),
-}
+CSV = _dialect(",", "\r\n", csv_cell, {";": b'"*', "\n": b""})
+TSV = _dialect("\t", "\n", _tsv_cell, {"\t": b'"?', "\n": b'"?'})
+SPREADSHEET_CSV = _dialect(",", "\r\n", partial(_spreadsheet_cell, guards_inside=True))
+SPREADSHEET_TSV = _dialect("\t", "\r\n", partial(_spreadsheet_cell, guards_inside=False))
 
 
-def header_row(names: Iterable[str], format: str, for_spreadsheet: bool) -> bytes:
-    """Excel knows UTF-8 only by a byte-order mark."""
-    delimiter, line_end, spell, _ = _DIALECTS[format, for_spreadsheet]
-    row = "\ufeff" * for_spreadsheet + delimiter.join(map(spell, names)) + line_end
-    return row.encode(errors="backslashreplace")
+class DelimitedSink(TableSink):
+    """It writes the header, and tells of the first cell that a spreadsheet would compute."""
+
+    def __init__(self, dialect: _Dialect, place: Place, heading: Heading) -> None:
+        super().__init__(place, heading)
+        self._formulas = dialect.formulas_after or {}
+        if heading.is_shown:
+            mark = "" if self._formulas else "\ufeff"  # Excel knows UTF-8 only by this
+            row = dialect.delimiter.join(map(dialect.spell, heading.names)) + dialect.line_end
+            self.write((mark + row).encode(errors="backslashreplace"))
+
+    def write(self, rendered: bytes) -> None:
+        if cell := self._live_formula(rendered):
+            self._formulas = {}
+            notice(
+                f"{self.place.name}: a spreadsheet may run {shown(cell)} as a formula. "
+                "To open this in one, add --spreadsheet, or write .xlsx."
+            )
+        super().write(rendered)
+
+    def _live_formula(self, rows: bytes) -> str | None:
+        for separator, pattern in self._formulas.items():
+            for place in [-1] * (separator == "\n") + places_before(rows, ord(separator), b'"=+-@'):
+                if found := pattern.match(rows, place + 1):
+                    cell = rows[found.start() : found.end() + 40].lstrip(b'"')
+                    return re.split(r"[\t;\r\n]", cell.decode(errors="ignore"))[0]
+        return None
 
 
-def write_rows(rows: Rows, target: Target) -> Iterable[bytes]:
+def write_rows(dialect: _Dialect, rows: Rows, target: Target) -> Iterable[bytes]:
     """As CSV, or as TSV that is quoted as spreadsheets quote it."""
-    delimiter, line_end, spell, rule = _DIALECTS[target.format, target.for_spreadsheet]
+    delimiter, line_end, spell, rule, _ = dialect
 
     def openings(own: slice) -> list[str]:
         return ["".join([spell(cell) + delimiter for cell in row]) for row in rows.table.cells(own)]

@@ -1,137 +1,236 @@
-"""The table of file formats, and which of them a file is in."""
+"""The file formats. Each says here what it can do, so that no other code need ask for its name."""
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 from importlib import import_module
-from typing import Any, NamedTuple
+from typing import Any
 
 from hmmtag.core.block import Block
+from hmmtag.core.frozen import frozen
 from hmmtag.core.sentence import Sentence
-from hmmtag.io.formats import brackets, columns, conllu, records, slash
-from hmmtag.io.formats.heuristics import (
-    FAMILIAR_TAG,
-    Verdict,
-    looks_like_json,
-    looks_like_xml,
-    without_markup,
-)
-from hmmtag.io.formats.sniffer import likely_text_column
-from hmmtag.io.formats.text import looks_tokenised, read_raw, read_tokens, write_raw, write_tokens
-from hmmtag.io.source import FURTHER_COLUMNS, Reading, Rows, TableOfTextsError, Target
-
-_SHORT_FILE_LINES = 60
-_EVERY_COLUMN = (*FURTHER_COLUMNS, "unknown")
+from hmmtag.errors import OptionError
+from hmmtag.io.formats import brackets, columns, conllu, records, slash, text
+from hmmtag.io.formats.heuristics import is_vertical
+from hmmtag.io.sink import Heading, Place, Sink
+from hmmtag.io.source import FURTHER_COLUMNS, Reading, Rows, Target
 
 
-class Format(NamedTuple):
+@frozen
+class Format:
+    name: str
     suffix: str
+
     # The readers of rare formats yield sentences, which `Document` gathers into blocks.
-    read: Callable[[Iterable[str], Reading], Iterator[Block | Sentence]] | None
+    read: Callable[[Iterable[Any], Reading], Iterator[Block | Sentence]] | None = None
+    is_raw: bool = False  # we tokenise it, and it brings no tags that a model could learn
+    allows_blanks: bool = False  # a word may lack its tag, and still have other columns
+    is_written_back: bool = False  # `tag` answers in the same format unless it is told otherwise
+    usual_output: "Format | None" = None  # or in this one
+    open_table: Callable[..., Any] | None = None  # as a `TextTable`, for --text-column
+    # A format that is not text is known by a file's first bytes, and by a member if it is a zip
+    # archive. It gives rows of cells, or chunks of text.
+    signature: bytes = b""
+    member: str = ""
+    read_rows: Callable[..., Iterator[list[str]]] | None = None
+    unpack: Callable[..., Iterator[str]] | None = None
+    # If it has a column for each kind of tag, this tells which one a file uses.
+    tag_column: Callable[[Reading], str] | None = None
+
     # It gives bytes, or pieces of the output: more bytes, Arrow's arrays, or a sheet's rows.
-    write: Callable[[Block, Target], Any] | None
-    columns: tuple[str, ...] = ()  # what it writes besides the tags, if a model can give it
-    has_tags: bool = True
+    write: Callable[[Block, Target], Any] | None = None
     write_rows: Callable[[Rows, Target], Any] | None = None  # for a table of anything but words
+    sink: Callable[[Place, Heading], Sink] = Sink
+    columns: tuple[str, ...] = ()  # what it has room for besides the tags
+    flags: tuple[str, ...] = ()  # those of FORMAT_FOR_FLAG that it can hold
+    has_tags: bool = True
+    is_table: bool = False  # a row a word, under a header
+    keeps_cells: bool = True  # the other cells of a text's row
+    keeps_keys: bool = True  # those that a sentence of JSON has besides ours
+    # Whether input of its own kind, with these first lines, passes through with its markup.
+    keeps_markup: Callable[[str], bool] = lambda head: False
+    for_spreadsheet: "Format | None" = None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _named, (self.name,)
 
 
 def _lazy(module: str, function: str) -> Callable[..., Any]:
     """A function whose module is imported at the first call, as plain text needs none of it."""
-    path = f"hmmtag.io.formats.{module}"
+    path = f"hmmtag.io.{module}"
     return lambda *arguments: getattr(import_module(path), function)(*arguments)
 
 
-def write_words(block: Block, target: Target) -> Any:
-    """As a table with a row a word."""
-    write_rows = FORMATS[target.format].write_rows
-    assert write_rows
-    return write_rows(Rows.of_words(block, target), target)
+def _always(head: str) -> bool:
+    return True
 
 
-def _table(suffix: str, write_rows: Callable[[Rows, Target], Any]) -> Format:
-    return Format(suffix, None, write_words, FURTHER_COLUMNS, write_rows=write_rows)
+def _table(
+    name: str, suffix: str, write_rows: Callable[[Rows, Target], Any], sink: Any, **others: Any
+) -> Format:
+    return Format(
+        name,
+        suffix,
+        write=lambda block, target: write_rows(Rows.of_words(block, target), target),
+        write_rows=write_rows,
+        sink=sink,
+        columns=FURTHER_COLUMNS,
+        flags=("--fields", "--confidence", "--per-row"),
+        is_table=True,
+        keeps_keys=False,
+        **others,
+    )
 
 
-FORMATS = {
-    "text": Format(".txt", read_raw, write_raw, has_tags=False),
-    "lines": Format(".txt", partial(read_raw, by_line=True), None, has_tags=False),
-    "tokens": Format(".txt", read_tokens, write_tokens, has_tags=False),
-    "slash": Format(".txt", slash.read, slash.write),
-    "columns": Format(".tsv", columns.read, columns.write, ("lemma",), True, records.write_rows),
-    "vertical": Format(".vrt", columns.read, _lazy("vertical", "write"), ("lemma",)),
-    "xml": Format(".xml", _lazy("xml_reader", "read"), _lazy("xml_writer", "write"), ("lemma",)),
-    "conllu": Format(".conllu", conllu.read, _lazy("conllu_writer", "write"), FURTHER_COLUMNS),
-    "brackets": Format(".mrg", brackets.read, None),
-    "jsonl": Format(
-        ".jsonl",
-        _lazy("jsonl", "read"),
-        _lazy("jsonl", "write"),
-        _EVERY_COLUMN,
-        write_rows=_lazy("jsonl", "write_rows"),
-    ),
-    "csv": _table(".csv", records.write_rows),
-    "parquet": _table(".parquet", _lazy("parquet", "write_rows")),
-    "xlsx": _table(".xlsx", _lazy("xlsx", "write_rows"))._replace(read=columns.read),
-}
+def _delimited(name: str, suffix: str, dialect: Any) -> Format:
+    write_rows, sink = partial(records.write_rows, dialect), partial(records.DelimitedSink, dialect)
+    return _table(name, suffix, write_rows, sink)
+
+
+_SPREADSHEET_CSV = _delimited("spreadsheet's CSV", ".csv", records.SPREADSHEET_CSV)
+_SPREADSHEET_TSV = _delimited("spreadsheet's TSV", ".tsv", records.SPREADSHEET_TSV)
+_ZIP = b"PK\x03\x04"
+
+TEXT = Format(
+    "text", ".txt", text.read_raw, True, write=text.write_raw, sink=text.TextSink, has_tags=False
+)
+LINES = Format("lines", ".txt", partial(text.read_raw, by_line=True), is_raw=True)
+TOKENS = Format("tokens", ".txt", text.read_tokens, write=text.write_tokens, has_tags=False)
+HTML = Format("html", ".html", _lazy("formats.pages", "read"), is_raw=True)
+SUBTITLES = Format("subtitles", ".srt", _lazy("formats.subtitles", "read"), is_raw=True)
+DOCX = Format(
+    "docx",
+    ".docx",
+    _lazy("formats.docx", "read"),
+    is_raw=True,
+    signature=_ZIP,
+    member="word/document.xml",
+    unpack=_lazy("formats.docx", "unpack"),
+)
+SLASH = Format(
+    "slash",
+    ".txt",
+    slash.read,
+    write=slash.write,
+    flags=("--fields", "--separator"),
+    keeps_cells=False,
+)
+COLUMNS = Format(
+    "columns",
+    ".tsv",
+    columns.read,
+    allows_blanks=True,
+    is_written_back=True,
+    open_table=_lazy("tables", "DelimitedTable"),
+    write=columns.write,
+    write_rows=partial(records.write_rows, records.TSV),
+    sink=partial(records.DelimitedSink, records.TSV),
+    columns=("lemma",),
+    flags=("--fields", "--confidence", "--per-row"),
+    keeps_markup=_always,
+    for_spreadsheet=_SPREADSHEET_TSV,
+)
+VERTICAL = Format(
+    "vertical",
+    ".vrt",
+    columns.read,
+    usual_output=COLUMNS,
+    write=_lazy("formats.vertical", "write"),
+    sink=_lazy("formats.vertical", "TextsSink"),
+    columns=("lemma",),
+    flags=("--fields", "--confidence"),
+    keeps_keys=False,
+    keeps_markup=is_vertical,
+)
+XML = Format(
+    "xml",
+    ".xml",
+    _lazy("formats.xml_reader", "read"),
+    is_raw=True,
+    write=_lazy("formats.xml_writer", "write"),
+    sink=_lazy("formats.xml_writer", "XmlSink"),
+    columns=("lemma",),
+    keeps_keys=False,
+    keeps_markup=_always,
+)
+CONLLU = Format(
+    "conllu",
+    ".conllu",
+    conllu.read,
+    allows_blanks=True,
+    is_written_back=True,
+    tag_column=conllu.first_tag_column,
+    write=_lazy("formats.conllu_writer", "write"),
+    sink=_lazy("formats.conllu_writer", "ConlluSink"),
+    columns=FURTHER_COLUMNS,
+    flags=("--confidence",),
+    keeps_markup=_always,
+)
+BRACKETS = Format("brackets", ".mrg", brackets.read)
+JSONL = Format(
+    "jsonl",
+    ".jsonl",
+    _lazy("formats.jsonl", "read"),
+    is_written_back=True,
+    open_table=_lazy("tables", "JsonTable"),
+    write=_lazy("formats.jsonl", "write"),
+    write_rows=_lazy("formats.jsonl", "write_rows"),
+    columns=(*FURTHER_COLUMNS, "unknown"),
+    flags=("--fields", "--confidence", "--per-row", "--nbest"),
+)
+CSV = replace(_delimited("csv", ".csv", records.CSV), for_spreadsheet=_SPREADSHEET_CSV)
+PARQUET = _table(
+    "parquet",
+    ".parquet",
+    _lazy("formats.parquet", "write_rows"),
+    _lazy("formats.parquet", "ParquetSink"),
+    read=columns.read,
+    allows_blanks=True,
+    usual_output=COLUMNS,
+    open_table=_lazy("parquet_table", "ParquetTable"),
+    signature=b"PAR1",
+    read_rows=_lazy("formats.parquet", "read_rows"),
+)
+XLSX = _table(
+    "xlsx",
+    ".xlsx",
+    _lazy("formats.xlsx_writer", "write_rows"),
+    _lazy("formats.xlsx_writer", "WorkbookSink"),
+    read=columns.read,
+    allows_blanks=True,
+    usual_output=COLUMNS,
+    open_table=COLUMNS.open_table,
+    signature=_ZIP,
+    member="xl/workbook.xml",
+    read_rows=_lazy("formats.xlsx", "read_rows"),
+)
+
+_ALL = TEXT, LINES, TOKENS, SLASH, COLUMNS, VERTICAL, XML, CONLLU, BRACKETS, JSONL, CSV, PARQUET
+FORMATS = {format.name: format for format in (*_ALL, XLSX, HTML, SUBTITLES, DOCX)}
 INPUT_FORMATS = tuple(name for name, format in FORMATS.items() if format.read)
 OUTPUT_FORMATS = tuple(name for name, format in FORMATS.items() if format.write)
-TABLE_FORMATS = ("csv", "parquet", "xlsx")  # a row a word
 ROW_FORMATS = tuple(name for name, format in FORMATS.items() if format.write_rows)
-RAW_FORMATS = ("text", "lines", "xml")  # which we cut into words, and which bring no tags
+# What each flag writes, if no format is named.
+FORMAT_FOR_FLAG = {
+    "--per-row": COLUMNS,
+    "--nbest": JSONL,
+    "--separator": SLASH,
+    "--fields": COLUMNS,
+    "--confidence": JSONL,
+}
 
 
-def detect(reading: Reading, expects_xml: bool = False) -> tuple[str, Reading]:
-    """The format, and the reading for it. Where tags are required, weaker evidence will do."""
-    if reading.delimiter:
-        if columns.is_sheet_of_words(reading):
-            return "columns", reading
-        name = likely_text_column(reading, is_sure=True)
-        raise TableOfTextsError.of(reading.source, name or "1", escape=False)
-    format, verdict = _best_format(reading)
-    if looks_like_xml(reading, verdict, expects_xml):
-        return "xml", reading
-    if verdict is not Verdict.TAGS and (mended := _despite_one_row(reading)):
-        return mended
-    is_sure = format == "columns" and columns.has_texts_for_words(reading)
-    may_be_table = is_sure or verdict is Verdict.WORDS
-    if may_be_table and (name := likely_text_column(reading, is_sure)) is not None:
-        raise TableOfTextsError.of(reading.source, name)
-    if verdict is Verdict.UNSURE and not reading.tagged:
-        raise reading.error(
-            "this could be plain text or a tagged corpus. "
-            f"Say which with --input-format text or --input-format {format}."
-        )
-    return format, reading
+def _named(name: str) -> Format:
+    return next(
+        each
+        for each in (*FORMATS.values(), _SPREADSHEET_CSV, _SPREADSHEET_TSV)
+        if each.name == name
+    )
 
 
-def _best_format(reading: Reading) -> tuple[str, Verdict]:
-    lines = [line for line in map(str.strip, reading.head.split("\n")) if line]
-    if conllu.resembles(lines):
-        return "conllu", Verdict.TAGS
-    if looks_like_json(lines):
-        return "jsonl", Verdict.TAGS
-    unmarked = [line for line in lines if without_markup(line)]
-    if brackets.resembles(unmarked, reading.tagged):
-        return "brackets", Verdict.TAGS
-    verdicts = {"slash": slash.resembles(unmarked, reading.tagged)}
-    if verdicts["slash"] is not Verdict.TAGS:
-        verdicts["columns"] = columns.resembles(reading)
-    best = min(verdicts, key=lambda format: verdicts[format].value)
-    if verdicts[best] is Verdict.WORDS:
-        return "tokens" if looks_tokenised(unmarked) else "text", Verdict.WORDS
-    return best, verdicts[best]
-
-
-def _despite_one_row(reading: Reading) -> tuple[str, Reading] | None:
-    """In a short file, one malformed row can hide the format. Its reader should name that row."""
-    lines = reading.head.split("\n")
-    tags = [len(FAMILIAR_TAG.findall(line)) for line in lines[:_SHORT_FILE_LINES]]
-    filled = [index for index, line in enumerate(lines) if line.strip()]
-    if len(lines) > _SHORT_FILE_LINES or sum(tags) < 2 or 2 * sum(map(bool, tags)) < len(filled):
-        return None
-    for index in sorted(filled, key=tags.__getitem__):
-        rest = replace(reading, head="\n".join(lines[:index] + lines[index + 1 :]))
-        format, verdict = _best_format(replace(rest, tagged=not rest.head.isupper()))
-        if verdict is Verdict.TAGS:
-            return format, rest
-    return None
+def for_spreadsheet(format: Format | None) -> Format:
+    """What --spreadsheet makes of it."""
+    format = format or CSV
+    if not (variant := format if format is XLSX else format.for_spreadsheet):
+        raise OptionError(f"--spreadsheet is for .csv and .tsv, not for the {format.name} format.")
+    return variant

@@ -84,14 +84,14 @@ def resembles(lines: list[str], tagged: bool) -> Verdict:
     addresses = sum(bool(_ADDRESS.match(word)) for word, _ in pairs)
     if len(pairs) <= 0.6 * len(sample) or 2 * addresses > len(pairs):
         return Verdict.WORDS
-    verdict = judge(pairs)
+    verdict = judge(pairs, tagged)
+    has_tags = verdict in (Verdict.TAGS, Verdict.LIKELY_TAGS)
     if dialect.separator not in _USUAL:
         # With a token a line, word|TAG is a table. Hyphens are common in lists of names and codes.
         is_table = dialect.separator == "|" and len(sample) == len(lines)
         is_familiar = len(pairs) > 2 and familiar_share([tag for _, tag in pairs]) >= 0.5
-        is_sure = verdict is Verdict.TAGS and (tagged or is_familiar) and not is_table
-        return Verdict.TAGS if is_sure else Verdict.WORDS
-    if len(pairs) < 0.9 * len(sample) and verdict is not Verdict.TAGS:
+        return verdict if has_tags and (tagged or is_familiar) and not is_table else Verdict.WORDS
+    if len(pairs) < 0.9 * len(sample) and not has_tags:
         return Verdict.WORDS
     return Verdict.UNSURE if tagged and verdict is Verdict.WORDS else verdict
 

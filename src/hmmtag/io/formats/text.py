@@ -3,15 +3,20 @@
 from collections.abc import Iterable, Iterator
 from itertools import chain
 
+import numpy as np
+
 from hmmtag.core.block import Block
 from hmmtag.core.sentence import as_sentences
 from hmmtag.errors import DataError
 from hmmtag.io.decoding import whole_lines
 from hmmtag.io.formats.heuristics import is_break, without_spaces
+from hmmtag.io.sink import Sink
 from hmmtag.io.source import Reading, Target, lazy_regex, refusing
 from hmmtag.io.template import CONTROLS, EachWord, Field, Rule, render
 from hmmtag.tokenize.splitter import SpaceSplitter
 
+Passage = tuple[str, int]  # some text, and its line
+SENTENCE_END = "\n\n"
 _GAP = lazy_regex(r"\s{2,}|[^\S \xa0\u2007\u202f]")  # a line break, or a run of white space
 # A no-break space between digits groups thousands; any other white space separates.
 _TOKEN = lazy_regex(r"\S+(?:(?<=\d)[\xa0\u2007\u202f](?=\d)\S+)*")
@@ -29,6 +34,27 @@ def read_raw(chunks: Iterable[str], reading: Reading, by_line: bool = False) -> 
             raise reading.error(error.cause, splitter.line) from None
 
 
+def read_passages(batches: Iterable[list[Passage]], reading: Reading) -> Iterator[Block]:
+    """Raw text that was taken out of a document. Each word gets its line in that document."""
+    splitter = reading.splitter(False)
+    starts, lines = [0], []  # of the passages that no block has finished; and the end of the last
+    for batch in chain(batches, [None]):
+        for text, line in batch or ():
+            if text:
+                starts.append(starts[-1] + len(text))
+                lines.append(line)
+        try:
+            block = splitter.feed("".join([text for text, _ in batch or ()]), final=batch is None)
+        except DataError as error:
+            raise reading.error(error.cause, lines[-1]) from None
+        if block:
+            passages = np.searchsorted(starts, block.offsets()[0], "right") - 1
+            block.set_lines(np.array(lines, np.int64)[passages])
+            del starts[: passages[-1]], lines[: passages[-1]]
+        if block or batch is None:
+            yield block
+
+
 def write_raw(block: Block, target: Target) -> bytes:
     """A sentence a line, after a blank line if it starts a paragraph."""
     lines = [
@@ -36,6 +62,16 @@ def write_raw(block: Block, target: Target) -> bytes:
         for each in as_sentences(block)
     ]
     return "".join(lines).encode(errors="backslashreplace")
+
+
+class TextSink(Sink):
+    """The first paragraph needs no blank line before it."""
+
+    _is_empty = True
+
+    def write(self, rendered: bytes) -> None:
+        super().write(rendered.lstrip(b"\n") if self._is_empty else rendered)
+        self._is_empty &= not rendered
 
 
 def split_tokens(line: str) -> list[str]:

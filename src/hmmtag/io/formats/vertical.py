@@ -5,8 +5,10 @@ columns.py reads it. The <text> and <s> of this module also frame XML that is ma
 
 import re
 import unicodedata
+import zlib
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +16,9 @@ import numpy as np
 
 from hmmtag.core.block import Block
 from hmmtag.core.columns import Strings
+from hmmtag.io.formats import columns
 from hmmtag.io.formats.heuristics import starts_document
+from hmmtag.io.sink import Heading, Place, Sink
 from hmmtag.io.source import Target, fits_cell, refusing, rows_within, usual_fields, word_table
 from hmmtag.io.template import CONTROLS, EachWord, Field, Rule, render
 
@@ -41,7 +45,9 @@ def _as_cell(cell: str) -> str | None:
 _CELL = Rule(_as_cell, f'{CONTROLS} &<>"', "-")
 
 
-def write(block: Block, target: Target) -> bytes:
+def write(block: Block, target: Target) -> Any:
+    if target.keeps_markup:
+        return columns.write(block, target)
     row: list[Any] = []
     for column in word_table(block, target.fields or usual_fields(block)).values():
         row += ["\t", Field(column, _CELL)]
@@ -49,11 +55,37 @@ def write(block: Block, target: Target) -> bytes:
         return in_texts(block, target, "<s>\n", EachWord(*row[1:], "\n"), "</s>\n")
 
 
-def text_tags(source: str, cites_source: bool) -> tuple[bytes, bytes]:
-    """Around a file's words. CQPweb needs an id of letters, digits and underscores."""
-    name = re.sub(r"[^A-Za-z0-9]+", "_", _in_ascii(source if cites_source else Path(source).stem))
-    start = _start_tag(("id", "source"), [name or "text", *[source] * cites_source])
-    return start.encode(), _END_OF_TEXT.encode()
+class TextsSink(Sink):
+    """A <text> around each file's words, unless they have markup of their own."""
+
+    def __init__(self, place: Place, heading: Heading) -> None:
+        super().__init__(place, heading)
+        self._ids: set[str] = set()
+        self._is_open = False
+
+    def begin(self, heading: Heading) -> None:
+        self._close_text()
+        if heading.is_one_text and not heading.keeps_markup:
+            source, is_cited = heading.source, heading.cites_source
+            values = [self._new_id(source if is_cited else Path(source).stem), *[source] * is_cited]
+            self.write(_start_tag(("id", "source"), values).encode())
+            self._is_open = True
+
+    def end(self) -> None:
+        self._close_text()
+
+    def _close_text(self) -> None:
+        self.write(_END_OF_TEXT.encode() * self._is_open)
+        self._is_open = False
+
+    def _new_id(self, name: str) -> str:
+        """CQPweb allows only ASCII letters, digits and _. Other letters leave a checksum."""
+        plain = re.sub(r"[^A-Za-z0-9]+", "_", _in_ascii(name)) or "text"
+        if any(letter.isalpha() and not _in_ascii(letter) for letter in name):
+            plain += f"_{zlib.crc32(name.encode(errors='replace')):08x}"
+        ids = (plain + f"_{number}" * (number > 1) for number in count(1))
+        self._ids.add(new := next(each for each in ids if each not in self._ids))
+        return new
 
 
 def in_texts(block: Block, target: Target, *sentence: Any) -> bytes:

@@ -1,64 +1,83 @@
-"""Excel's workbooks, read and written as a stream. This needs the `excel` extra."""
+"""Reading Excel's workbooks, as a stream. This needs the `excel` extra."""
 
 import contextlib
 import re
-import shutil
-import tempfile
 import warnings
 import zipfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator
 from functools import partial
 from importlib import import_module
 from itertools import islice
-from pathlib import Path
 from typing import Any, BinaryIO
 
-import numpy as np
-
-from hmmtag.errors import DataError, HmmtagError, MissingExtraError, listed, notice, shown
-from hmmtag.io.atomic import cleaning_up
-from hmmtag.io.formats.sniffer import position_of
-from hmmtag.io.source import Rows, Target, as_text
+from hmmtag.core.limits import MAX_TAG_CHARACTERS
+from hmmtag.errors import DataError, MissingExtraError, listed, notice, shown
+from hmmtag.io.formats.names import position_of
+from hmmtag.io.formats.records import Typed
+from hmmtag.io.source import as_text
 from hmmtag.tokenize.texts import cell_text
 
-_MOST_ROWS, _MOST_COLUMNS, _LONGEST_CELL = 1_048_576, 16_384, 32_767
-_ESCAPED = re.compile("_x(00[01][0-9A-F]|005F|FFF[EF])_")  # what XML cannot hold, and _ itself
+MOST_ROWS = 1_048_576
+# What XML cannot hold, and _ itself.
+_ESCAPED = re.compile("_x(00[01][0-9A-F]|005F|FFF[EF]|D[89A-F][0-9A-F]{2})_")
 _PADDED = re.compile("00+")
 _PERCENT = re.compile(r"0(\.0+)?%")
 
 
-def _library(name: str) -> Any:
+def library(name: str) -> Any:
     try:
         return import_module(name)
     except ImportError as error:
         raise MissingExtraError.of("excel") from error
 
 
-def is_workbook(stream: BinaryIO) -> bool:
-    """Of a file that starts as a zip archive does."""
-    with contextlib.suppress(zipfile.BadZipFile, ValueError, NotImplementedError):
-        return "xl/workbook.xml" in zipfile.ZipFile(stream).namelist()
-    return False
-
-
 def read_rows(stream: BinaryIO, source: str, name: str | None) -> Iterator[list[str]]:
     """The cells of the sheet with that name, or of the first. An empty row is a row too."""
-    load = partial(_library("openpyxl").load_workbook, stream, read_only=True, keep_links=False)
+    load = partial(library("openpyxl").load_workbook, stream, read_only=True, keep_links=False)
     with _reporting(source):
+        archive = zipfile.ZipFile(stream)
+        _check_lengths(archive)
+        # XlsxWriter computes nothing. It saves 0 for each formula, and asks for this.
+        is_stale = b'fullCalcOnLoad="1"' in archive.read("xl/workbook.xml")
         book = load()
-    title = _choose_sheet(book, source, name)
+    title, told = _choose_sheet(book, source, name), set[str]()
     results, passed = None, 0  # the formulas' saved values, for which the file is read once more
+
+    def tell(cell: Any, fact: str) -> None:
+        if fact not in told:
+            told.add(fact)
+            notice(f"{source}: cells such as {cell.coordinate} hold {fact}")
+
     for number, row in enumerate(_rows(book[title], source)):
-        cells = [*map(_shown_text, row)]
-        if formulas := [at for at, cell in enumerate(row) if cell.data_type == "f"]:
+        if any(cell.data_type == "f" for cell in row.values()):
             with _reporting(source):
-                results = results or _rows(load(data_only=True)[title], source)
+                results = results or _rows(load(data_only=True)[title], source, keeps_empty=True)
             saved, passed = next(islice(results, number - passed, None)), number + 1
-            for at in formulas:
-                # With no value, it was never computed: a program wrote a text that starts with =.
-                if saved[at].value is not None or saved[at].data_type != "n":
-                    cells[at] = _shown_text(saved[at])
+            for at in [at for at, cell in row.items() if cell.data_type == "f"]:
+                value = saved[at].value
+                if saved[at].data_type == "n" and (value is None or (value == 0 and is_stale)):
+                    tell(row[at], "a formula that was never computed, and are read as typed")
+                else:
+                    row[at] = saved[at]
+        cells = [""] * (max(row, default=0) + 1)
+        for at, cell in row.items():
+            if cell.data_type == "e":
+                tell(cell, "an error, such as #N/A, and are read as empty")
+            else:
+                cells[at] = _shown_text(cell)
         yield cells
+
+
+def _check_lengths(archive: zipfile.ZipFile) -> None:
+    """openpyxl would take a cell of any size into memory."""
+    for member in archive.infolist():
+        if member.filename.endswith(".xml") and member.file_size > MAX_TAG_CHARACTERS:
+            with archive.open(member) as stream:
+                pieces = iter(partial(stream.read, MAX_TAG_CHARACTERS // 2), b"")
+                if any(
+                    len(piece) == MAX_TAG_CHARACTERS // 2 and b"<" not in piece for piece in pieces
+                ):
+                    raise ValueError("a cell has millions of characters, and Excel allows 32,767.")
 
 
 def _choose_sheet(book: Any, source: str, name: str | None) -> str:
@@ -77,15 +96,22 @@ def _choose_sheet(book: Any, source: str, name: str | None) -> str:
     return visible[0]
 
 
-def _rows(sheet: Any, source: str) -> Iterator[Any]:
+def _rows(sheet: Any, source: str, keeps_empty: bool = False) -> Iterator[dict[int, Any]]:
+    """Each row's cells, by their columns."""
     sheet.reset_dimensions()  # some programs state too few rows, and the rest would be lost
-    rows = sheet.iter_rows()
+    # openpyxl would fill a row with empty cells up to its last, which may be number 16,384.
+    new_cell = partial(library("openpyxl.cell.read_only").ReadOnlyCell, sheet)
+    sheet._get_row = lambda cells, *_, **__: [new_cell(**cell) for cell in cells]  # noqa: SLF001
+    rows, count = sheet.iter_rows(), 0
     while True:
         with _reporting(source):
             batch = [*islice(rows, 64)]
         if not batch:
             return
-        yield from batch
+        if (count := count + len(batch)) > MOST_ROWS:
+            raise DataError(f"this sheet has more rows than Excel's {MOST_ROWS:,}.", source)
+        for row in batch:
+            yield {cell.column - 1: cell for cell in row if keeps_empty or cell.value is not None}
 
 
 @contextlib.contextmanager
@@ -102,9 +128,23 @@ def _reporting(source: str) -> Iterator[None]:
 
 def _shown_text(cell: Any) -> str:
     """As the spreadsheet shows it, but with all of a number's digits, and dates as in ISO 8601."""
-    value = cell.value
-    if value is None or isinstance(value, str):
-        return _ESCAPED.sub(lambda found: chr(int(found[1], 16)), value or "")
+    value = getattr(cell.value, "text", cell.value)  # of an array formula
+    if value is None or isinstance(value, str) or cell.data_type == "f":
+        return _unescaped(value if isinstance(value, str) else "")
+    typed = Typed(_shown_value(cell, value))
+    typed.value, typed.number_format = value, cell.number_format
+    return typed
+
+
+def _unescaped(text: str) -> str:
+    """An emoji may be written as its two halves in UTF-16."""
+    if "_x" not in text:
+        return text
+    halves = _ESCAPED.sub(lambda found: chr(int(found[1], 16)), text)
+    return as_text(halves.encode("utf-16", "surrogatepass").decode("utf-16", "replace"))
+
+
+def _shown_value(cell: Any, value: object) -> str:
     if isinstance(value, bool):
         return str(value).upper()
     if isinstance(value, int) and _PADDED.fullmatch(cell.number_format):
@@ -112,71 +152,3 @@ def _shown_text(cell: Any) -> str:
     if isinstance(value, int | float) and _PERCENT.fullmatch(cell.number_format):
         return f"{100 * value:.13g}%"
     return cell_text(value)
-
-
-def write_rows(rows: Rows, target: Target) -> Iterator[list[Any]]:
-    source = [] if target.source is None else [target.source]
-    columns = (
-        np.round(column, 4) if isinstance(column, np.ndarray) else column
-        for column in rows.ours.values()
-    )
-    origin, others = None, []
-    for at, ours in enumerate(zip(*(column.tolist() for column in columns), strict=True)):
-        if rows.table and rows.origins[at] != origin:
-            origin = int(rows.origins[at])
-            others = rows.table.typed_cells(origin)
-        yield [*source, *others, *ours]
-
-
-class WorkbookOutput:
-    """One sheet, in which no text is taken for a number or a formula. `close` writes the file."""
-
-    def __init__(self, stream: BinaryIO, names: Sequence[str], stack: contextlib.ExitStack) -> None:
-        new_workbook = _library("xlsxwriter").Workbook
-        if len(names) > _MOST_COLUMNS:
-            raise _too_large(f"a sheet holds {_MOST_COLUMNS:,} columns, and this has more")
-        scratch = Path(tempfile.mkdtemp(prefix="hmmtag-"))
-        stack.enter_context(cleaning_up(partial(shutil.rmtree, scratch, ignore_errors=True)))
-        options = {"constant_memory": True, "tmpdir": str(scratch), "use_zip64": True}
-        self._book = new_workbook(scratch / "book.xlsx", options)
-        self._stream, self._names, self._count = stream, names, 0
-        self._sheet = self._book.add_worksheet()
-        self._text = self._book.add_format({"num_format": "@"})  # also when it is typed over
-        self._sheet.freeze_panes(1, 0)
-        self.append([names])
-
-    def append(self, rows: Iterable[Sequence[Any]]) -> None:
-        for row in rows:
-            if self._count == _MOST_ROWS:
-                raise _too_large(f"a sheet holds {_MOST_ROWS:,} rows, and this has more")
-            for at, cell in enumerate(row):
-                if not isinstance(cell, str):
-                    self._sheet.write_number(self._count, at, cell)
-                elif cell:
-                    self._write_text(at, as_text(cell))
-            self._count += 1
-
-    def _write_text(self, column: int, text: str) -> None:
-        if len(text) > _LONGEST_CELL // 2 and len(text.encode("utf-16-le")) > 2 * _LONGEST_CELL:
-            place = f"{shown(self._names[column])} has more in row {self._count + 1:,}"
-            raise _too_large(f"a cell holds {_LONGEST_CELL:,} characters, and {place}")
-        if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would take it for markup
-            self._sheet.write_rich_string(self._count, column, "<", "r", text[2:], self._text)
-        else:
-            self._sheet.write_string(self._count, column, text, self._text)
-
-    def close(self, failure: type[BaseException] | None, *_: object) -> None:
-        if failure:
-            self._sheet.row_data_fh.close()
-            return
-        self._sheet.autofilter(0, 0, self._count - 1, len(self._names) - 1)
-        try:
-            self._book.close()
-        except _library("xlsxwriter.exceptions").XlsxFileError as error:
-            raise HmmtagError(f"cannot write the workbook: {error}") from error
-        with Path(self._book.filename).open("rb") as whole:
-            shutil.copyfileobj(whole, self._stream)
-
-
-def _too_large(cause: str) -> HmmtagError:
-    return HmmtagError(f"too large for Excel: {cause}. Write .csv or .parquet, or split the input.")

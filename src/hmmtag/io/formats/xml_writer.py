@@ -1,6 +1,7 @@
 """Writing XML, with each word wrapped as TEI does: into the document that was read, or anew."""
 
 import re
+import unicodedata
 from typing import Any
 
 import numpy as np
@@ -8,8 +9,9 @@ import numpy as np
 from hmmtag.core.arrays import Ints
 from hmmtag.core.block import Block
 from hmmtag.core.columns import Labels, Strings
-from hmmtag.io.formats.vertical import as_attribute, escaped, in_texts
-from hmmtag.io.formats.xml_reader import Markup
+from hmmtag.io.formats.vertical import TextsSink, as_attribute, escaped, in_texts
+from hmmtag.io.formats.xml_reader import ATTRIBUTE, Kind, Markup, Piece
+from hmmtag.io.sink import Heading, Place
 from hmmtag.io.source import Target, cannot_hold, refusing
 from hmmtag.io.template import CONTROLS, EachWord, Field, Rule, render_rows
 
@@ -18,8 +20,8 @@ _ATTRIBUTE = Rule(as_attribute, f'{CONTROLS}&<>"')
 _TEXT = Rule(lambda text: None if _NOT_XML.search(text) else escaped(text), f"{CONTROLS}&<>")
 # By whether more of the word comes before, and whether more comes after.
 _PARTS = ("", ' part="I"', ' part="F"', ' part="M"')
-_WORD_TAG = re.compile(r"<([^\s>:]+:)?(w|pc)[\s>]")
-_OUR_ATTRIBUTES = re.compile(r"""\s+([^\s=]+)\s*=\s*("[^"]*"|'[^']*')""")
+_WORD = re.compile(r"<([^\s>:]+:)?(w|pc)[\s>]")
+_START_TAG = re.compile(r"""<[^\s>]+(\s+[^\s=]+\s*=\s*("[^"]*"|'[^']*'))*\s*>""")
 
 
 def write(block: Block, target: Target) -> bytes:
@@ -32,7 +34,9 @@ def write(block: Block, target: Target) -> bytes:
             raise cannot_hold(block, word, "xml")
     has_gap = (tokens.starts != np.roll(tokens.ends, 1)) & is_first
     has_gap &= np.diff(block.sentence_of_word, prepend=-1) == 0
-    token = [("<w", None), *_attributes(block, np.arange(block.word_count)), (">", None)]
+    words = np.arange(block.word_count)
+    attributes = [*_attribute(block, "pos", words), *_attribute(block, "lemma", words)]
+    token = [("<w", None), *attributes, (">", None)]
     fields = [Field(*part, is_first) for part in (*token, (tokens, _TEXT), ("</w>", None))]
     with refusing(block, "xml"):
         return in_texts(
@@ -40,65 +44,126 @@ def write(block: Block, target: Target) -> bytes:
         )
 
 
-def _attributes(block: Block, words: Ints) -> list[tuple[Any, Rule | None]]:
+def _attribute(block: Block, name: str, words: Ints) -> list[tuple[Any, Rule | None]]:
     """For the tokens that start at `words`. The words of a multiword token are joined by +."""
-    template: list[tuple[Any, Rule | None]] = []
-    parts = block.of_each_word("parts")[words]
-    for attribute, name in (("pos", "tag"), ("lemma", "lemma")):
-        if (column := block.columns.get(name)) is None:
-            continue
-        if (parts > 1).any():
-            column = column.as_strings() if isinstance(column, Labels) else column
-            column = column.joined("+").runs(words, words + parts)
-        else:
-            column = column.take(words)
-        template += [(f' {attribute}="', None), (column, _ATTRIBUTE), ('"', None)]
-    return template
+    if (column := block.columns.get("tag" if name == "pos" else name)) is None:
+        return []
+    if ((parts := block.of_each_word("parts")[words]) > 1).any():
+        column = column.as_strings() if isinstance(column, Labels) else column
+        column = column.joined("+").runs(words, words + parts)
+    else:
+        column = column.take(words)
+    return [(f' {name}="', None), (column, _ATTRIBUTE), ('"', None)]
 
 
 def _into_document(block: Block, markup: Markup) -> bytes:
-    """A <w> may not overlap an element, so each part of a word between edges gets its own."""
-    written, texts, _, is_edge = zip(*markup.pieces, strict=True)
-    source, text = Strings.of(written), Strings.of(texts)
     if not block.word_count:
+        return "".join([piece.written for piece in markup.pieces]).encode()
+    written, texts, _, piece_kinds = zip(*markup.pieces, strict=True)
+    source, text, kinds = Strings.of(written), Strings.of(texts), np.array(piece_kinds)
+    words, starts, ends, part = _parts_of_words(block, markup.offset, text, kinds)
+    if not len(words):
         return source.text.encode()
-    words = np.flatnonzero(block.of_each_word("parts") > 0)
-    word_starts, word_ends = (offsets[words] - markup.offset for offsets in block.offsets())
-    edges = np.unique(text.starts[np.array(is_edge)])
-    edges = edges[word_starts.searchsorted(edges) > word_ends.searchsorted(edges, "right")]
-    starts, ends = np.sort(np.append(word_starts, edges)), np.sort(np.append(word_ends, edges))
-    word = word_starts.searchsorted(starts, "right") - 1
-    part = 2 * (starts > word_starts[word]) + (ends < word_ends[word])
 
     # From the running text to the document: by the pieces with each part's first and last letters.
     first, last = text.ends.searchsorted(starts, "right"), text.ends.searchsorted(ends)
-    starts = source.starts[first] + starts - text.starts[first]
-    ends = source.ends[last] + ends - text.ends[last]
+    starts = source.starts[first] + (starts - text.starts[first]) * (kinds[first] == Kind.PLAIN)
+    ends = source.ends[last] + (ends - text.ends[last]) * (kinds[last] == Kind.PLAIN)
 
-    openings = [f"<{markup.prefix}w"]
-    opening, copied_to = np.zeros(len(starts), np.intc), starts.copy()
-    fills_element = (starts == source.starts[first]) & (ends == source.ends[last])
-    for at in np.flatnonzero(fills_element & (first > 0) & (last + 1 < len(written))).tolist():
-        before, after = written[first[at] - 1], written[last[at] + 1]
-        if is_edge[first[at] - 1] and _WORD_TAG.match(before) and after.startswith("</"):
-            opening[at], copied_to[at] = len(openings), starts[at] - len(before)
-            openings.append(_reopened(before, block, bool(part[at])))
+    names = [f"{markup.prefix}w", f"{markup.prefix}pc"]
+    tokens = block.surfaces.take(words).as_labels()
+    is_mark = np.array([markup.is_tei and _is_punctuation(token) for token in tokens.names])
+    name = is_mark[tokens.ids].astype(np.intc)
+    openings, opening, copied_to = [f"<{each}" for each in names], name.copy(), starts.copy()
+    is_given = (first == last) & np.array([*map(_is_word_element, markup.pieces)])[first]
+    own_lemmas = ["", ""]  # for each of the openings
+    for at in np.flatnonzero(is_given).tolist():
+        tag = _START_TAG.match(written[first[at]])
+        assert tag
+        opening[at], starts[at] = len(openings), starts[at] + tag.end()
+        rest, lemma = _reopened(tag[0], block)
+        openings.append(rest)
+        own_lemmas.append(lemma)
+    lemmas = Labels(opening, tuple(own_lemmas)).as_strings()
     return (
         render_rows(
             len(starts),
             Strings(source.text, np.append(0, ends[:-1]), copied_to),
             Labels(opening, tuple(openings)).as_strings(),
-            *(Field(*each) for each in _attributes(block, words[word])),
-            Labels(part.astype(np.intc), _PARTS),
+            *(Field(*each) for each in _attribute(block, "pos", words)),
+            *(
+                Field(*each, lemmas.starts == lemmas.ends)
+                for each in _attribute(block, "lemma", words)
+            ),
+            lemmas,
+            Labels((part * ~is_given).astype(np.intc), _PARTS),
             ">",
             Strings(source.text, starts, ends),
-            Field(f"</{markup.prefix}w>", where=opening == 0),
+            Field(Labels(name, tuple(f"</{each}>" for each in names)), where=~is_given),
         )
         + source.text[ends[-1] :].encode()
     )
 
 
-def _reopened(tag: str, block: Block, is_part: bool) -> str:
-    """A word that has its <w> already keeps it, without the attributes that it is about to get."""
-    ours = {"pos": "tag" in block.columns, "lemma": "lemma" in block.columns, "part": is_part}
-    return _OUR_ATTRIBUTES.sub(lambda found: "" if ours.get(found[1]) else found[0], tag[:-1])
+def _parts_of_words(
+    block: Block, offset: int, text: Strings, kinds: Ints
+) -> tuple[Ints, Ints, Ints, Ints]:
+    """[parts] each one's word, its span in the running text, and its place in _PARTS.
+
+    A <w> may not overlap an element, so each part of a word between edges gets its own. A word
+    gets none if it shares a whole element with another word, or lies in one that allows none.
+    """
+    words = np.flatnonzero(block.of_each_word("parts") > 0)
+    starts, ends = (offsets[words] - offset for offsets in block.offsets())
+    first, last = text.ends.searchsorted(starts, "right"), text.ends.searchsorted(ends)
+    starts_inside = (kinds[first] > Kind.EDGE) & (starts != text.starts[first])
+    ends_inside = (kinds[last] > Kind.EDGE) & (ends != text.ends[last])
+    closed = np.append(0, np.cumsum(kinds == Kind.CLOSED))
+    fits = ~(starts_inside | ends_inside | (starts < 0)) & (closed[last + 1] == closed[first])
+    words, word_starts, word_ends = words[fits], starts[fits], ends[fits]
+
+    edges = np.unique(text.starts[kinds == Kind.EDGE])
+    edges = edges[word_starts.searchsorted(edges) > word_ends.searchsorted(edges, "right")]
+    starts, ends = np.sort(np.append(word_starts, edges)), np.sort(np.append(word_ends, edges))
+    word = word_starts.searchsorted(starts, "right") - 1
+    return words[word], starts, ends, 2 * (starts > word_starts[word]) + (ends < word_ends[word])
+
+
+def _is_word_element(piece: Piece) -> bool:
+    """Or a part of a word, as we write one."""
+    return piece.kind is Kind.WORD or (
+        piece.kind is Kind.LETTERS and bool(_WORD.match(piece.written))
+    )
+
+
+def _is_punctuation(token: str) -> bool:
+    """Signs such as & and % stand for words."""
+    return all(unicodedata.category(sign)[0] == "P" and sign not in "&%#@§" for sign in token)
+
+
+def _reopened(tag: str, block: Block) -> tuple[str, str]:
+    """A word that has its <w> already keeps it and its attributes, but gets the new tag. This gives
+    the open start tag, and apart from it any lemma, which we write after the tag."""
+    moved = ["pos"] * ("tag" in block.columns) + ["lemma"] * ("lemma" in block.columns)
+    lemmas = (found[0] for found in ATTRIBUTE.finditer(tag) if found[1] == "lemma" in moved)
+    rest = ATTRIBUTE.sub(lambda found: found[0] * (found[1] not in moved), tag[:-1])
+    return rest, "".join(lemmas)
+
+
+class XmlSink(TextsSink):
+    def __init__(self, place: Place, heading: Heading) -> None:
+        super().__init__(place, heading)
+        self._has_begun = False
+        if not heading.keeps_markup:
+            self.write(b'<?xml version="1.0" encoding="UTF-8"?>\n<corpus>\n')
+
+    def begin(self, heading: Heading) -> None:
+        if self._has_begun and (heading.keeps_markup or self.first.keeps_markup):
+            raise heading.cannot_follow("an XML document cannot share a file with other text")
+        self._has_begun = True
+        super().begin(heading)
+
+    def end(self) -> None:
+        super().end()
+        if not self.first.keeps_markup:
+            self.write(b"</corpus>\n")
