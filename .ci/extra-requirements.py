@@ -3,7 +3,7 @@
 import sys
 from importlib.metadata import requires
 
-marker = f'; extra == "{sys.argv[1]}"'
+marker = f'extra == "{sys.argv[1]}"'
 for requirement in requires("hmmtag") or ():
-    if requirement.endswith(marker):
-        print(requirement.removesuffix(marker))
+    if requirement.endswith(marker):  # any other condition stays, for pip to judge
+        print(requirement.removesuffix(marker).removesuffix(" and ").removesuffix("; "))

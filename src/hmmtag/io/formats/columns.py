@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from typing import Any
+from unicodedata import decimal
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from hmmtag.core.block import Block
 from hmmtag.core.columns import Strings
 from hmmtag.core.sentence import Sentence
 from hmmtag.errors import DataError, notice, shown
-from hmmtag.io.formats.corrected import Corrections, NumberedRows, cell_at
+from hmmtag.io.formats.corrected import Corrections, NumberedRows, cell_at, column_of
 from hmmtag.io.formats.heuristics import (
     SentenceEnds,
     Verdict,
@@ -168,19 +169,22 @@ def _sentence_rows(
     markup: _Markup = {}
     keys = () if columns.sentence is None else (*columns.document, columns.sentence)
     ids, position, stops = [""] * len(keys), columns.position, None
+    header = layout.header
     if not (keys or position is not None or layout.has_breaks):
         stops = SentenceEnds([_word_and_tag(row, columns) for row in layout.rows], reading)
     for record in layout.body(chunks, reading):
-        number, line, cells = record.line, record.first_line, _cells(record, layout, columns)
+        number, line, cells = record.line, record.first_line, record.cells
+        if "'" in line or len(cells) > layout.width:
+            cells = _cells(record, layout, columns)
         if not cells and is_markup(tag := line.strip()):
             if rows and is_break(tag) and not tag.startswith("</"):  # it opens the next sentence
                 yield rows, markup
                 rows, markup = [], {}
             markup.setdefault(len(rows), []).append(tag)
             ends, is_token = is_break(tag), False
-        elif not cells or starts_document(line):
+        elif not cells or ("-" in line and starts_document(line)):
             ends, is_token = not keys or bool(cells), False
-        elif layout.header and filled(record.cells) == layout.header:  # where files were joined
+        elif record.cells[: len(header)] == header != []:  # where files were joined
             ends, is_token = not keys or columns.offset is not None, False
         elif cells[0].startswith("#") and _is_comment(filled(cells), layout):
             continue
@@ -189,7 +193,7 @@ def _sentence_rows(
         elif keys:
             # An empty id cell continues the sentence above, and so does a blank row.
             named = [cell_at(cells, key) or above for key, above in zip(keys, ids, strict=True)]
-            ends, ids = named != ids, named
+            ends, ids = named != ids and _in_plain_digits(named) != _in_plain_digits(ids), named
             is_token = any(cell for index, cell in enumerate(cells) if index not in keys)
         elif stops:
             ends, is_token = stops.ends_before(*_word_and_tag(cells, columns)), True
@@ -205,6 +209,10 @@ def _sentence_rows(
             reading.check_length(len(rows), rows[0][0])
     if rows or (markup and reading.keeps_markup):
         yield rows, markup
+
+
+def _in_plain_digits(ids: list[str]) -> list[list[object]]:
+    return [[decimal(character, character) for character in id] for id in ids]
 
 
 def _starts_our_sentence(
@@ -243,23 +251,22 @@ def _parse(
     reading: Reading,
     corrections: Corrections,
 ) -> Sentence:
-    words, tags = [], []
+    words, tags = column_of(rows, columns.word), corrections.tags(rows)
     needs_tags = reading.tagged or (reading.keeps_tags and columns.tag is not None)
     needs_tags &= not corrections.allows_blanks
-    for number, cells in rows:
-        word, tag = cell_at(cells, columns.word), corrections.tag(cells, number)
-        if _is_shifted(cells, word, layout):
-            cause = f"{len(cells)} columns, where other rows have {layout.width}. Mend the row."
-            raise reading.error(cause, number)
-        if not word:
-            raise reading.error(f"no word in column {columns.word + 1}.", number)
-        if "\n" in word or "\n" in tag:
-            cause = "a quote opens here and closes on a later line."
-            raise reading.error("a cell has a line break." if reading.sheet else cause, number)
-        if not tag and needs_tags:
-            raise reading.error(f"{shown(word)} has no tag beside it.", number)
-        words.append(word)
-        tags.append(tag)
+    is_sound = all(words) and all(tags) and "\n" not in "".join(words + tags)
+    if not is_sound or {len(cells) for _, cells in rows} != {layout.width}:
+        for (number, cells), word, tag in zip(rows, words, tags, strict=True):
+            if _is_shifted(cells, word, layout):
+                cause = f"{len(cells)} columns, where other rows have {layout.width}. Mend the row."
+                raise reading.error(cause, number)
+            if not word:
+                raise reading.error(f"no word in column {columns.word + 1}.", number)
+            if "\n" in word or "\n" in tag:
+                cause = "a quote opens here and closes on a later line."
+                raise reading.error("a cell has a line break." if reading.sheet else cause, number)
+            if not tag and needs_tags:
+                raise reading.error(f"{shown(word)} has no tag beside it.", number)
     lines = [number for number, _ in rows]
     known = [tag or "_" for tag in tags] if any(tags) or reading.tagged else None
     return Sentence(words, known, reading.source, lines[0], lines=lines)

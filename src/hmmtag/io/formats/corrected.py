@@ -23,6 +23,10 @@ def cell_at(cells: list[str], index: int | None) -> str:
     return cells[index] if index is not None and index < len(cells) else ""
 
 
+def column_of(rows: NumberedRows, index: int | None) -> list[str]:
+    return [cells[index] if index is not None and index < len(cells) else "" for _, cells in rows]
+
+
 class Corrections:
     """A whole-text model's table has its tags twice: as tag, and as upos or xpos. An edit of only
     one is told of. Then tag counts, unless the user has named the other."""
@@ -49,7 +53,13 @@ class Corrections:
         self._seen: deque[tuple[object, ...]] = deque(maxlen=100)
         self._disorder = self._indent = 0
 
-    def tag(self, cells: list[str], line: int) -> str:
+    def tags(self, rows: NumberedRows) -> list[str]:
+        tags = [*map(str.strip, column_of(rows, self._tag))]
+        if self._twin is None and self._feats is None and all(tags):
+            return tags
+        return [self._checked_tag(cells, line) for line, cells in rows]
+
+    def _checked_tag(self, cells: list[str], line: int) -> str:
         tag = cell_at(cells, self._tag).strip()
         if self._twin is not None and (other := cell_at(cells, self._twin).strip()) != tag:
             if tag and other:
@@ -66,7 +76,7 @@ class Corrections:
     def column(self, at: int, sentence: Sentence, rows: NumberedRows) -> list[str]:
         if at == self._twin and self._feats is None and sentence.tags:
             return sentence.tags
-        return [cell_at(cells, at) or "_" for _, cells in rows]
+        return [cell or "_" for cell in column_of(rows, at)]
 
     def place(self, sentence: Sentence, rows: NumberedRows) -> None:
         """Give it its text and its row's other cells, if the table is one that we wrote."""

@@ -48,40 +48,49 @@ class Layout:
         """The rows under the header, and any markup above it. Titles are told of."""
         if self.doubt:
             notice(str(reading.error(self.doubt, self.header_line or reading.first_line)))
-        titles: list[Record] = []
-        for record in self.records(chunks, reading):
-            if record.line > self.header_line or is_markup(record.first_line.strip()):
+        records, titles = self.records(chunks, reading), list[str]()
+        for record in records if self.header_line else ():
+            if record.line >= self.header_line:
+                break
+            if is_markup(record.first_line.strip()):
                 yield record
-            elif record.line < self.header_line:
-                titles += [record] * (_is_row(record, reading) and not _is_comment(record))
-            elif titles:
-                notice(
-                    f"{reading.source}: line {record.line} was taken for the header, so what is "
-                    f"above it is left out, such as {shown(titles[0].first_line)}. "
-                    "To choose another, use --header-line."
-                )
+            elif _is_row(record, reading) and not _is_comment(record):
+                titles.append(record.first_line)
+        if titles:
+            notice(
+                f"{reading.source}: line {self.header_line} was taken for the header, so what is "
+                f"above it is left out, such as {shown(titles[0])}. "
+                "To choose another, use --header-line."
+            )
+        yield from records
 
     def records(self, chunks: Iterable[Any], reading: Reading, first: int = 1) -> Iterator[Record]:
         """In a corpus, cells are trimmed, and a row that is blank or is markup has none."""
-        records: Iterator[Record]
         if reading.sheet is not None:
-            records = chain.from_iterable(chunks)
-        else:
-            lines = lines_with_ends(chunks, reading, first)
-            if reading.text_column is not None:
-                return read_records(lines, self.delimiter, width=self.most_cells)
-            records = self._records_of_words(lines)
-        return records if reading.text_column is not None else map(_trimmed, records)
-
-    def _records_of_words(self, lines: Iterable[tuple[int, str]]) -> Iterator[Record]:
-        """In a corpus, a quote mark is often just a word."""
+            rows: Iterator[Record] = chain.from_iterable(chunks)
+            return rows if reading.text_column is not None else self._as_words(rows, False)
+        lines = lines_with_ends(chunks, reading, first)
+        if reading.text_column is not None:
+            return read_records(lines, self.delimiter, width=self.most_cells)
         if self.delimiter == SPACES:
-            yield from (Record(at, line[:-1], split_tokens(line[:-1])) for at, line in lines)
-            return
-        for record in read_records(lines, self.delimiter, self._may_span, self.most_cells):
-            if self.delimiter == "\t" and '"' in record.first_line and not record.spans_lines:
-                cells = [self._unquoted(trimmed(cell)) for cell in record.first_line.split("\t")]
-                record = record._replace(cells=cells)
+            return (
+                Record(at, line[:-1], [] if is_markup(line.strip()) else split_tokens(line[:-1]))
+                for at, line in lines
+            )
+        records = read_records(lines, self.delimiter, self._may_span, self.most_cells)
+        return self._as_words(records, self.delimiter == "\t")
+
+    def _as_words(self, records: Iterable[Record], has_tabs: bool) -> Iterator[Record]:
+        """Between tabs, a quote mark is mostly just a word."""
+        for record in records:
+            line, cells = record.first_line, record.cells
+            if has_tabs and '"' in line and not record.spans_lines:
+                cells[:] = [self._unquoted(trimmed(cell)) for cell in line.split("\t")]
+            stripped = [*map(str.strip, cells)]
+            if not any(stripped) or ("<" in line and is_markup(line.strip())):
+                cells.clear()
+            elif stripped != cells:
+                cells[:] = map(trimmed, cells)
             yield record
 
     def _may_span(self, column: int, start: str) -> bool:
@@ -96,11 +105,6 @@ class Layout:
         if found and (self.is_quoted or '"' in found[1] or found[1] in (",", ";")):
             return found[1].replace('""', '"')
         return cell
-
-
-def _trimmed(record: Record) -> Record:
-    is_blank = not "".join(record.cells).strip() or is_markup(record.first_line.strip())
-    return Record(record.line, record.first_line, [] if is_blank else [*map(trimmed, record.cells)])
 
 
 def _is_row(record: Record, reading: Reading) -> bool:

@@ -94,8 +94,11 @@ def read_records(
     while numbered := ahead.popleft() if ahead else next(remaining, None):
         number, line = numbered[0], numbered[1].removeprefix("\ufeff")
         first_line = line.rstrip("\r\n")
+        if '"' not in line:
+            yield Record(number, first_line, first_line.split(delimiter))
+            continue
         strict = strict_cells(first_line, delimiter)
-        if strict and (len(strict) >= width or delimiter != "\t" or '"' not in line):
+        if strict and (len(strict) >= width or delimiter != "\t"):
             yield Record(number, first_line, strict)
             continue
         cells: list[str] = []

@@ -49,11 +49,11 @@ def read_rows(stream: BinaryIO, source: str, name: str | None) -> Iterator[list[
             notice(f"{source}: cells such as {cell.coordinate} hold {fact}")
 
     for number, row in enumerate(_rows(book[title], source)):
-        if any(cell.data_type == "f" for cell in row.values()):
+        if formulas := [at for at, cell in row.items() if cell.data_type == "f"]:
             with _reporting(source):
                 results = results or _rows(load(data_only=True)[title], source, keeps_empty=True)
             saved, passed = next(islice(results, number - passed, None)), number + 1
-            for at in [at for at, cell in row.items() if cell.data_type == "f"]:
+            for at in formulas:
                 value = saved[at].value
                 if saved[at].data_type == "n" and (value is None or (value == 0 and is_stale)):
                     tell(row[at], "a formula that was never computed, and are read as typed")
@@ -100,8 +100,8 @@ def _rows(sheet: Any, source: str, keeps_empty: bool = False) -> Iterator[dict[i
     """Each row's cells, by their columns."""
     sheet.reset_dimensions()  # some programs state too few rows, and the rest would be lost
     # openpyxl would fill a row with empty cells up to its last, which may be number 16,384.
-    new_cell = partial(library("openpyxl.cell.read_only").ReadOnlyCell, sheet)
-    sheet._get_row = lambda cells, *_, **__: [new_cell(**cell) for cell in cells]  # noqa: SLF001
+    new = library("openpyxl.cell.read_only").ReadOnlyCell
+    sheet._get_row = lambda cells, *_, **__: [new(sheet, **cell) for cell in cells]  # noqa: SLF001
     rows, count = sheet.iter_rows(), 0
     while True:
         with _reporting(source):
@@ -128,27 +128,27 @@ def _reporting(source: str) -> Iterator[None]:
 
 def _shown_text(cell: Any) -> str:
     """As the spreadsheet shows it, but with all of a number's digits, and dates as in ISO 8601."""
-    value = getattr(cell.value, "text", cell.value)  # of an array formula
-    if value is None or isinstance(value, str) or cell.data_type == "f":
-        return _unescaped(value if isinstance(value, str) else "")
-    typed = Typed(_shown_value(cell, value))
-    typed.value, typed.number_format = value, cell.number_format
+    if isinstance(value := cell.value, str):
+        return _unescaped(value) if "_x" in value else value
+    if value is None or cell.data_type == "f":
+        return getattr(value, "text", None) or ""  # of an array formula
+    shape = cell.number_format if cell.has_style else "General"
+    typed = Typed(_shown_value(value, shape))
+    typed.value, typed.number_format = value, shape
     return typed
 
 
 def _unescaped(text: str) -> str:
     """An emoji may be written as its two halves in UTF-16."""
-    if "_x" not in text:
-        return text
     halves = _ESCAPED.sub(lambda found: chr(int(found[1], 16)), text)
     return as_text(halves.encode("utf-16", "surrogatepass").decode("utf-16", "replace"))
 
 
-def _shown_value(cell: Any, value: object) -> str:
+def _shown_value(value: object, shape: str) -> str:
     if isinstance(value, bool):
         return str(value).upper()
-    if isinstance(value, int) and _PADDED.fullmatch(cell.number_format):
-        return str(value).zfill(len(cell.number_format))
-    if isinstance(value, int | float) and _PERCENT.fullmatch(cell.number_format):
+    if isinstance(value, int) and _PADDED.fullmatch(shape):
+        return str(value).zfill(len(shape))
+    if isinstance(value, int | float) and _PERCENT.fullmatch(shape):
         return f"{100 * value:.13g}%"
     return cell_text(value)

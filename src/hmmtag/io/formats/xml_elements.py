@@ -31,6 +31,7 @@ _NOT_TEXT_IN_HTML = {"script", "style"}
 _CHOICES = {"choice", "app", "rdgGrp"}  # whose children are readings of one passage
 _REJECTED = {"sic", "orig", "abbr", "am"}  # in a choice
 _DESCRIPTIONS = {"desc", "figDesc", "witDetail", "wit"}
+NOTABLE = WORDS | NAME_PARTS | _INSIDE_WORDS | _WITHOUT_WORDS | _DESCRIPTIONS  # for words' edges
 
 
 @dataclass(slots=True)

@@ -8,7 +8,6 @@ pieces, so that the writer can put each word's tags in place and copy all the re
 import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator
-from enum import IntEnum
 from html import unescape
 from itertools import accumulate, chain
 from typing import NamedTuple
@@ -19,7 +18,7 @@ from hmmtag.core.limits import MAX_TAG_CHARACTERS, MAX_XML_ENTITIES
 from hmmtag.core.sentence import Sentence, as_blocks
 from hmmtag.errors import DataError, listed, notice, shown
 from hmmtag.io.formats.text import SENTENCE_END, Passage, read_passages
-from hmmtag.io.formats.xml_elements import NAME_PARTS, WORDS, Element, Vocabulary
+from hmmtag.io.formats.xml_elements import NAME_PARTS, NOTABLE, WORDS, Element, Vocabulary
 from hmmtag.io.source import Reading
 
 ATTRIBUTE = re.compile(r"""\s+([^\s=]+)\s*=\s*("[^"]*"|'[^']*')""")
@@ -32,7 +31,9 @@ _ESCAPES = {"&": "&amp;", "<": "&lt;", ">": "&gt;"}
 _MOST_GROWTH, _FREE_GROWTH = 10, 200_000
 
 
-class Kind(IntEnum):
+class Kind:
+    """Of a piece. These are plain numbers, as looking up an enum's would slow the reading."""
+
     PLAIN = 0
     EDGE = 1  # a tag of an element that has content, which a <w> may not overlap
     # The others are whole elements.
@@ -45,7 +46,7 @@ class Piece(NamedTuple):
     written: str
     text: str  # as long as `written`; or one character for a reference; or a whole element's
     line: int
-    kind: Kind = Kind.PLAIN
+    kind: int = Kind.PLAIN
 
 
 class Markup(NamedTuple):
@@ -69,7 +70,7 @@ def read(chunks: Iterable[str], reading: Reading) -> Iterator[Block]:
 
     for cut in read_passages(passages(), reading):
         bounds = [*accumulate((len(piece.text) for piece in pieces), initial=offset)]
-        has_words = any(piece.kind is Kind.WORD for piece in pieces)
+        has_words = document.has_words and any(piece.kind == Kind.WORD for piece in pieces)
         blocks = _with_own_words(cut, pieces, bounds, reading) if has_words else [cut]
         for block in filter(None, blocks):
             count, end = _split_at(int(block.offsets()[1][-1]), pieces, bounds)
@@ -95,7 +96,7 @@ def _merged_if_blank(pieces: list[Piece]) -> list[Piece]:
 def _split_at(end: int, pieces: list[Piece], bounds: list[int]) -> tuple[int, int]:
     """How many pieces lie before a word's end, and where they end. Plain text there is made two."""
     count = bisect_left(bounds, end)
-    if (after := bounds[count] - end) and pieces[count - 1].kind is Kind.PLAIN:
+    if (after := bounds[count] - end) and pieces[count - 1].kind == Kind.PLAIN:
         written, text, line, _ = pieces[count - 1]
         halves = slice(-after), slice(-after, None)
         pieces[count - 1 : count] = [Piece(written[half], text[half], line) for half in halves]
@@ -108,7 +109,7 @@ def _with_own_words(
 ) -> Iterable[Block]:
     """The same sentences, in which each <w> of the document is one word, whatever we made of it."""
     text, offset = "".join([piece.text for piece in pieces]), bounds[0]
-    given = {bounds[at]: piece for at, piece in enumerate(pieces) if piece.kind is Kind.WORD}
+    given = {bounds[at]: piece for at, piece in enumerate(pieces) if piece.kind == Kind.WORD}
     given_starts, done, sentences = [*given, bounds[-1]], offset, []
     spans = zip(*(offsets.tolist() for offsets in block.offsets()), strict=True)
     opens_paragraph = block.of_each_sentence("paragraph_start").tolist()
@@ -155,6 +156,7 @@ class _Document:
         self._reading, self._parser = reading, expat.ParserCreate("utf-8")
         self._parser.DefaultHandlerExpand = self._take
         self._prefix, self._vocabulary = "", Vocabulary(all_readings=reading.all_readings)
+        self.has_words = False  # any <w> so far
         self._pieces: list[Piece] = []
         self._open: list[Element] = []
         self._room, self._entities, self._untaken = _FREE_GROWTH, 0, 0
@@ -162,7 +164,7 @@ class _Document:
         self._last_letter = " "  # of the running text, or the white space after it
         self._after_hyphen = False  # with at most spaces since
         self._gap_before_text = 0  # 1 if two words would run together; 2 in any case
-        self._whole: tuple[int, int, Kind] | None = None  # its depth, its first piece and its kind
+        self._whole: tuple[int, int, int] | None = None  # its depth, its first piece and its kind
         self._variants: dict[str, None] = {}  # the names of those whose text was left out
 
     def markup(self, pieces: list[Piece], offset: int) -> Markup:
@@ -210,7 +212,7 @@ class _Document:
                 self._add_text(_ESCAPES.get(part, part), part)
         elif token[0] == "<":
             self._take_markup(token)
-        elif not self._open or (self._open[-1].holds_readings and token.isspace()):
+        elif not self._open or (token.isspace() and self._open[-1].holds_readings):
             self._add(token)
         elif self._open[-1].is_skipped:
             if not token.isspace():
@@ -245,7 +247,7 @@ class _Document:
             self._add(token, SENTENCE_END if element.ends_sentence else gap)
             return
         self._open.append(element)
-        if not element.is_skipped:
+        if not element.is_skipped and (element.is_variant or name in NOTABLE):
             self._note_start(element, attributes)
         self._add(token, "" if element.is_inline else SENTENCE_END, Kind.EDGE)
 
@@ -262,6 +264,7 @@ class _Document:
             if vocabulary.takes_no_words(name) or not vocabulary.allows_words(name):
                 kind = Kind.CLOSED
             self._whole = len(self._open), len(self._pieces), kind
+            self.has_words |= kind == Kind.WORD
 
     def _take_end_tag(self, token: str) -> None:
         element = self._open.pop()
@@ -320,7 +323,7 @@ class _Document:
             self._add(written if blank == len(text) else written[:blank])
             written, text = "" if blank == len(text) else written[blank:], text[blank:]
         if text and not text.isspace():
-            if self._needs_gap_before(text):
+            if self._gap_before_text and self._needs_gap_before(text):
                 self._add("", " ")
             self._open[-1].holds_text, self._joins_lines, self._gap_before_text = True, False, 0
             self._after_hyphen = text.rstrip(" \t").endswith(_HYPHENS)
@@ -328,12 +331,12 @@ class _Document:
 
     def _needs_gap_before(self, text: str) -> bool:
         """Some editions have no white space between their <w>s. Nor has ours before a clitic."""
-        if not self._gap_before_text or self._last_letter.isspace() or not text[0].isalnum():
+        if self._last_letter.isspace() or not text[0].isalnum():
             return False
         is_after_word = self._last_letter.isalnum() or self._last_letter in ".,;:!?"
         return self._gap_before_text == 2 or (is_after_word and not {*"'’"} & {*text[:2]})
 
-    def _add(self, written: str, text: str = "", kind: Kind = Kind.PLAIN) -> None:
+    def _add(self, written: str, text: str = "", kind: int = Kind.PLAIN) -> None:
         self._pieces.append(Piece(written, text, self._parser.CurrentLineNumber, kind))
         self._last_letter = text[-1:] or self._last_letter
 
@@ -341,11 +344,11 @@ class _Document:
         return self._reading.error(cause, self._parser.CurrentLineNumber)
 
 
-def _as_one_piece(pieces: list[Piece], kind: Kind) -> list[Piece]:
+def _as_one_piece(pieces: list[Piece], kind: int) -> list[Piece]:
     """An element with all that is inside it. White space at its edges is set beside it."""
     written, text = ("".join(parts) for parts in [*zip(*pieces, strict=True)][:2])
     line, inside = pieces[0].line, " ".join(_BROKEN.sub("", text).split())
-    if kind is Kind.LETTERS and " " in inside:  # so it is no part of one word
+    if kind == Kind.LETTERS and " " in inside:  # so it is no part of one word
         kind = Kind.CLOSED
     before, after = text[: len(text) - len(text.lstrip())], text[len(text.rstrip()) :]
     whole = Piece(written, inside, line, kind if inside else Kind.EDGE)

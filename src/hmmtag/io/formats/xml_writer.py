@@ -10,7 +10,7 @@ from hmmtag.core.arrays import Ints
 from hmmtag.core.block import Block
 from hmmtag.core.columns import Labels, Strings
 from hmmtag.io.formats.vertical import TextsSink, as_attribute, escaped, in_texts
-from hmmtag.io.formats.xml_reader import ATTRIBUTE, Kind, Markup, Piece
+from hmmtag.io.formats.xml_reader import ATTRIBUTE, Kind, Markup
 from hmmtag.io.sink import Heading, Place
 from hmmtag.io.source import Target, cannot_hold, refusing
 from hmmtag.io.template import CONTROLS, EachWord, Field, Rule, render_rows
@@ -71,11 +71,13 @@ def _into_document(block: Block, markup: Markup) -> bytes:
     ends = source.ends[last] + (ends - text.ends[last]) * (kinds[last] == Kind.PLAIN)
 
     names = [f"{markup.prefix}w", f"{markup.prefix}pc"]
-    tokens = block.surfaces.take(words).as_labels()
-    is_mark = np.array([markup.is_tei and _is_punctuation(token) for token in tokens.names])
-    name = is_mark[tokens.ids].astype(np.intc)
+    name = np.zeros(len(words), np.intc)
+    if markup.is_tei:
+        tokens = block.surfaces.take(words).as_labels()
+        name = np.array([*map(_is_punctuation, tokens.names)], np.intc)[tokens.ids]
     openings, opening, copied_to = [f"<{each}" for each in names], name.copy(), starts.copy()
-    is_given = (first == last) & np.array([*map(_is_word_element, markup.pieces)])[first]
+    is_given = (first == last) & (kinds[first] > Kind.EDGE)
+    is_given[is_given] = [bool(_WORD.match(written[at])) for at in first[is_given].tolist()]
     own_lemmas = ["", ""]  # for each of the openings
     for at in np.flatnonzero(is_given).tolist():
         tag = _START_TAG.match(written[first[at]])
@@ -129,16 +131,11 @@ def _parts_of_words(
     return words[word], starts, ends, 2 * (starts > word_starts[word]) + (ends < word_ends[word])
 
 
-def _is_word_element(piece: Piece) -> bool:
-    """Or a part of a word, as we write one."""
-    return piece.kind is Kind.WORD or (
-        piece.kind is Kind.LETTERS and bool(_WORD.match(piece.written))
-    )
-
-
 def _is_punctuation(token: str) -> bool:
     """Signs such as & and % stand for words."""
-    return all(unicodedata.category(sign)[0] == "P" and sign not in "&%#@§" for sign in token)
+    return not token.isalnum() and all(
+        unicodedata.category(sign)[0] == "P" and sign not in "&%#@§" for sign in token
+    )
 
 
 def _reopened(tag: str, block: Block) -> tuple[str, str]:
