@@ -1,5 +1,6 @@
 import ctypes
 import gc
+import mmap
 import os
 import platform
 import subprocess
@@ -103,11 +104,28 @@ def run(tmp_path, monkeypatch, in_process):
     return run
 
 
-@pytest.fixture(scope="module", autouse=True)
-def forget_earlier_models():
-    """Or a worker would carry the models of each file of tests into the next."""
-    yield
+def release_memory():
     forget_models()
     gc.collect()
     if platform.libc_ver()[0] == "glibc":  # which keeps freed memory unless it is asked
         ctypes.CDLL(None).malloc_trim(0)
+
+
+def megabytes_in_use():
+    pages = Path("/proc/self/statm")
+    return int(pages.read_text().split()[1]) * mmap.PAGESIZE / 1e6 if pages.exists() else 0
+
+
+@pytest.fixture(scope="module", autouse=True)
+def forget_earlier_files_models():
+    """Or a worker would carry the models of each file of tests into the next."""
+    yield
+    release_memory()
+
+
+@pytest.fixture(autouse=True)
+def forget_a_large_tests_models():
+    before = megabytes_in_use()
+    yield
+    if megabytes_in_use() > before + 80:
+        release_memory()

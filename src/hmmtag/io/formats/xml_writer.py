@@ -78,26 +78,23 @@ def _into_document(block: Block, markup: Markup) -> bytes:
     openings, opening, copied_to = [f"<{each}" for each in names], name.copy(), starts.copy()
     is_given = (first == last) & (kinds[first] > Kind.EDGE)
     is_given[is_given] = [bool(_WORD.match(written[at])) for at in first[is_given].tolist()]
-    own_lemmas = ["", ""]  # for each of the openings
+    endings = ["", ""]  # of each opening, after our attributes
     for at in np.flatnonzero(is_given).tolist():
         tag = _START_TAG.match(written[first[at]])
         assert tag
         opening[at], starts[at] = len(openings), starts[at] + tag.end()
-        rest, lemma = _reopened(tag[0], block)
-        openings.append(rest)
-        own_lemmas.append(lemma)
-    lemmas = Labels(opening, tuple(own_lemmas)).as_strings()
+        start, ending = _reopened(tag[0], block)
+        openings.append(start)
+        endings.append(ending)
+    lacks_lemma = np.array(["lemma" not in ending for ending in endings])[opening]
     return (
         render_rows(
             len(starts),
             Strings(source.text, np.append(0, ends[:-1]), copied_to),
             Labels(opening, tuple(openings)).as_strings(),
             *(Field(*each) for each in _attribute(block, "pos", words)),
-            *(
-                Field(*each, lemmas.starts == lemmas.ends)
-                for each in _attribute(block, "lemma", words)
-            ),
-            lemmas,
+            *(Field(*each, lacks_lemma) for each in _attribute(block, "lemma", words)),
+            Labels(opening, tuple(endings)).as_strings(),
             Labels((part * ~is_given).astype(np.intc), _PARTS),
             ">",
             Strings(source.text, starts, ends),
@@ -139,12 +136,13 @@ def _is_punctuation(token: str) -> bool:
 
 
 def _reopened(tag: str, block: Block) -> tuple[str, str]:
-    """A word that has its <w> already keeps it and its attributes, but gets the new tag. This gives
-    the open start tag, and apart from it any lemma, which we write after the tag."""
-    moved = ["pos"] * ("tag" in block.columns) + ["lemma"] * ("lemma" in block.columns)
-    lemmas = (found[0] for found in ATTRIBUTE.finditer(tag) if found[1] == "lemma" in moved)
-    rest = ATTRIBUTE.sub(lambda found: found[0] * (found[1] not in moved), tag[:-1])
-    return rest, "".join(lemmas)
+    """A word that has its <w> already keeps it and its attributes, but gets the new pos. This gives
+    what goes before that and what goes after, so that tagging twice changes no order."""
+    if "tag" not in block.columns:
+        return tag[:-1], ""
+    later = ("lemma", "part") if "lemma" in block.columns else ("part",)
+    start = ATTRIBUTE.sub(lambda found: found[0] * (found[1] not in ("pos", *later)), tag[:-1])
+    return start, "".join([found[0] for found in ATTRIBUTE.finditer(tag) if found[1] in later])
 
 
 class XmlSink(TextsSink):
