@@ -9,7 +9,7 @@ from hmmtag.core.columns import Labels
 from hmmtag.core.lexicon import Lexicon
 from hmmtag.models.lemmas.lemmatiser import EXCEPTION, Analysis, Lemmatiser
 from hmmtag.pipeline.whole_text.english import MODAL, PERFECT, QUESTION
-from hmmtag.pipeline.whole_text.training import Row
+from hmmtag.pipeline.whole_text.treebank import Row
 from recipe import wordnet
 
 Tagged = tuple[str, str, str]  # form, upos, xpos
@@ -60,7 +60,7 @@ def lemmatiser(corpora: Path, gold: list[Row], frequencies: Lexicon) -> Lemmatis
     block = Block.of_words(analysis[0] for analysis in analyses)
     while True:  # an exception for one xpos may mislead another
         learned = Lemmatiser.learn(pairs, known)
-        given = zip(analyses, learned.tables.of_block(block, tags).tolist(), strict=True)
+        given = zip(analyses, learned.of_block(block, tags).tolist(), strict=True)
         missed = {analysis[:3] for analysis, lemma in given if lemma != wanted[analysis[:3]]}
         if not (missed := missed - settled):
             return learned

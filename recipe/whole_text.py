@@ -7,7 +7,8 @@ from hmmtag.models.contextual.model import ContextualModel
 from hmmtag.models.network.model import NetworkModel
 from hmmtag.pipeline.pipeline import Pipeline
 from hmmtag.pipeline.whole_text.stages import Lazy, further_stages
-from hmmtag.pipeline.whole_text.training import Row, columns_of, rows_of
+from hmmtag.pipeline.whole_text.training import columns_of
+from hmmtag.pipeline.whole_text.treebank import Row, rows_of
 from recipe import lemmas, sources
 
 

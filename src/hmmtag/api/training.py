@@ -2,7 +2,7 @@
 
 import os
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from inspect import signature
 from typing import Any
 
@@ -17,15 +17,16 @@ from hmmtag.core.counts import (
     merge_counts,
 )
 from hmmtag.core.limits import HEAVIEST, LIGHTEST
+from hmmtag.core.sentence import Sentence
 from hmmtag.core.spelling import Spelling
 from hmmtag.errors import DataError, OptionError
 from hmmtag.io.files import Paths
-from hmmtag.io.reading import name_paths, read_sentences
+from hmmtag.io.reading import read_sentences
 from hmmtag.io.rule_files import read_rule_file
 from hmmtag.io.word_lists import read_dictionary
 from hmmtag.models.registry import METHODS, TRAINABLE
 from hmmtag.pipeline.pipeline import Pipeline
-from hmmtag.types import Progress, TaggedSentence
+from hmmtag.types import Progress, StrPath, TaggedSentence
 
 Pairs = Iterable[Iterable[Sequence[str]]]
 Prepared = Counts | list[TaggedSentence]  # a corpus as a method learns from it
@@ -64,6 +65,10 @@ def train(
 def train_treebank(
     paths: Paths,
     *,
+    lemma_list: StrPath | None = None,
+    others: Iterable[Paths] = (),
+    weighted: Iterable[tuple[Paths, float]] = (),
+    word_list: StrPath | Mapping[str, str | Iterable[str]] | None = None,
     encoding: str | None = None,
     skip_bad: bool = False,
     progress: Progress | None = None,
@@ -71,11 +76,20 @@ def train_treebank(
     """Train a tokeniser, taggers and a lemmatiser on CoNLL-U files or folders.
 
     Columns that the treebank lacks are left out. `tag` gives upos, and `annotate` everything.
-    """
-    from hmmtag.pipeline.whole_text.training import train_on_sentences
 
-    sentences = read_sentences(paths, tagged=True, encoding=encoding, skip_bad=skip_bad)
-    return tagger_for(train_on_sentences(sentences, name_paths(paths), progress))
+    `lemma_list` is a file of forms and their lemmas, or a language's code, for simplemma's list.
+    `others` are more treebanks of the language. A part of the model learns from one only if that
+    does no harm on held-out sentences, and a warning says which parts did. `weighted` has corpora
+    to learn from in any case, each with a weight. `word_list` is as in `train`.
+    """
+    from hmmtag.api.treebanks.training import train_on_files
+
+    def read(own: Paths) -> Iterator[Sentence]:
+        return read_sentences(own, tagged=True, encoding=encoding, skip_bad=skip_bad)
+
+    others = [others] if isinstance(others, str | os.PathLike) else others
+    weights = [(own, checked_weight(weight, "hmm")) for own, weight in weighted]
+    return train_on_files(read, paths, lemma_list, others, weights, word_list, encoding, progress)
 
 
 def checked_weight(weight: object, method: str) -> float:

@@ -4,7 +4,7 @@ from itertools import islice
 
 import click
 
-from hmmtag.api.treebanks.catalogue import Treebank, find_treebank, named, treebanks
+from hmmtag.api.treebanks.catalogue import Treebank, find_treebank, means_language, named, treebanks
 from hmmtag.cli.progress import progress
 from hmmtag.errors import HmmtagError, notice
 from hmmtag.report.formatting import Table
@@ -20,6 +20,9 @@ _COLUMNS = {"UFeats": "features", "Lemmas": "lemmas"}
 @click.option("--mirror", metavar="URL", help="Replaces all of the address before the repository.")
 def command(name: str | None, listing: bool, mirror: str | None) -> None:
     """Download a Universal Dependencies treebank, and train a model on it.
+
+    For a language, the model also learns from a lemma list, if the lemmas extra is installed, and
+    from up to two small treebanks of everyday text. A treebank's name means that treebank alone.
 
     The model goes to your data folder, or to HMMTAG_HOME, where -m finds it by the same name.
 
@@ -56,10 +59,12 @@ def _get(name: str, mirror: str | None) -> None:
 
     treebank = find_treebank(name)
     with progress() as bar:
-        tagger, release = fetch(treebank, mirror, bar)
+        tagger, release, additions = fetch(treebank, means_language(name, treebank), mirror, bar)
     click.echo(treebank.origin)
     click.echo(f"Licence: {release.fact('License')}. It covers this model too.")
     click.echo(f"Credit: {release.fact('Contributors')}\n")
+    for addition in additions:
+        click.echo(f"{addition}\n")
     missing = lacking(islice(sentences_of(release.train), _SENTENCES_SEEN))
     try:
         if test := list(sentences_of(release.test)):

@@ -12,7 +12,7 @@ from hmmtag.api.training import check_options
 from hmmtag.cli.corpus_options import mapping_option, method_options
 from hmmtag.cli.files import MODEL, READ, FileCommand
 from hmmtag.cli.inputs import input_options
-from hmmtag.cli.options import counts_only_option, model_output_option, scheduler_option
+from hmmtag.cli.options import counts_only_option, model_output_option, reads, scheduler_option
 from hmmtag.cli.progress import progress
 from hmmtag.errors import OptionError, notice
 from hmmtag.io.tagsets import TagMapping
@@ -32,6 +32,20 @@ _ADVICE = "For lemmas, features and a tokeniser too, use --column all."
     multiple=True,
     metavar="PATH WEIGHT",
     help="Another corpus, each of whose sentences counts as WEIGHT. May be repeated.",
+)
+@reads(
+    "--lemma-list",
+    "With --column all: a file of forms and their lemmas, or a language's code, such as fr.",
+    "FILE|CODE",
+)
+@click.option(
+    "--other",
+    "others",
+    type=READ,
+    multiple=True,
+    metavar="TREEBANK",
+    help="With --column all: another treebank of the language, which teaches those parts of the "
+    "model that it does no harm. May be repeated.",
 )
 @click.option(
     "--init",
@@ -54,6 +68,8 @@ def command(
     output: str,
     method: str,
     weighted: tuple[tuple[str, float], ...],
+    lemma_list: str | None,
+    others: tuple[str, ...],
     init: str | None,
     weight: float | None,
     counts_only: bool,
@@ -66,11 +82,15 @@ def command(
     \b
     Example:
       hmmtag train treebank.conllu -o my.hmmtag --column all
+      hmmtag train treebank.conllu -o my.hmmtag --column all --lemma-list fr --other talk.conllu
       hmmtag train treebank.conllu -o my.hmmtag --column xpos
       hmmtag train fixes.csv --init en -o my.hmmtag
       hmmtag train gold.conllu --weighted tagged.conllu 0.3 --word-list words.txt -o my.hmmtag
       hmmtag train tiny.txt -o homework.hmmtag --method bigram --smoothing none
     """
+    is_whole_text = (inputs.column or "").lower() == "all"
+    if (lemma_list is not None or others) and (init is not None or not is_whole_text):
+        raise OptionError("--lemma-list and --other go with --column all, and not with --init.")
     if init is not None:
         has_method = click.get_current_context().get_parameter_source("method")
         if has_method != ParameterSource.DEFAULT or weighted or options or scheduler:
@@ -84,11 +104,15 @@ def command(
         return
     if weight is not None:
         raise OptionError("--weight goes with --init. To weigh a corpus, use --weighted.")
-    if (inputs.column or "").lower() == "all":
-        if method != "hmm" or weighted or mapping or options or scheduler:
-            raise OptionError("--column all takes no option but --encoding and --skip-bad")
+    if is_whole_text:
+        word_list = options.pop("word_list", None)
+        if method != "hmm" or mapping or options or scheduler:
+            raise OptionError(
+                "--column all takes only --lemma-list, --other, --weighted, --word-list and the "
+                "options for reading."
+            )
         with progress() as bar:
-            tagger = train_whole_text(inputs, bar)
+            tagger = train_whole_text(inputs, lemma_list, others, weighted, word_list, bar)
         tagger.save(output)
         return
     check_options(method, options)

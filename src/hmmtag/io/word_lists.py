@@ -1,7 +1,8 @@
-"""Files with a word and its tags on each line: lexicons, dictionaries and word lists."""
+"""Files with a word and its tags or its lemma on each line: lexicons, dictionaries and lists."""
 
 import contextlib
 import re
+from collections.abc import Iterator
 
 from hmmtag.errors import DataError, shown
 from hmmtag.io.decoding import stripped_lines
@@ -75,6 +76,19 @@ def _entry(cells: list[str], number: int) -> Entry:
             f"{shown(word)} has no tags. Write a word, then a tab or a space, then its tags."
         )
     return Entry(word, tuple(tags), lemma, number)
+
+
+def read_lemma_pairs(path: StrPath, encoding: str | None = None) -> Iterator[tuple[str, str]]:
+    """A line is a form, a tab and its lemma."""
+    file, number = InputFile(str(path)), 0
+    for number, line in stripped_lines(file, encoding):
+        cells = _cells(line, "\t") if "\t" in line else []
+        if len(cells) != 2:
+            cause = f"a lemma list has a form, a tab and a lemma on each line, not {shown(line)}."
+            raise DataError(cause, file.name, number)
+        yield cells[0].strip(), cells[1].strip()
+    if not number:
+        raise DataError("no entries. Write a form, a tab and its lemma on each line.", file.name)
 
 
 def read_dictionary(path: StrPath, encoding: str | None = None) -> dict[str, set[str]]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from hmmtag.api.methods import tagger_for
@@ -11,7 +12,7 @@ from hmmtag.core.counts import Counts, merge_counts
 from hmmtag.core.sentence import Sentence
 from hmmtag.io.files import InputFile, find_files
 from hmmtag.io.formats.conllu import read_all_columns
-from hmmtag.io.reading import Corpus, ReadOptions, open_documents
+from hmmtag.io.reading import Corpus, ReadOptions, open_documents, read_sentences
 from hmmtag.io.tagsets import TagMapping
 from hmmtag.io.word_lists import read_dictionary
 from hmmtag.jobs.inputs import Inputs
@@ -63,11 +64,22 @@ class Training:
             yield sentence
 
 
-def train_whole_text(inputs: Inputs, progress: Progress) -> Tagger:
-    from hmmtag.pipeline.whole_text.training import train_on_sentences
+def train_whole_text(
+    inputs: Inputs,
+    lemma_list: str | None,
+    others: Sequence[str],
+    weighted: Sequence[tuple[str, float]],
+    word_list: str | None,
+    progress: Progress,
+) -> Tagger:
+    from hmmtag.api.treebanks.training import train_on_files
 
-    sentences = inputs.with_column(None).sentences(tagged=True)
-    return tagger_for(train_on_sentences(sentences, str(inputs), progress))
+    options = inputs.with_column(None).options
+    read = partial(read_sentences, tagged=True, **vars(options))
+    weights = [(path, checked_weight(weight, "hmm")) for path, weight in weighted]
+    return train_on_files(
+        read, inputs.paths, lemma_list, others, weights, word_list, options.encoding, progress
+    )
 
 
 def adapt_to_files(

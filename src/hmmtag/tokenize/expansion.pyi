@@ -14,6 +14,7 @@ class SplitFilter:
         affixes: Iterable[str],
         forms: Index,
         segmenting: Segmenting | None,
+        has_clitics: bool,
     ) -> None: ...
 
 class Expansion:

@@ -28,11 +28,14 @@ cdef class SplitFilter:
 
     cdef Index tokens, affixes, forms
     cdef Segmenting segmenting
+    cdef bint has_clitics  # so that a hyphen may part words
 
-    def __init__(self, tokens, affixes, Index forms not None, Segmenting segmenting):
+    def __init__(
+        self, tokens, affixes, Index forms not None, Segmenting segmenting, bint has_clitics
+    ):
         """`tokens` were seen split. `affixes`, keyed as rules are, split a token not in `forms`."""
         self.tokens, self.affixes, self.forms = index_of(tokens), index_of(affixes), forms
-        self.segmenting = segmenting
+        self.segmenting, self.has_clitics = segmenting, has_clitics
 
     cdef int may_split(self, Text token) except -1 nogil:
         if find(self.tokens.table, plain_fingerprint(token)).first >= 0:
@@ -44,6 +47,9 @@ cdef class SplitFilter:
         cdef uint64_t end = extended(empty_fingerprint(), FROM_END)
         cdef uint64_t start = extended(empty_fingerprint(), FROM_START)
         cdef Py_ssize_t size
+        for size in range(token.size if self.has_clitics else 0):
+            if token.data[size] == c"-":
+                return True
         for size in range(1, min(token.size - 2, <Py_ssize_t>LONGEST_AFFIX) + 1):
             start = extended(start, plain(token.data[size - 1]))
             end = extended(end, plain(token.data[token.size - size]))

@@ -3,14 +3,14 @@
 A token that training saw is split as it was there. If it was sometimes split and sometimes not, as
 French des is, the tagger scores both readings. Any other token is split as most tokens with its
 longest known ending were, or with its longest known start. Where held-out tokens show that it does
-better, a segmenter is asked before those rules.
+better, a segmenter is asked before those rules. Pronouns that a hyphen attaches come off first.
 """
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from os.path import commonprefix
-from typing import Any
+from typing import Any, NamedTuple
 
 from hmmtag.core.block import Block
 from hmmtag.core.lexicon import Lexicon
@@ -30,35 +30,58 @@ _MOST_TRIED = 80_000  # tokens
 _SPELLING = Spelling(directed_quotes=False)
 
 
+class Clitics(NamedTuple):
+    """For tokens such as ligo-te, and dir-te-ei, whose verb is direi."""
+
+    pronouns: Sequence[str] = ()
+    endings: Sequence[str] = ()  # of verbs, that may follow the pronouns
+
+    def split(self, token: str) -> Split:
+        verb, *attached = token.split("-")
+        if attached[1:] and attached[-1] not in self.pronouns and attached[-1] in self.endings:
+            verb += attached.pop()
+        is_fused = len(verb) > 1 and attached and all(own in self.pronouns for own in attached)
+        return (verb, *attached) if is_fused else ()
+
+
 class Expander:
     def __init__(
-        self, splits: dict[str, list[Split]], rules: dict[str, Rule], segmenter: Segmenter | None
+        self,
+        splits: dict[str, list[Split]],
+        rules: dict[str, Rule],
+        segmenter: Segmenter | None,
+        clitics: Clitics,
     ) -> None:
         """`splits` has each token's readings. A rule's key is an ending after `$`, or a start,
         backwards, after `^`. A rule that adds nothing leaves the token whole."""
         self._splits, self._rules, self._segmenter = splits, rules, segmenter
+        self._clitics = clitics
 
     @classmethod
-    def learn(cls, tokens: Sequence[Fused], upos: Mapping[str, str]) -> "Expander | None":
+    def learn(
+        cls, tokens: Sequence[Fused], upos: Mapping[str, str], clitics: Clitics
+    ) -> "Expander | None":
         """From every token and its words, and each word's usual upos. None if none is split."""
         if all(len(words) == 1 for _, words in tokens):
             return None
         upos = {plain(word): tag for word, tag in upos.items()}
         seen = _readings_of(tokens)
         if sum(len(words) > 1 for words in _spelled_out(seen)) < _FEWEST_SEGMENTED:
-            return cls._of(seen, None)
+            return cls._of(seen, None, clitics)
         last = min(len(tokens), _MOST_TRIED)
         taught, held_out = (
             _readings_of(tokens[: last * 3 // 4]),
             _readings_of(tokens[last * 3 // 4 : last]),
         )
-        trial = cls._of(taught, Segmenter.learn(_spelled_out(taught), upos))
+        trial = cls._of(taught, Segmenter.learn(_spelled_out(taught), upos), clitics)
         new = {token: counts for token, counts in held_out.items() if token not in taught}
         helps = trial.segmenter_gain(new) > 0
-        return cls._of(seen, Segmenter.learn(_spelled_out(seen), upos) if helps else None)
+        return cls._of(seen, Segmenter.learn(_spelled_out(seen), upos) if helps else None, clitics)
 
     @classmethod
-    def _of(cls, seen: Mapping[str, Counter[Split]], segmenter: Segmenter | None) -> "Expander":
+    def _of(
+        cls, seen: Mapping[str, Counter[Split]], segmenter: Segmenter | None, clitics: Clitics
+    ) -> "Expander":
         splits = {
             token: [
                 words
@@ -71,7 +94,7 @@ class Expander:
         usual = {token: counts.most_common(1)[0][0] for token, counts in seen.items()}
         mirrored = {token[::-1]: backwards(words) for token, words in usual.items()}
         rules = _rules("$", usual) | _rules("^", mirrored)
-        return cls({token: own for token, own in splits.items() if own}, rules, segmenter)
+        return cls({token: own for token, own in splits.items() if own}, rules, segmenter, clitics)
 
     def segmenter_gain(self, tokens: Mapping[str, Counter[Split]]) -> int:
         """How many more of the new tokens are split rightly than by the rules alone."""
@@ -84,7 +107,8 @@ class Expander:
         """What expands a block, given the HMM that judges readings. `lexicon` is the treebank's."""
         affixes = [key[0] + key[:0:-1] for key, rule in self._rules.items() if rule[1]]
         segmenting = self._segmenter.compiled if self._segmenter else None
-        tokens = SplitFilter(self._splits, affixes, lexicon.vocabulary.index_of_forms, segmenting)
+        forms, has_clitics = lexicon.vocabulary.index_of_forms, bool(self._clitics.pronouns)
+        tokens = SplitFilter(self._splits, affixes, forms, segmenting, has_clitics)
         readings = Memos(partial(self._readings, lexicon))
         return lambda block, model: Expansion(block, tokens, readings.own, model).run()
 
@@ -105,7 +129,9 @@ class Expander:
 
     def _guess(self, token: str) -> Split:
         """A new token's words, if it has several."""
-        words = self._segmenter.compiled.split(token) if self._segmenter else ()
+        words = self._clitics.split(token)
+        if not words and self._segmenter:
+            words = self._segmenter.compiled.split(token)
         return words if len(words) > 1 else self._by_rules(token)
 
     def _by_rules(self, token: str) -> Split:
@@ -124,6 +150,9 @@ class Expander:
             "rules", ["\t".join((key, *rule[1])) for key, rule in self._rules.items()]
         )
         record.put_integers("dropped", [rule[0] for rule in self._rules.values()])
+        if self._clitics.pronouns:
+            record.put_strings("clitics.pronouns", self._clitics.pronouns)
+            record.put_strings("clitics.endings", self._clitics.endings)
         if self._segmenter:
             self._segmenter.store(record)
 
@@ -135,10 +164,12 @@ class Expander:
             splits.setdefault(token, []).append(tuple(words))
         rows = [row.split("\t") for row in record.strings("rules")]
         dropped = record.integers("dropped", length=len(rows), below=LONGEST_AFFIX + 1).tolist()
+        lists = Clitics._fields if record.only("clitics").arrays else ()
         return cls(
             splits,
             {row[0]: (size, tuple(row[1:])) for row, size in zip(rows, dropped, strict=True)},
             Segmenter.restore(record),
+            Clitics(*(record.strings(f"clitics.{name}") for name in lists)),
         )
 
 

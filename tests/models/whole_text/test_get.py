@@ -10,12 +10,15 @@ from threading import Thread
 import invented_treebank as invented
 import pytest
 
-ADDRESS = "/UD_French-Sequoia/archive/refs/tags/r2.17.tar.gz"
+from hmmtag.api.treebanks.catalogue import helpers_of, named, treebanks
+from hmmtag.api.treebanks.fetching import is_no_stricter
+
+ADDRESS = "/UD_{}/archive/refs/tags/r2.17.tar.gz"
 
 
-def archive(sentences, test=None):
+def archive(sentences, test=None, licence="CC BY-SA 4.0"):
     files = {
-        "README.md": "License: CC BY-SA 4.0\nContributors: The hmmtag tests\n",
+        "README.md": f"License: {licence}\nContributors: The hmmtag tests\n",
         "fr_sequoia-ud-train-a.conllu": "".join(sentences[10::2]),
         "fr_sequoia-ud-train-b.conllu": "".join(sentences[11::2]),
         "fr_sequoia-ud-test.conllu": test or "".join(sentences[:10]),
@@ -36,12 +39,15 @@ def run(cli, tmp_path):
 
 @pytest.fixture
 def get(run):
-    def from_server(body, name="French-Sequoia"):
+    def from_server(body, name="French-Sequoia", **others):
+        bodies = {ADDRESS.format(f"French-{own}"): data for own, data in others.items()}
+        bodies.setdefault(ADDRESS.format("French-Sequoia"), body)
+
         class Handler(BaseHTTPRequestHandler):
             def do_GET(self):
-                self.send_response(200 if self.path == ADDRESS else 404)
+                self.send_response(200 if self.path in bodies else 404)
                 self.end_headers()
-                self.wfile.write(body)
+                self.wfile.write(bodies.get(self.path, b""))
 
         with HTTPServer(("127.0.0.1", 0), Handler) as server:
             Thread(target=server.serve_forever, daemon=True).start()
@@ -109,3 +115,52 @@ def test_a_fetched_model_and_one_adapted_from_it_keep_the_credit(get, run):
     assert "chat/VERB" in run("tag", "-m", "mine.hmmtag", stdin="Le chat parle").stdout
     printed = " ".join(run("info", "mine.hmmtag").stdout.split())
     assert "The hmmtag tests licence CC BY-SA 4.0" in printed
+
+
+def test_a_language_gets_a_list_and_the_helpers_that_may_be_used(get, run):
+    main = archive(invented.sentences())
+    speech = [each.replace("chat", "matou") for each in invented.sentences()]
+    strict = archive(speech, licence="CC BY-NC-SA 4.0")
+    done = get(archive(speech), "fr", GSD=main, Rhapsodie=strict)  # ParisStories is not served
+    assert done.returncode == 0
+    assert "left out French-ParisStories" in done.stderr and "404" in done.stderr
+    assert "left out French-Rhapsodie: its licence" in done.stderr
+    assert "French-Sequoia taught" in done.stdout and "simplemma" in done.stdout
+    printed = " ".join(run("info", "fr").stdout.split())
+    assert all(name in printed for name in ("French-GSD", "French-Sequoia", "simplemma", "ODbL"))
+    assert "Rhapsodie" not in printed
+    text = "Les chevaux boivent du lait."
+    assert "boire" in run("tag", "-m", "fr", "--fields", "lemma", stdin=text).stdout
+
+    alone = get(archive(speech), "French-GSD", GSD=main)
+    assert (alone.stderr, "taught" in alone.stdout, "simplemma" in alone.stdout) == (
+        "",
+        False,
+        False,
+    )
+
+
+@pytest.mark.parametrize(
+    ("licence", "main", "may_be_added"),
+    [
+        ("CC BY 4.0", "CC BY-SA 4.0", True),
+        ("CC BY-SA 3.0", "CC BY-NC-SA 4.0", True),
+        ("CC0 1.0", "LGPL-LR", True),
+        ("CC BY-SA 4.0", "CC BY 4.0", False),
+        ("CC BY-NC-SA 4.0", "CC BY-SA 4.0", False),
+        ("LGPL-LR", "CC BY-SA 4.0", False),
+        ("see the treebank", "see the treebank", False),
+    ],
+)
+def test_licences(licence, main, may_be_added):
+    assert is_no_stricter(licence, main) == may_be_added
+
+
+def test_helpers_are_small_and_modern():
+    helpers = {own.prefix: own for each in treebanks() for own in helpers_of(each)}
+    assert max(own.words for own in helpers.values()) < 150_000
+    assert not {"fr_alts", "it_old", "pl_mpdt", "la_udante"} & helpers.keys()
+    assert [own.prefix for own in helpers_of(named("fr")[0])][:2] == [
+        "fr_parisstories",
+        "fr_rhapsodie",
+    ]

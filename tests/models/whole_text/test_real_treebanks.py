@@ -4,6 +4,7 @@ import json
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 from flat_trees import with_flat_trees
@@ -74,3 +75,37 @@ def test_udtools_accepts_our_output_and_gives_our_scores(corpora, trained, cli, 
         [sys.executable, "-c", validate, *options, path], capture_output=True, text=True
     )
     assert "PASSED" in done.stderr, done.stderr
+
+
+@pytest.mark.parametrize(
+    ("name", "floors"),
+    [
+        ("la_perseus", {"Lemmas": 87.5, "UPOS": 90}),
+        ("tr_imst", {"Lemmas": 93.8}),
+        ("hu_szeged", {"Lemmas": 94.0}),
+        ("fr_sequoia", {"Lemmas": 98.45}),
+    ],
+)
+def test_scores_with_a_lemma_list(corpora, name, floors):
+    tagger = hmmtag.train_treebank(corpora / f"{name}-ud-train.conllu.gz", lemma_list=name[:2])
+    gold = list(read_sentences(corpora / f"{name}-ud-test.conllu.gz", tagged=True))
+    scores = score_whole_text(tagger, gold, from_text=True)
+    for metric, floor in floors.items():
+        assert 100 * scores[metric].f1 >= floor, metric
+
+
+@pytest.fixture(scope="module")
+def everyday_french(corpora):
+    main, speech = (corpora / f"fr_{own}-ud-train.conllu.gz" for own in ("sequoia", "parisstories"))
+    with pytest.warns(hmmtag.HmmtagWarning, match="taught these parts: .*tags"):
+        return hmmtag.train_treebank(main, lemma_list="fr", others=[speech])
+
+
+@pytest.mark.parametrize(
+    "line", (Path(__file__).parents[2] / "typed-french.tsv").read_text("utf-8").splitlines()
+)
+def test_everyday_french(everyday_french, line):
+    """The lines are invented and model-labelled. An empty lemma stands for any."""
+    text, form, upos, lemma = line.split("\t")
+    (word,) = (word for word in everyday_french.annotate(text)[0] if word.text == form)
+    assert (word.upos, word.lemma) == (upos, lemma or word.lemma)

@@ -1,1 +1,1 @@
-"""The treebanks of Universal Dependencies that `hmmtag get` can fetch."""
+"""Whole-text models from treebanks: those of a user, and those that `hmmtag get` fetches."""

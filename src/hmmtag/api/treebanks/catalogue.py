@@ -14,6 +14,17 @@ _MOST_WORDS = 500_000
 # Except where that one is of a special genre or script, or thinly annotated.
 _USUAL = ("en_ewt", "nl_alpino", "no_bokmaal", "pt_bosque", "ru_syntagrus", "tr_boun", "zh_gsdsimp")
 _OTHER_NAMES = {"no_bokmaal": ("nb", "bokmål"), "no_nynorsk": ("nn", "nynorsk")}
+# Small treebanks of a modern, standard language, which may help its main one. First are those of
+# speech and everyday text. Those of older stages, dialects and learners are left out.
+_EVERYDAY = """
+    fr_parisstories fr_rhapsodie sl_sst et_ewt it_postwita it_parlamint it_twittiro uk_parlamint
+    he_iahltknesset pl_lfg cs_fictree el_gud en_atis ga_twittirish tr_framenet tr_tourism tr_atis
+    is_modern
+"""
+_WRITTEN = """
+    en_lines en_partut fr_sequoia fr_partut gl_treegal he_iahltwiki hy_bsut id_csui is_gc it_markit
+    it_partut ka_gnc ko_gsd lt_hse pt_porttinari ru_gsd sv_lines tr_imst fa_seraji fi_ftb
+"""
 _A_SLIP = 0.82  # so alike, two names are one misspelt; Bengali and English are 0.6
 
 
@@ -68,6 +79,17 @@ def find_treebank(name: str) -> Treebank:
         f"there is no treebank {name!r:.60} with text to train on. {hint}hmmtag get --list shows "
         "them all. For a corpus of your own, use hmmtag train."
     )
+
+
+def helpers_of(main: Treebank) -> list[Treebank]:
+    """The most promising first."""
+    own = {each.prefix: each for each in named(main.code) if each != main}
+    return [own[prefix] for prefix in (_EVERYDAY + _WRITTEN).split() if prefix in own]
+
+
+def means_language(name: str, treebank: Treebank) -> bool:
+    """As fr and French do, where French-GSD means just that treebank."""
+    return name.lower() not in map(str.lower, (treebank.prefix, treebank.repository, treebank.name))
 
 
 def model_folder() -> Path:

@@ -9,6 +9,7 @@ from hmmtag.core.tokens import fold
 from hmmtag.models.contextual.features import LONGEST_LENGTH, Kind, Place, shape
 from hmmtag.models.contextual.parameters import EmissionParameters
 from hmmtag.models.contextual.word_list import WordList
+from hmmtag.models.lemmas.clues import LemmaClues
 from hmmtag.models.markov.trace import Feature
 
 _FEATURES = 8
@@ -33,6 +34,8 @@ def weighed_features(
             wording: Wording = ("an @name", ())
         elif parameters.word_list and kind in (Kind.LISTED_SET, Kind.LISTED_CLASS):
             wording = _listing(parameters.word_list, Kind(kind), size)
+        elif parameters.lemma_clues and kind >= Kind.HAS_LEMMA:
+            wording = _lemma_clue(parameters.lemma_clues, Kind(kind), size)
         else:
             name = names[tag] if tag >= 0 else None
             wording = _wording(
@@ -59,6 +62,14 @@ def _listing(word_list: WordList, kind: Kind, number: int) -> Wording:
     if number < 0:
         return "not in the word list", ()
     return "the word list gives just {}", (" ".join(word_list.classes_of(number)),)
+
+
+def _lemma_clue(clues: LemmaClues, kind: Kind, number: int) -> Wording:
+    if kind == Kind.HAS_LEMMA:
+        return "in the lemma list" if number else "not in the lemma list", ()
+    if kind == Kind.LEMMA_EDIT:
+        return "made from its listed lemma by {}", (clues.edit_in_words(number),)
+    return "its listed lemma {}", (clues.names[number],)
 
 
 def _wording(

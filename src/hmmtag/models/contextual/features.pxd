@@ -6,6 +6,7 @@ from hmmtag.core.index cimport Slot, Slots, find
 from hmmtag.core.logistic cimport Features
 from hmmtag.core.search cimport Rows
 from hmmtag.core.tokens cimport Token
+from hmmtag.models.lemmas.lemma_index cimport LemmaIndex
 
 cpdef enum Place:  # how a word's capitals are to be read
     INSIDE = 0  # of a sentence
@@ -61,6 +62,10 @@ cdef class FeatureFinder:
     cdef bint sees_infixes  # which help only where tags have attributes
     cdef Rows listed_words, listed_sets  # as in WordList; NULL without one
     cdef const int* set_of_listed
+    cdef LemmaIndex lemma_index  # None without a lemma list
+    cdef Rows clue_sets  # these three are as in LemmaClues
+    cdef const int[::1] clues_of_lemma
+    cdef Slots own_clues
     cdef list keep_alive
 
     cdef inline void look_up(self, Observation* seen) noexcept nogil:
@@ -83,3 +88,6 @@ cdef class FeatureFinder:
     cdef void ask_for_listing(self, uint64_t word) noexcept nogil
     cdef int listed_set(self, uint64_t word) noexcept nogil
     cdef void add_listed(self, int found, uint64_t setting, Features* features) noexcept nogil
+    cdef void add_lemma_clues(
+        self, uint64_t word, bint is_known, uint64_t setting, Features* features
+    ) noexcept nogil

@@ -15,6 +15,7 @@ from hmmtag.core.logistic cimport MAX_FEATURES, Feature, add_feature
 from hmmtag.core.memory cimport prefetch
 from hmmtag.core.search cimport entry_of, rows_of
 from hmmtag.core.tokens cimport STARTS_UPPER
+from hmmtag.models.lemmas.lemma_index cimport MOST_LISTINGS, Listing
 
 import numpy as np
 
@@ -37,6 +38,9 @@ cpdef enum Kind:
     OWN_TAG = 15  # a tag that the word was seen with
     USUAL_TAG = 16  # the commonest of them, alone and with its classes in the word list
     INFIX = 17  # three letters near the end, such as one of several suffixes
+    HAS_LEMMA = 18  # whether the lemma list has the word
+    LEMMA_EDIT = 19  # how the list makes the word from its lemma
+    LEMMA_CLUE = 20  # something that is known of that lemma
 
 cdef enum:
     LONGEST_SUFFIX = 5
@@ -95,7 +99,9 @@ cdef TagCounts counts_of(lexicon, const int64_t[::1] numbers) except *:
 cdef class FeatureFinder:
     """For a model's `Words`. `tag_numbers` is as in `EmissionParameters`."""
 
-    def __init__(self, words, word_list, bint knows_handles, bint sees_infixes, tag_numbers=None):
+    def __init__(
+        self, words, word_list, lemma_clues, bint knows_handles, bint sees_infixes, tag_numbers=None
+    ):
         vocabulary = words.cased.vocabulary
         self.forms = (<Index?>vocabulary.index_of_forms).table
         self.words = (<Index?>vocabulary.index_of_words).table
@@ -105,12 +111,17 @@ cdef class FeatureFinder:
         numbers = np.arange(-1, len(words.cased.tags), dtype=np.int64)
         if tag_numbers is not None:
             numbers[1:] = tag_numbers
-        self.keep_alive = [words, word_list, numbers]
+        self.keep_alive = [words, word_list, lemma_clues, numbers]
         self.form_rows = counts_of(words.cased, numbers)
         self.word_rows = counts_of(words.lexicon, numbers)
         if word_list is not None:
             self.listed_words, self.listed_sets = rows_of(word_list.words), rows_of(word_list.sets)
             self.set_of_listed = <const int*><size_t>word_list.set_of_word.ctypes.data
+        if lemma_clues is not None:
+            self.lemma_index = lemma_clues.lemma_list.index
+            self.clue_sets = rows_of(lemma_clues.sets)
+            self.clues_of_lemma = lemma_clues.set_of_lemma
+            self.own_clues = (<Index?>lemma_clues.own_sets).table
 
     cdef void find_features(
         self, const Observation* seen, int hidden_tag, Features* features
@@ -144,6 +155,8 @@ cdef class FeatureFinder:
                     first_joint, last_joint = first_joint or index, index
         if self.listed_words.starts:
             prefetch(self.listed_words.starts + (fingerprint >> 48))
+        if self.lemma_index is not None:
+            prefetch(self.lemma_index.home(fingerprint))
         for size in range(1, min(length - SHORTEST_STEM, <int>LONGEST_ENDING) + 1):
             prefetch(home(self.words, stems[size]))
 
@@ -171,6 +184,8 @@ cdef class FeatureFinder:
                 add_own_tags(self.form_rows, seen.form, hidden_tag, listed, features)
             elif not cased and seen.word >= 0:
                 add_own_tags(self.word_rows, seen.word, hidden_tag, listed, features)
+        if self.lemma_index is not None:
+            self.add_lemma_clues(fingerprint, seen.word >= 0, setting, features)
 
         for size in range(1, min(length - SHORTEST_STEM, <int>LONGEST_ENDING) + 1):
             tag = self.commonest_tag(stems[size])
@@ -197,6 +212,8 @@ cdef class FeatureFinder:
                 prefetch(home(self.words, fingerprint))
         if self.listed_words.starts:
             prefetch(self.listed_words.starts + (fingerprint >> 48))
+        if self.lemma_index is not None:
+            prefetch(self.lemma_index.home(fingerprint))
         return fingerprint
 
     cdef void ask_for_listing(self, uint64_t word) noexcept nogil:
@@ -216,6 +233,22 @@ cdef class FeatureFinder:
             for entry in range(self.listed_sets.starts[found], self.listed_sets.starts[found + 1]):
                 label = self.listed_sets.labels[entry]
                 add(features, LISTED_CLASS, extended(empty_fingerprint(), label), label)
+
+    cdef void add_lemma_clues(
+        self, uint64_t word, bint is_known, uint64_t setting, Features* features
+    ) noexcept nogil:
+        cdef Listing listings[<int>MOST_LISTINGS]
+        cdef int at, entry, clues, clue, count = self.lemma_index.find(word, listings)
+        add(features, HAS_LEMMA, extended(setting, count > 0), count > 0)
+        for at in range(count):
+            clue = listings[at].edit
+            add(features, LEMMA_EDIT, extended(empty_fingerprint(), clue), clue)
+            clues = find(self.own_clues, word ^ listings[at].lemma).first if is_known else -1
+            if clues < 0:
+                clues = self.clues_of_lemma[listings[at].lemma]
+            for entry in range(self.clue_sets.starts[clues], self.clue_sets.starts[clues + 1]):
+                clue = self.clue_sets.labels[entry]
+                add(features, LEMMA_CLUE, extended(empty_fingerprint(), clue), clue)
 
     def feature_table(self, known, items, const int64_t[::1] places, const int64_t[::1] tags):
         """The features of some of a lexicon's forms, as (starts, keys, values)."""

@@ -15,6 +15,7 @@ from hmmtag.core.record import ModelRecord, require
 from hmmtag.models.contextual.features import FeatureFinder
 from hmmtag.models.contextual.word_list import WordList
 from hmmtag.models.contextual.words import Words
+from hmmtag.models.lemmas.clues import LemmaClues
 from hmmtag.models.markov.transitions import Trigrams
 
 # The chance that a sentence without capitals has left some out. Models rely on it.
@@ -119,10 +120,13 @@ class EmissionParameters:
     capitals: Capitals | None  # None in a model from format 1, which takes each form as it stands
     # [tags] the id that each had when the guessers were fitted, if tags have been added since
     tag_numbers: Ints | None = None
+    lemma_clues: LemmaClues | None = None
 
     def feature_finder(self, words: Words) -> FeatureFinder:
         knows_handles, sees_infixes = self.capitals is not None, len(self.cased.attributes) > 0
-        return FeatureFinder(words, self.word_list, knows_handles, sees_infixes, self.tag_numbers)
+        return FeatureFinder(
+            words, self.word_list, self.lemma_clues, knows_handles, sees_infixes, self.tag_numbers
+        )
 
     def store(self, record: ModelRecord) -> None:
         self.cased.store(record, "guesser")
@@ -133,6 +137,8 @@ class EmissionParameters:
             record.put_integers("tag_numbers", self.tag_numbers)
         if self.word_list:
             self.word_list.store(record)
+        if self.lemma_clues:
+            self.lemma_clues.store(record)
         if self.capitals:
             record.put_counts("opening_count", self.capitals.opening_count)
             record.arrays["lower_case_share"] = self.capitals.lower_case_share
@@ -158,4 +164,5 @@ class EmissionParameters:
             record.floats("tag_factors", length=tag_count, low=1e-30),
             capitals,
             record.integers("tag_numbers", length=tag_count) if is_renumbered else None,
+            LemmaClues.find_in(record),
         )

@@ -21,6 +21,7 @@ from hmmtag.models.contextual.smoothing import Events, smooth
 from hmmtag.models.contextual.tuning import Tuning
 from hmmtag.models.contextual.word_list import Source, WordList
 from hmmtag.models.contextual.words import Words
+from hmmtag.models.lemmas.clues import LemmaClues
 from hmmtag.types import Progress
 
 _RARE_USE = 3  # occurrences of a common word with a tag, for it to stand for a tag never seen
@@ -42,7 +43,7 @@ def train_hmm(
     min_count = checks.number("min_count", min_count, 0)
     tuning = Tuning(min_count=min_count, least_cue_examples=max(1, min(int(min_count), 5)))
     if word_list is not None:
-        tuning = replace(tuning, guess_weight=0.4, guess_growth=0.1)
+        tuning = tuning.for_a_word_list()
     return estimate_model(counts, beam, tuning, word_list, progress)
 
 
@@ -52,6 +53,7 @@ def estimate_model(
     tuning: Tuning | None = None,
     word_list: Source | None = None,
     progress: Progress | None = None,
+    lemma_clues: LemmaClues | None = None,
 ) -> ContextualModel:
     tuning, lexicon, epochs = tuning or Tuning(), Lexicon.from_counts(counts), count(1)
     words = Words.of(lexicon)
@@ -66,12 +68,13 @@ def estimate_model(
     entry, opens = lexicon.entries_of(form, tag), previous == len(counts.tags)
     totals = np.where(lexicon.tag_totals > 0, lexicon.tag_totals, 1)
     parameters = EmissionParameters(
-        *_guessers(lexicon, words, listed, entry, opens, tuning, on_epoch),
+        *_guessers(lexicon, words, listed, lemma_clues, entry, opens, tuning, on_epoch),
         listed,
         tuning.guess_weight,
         tuning.guess_growth,
         1 / (totals / totals.sum()) ** tuning.rare_tag_power / totals,
         _capitals(lexicon, entry, opens * counts.count[is_word], tuning.stress_casing),
+        lemma_clues=lemma_clues,
     )
     contexts = smooth(Events.of(counts, words), words, tuning)
     # Those words have gathered wide columns, which tagging does not need.
@@ -82,6 +85,7 @@ def _guessers(
     lexicon: Lexicon,
     words: Words,
     listed: WordList | None,
+    lemma_clues: LemmaClues | None,
     entry: Ints,
     opens: NDArray[np.bool_],
     tuning: Tuning,
@@ -96,7 +100,7 @@ def _guessers(
 
     given = tuning.attributes
     attributes = [tag.split("|") if given is None else given.get(tag, ()) for tag in lexicon.tags]
-    finder = FeatureFinder(words, listed, True, max(map(len, attributes)) > 1)
+    finder = FeatureFinder(words, listed, lemma_clues, True, max(map(len, attributes)) > 1)
 
     def is_example(known: Lexicon) -> NDArray[np.bool_]:
         # Without a list, too little tells which further tags a common word may have.

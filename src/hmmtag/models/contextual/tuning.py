@@ -1,7 +1,7 @@
 """The constants of training. A model file holds what they lead to, so they are free to change."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from hmmtag.models.markov.transitions import NOVELTY
 
@@ -27,3 +27,7 @@ class Tuning:
     rare_tag_power: float = 0
     # What tags have in common, for the guesser. By default, the parts of NOUN|Case=Gen|Number=Plur.
     attributes: Mapping[str, Collection[str]] | None = None
+
+    def for_a_word_list(self) -> "Tuning":
+        """With a list, the guesser also knows which further tags a common word may have."""
+        return replace(self, guess_weight=0.4, guess_growth=0.1)

@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 from hmmtag.core.block import Block
 from hmmtag.core.columns import Labels, Strings
 from hmmtag.core.text import Memos
+from hmmtag.models.lemmas.lemma_index import LemmaIndex
 
 class LemmaTables:
     def __init__(
@@ -16,6 +17,7 @@ class LemmaTables:
         is_standard: NDArray[np.bool_],
         outside: dict[str, str],
         unmarked: Memos | None,
+        lemma_index: LemmaIndex | None,
     ) -> None: ...
     def of_block(
         self,

@@ -103,10 +103,14 @@ cdef class LemmaTables:
     cdef object unmarked
     cdef list idle_answers  # threads come and go, so each borrows some
 
-    def __init__(self, forms, lemmas, tags, const uint8_t[::1] is_standard, dict outside, unmarked):
+    def __init__(
+        self, forms, lemmas, tags, const uint8_t[::1] is_standard, dict outside, unmarked,
+        lemma_index,
+    ):
         """Each form has a lemma, and `tags` has its upos, xpos and features as three `Labels`. The
         commonest come first. `outside` has more lemmas for each upos, a line each. `unmarked` is
-        None, or `Memos` of a form without the marks that lemmas lack."""
+        None, or `Memos` of a form without the marks that lemmas lack. `lemma_index` is that of a
+        lemma list, or None."""
         if not len(forms) == len(lemmas) == len(is_standard):
             raise ValueError("one lemma a form is needed")
         cdef const uint64_t[:, ::1] keys = keys_of_tags(tags, len(forms))
@@ -121,7 +125,7 @@ cdef class LemmaTables:
             self.strings.add_all(strings, respell)
         self.seen, self.habits = Index.__new__(Index), Index.__new__(Index)
         self.seen.make_room(3 * count)
-        self.guesser = LemmaGuesser(self.strings)
+        self.guesser = LemmaGuesser(self.strings, lemma_index)
         for index in range(count - 1, -1, -1):
             self.note(index, count + index, (<const Tags*>&keys[index, 0])[0], is_standard[index])
         self.guesser.learn(<const Tags*>&keys[0, 0], is_standard, self.dotless)
@@ -238,7 +242,7 @@ cdef class LemmaTables:
         cdef Py_ssize_t start = out.size
         cdef const Slot* known
         cdef Text form = casings.form, title
-        cdef Way way = Way(NONE, NONE)
+        cdef Way way = Way(NONE, NONE, NONE)
         if nonword_kind(form.data, form.size) != WORD:
             return append(out, form)
         if not is_name:

@@ -10,6 +10,7 @@ import numpy as np
 from hmmtag.core.columns import Labels, Strings
 from hmmtag.core.record import ModelRecord, require
 from hmmtag.core.text import Memos
+from hmmtag.models.lemmas.lemma_list import LemmaList
 from hmmtag.models.lemmas.lemma_tables import LemmaTables
 
 Analysis = tuple[str, str, str, str]  # form, upos, xpos, features
@@ -22,7 +23,7 @@ class Lemmatiser:
     first; and further lemmas for each upos. Only the tables made from those stay unpacked."""
 
     def __init__(self, record: ModelRecord) -> None:
-        self._record = record
+        self._record, self._lemma_list = record, LemmaList.find_in(record)
         forms, lemmas, tags, outside = self._unpacked()
         is_standard = [not _NONSTANDARD.search(features) for features in tags[2].names]
         teaches, unmarked = np.array(is_standard, bool)[tags[2].ids], None
@@ -33,19 +34,26 @@ class Lemmatiser:
             twice = np.tile(np.arange(len(marked), dtype=np.int64), 2)
             lemmas, tags = lemmas.take(twice), [own.take(twice) for own in tags]
             teaches = np.append(np.zeros_like(teaches), teaches)
-        self.of_block = LemmaTables(forms, lemmas, tags, teaches, outside, unmarked).of_block
+        index = self._lemma_list.index if self._lemma_list else None
+        self.of_block = LemmaTables(forms, lemmas, tags, teaches, outside, unmarked, index).of_block
 
     @classmethod
     def learn(
         cls,
         pairs: Iterable[tuple[Analysis, str]],
         outside: Mapping[str, Sequence[str]] | None = None,
+        lemma_list: LemmaList | None = None,
     ) -> "Lemmatiser":
         listed = {upos: "\n".join(lemmas) for upos, lemmas in (outside or {}).items()}
-        return cls._of(_commonest(pairs), listed)
+        return cls._of(_commonest(pairs), listed, lemma_list)
 
     @classmethod
-    def _of(cls, lemmas: Mapping[Analysis, str], outside: Mapping[str, str]) -> "Lemmatiser":
+    def _of(
+        cls,
+        lemmas: Mapping[Analysis, str],
+        outside: Mapping[str, str],
+        lemma_list: LemmaList | None,
+    ) -> "Lemmatiser":
         ids = {triple: at for at, triple in enumerate(sorted({key[1:] for key in lemmas}))}
         record = ModelRecord()
         record.put_strings("analyses", [part for triple in ids for part in triple])
@@ -54,6 +62,8 @@ class Lemmatiser:
         record.put_strings("lemmas", [*lemmas.values()])
         record.put_strings("outside.upos", [*outside])
         record.put_strings("outside.lemmas", [*outside.values()])
+        if lemma_list:
+            lemma_list.store(record)
         return cls(record)
 
     def corrected(self, pairs: Iterable[tuple[Analysis, str]]) -> "Lemmatiser":
@@ -62,7 +72,8 @@ class Lemmatiser:
         analyses = zip(forms.tolist(), upos.tolist(), xpos.tolist(), feats.tolist(), strict=True)
         new = _commonest(pairs)
         first = {key: lemma for key, lemma in new.items() if "Typo=Yes" not in key[3]}
-        return self._of(first | dict(zip(analyses, lemmas.tolist(), strict=True)) | new, outside)
+        old = dict(zip(analyses, lemmas.tolist(), strict=True))
+        return self._of(first | old | new, outside, self._lemma_list)
 
     def store(self, record: ModelRecord) -> None:
         record.arrays.update(self._record.arrays)

@@ -22,7 +22,8 @@ from hmmtag.pipeline.whole_text.stages import (
     column_taggers,
     further_stages,
 )
-from hmmtag.pipeline.whole_text.training import Row, columns_of
+from hmmtag.pipeline.whole_text.training import columns_of
+from hmmtag.pipeline.whole_text.treebank import Row
 
 _COLUMNS = ("upos", "xpos", "feats")
 _EDITS_A_SLIP = 20

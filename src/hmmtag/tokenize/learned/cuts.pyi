@@ -9,6 +9,7 @@ class LearnedSplitter(Splitter):
         self,
         classifier: Logistic,
         abbreviations: Index,
+        clitics: Index,
         cuts_plain_gaps: bool,
         gaps: Gaps,
         by_line: bool,

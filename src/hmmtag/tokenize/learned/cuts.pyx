@@ -33,17 +33,18 @@ cdef class LearnedSplitter(Splitter):
     """Its text is the open sentence, after the few pieces before it that features look at."""
 
     cdef Logistic classifier
-    cdef Index abbreviations  # from `index_of_words`
+    cdef Index abbreviations  # by `Open.word`, as the next is
+    cdef Index clitics  # -les -> 1, and a word that only seems to end in one, rendez-vous -> 0
     cdef bint cuts_plain_gaps  # which spares the classifier most of its work
     cdef Gaps gaps
     cdef int64_t kept, begin  # where those pieces start, and the open sentence
     cdef bint paragraph_start
 
     def __init__(
-        self, Logistic classifier not None, Index abbreviations not None, bint cuts_plain_gaps,
-        Gaps gaps not None, bint by_line, hyphens,
+        self, Logistic classifier not None, Index abbreviations not None, Index clitics not None,
+        bint cuts_plain_gaps, Gaps gaps not None, bint by_line, hyphens,
     ):
-        self.classifier, self.abbreviations = classifier, abbreviations
+        self.classifier, self.abbreviations, self.clitics = classifier, abbreviations, clitics
         self.cuts_plain_gaps, self.gaps = cuts_plain_gaps, gaps
         Splitter.__init__(self, by_line, hyphens)
 
@@ -119,6 +120,11 @@ cdef class LearnedSplitter(Splitter):
         if self.parts_in_any_language(piece):
             may_join = False
         elif piece.gap == GLUED and self.is_abbreviation(extended(so_far.word, piece.key)):
+            return JOIN
+        elif self.starts_clitic(piece):
+            if find(self.clitics.table, with_clitic(so_far.word, piece)).first < 0:
+                return CUT
+        elif so_far.pieces == 1 and self.starts_clitic(piece - 1):
             return JOIN
         elif may_join and self.is_inside_foreign_word(piece):
             return JOIN
@@ -213,6 +219,21 @@ cdef class LearnedSplitter(Splitter):
             find(self.classifier.rows.table, key_of(3, one, one, 0)).first < 0
         )
 
+    cdef inline bint is_clitic(self, const Piece* hyphen) noexcept nogil:
+        return self.first_of(hyphen) == "-" and hyphen.gap == hyphen[1].gap == GLUED and (
+            find(self.clitics.table, with_clitic(0, hyphen)).first > 0
+        )
+
+    cdef inline bint starts_clitic(self, const Piece* hyphen) noexcept nogil:
+        """As in coupez-les and donne-le-moi, but not in Aix-les-Bains or a-t-il."""
+        cdef const Piece* verb = hyphen - 1
+        if not (self.is_clitic(hyphen) and is_letter(self.first_of(verb))):
+            return False
+        return verb.end - verb.start > 1 and (
+            hyphen[2].gap != GLUED or self.is_clitic(hyphen + 2)
+            or self.first_of(hyphen + 2) not in "-'" and not self.is_in_word(hyphen + 2)
+        )
+
     cdef inline bint is_abbreviation(self, uint64_t word) noexcept nogil:
         return find(self.abbreviations.table, word).first >= 0
 
@@ -229,6 +250,10 @@ cdef class LearnedSplitter(Splitter):
                 self.add_word(block, self.kept + start, self.kept + pieces[index - 1].end)
                 start = pieces[index].start
         return 0
+
+
+cdef inline uint64_t with_clitic(uint64_t word, const Piece* hyphen) noexcept nogil:
+    return extended(extended(word, hyphen.key), hyphen[1].key)
 
 
 cdef int refuse_words(LearnedSplitter splitter) except -1 with gil:

@@ -50,9 +50,13 @@ class Tokeniser:
     abbreviations: list[str]
     word_keys: NDArray[np.uint64]
     word_classes: Ints
+    # Pronouns that are tokens with their hyphen (-les), and words that only seem to end in one.
+    clitics: Sequence[str] = ()
 
     @classmethod
-    def learn(cls, sentences: Sequence[Tokens], on_epoch: Callable[[], None]) -> "Tokeniser":
+    def learn(
+        cls, sentences: Sequence[Tokens], clitics: Sequence[str], on_epoch: Callable[[], None]
+    ) -> "Tokeniser":
         # Runs of sentences are kept, so that their ends are real ones.
         step = -(-sum(map(len, sentences)) // _MOST_TOKENS)
         kept = [tokens for at, tokens in enumerate(sentences) if at // 20 % step == 0]
@@ -72,6 +76,9 @@ class Tokeniser:
         examples = TrainingSet(first_features, keys, values, answers, repeats)
         plain = answers[:real][is_plain[:real] > 0]
         dropout = _LETTER_DROPOUT if cuts_letters else _DROPOUT
+        endings = tuple(clitics)
+        texts = {token.text.lower() for tokens in sentences for token in tokens}
+        lookalikes = sorted(text for text in texts if text.endswith(endings) and text[0] != "-")
         return cls(
             Classifier.fit(examples, on_epoch, penalty=_PENALTY, dropout=dropout),
             any(len(token.text.split()) > 1 for tokens in kept for token in tokens),
@@ -80,19 +87,23 @@ class Tokeniser:
             abbreviations_in([token.text for token in tokens] for tokens in sentences),
             word_keys,
             word_classes,
+            [*clitics, *lookalikes],
         )
 
     @cached_property
-    def _tables(self) -> tuple[Logistic, Index, Index]:
+    def _tables(self) -> tuple[Logistic, Index, Index, Index]:
         classes = _index(self.word_keys, self.word_classes)
-        keys = [*map(Gaps(self.cuts_letters, classes).key_of_word, self.abbreviations)]
-        return self.classifier.compile(), _index(keys, [0] * len(keys)), classes
+        key_of = Gaps(self.cuts_letters, classes).key_of_word
+        abbreviations = _index([*map(key_of, self.abbreviations)], [0] * len(self.abbreviations))
+        is_clitic = [text.startswith("-") for text in self.clitics]
+        clitics = _index([*map(key_of, self.clitics)], is_clitic)
+        return self.classifier.compile(), abbreviations, clitics, classes
 
     def splitter(self, by_line: bool, hyphens: Memos) -> LearnedSplitter:
-        classifier, abbreviations, classes = self._tables
+        classifier, abbreviations, clitics, classes = self._tables
         gaps = Gaps(self.cuts_letters, classes)
         return LearnedSplitter(
-            classifier, abbreviations, self.cuts_plain_gaps, gaps, by_line, hyphens
+            classifier, abbreviations, clitics, self.cuts_plain_gaps, gaps, by_line, hyphens
         )
 
     def store(self, record: ModelRecord) -> None:
@@ -100,6 +111,8 @@ class Tokeniser:
         for name in ("joins_at_spaces", "cuts_plain_gaps", "cuts_letters"):
             record.put_integers(name, [getattr(self, name)])
         record.put_strings("abbreviations", self.abbreviations)
+        if self.clitics:
+            record.put_strings("clitics", self.clitics)
         record.arrays["word_keys"] = self.word_keys
         record.put_integers("word_classes", self.word_classes)
 
@@ -117,7 +130,8 @@ class Tokeniser:
             classes = record.integers("word_classes", length=len(keys), below=2 * LOWER_CASE)
         flags = flag("joins_at_spaces"), flag("cuts_plain_gaps"), cuts_letters
         abbreviations = record.strings("abbreviations")
-        return cls(classifier, *flags, abbreviations, keys.astype(np.uint64), classes)
+        clitics = record.strings("clitics") if record.only("clitics").arrays else ()
+        return cls(classifier, *flags, abbreviations, keys.astype(np.uint64), classes, clitics)
 
 
 def _index(keys: Sequence[int] | NDArray[np.uint64], values: Sequence[int] | Ints) -> Index:
