@@ -14,9 +14,15 @@ from measuring import PROGRAM, command, median_times, on_one_core, print_header,
 
 # The fields to tag with, and the searches that need them.
 SEARCHES = {
-    "word,upos": ["""'ADJ+ "wom[ae]n"'""", "noun-phrase", """'[word=".*ing"] []* NOUN'"""],
-    "word,xpos": ["""'VBN "by"'"""],
+    "word,upos": ["""'ADJ+ "wom[ae]n"'""", """'[word=".*ing"] []* NOUN'"""],
+    "word,xpos": ["""'VBN "by"'""", "noun-phrase"],
     "word,lemma": ["""'ADJ+ [lemma="woman"]'""", "noun-phrase -o found.csv"],
+    "lemma,upos": [
+        "[] --count --by file,lemma,upos",
+        "'a:ADJ n:NOUN' --count --by n.lemma,a.lemma",
+        "noun-phrase --count --by lemma",
+    ],
+    "word,tag": ["[] --count --by word,upos"],
 }
 
 

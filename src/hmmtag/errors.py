@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextvars import ContextVar
 
 _LONGEST_MESSAGE = 600
+USE_EN = 'For English, load the model en: hmmtag.load("en"), or -m en.'
 
 
 def shown(text: object) -> str:

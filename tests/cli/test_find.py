@@ -52,9 +52,9 @@ def test_a_table_of_matches_in_a_folder(written):
     emma, kim = os.path.join("novels", "emma.txt"), os.path.join("novels", "kim.xml")  # noqa: PTH118
     assert rows(written("find", 'ADJ [lemma="woman"]', "novels", "--context", 3)) == [
         ["file", "line", "left", "match", "right", "lemma"],
-        [emma, "1", "She was a", "clever woman", ".", "clever woman"],
+        [emma, "1", "She was a", "clever woman", ". “Go", "clever woman"],
         [emma, "1", "” said the", "old woman", ", and left", "old woman"],
-        [emma, "4", "The", "tall women", "sang.", "tall woman"],
+        [emma, "4", "left. The", "tall women", "sang.", "tall woman"],
         [kim, "3", "A", "wise woman", "came.", "wise woman"],
     ]
 
@@ -189,12 +189,91 @@ def test_it_answers_before_its_input_ends():
     assert process.returncode == 0
 
 
-@pytest.mark.parametrize(("value", "words"), [("can't", '"ca" "n\'t"'), ("old men", '"old" "men"')])
-def test_a_value_of_several_words_is_spelled_out(cli, value, words):
-    text = "The old men can't go."
-    done = cli("find", f'"{value}"', stdin=text)
-    assert (done.returncode, done.stderr.partition("Try: ")[2]) == (1, words + "\n")
-    assert value in cli("find", words, stdin=text).stdout
+@pytest.mark.parametrize("value", ["can't", "old men", "well-known"])
+def test_a_value_of_several_words_matches_them(cli, value):
+    done = cli("find", f'"{value}"', stdin="The well-known old men can't go.")
+    assert (done.returncode, done.stderr, f"  {value}  " in done.stdout) == (0, "", True)
+
+
+def test_counts_by_labels_and_cells(cli, written, tmp_path):
+    search = "find", "a:ADJ n:NOUN", "reviews.csv", "--text-column", "text"
+    assert rows(written(*search))[0][-3:] == ["lemma", "a", "n"]
+    assert rows(written(*search, "--count", "--by", "n.lemma,a.lemma")) == [
+        ["n.lemma", "a.lemma", "count", "per_million"],
+        ["boot", "cheap", "2", f"{2e6 / 14:.4f}"],
+        ["hat", "red", "1", f"{1e6 / 14:.4f}"],
+    ]
+    cli(*search, "--count", "--by", "a.word,input_lemma", "-o", "out.parquet")
+    assert pandas.read_parquet("out.parquet").to_numpy().tolist() == [
+        ["Cheap", "x", 1, 1e6 / 8],
+        ["red", "x", 1, 1e6 / 8],
+        ["cheap", "z", 1, 1e6 / 6],
+    ]
+    assert cli(*search, "--count", "--by", "id,n.upos").stdout.splitlines() == [
+        "id   n.upos  count  per_million",
+        "007  NOUN        2     250000.0",
+        "009  NOUN        1     166666.7",
+    ]
+
+
+def test_a_frequency_list_for_each_file_agrees_with_tag(written, tmp_path):
+    (tmp_path / "novels" / "long.txt").write_text(f"{EMMA} We saw the States.\n\n" * 2000, "utf-8")
+    expected = []
+    for path in sorted((tmp_path / "novels").iterdir()):
+        flags = "-m", "en", "--fields", "lemma,upos", "--output-format", "csv"
+        words = Counter(map(tuple, rows(written("tag", path, *flags), ",")[1:]))
+        expected += [
+            [
+                str(path.relative_to(tmp_path)),
+                *own,
+                str(count),
+                f"{1e6 * count / words.total():.4f}",
+            ]
+            for own, count in sorted(words.items(), key=lambda item: (-item[1], item[0]))
+        ]
+    found = written("find", "[]", "novels", "--count", "--by", "file,lemma,upos", "--jobs", 2)
+    assert rows(found)[1:] == expected
+
+
+@pytest.mark.parametrize("by", ["colour", "a", "b.lemma", "a.colour", "lemma,lemma", "", "text"])
+def test_what_cannot_be_counted_by(cli, by):
+    done = cli("find", "a:ADJ", "reviews.csv", "--text-column", "text", "--count", "--by", by)
+    assert (done.returncode, done.stdout, done.stderr.count("\n")) == (2, "", 1)
+
+
+@pytest.mark.parametrize("words", [2, 700])
+def test_context_runs_on_within_a_text(written, tmp_path, words):
+    """Through many blocks, and never into another row or file."""
+    texts = [
+        [f"W{row}x{at}", "!"][at % 2]
+        for row, size in enumerate([6, 40_000, 4])
+        for at in range(size)
+    ]
+    texts = [texts[:6], texts[6:-4], texts[-4:]]
+    joined = [" ".join(own) for own in texts]
+    (tmp_path / "rows.csv").write_text("id,text\n" + "".join(f"1,{own}\n" for own in joined))
+    for at, own in enumerate(joined):
+        (tmp_path / f"{at}.txt").write_text(own)
+    pattern = r'"W.x(.|.*[05]00)"' if words > 2 else '"W.*"'
+    expected = [
+        [" ".join(own[max(at - words, 0) : at]), word, " ".join(own[at + 1 : at + 1 + words])]
+        for own in texts
+        for at, word in enumerate(own)
+        if re.fullmatch(pattern[1:-1], word)
+    ]
+    for inputs in (["0.txt", "1.txt", "2.txt"], ["rows.csv", "--text-column", "text"]):
+        found = rows(written("find", pattern, *inputs, "--context", words, "--jobs", 2))
+        assert [row[-4:-1] for row in found[1:]] == expected
+
+
+def test_a_corpus_shows_where_its_adjectives_go_and_may_have_tags_with_colons(cli):
+    french = "Une/DET voiture/NOUN rouge/ADJ passe/VERB ./PUNCT\n"
+    assert cli("find", "noun-phrase", "--count", stdin=french).stdout == "1  voiture rouge\n"
+    tagged = "Il/PRO:PER dort/VER:pres\n", "--input-format", "slash"
+    done = cli(
+        "find", "PRO:PER v:VER:pres", *tagged[1:], "--count", "--by", "v.word", stdin=tagged[0]
+    )
+    assert done.stdout.split()[3:5] == ["dort", "1"]
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a shell's pipes")

@@ -148,6 +148,13 @@ TEXTS = [
         ("[word=“café”]", ["cafe\u0301"]),
         ('"boots" []{0,3}', ["boots."]),
         ("NUM noun-phrase", ["two red boots"]),
+        ('"old" | <s> "The" within s;', ["The", "old", "The"]),
+        ("NOUN [] </s>", ["boots.", "cafe\u0301."]),
+        ('"""" PRON', ["“I", "” she"]),
+        ("'n''t' VB", ["n’t like"]),
+        ("\"don't|can't\" VB", ["don’t like"]),
+        ('[word="DON\'T"%c]', ["don’t"]),
+        ('"the old women"%c', ["The old women"]),
     ],
 )
 def test_english(en, pattern, expected):
@@ -207,6 +214,20 @@ def test_a_multiword_token_is_one_slice(tmp_path):
         ('"a§(?=b)"', "look around"),
         ('"(a)§\\1"', "refer back"),
         ('"[§[:upper:]]"', "not supported"),
+        ("DET §@ADJ NOUN", "not supported"),
+        ("a:ADJ b:NOUN §:: a.word = b.word", "not supported"),
+        ("ADJ§::x", "not supported"),
+        ("ADJ | §<np> NOUN", "not supported"),
+        ("ADJ NOUN §within p", "not supported"),
+        ("ADJ | NOUN §cut 5", "not supported"),
+        ('ADJ §!"old"', "not supported"),
+        ('§MU(meet "a" "b")', "not supported"),
+        ('"." §<s> "The"', "before <s>"),
+        ('"." §</s> "The"', "after </s>"),
+        ("§lemma:NOUN", "cannot be a label"),
+        ("ADJ n:§", "after the label"),
+        ("§HEAD:NOUN", "lower case"),
+        ('[tag="§NN.*"]', 'xpos="NN.*"'),
         ("DET §ADJJ", "Did you mean 'ADJ'"),
         ("§noun", "Did you mean 'NOUN'"),
         ("ADJ §woman", 'as in "woman"'),
@@ -240,17 +261,21 @@ def test_any_pattern_gives_matches_or_a_caret(letters, pattern):
 def test_likely_slips_get_a_notice(en):
     with pytest.warns(hmmtag.HmmtagWarning, match=re.escape('write "PRP\\$"')):
         assert texts_of(en.find('[xpos="PRP$"]', ["She fed her dog."])) == ["She"]
+    with pytest.warns(hmmtag.HmmtagWarning, match=re.escape('xpos="N.*"')):
+        assert texts_of(en.find('[tag="N.*"]', ["Ann fed two dogs."])) == ["two", "dogs"]
+    with pytest.warns(hmmtag.HmmtagWarning, match="a value for each piece"):
+        assert en.find('"well-kn.*"', ["A well-known dog."]) == []
     with pytest.warns(hmmtag.HmmtagWarning, match=r"put \.\* around"):
         assert en.find('[feats="Past"]', ["She fed her dog."]) == []
 
 
 def test_a_model_without_the_column():
     penn = hmmtag.load("en-penn")
-    with pytest.raises(hmmtag.HmmtagError, match="no lemma column"):
+    with pytest.raises(hmmtag.HmmtagError, match=r"no lemma column.*load the model en"):
         penn.find('[lemma="be"]', ["It is."])
-    with pytest.raises(hmmtag.HmmtagError, match="Did you mean 'JJ'"):
+    with pytest.raises(hmmtag.HmmtagError, match=r"Did you mean 'JJ'.*load the model en"):
         penn.find("ADJ", ["It is."])
-    with pytest.raises(hmmtag.HmmtagError, match="no lemmas"):
+    with pytest.raises(hmmtag.HmmtagError, match=r"no lemmas.*load the model en"):
         penn.lemmas(["It is."])
 
 
@@ -263,5 +288,5 @@ def test_lemmas(en):
     assert en.lemmas([]) == [] and en.lemmas(TEXTS[:1], keep=[]) == [[]]
     with pytest.raises(hmmtag.HmmtagError, match="Did you mean 'NOUN'"):
         en.lemmas(TEXTS, keep=["NN"])
-    with pytest.raises(TypeError, match="not a single string"):
+    with pytest.raises(TypeError, match="Pass a list"):
         en.lemmas("One text.")

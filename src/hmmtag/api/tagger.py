@@ -1,8 +1,10 @@
 """What every tagger can do, whatever its method. Each way in makes blocks for its pipeline."""
 
+import itertools
+from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
-from itertools import count, islice, pairwise
+from itertools import islice, pairwise
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -120,16 +122,32 @@ class Tagger:
 
         Matches stay within a sentence, are leftmost and then longest, and do not overlap.
         """
-        from hmmtag.pipeline.finding import as_tuples, find_in_block, query_for
-        from hmmtag.search.pattern import Pattern
+        from hmmtag.pipeline.finding import as_tuples, find_in_block, pattern_for, query_for
 
-        query = query_for(self._pipeline, Pattern(pattern))
+        query = query_for(self._pipeline, pattern_for(self._pipeline, pattern))
 
         def work(cut: Callable[[], Block]) -> list[Match]:
             return as_tuples(find_in_block(self._pipeline, query, cut(), with_lemmas=True))
 
         cuts = cut_texts(in_batches(texts), self._pipeline.splitter)
         return [match for matches in ordered_map(work, cuts, threads) for match in matches]
+
+    def count(
+        self,
+        pattern: str,
+        texts: Iterable[str | None],
+        by: Iterable[str] = ("lemma",),
+        threads: int = 1,
+    ) -> Counter[tuple[str, ...]]:
+        """How often the matches of a pattern have each tuple of values.
+
+        `by` names any of word, lemma, upos, xpos and feats, of the whole match or of a label:
+        `count("a:ADJ n:NOUN", texts, by=["n.lemma", "a.lemma"])`.
+        """
+        from hmmtag.pipeline.finding import count_in_texts
+
+        names = by.replace(",", " ").split() if isinstance(by, str) else list(by)
+        return count_in_texts(self._pipeline, pattern, in_batches(texts), names, threads)
 
     def lemmas(
         self, texts: Iterable[str | None], keep: Iterable[str] | None = None, threads: int = 1
@@ -215,7 +233,7 @@ class Tagger:
 
         remaining = iterate_sentences(sentences)
         batches = iter(lambda: list(islice(remaining, _BLOCK_SENTENCES)), [])
-        tagged = ordered_map(tag_batch, zip(count(0, _BLOCK_SENTENCES), batches), threads)
+        tagged = ordered_map(tag_batch, zip(itertools.count(0, _BLOCK_SENTENCES), batches), threads)
         return finished([sentence for batch in tagged for sentence in batch])
 
     def _annotate_texts(

@@ -2,7 +2,6 @@
 
 import gc
 import os
-import re
 import shutil
 import sys
 from functools import partial
@@ -10,7 +9,7 @@ from functools import partial
 import click
 
 from hmmtag.api.loading import open_model
-from hmmtag.api.tagger import Tagger
+from hmmtag.api.tagger import pipeline_of
 from hmmtag.cli.files import STREAMED, FileCommand
 from hmmtag.cli.inputs import input_options
 from hmmtag.cli.options import (
@@ -22,17 +21,17 @@ from hmmtag.cli.options import (
 )
 from hmmtag.cli.progress import progress
 from hmmtag.core.limits import MAX_CONTEXT_WORDS
-from hmmtag.errors import OptionError, notice
+from hmmtag.errors import OptionError
 from hmmtag.io.files import find_files
 from hmmtag.io.formats.registry import COLUMNS, ROW_FORMATS, for_spreadsheet
 from hmmtag.io.output import Output
 from hmmtag.io.output import output_format as format_for
-from hmmtag.jobs.finding import CountTable, MatchTable, Results, Search
+from hmmtag.jobs.finding import Search
 from hmmtag.jobs.inputs import Inputs
+from hmmtag.jobs.results import USUAL_CONTEXT, CountTable, MatchTable, Results
+from hmmtag.pipeline.finding import pattern_for
 from hmmtag.report.concordance import Concordance, Ranking
 from hmmtag.search.pattern import Pattern
-
-_CONTEXT_WORDS = 5
 
 
 @click.command("find", cls=FileCommand)
@@ -43,10 +42,17 @@ _CONTEXT_WORDS = 5
 @lexicon_option
 @click.option("--count", is_flag=True, help="Rank the matches by their lemmas.")
 @click.option(
+    "--by",
+    metavar="NAMES",
+    help="With --count: what to count by, with commas between. Any of word, lemma, upos, xpos and "
+    "feats, of the match or of a label (a.lemma); file; or a column of a table.",
+)
+@click.option(
     "--context",
     metavar="WORDS",
     type=click.IntRange(0, MAX_CONTEXT_WORDS),
-    help=f"On each side, within the sentence.  [default: {_CONTEXT_WORDS}, cut to fit a terminal]",
+    help="On each side, running on into the neighbouring sentences.  "
+    f"[default: {USUAL_CONTEXT} within the sentence, cut to fit a terminal]",
 )
 @click.option(
     "--output-format",
@@ -67,6 +73,7 @@ def command(
     text_column: str | None,
     lexicon: str | None,
     count: bool,
+    by: str | None,
     context: int | None,
     output_format: str | None,
     output: str | None,
@@ -77,7 +84,8 @@ def command(
 
     PATTERN is in the Corpus Query Language. A word is a tag such as ADJ, a spelling such as
     "bill", a test such as [lemma="boot|shoe" & xpos!="NNS"], or [] for any. Words combine with
-    ? * + {m,n} ( ) and |. noun-phrase is a pattern too.
+    ? * + {m,n} ( ) and |. noun-phrase is a pattern too. A label, as in a:ADJ, names some words of
+    the match.
 
     The exit status is 1 if nothing is found, and 2 for an error.
 
@@ -85,9 +93,13 @@ def command(
     Example:
       hmmtag find 'ADJ+ [lemma="woman"]' novels/
       hmmtag find noun-phrase reviews.csv --text-column review --count
+      hmmtag find 'a:ADJ n:NOUN' novels/ --count --by file,n.lemma,a.lemma
       hmmtag find '[lemma="be"] ADV? VBN' treebank.conllu -o passives.csv
     """
-    parsed, inputs = Pattern(pattern), inputs.with_texts_in(text_column)
+    Pattern(pattern)  # so that a fault is reported before the model is loaded
+    if by is not None and not count:
+        raise OptionError("--by goes with --count.")
+    inputs = inputs.with_texts_in(text_column)
     format = format_for(output_format, output)
     if spreadsheet:
         format = for_spreadsheet(format or (None if output is None else COLUMNS))
@@ -103,33 +115,24 @@ def command(
         progress(enabled=count or output not in (None, "-")) as bar,
     ):
         written.open(output)
-        words = _CONTEXT_WORDS if context is None else context
-        shared = written, format, words, files, text_column is not None
+        parsed = pattern_for(pipeline_of(tagger), pattern)
+        names = [] if by is None else [name.strip() for name in by.split(",")]
+        shared = written, format, parsed, files, text_column is not None
         results: Results
-        if is_table:
-            results = (CountTable if count else MatchTable)(*shared)
-        elif count:
-            results = Ranking(*shared)
+        if count:
+            results = (CountTable if is_table else Ranking)(*shared, by=names)
+        elif is_table:
+            results = MatchTable(*shared, context)
         else:
             fits = sys.stdout.isatty() and context is None
             width = shutil.get_terminal_size().columns if fits else None
-            results = Concordance(*shared, width, _wants_colour())
-        search = Search(parsed, tagger, model is None, results)
+            results = Concordance(*shared, context, width=width, is_coloured=_wants_colour())
+        search = Search(tagger, model is None, results)
         found = search.run(inputs.for_tagger(tagger).options, jobs, bar)
         bar.close()
         results.finish()
     if not found:
-        _mention_cuts(parsed, tagger)
         raise click.exceptions.Exit(1)
-
-
-def _mention_cuts(pattern: Pattern, tagger: Tagger) -> None:
-    """A value is one word, and "can't" and "old woman" are two each."""
-    for test in pattern.comparisons:
-        if test.column == "word" and re.fullmatch(r"[\w '’-]+", test.written):
-            words = [f'"{word.text}"' for each in tagger.annotate(test.written) for word in each]
-            if len(words) > 1:
-                notice(f'the model cuts "{test.written}" into words. Try: {" ".join(words)}')
 
 
 def _wants_colour() -> bool:

@@ -60,8 +60,6 @@ class Block:
         """At the first sentence."""
     def set_lines(self, lines: Ints) -> None:
         """Each word's, where the line breaks of the text do not tell it."""
-    def take(self, sentences: Ints) -> Block:
-        """Those sentences and their words, without any columns."""
     def regrouped(self, words: Ints, first_words: Ints) -> Block:
         """Those words and their tokens, in new sentences that have no text, without any columns."""
     def spell(self, spelling: Spelling | None) -> None:

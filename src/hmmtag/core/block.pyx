@@ -126,20 +126,6 @@ cdef class Block:
             if self.starts[index] < self.word_count:
                 self.sentences[index].line = self.words[self.starts[index]].line
 
-    def take(self, const int64_t[:] sentences):
-        cdef Block part = Block()
-        cdef Py_ssize_t index, first, count
-        append(&part.characters, Text(self.characters.data, self.characters.size))
-        for index in range(len(sentences)):
-            if not 0 <= sentences[index] < self.sentence_count:
-                raise IndexError(sentences[index])
-            first = self.starts[sentences[index]]
-            count = self.starts[sentences[index] + 1] - first
-            part.open_sentence(Text(&SPACE, 0), count)[0] = self.sentences[sentences[index]]
-            memcpy(part.words + part.word_count, self.words + first, count * sizeof(Word))
-            part.word_count = part.starts[index + 1] = part.word_count + count
-        return part
-
     def regrouped(self, const int64_t[:] words, const int64_t[:] first_words):
         cdef Block other = Block()
         cdef Py_ssize_t sentence, index

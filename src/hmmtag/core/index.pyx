@@ -5,6 +5,8 @@ from libc.stdint cimport int64_t
 
 from hmmtag.core.memory cimport prefetch
 
+import numpy as np
+
 from hmmtag.core.arrays import table_memory
 
 
@@ -55,3 +57,17 @@ cdef class Index:
             slot[0] = Slot(key, 0, 0)
             self.count += 1
         return slot
+
+    def numbers(self, const uint64_t[:] keys):
+        """Each key's number, counting distinct keys in the order that they are first met."""
+        cdef int64_t[::1] numbers = np.empty(len(keys), np.int64)
+        cdef Py_ssize_t at, known
+        cdef Slot* slot
+        for at in range(len(keys)):
+            prefetch(home(self.table, keys[min(at + 16, len(keys) - 1)]))
+            known = self.count
+            slot = self.claim(keys[at])
+            if self.count > known:
+                slot.first = known
+            numbers[at] = slot.first
+        return np.asarray(numbers)

@@ -24,7 +24,13 @@ _BATCH_TEXTS = 1024
 _TAG = pa.dictionary(pa.int32(), pa.string())
 COLUMN_TYPES = {  # any other is a count
     **{"sentence": pa.int32(), "word": pa.string(), "tag": _TAG},
-    **{"upos": _TAG, "xpos": _TAG, "feats": _TAG, "confidence": pa.float64()},
+    **{
+        "upos": _TAG,
+        "xpos": _TAG,
+        "feats": _TAG,
+        "confidence": pa.float64(),
+        "per_million": pa.float64(),
+    },
     **dict.fromkeys(("lemma", "file", "left", "match", "right", "lemmas"), pa.string()),
 }
 

@@ -2,7 +2,7 @@
 blocks. This plain one writes nothing of its own."""
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from contextlib import ExitStack
 from typing import Any, BinaryIO, NamedTuple
 
@@ -32,6 +32,7 @@ class Heading(NamedTuple):
     other_types: Sequence[Any] = ()  # theirs, or their whole fields, for Arrow
     is_shown: bool = False  # as a header row, in the formats that may do without one
     is_one_text: bool = False  # not a table of them
+    texts: Collection[str] = ()  # those of ours that the user has named, which hold strings
     keeps_markup: bool = False  # the input's own, which needs none of ours around it
 
     def beside(self, table: Any) -> "Heading":
@@ -50,7 +51,10 @@ class Heading(NamedTuple):
     def schema(self) -> Any:
         from hmmtag.io.arrow import COLUMN_TYPES, pa
 
-        own = [COLUMN_TYPES.get(name, pa.int64()) for name in self.ours]
+        own = [
+            "string" if name in self.texts else COLUMN_TYPES.get(name, pa.int64())
+            for name in self.ours
+        ]
         types = ["string"] * self.cites_source + [*self.other_types, *own]
         return pa.schema(
             kind.with_name(name) if isinstance(kind, pa.Field) else (name, kind)

@@ -31,7 +31,7 @@ cdef enum Kind:
     STRINGS
     LABELS
     WHOLE_NUMBERS
-    PROBABILITIES
+    FRACTIONS
 
 cdef enum:  # where a character makes a rule look at its string
     ANYWHERE = 1
@@ -77,7 +77,7 @@ cdef struct Output:  # the place for the next byte is passed along beside it, in
 
 @cython.final
 cdef class Field:
-    """A literal string or a column: `Strings`, `Labels`, integers, or probabilities, which get four
+    """A literal string or a column: `Strings`, `Labels`, integers, or fractions, which get four
     decimals, or with `shortest` no needless zeros. It is left out where `where` is false.
 
     It serves one rendering.
@@ -96,7 +96,7 @@ cdef class Field:
     cdef const int* ids  # for `Labels`
     cdef Span* written  # [names] in the output; empty until then
     cdef const int64_t* numbers
-    cdef const double* probabilities
+    cdef const double* fractions
     cdef const uint8_t* where  # or NULL
     cdef bint shortest, by_character, sees_all, sees_letters
     cdef Memo spell
@@ -110,8 +110,8 @@ cdef class Field:
         elif isinstance(values, (Strings, Labels)):
             self.take_strings(values)
         elif values.dtype.kind == "f":
-            self.kind, self.shortest = PROBABILITIES, shortest
-            self.probabilities = <const double*>self.address(values, np.float64)
+            self.kind, self.shortest = FRACTIONS, shortest
+            self.fractions = <const double*>self.address(values, np.float64)
         else:
             self.kind, self.numbers = WHOLE_NUMBERS, <const int64_t*>self.address(values, np.int64)
         if rule is not None:
@@ -154,8 +154,8 @@ cdef class Field:
             out = self.put_string(output, out, index, index)
         elif self.kind == WHOLE_NUMBERS:
             out = put_number(room(output, out, 0), self.numbers[index])
-        elif self.kind == PROBABILITIES:
-            out = put_probability(room(output, out, 0), self.probabilities[index], self.shortest)
+        elif self.kind == FRACTIONS:
+            out = put_fraction(room(output, out, 0), self.fractions[index], self.shortest)
         return copy(room(output, out, self.literal_size), self.literal, self.literal_size, 16)
 
     cdef inline char* put_label(self, Output* output, char* out, Py_ssize_t row) except NULL nogil:
@@ -439,16 +439,16 @@ cdef inline char* put_digits(char* out, uint32_t number, int count) noexcept nog
     return out + count
 
 
-cdef inline char* put_probability(char* out, double value, bint shortest) noexcept nogil:
+cdef inline char* put_fraction(char* out, double value, bint shortest) noexcept nogil:
     """As Python's f"{value:.4f}"; or, if `shortest`, as repr(round(value, 4))."""
     cdef double scaled = value * 10_000, error = fma(value, 10_000, -scaled)
     if error and abs(scaled - rint(scaled)) == 0.5:  # it only looks like a tie
         scaled += 0.25 if error > 0 else -0.25
-    cdef int index, steps = <int>rint(scaled)
-    for index in range(5, 1, -1):
-        out[index], steps = c"0" + steps % 10, steps // 10
-    out[0], out[1] = c"0" + steps, c"."
-    index = 6
-    while shortest and index > 3 and out[index - 1] == c"0":
-        index -= 1
-    return out + index
+    cdef int64_t steps = <int64_t>rint(scaled)
+    cdef int decimals = 4
+    out = put_number(out, steps // 10_000)
+    out[0] = c"."
+    put_digits(out + 1, steps % 10_000, 4)
+    while shortest and decimals > 1 and out[decimals] == c"0":
+        decimals -= 1
+    return out + 1 + decimals

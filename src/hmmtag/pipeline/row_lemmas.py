@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from hmmtag.core.arrays import Ints
 from hmmtag.core.block import Block
 from hmmtag.core.columns import Strings
-from hmmtag.errors import OptionError, shown
+from hmmtag.errors import USE_EN, OptionError, shown
 from hmmtag.io.source import rows_within
 from hmmtag.pipeline.pipeline import Pipeline
 
@@ -18,7 +18,7 @@ def kept_tags(pipeline: Pipeline, keep: Iterable[str] | None) -> NDArray[np.bool
     from hmmtag.io.tagsets import likely_tags
 
     if "lemma" not in pipeline.further_columns:
-        raise OptionError("this model has no lemmas. For English, use the model en.")
+        raise OptionError(f"this model has no lemmas. {USE_EN}")
     tags = pipeline.model.lexicon.tags
     names = tags if keep is None else [keep] if isinstance(keep, str) else list(keep)
     for name in names:

@@ -11,9 +11,9 @@ from hmmtag.core.arrays import Ints
 from hmmtag.core.columns import Strings
 from hmmtag.io.source import by_origin
 from hmmtag.io.template import Field, render_rows
-from hmmtag.jobs.finding import CountTable, Results
+from hmmtag.jobs.results import CountTable, Results
 from hmmtag.report.formatting import harmless, shortened, visible
-from hmmtag.search.query import Matches
+from hmmtag.search.matches import Matches
 
 if TYPE_CHECKING:
     from hmmtag.io.tables import TextTable
@@ -43,10 +43,10 @@ class Concordance(Results):
             self._cells_width = max(map(len, self._cells(part, slice(None))), default=0) + 2
 
     def prepare(self, matches: Matches) -> bytes:
-        left, match, right = matches.in_context(self.context)
+        left, match, right = self._in_context(matches)
         text, columns = _as_shown(match.text)
         place, place_width = self._places(matches)
-        room = self.context * _COLUMNS_A_WORD
+        room = self.context_words * _COLUMNS_A_WORD
         ends = right.ends
         if self.width:
             room = min(room, max((self.width - place_width - 16) // 2, _NARROWEST_CONTEXT))
@@ -99,11 +99,32 @@ class Concordance(Results):
 
 class Ranking(CountTable):
     def finish(self) -> None:
-        lemmas, counts = self.ranked()
-        width = len(str(max(counts, default=0)))
-        pairs = zip(counts, lemmas, strict=True)
-        lines = [f"{count:{width}}  {visible(lemma)}\n" for count, lemma in pairs]
-        self.output.append("".join(lines).encode())
+        if not self.by:
+            counts, lemmas = self.columns["count"].tolist(), self.columns["lemma"].tolist()
+            width = len(str(max(counts, default=0)))
+            pairs = zip(counts, lemmas, strict=True)
+            lines = [f"{count:{width}}  {visible(lemma)}\n" for count, lemma in pairs]
+            self.output.append("".join(lines).encode())
+        elif size := len(self.columns["count"]):
+            cells = [_padded(*column) for column in self.columns.items()]
+            parts = [part for cell in cells for part in (*cell, "  ")]
+            self.output.append(render_rows(size + 1, *parts[:-1], "\n"))
+
+
+def _padded(name: str, column: Any) -> tuple[Strings, Strings]:
+    """A column under its name, and the spaces that align it: text to the left, numbers right."""
+    is_text, kinds = isinstance(column, Strings), np.arange(len(column))
+    if is_text:
+        cells = column.tolist()
+    else:  # few numbers are distinct
+        numbers, kinds = np.unique(column, return_inverse=True)
+        cells = [f"{own:.1f}" if isinstance(own, float) else str(own) for own in numbers.tolist()]
+    own = Strings.of([name, *cells]).take(np.append(0, kinds + 1))
+    own.text, places = _as_shown(own.text)
+    widths = places[own.ends] - places[own.starts]
+    widest = max(widths[widths <= _WIDEST_PLACE].max(initial=0), widths[0])
+    spaces = _spaces(np.maximum(widest - widths, 0))
+    return (own, spaces) if is_text else (spaces, own)
 
 
 def _as_shown(text: str) -> tuple[str, Ints]:

@@ -26,8 +26,14 @@ class Repeat(NamedTuple):
     most: int | None
 
 
+class Labelled(NamedTuple):
+    label: str
+    part: Any
+
+
 class Automaton:
-    """Whatever in the expression is not a `Series`, a `Choice` or a `Repeat` is a test.
+    """Whatever in the expression is not a `Series`, a `Choice`, a `Repeat` or
+    `Labelled` is a test. Positions are numbered from the expression's end to its start.
 
     Raises OverflowError if the repeats make it too large.
     """
@@ -35,6 +41,7 @@ class Automaton:
     def __init__(self, expression: Any) -> None:
         self.tests: list[Any] = [None]  # [positions]
         self.follow: list[set[int]] = [set()]  # [positions] those that may come next
+        self.labelled: dict[str, set[int]] = {}  # the positions under each label
         self.follow[END] = self._add(expression, {END})
 
     def _add(self, part: Any, after: set[int]) -> set[int]:
@@ -44,9 +51,13 @@ class Automaton:
                 after = self._add(each, after)
             return after
         if isinstance(part, Choice):
-            return {first for each in part.parts for first in self._add(each, after)}
+            return {first for each in reversed(part.parts) for first in self._add(each, after)}
         if isinstance(part, Repeat):
             return self._add_copies(part, after)
+        if isinstance(part, Labelled):
+            older, firsts = len(self.tests), self._add(part.part, after)
+            self.labelled.setdefault(part.label, set()).update(range(older, len(self.tests)))
+            return firsts
         if len(self.tests) > MAX_PATTERN_POSITIONS:
             raise OverflowError
         self.tests.append(part)
