@@ -17,6 +17,8 @@ ANSWERS = [
     "is C: the best such path has 0.000768, and all have 51%",
     "end_state=True, P(RB | VBP) = 0.333",
     "end_state=False, P(RB | VBP) = 1\n",
+    "My figure for wheels/NN is right: True",
+    "(1 + 1) / (2 + 4) = 0.3333",
 ]
 
 

@@ -76,15 +76,25 @@ class MarkovTagger(Tagger):
         return list(islice(sentences, checks.whole_number("n", n, 0)))
 
     def explain(
-        self, words: Iterable[str], *, algorithm: str = "viterbi", max_states: int = 12
+        self,
+        words: Iterable[str],
+        *,
+        algorithm: str = "viterbi",
+        max_states: int = 12,
+        all_states: bool = False,
     ) -> "Explanation":
         """The sentence's trellis, which draws itself in a notebook. Its cells hold the values of
-        `algorithm`: viterbi, forward or backward. A column shows at most `max_states` of them."""
-        from hmmtag.models.markov.explaining import trace_of
+        `algorithm`: viterbi, forward or backward. The drawing shows at most `max_states` cells for
+        a word, or with `all_states` the full grid, without pruning and with its zeros."""
+        from hmmtag.models.markov.explaining import cell_values, trace_of
         from hmmtag.report.trellis_page import Explanation
 
         decoder = self._pipeline.decoder
-        return Explanation.of(trace_of(decoder, decoder.unmarked(words)[0], algorithm, max_states))
+        trace = trace_of(decoder, decoder.unmarked(words)[0], algorithm, max_states, all_states)
+        cells = cell_values(decoder, trace.words, algorithm, all_states)
+        return Explanation(
+            trace.words, trace.tags, trace.log_prob, trace.log_likelihood, cells, trace
+        )
 
 
 def as_hmm(tagger: Tagger, purpose: str) -> MarkovTagger:

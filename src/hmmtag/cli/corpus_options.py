@@ -16,12 +16,24 @@ _METHOD_OPTIONS = {
         type=click.Choice(["none", "add-k", "interpolated"]),
         help="bigram, trigram: how to smooth transitions. [default: interpolated]",
     ),
-    "k": option("-k", "--k", type=float, help="bigram, trigram: the k of add-k. [default: 1]"),
+    "k": option(
+        "-k",
+        "--k",
+        type=float,
+        help="bigram, trigram: the k of add-k, for transitions. [default: 1]",
+    ),
+    "emission_k": option(
+        "--emission-k",
+        type=float,
+        metavar="K",
+        help="bigram, trigram: smooth emissions, by adding K to each count of a word and a tag.",
+    ),
     "unknown": option(
         "--unknown",
-        type=click.Choice(["prior", "suffix"]),
-        help="bigram, trigram: guess unknown words by the corpus-wide tag distribution, or "
-        "by suffix and capitalisation. [default: suffix]",
+        type=click.Choice(["prior", "suffix", "add-k"]),
+        help="bigram, trigram: guess unknown words by the corpus-wide tag distribution, by suffix "
+        "and capitalisation, or as words with a count of 0. [default: suffix; with --emission-k, "
+        "add-k]",
     ),
     "end_state": option(
         "--no-end-state",

@@ -14,6 +14,7 @@ from hmmtag.api.tagger import Tagger, pipeline_of
 from hmmtag.cli.files import FileCommand
 from hmmtag.cli.options import lexicon_option, model_option, restricted, write_text, writes
 from hmmtag.errors import NoPathError, OptionError, notice
+from hmmtag.jobs.slips import NOT_ENGLISH, is_foreign_to
 from hmmtag.models.markov.explaining import best_rival, enumerate_paths, trace_of
 from hmmtag.models.markov.trace import ALGORITHMS
 from hmmtag.report.terminal import show
@@ -49,6 +50,9 @@ from hmmtag.report.trellis_terminal import explanation_blocks
     metavar="N",
     help="Show at most this many states a word, and terms a state.",
 )
+@click.option(
+    "--all-states", is_flag=True, help="Show the full grid, with its zeros and without pruning."
+)
 @writes("--html", "Also write a page to step through.")
 @writes("--svg", "Also write the trellis as a drawing.")
 def command(
@@ -63,6 +67,7 @@ def command(
     why_not: tuple[str, ...],
     exhaustive: bool,
     max_states: int,
+    all_states: bool,
     html: str | None,
     svg: str | None,
 ) -> None:
@@ -80,13 +85,16 @@ def command(
     is_name = text[-1] in (*SHIPPED_MODELS, *EXAMPLE_MODELS) and len(text) == 2 and " " in text[0]
     if len(text) > 1 and (is_file or is_name):
         raise OptionError(f"{text[-1]} looks like a model. Name it with -m.")
+    beam = 0 if all_states else beam
     tagger = restricted(as_hmm(open_model(model, beam, counts_only), "explain"), lexicon)
     written = _words(text, tagger, tokens or pipeline_of(tagger).model.reads_symbols)
     decoder = pipeline_of(tagger).decoder
     words = decoder.unmarked(written)[0]
     if len(words) < len(written):
         notice("the marks of emphasis are left out, as the words are tagged without them.")
-    trace = trace_of(decoder, words, algorithm, max_states)
+    if not decoder.model.reads_symbols and is_foreign_to(decoder.model.lexicon, words):
+        notice(NOT_ENGLISH)
+    trace = trace_of(decoder, words, algorithm, max_states, all_states)
     wanted, rival, paths = _wanted_tags(why_not, words), None, None
     if trace.tags:
         rival = best_rival(decoder, words, wanted) if wanted else None

@@ -75,7 +75,7 @@ class Output(contextlib.ExitStack):
     def begin(self, format: Format, heading: Heading) -> None:
         """Before each input's words. The first input decides a table's columns."""
         if not self._has_begun:
-            heading = heading._replace(is_shown=heading.is_shown or format.is_table)
+            heading = heading._replace(has_header_row=heading.has_header_row or format.is_table)
             self._sink, self._has_begun = format.sink(self._place, heading), True
         self._sink.begin(heading)
 

@@ -27,25 +27,29 @@ class Heading(NamedTuple):
 
     source: str = ""
     cites_source: bool = False  # the first column names the input file
-    ours: Sequence[str] = WORD_COLUMNS
+    result_names: Sequence[str] = WORD_COLUMNS  # the columns that we add
     others: Sequence[str] = ()  # the input's own
     other_types: Sequence[Any] = ()  # theirs, or their whole fields, for Arrow
-    is_shown: bool = False  # as a header row, in the formats that may do without one
+    has_header_row: bool = False  # even in a format that may do without one
     is_one_text: bool = False  # not a table of them
-    texts: Collection[str] = ()  # those of ours that the user has named, which hold strings
+    texts: Collection[str] = ()  # result columns that the user has named, which hold strings
     keeps_markup: bool = False  # the input's own, which needs none of ours around it
 
     def beside(self, table: Any) -> "Heading":
         """With the other columns of a `TextTable`, if there is one."""
         if not table:
             return self
-        ours = [*self.ours, *["row"] * table.numbers_rows]
-        return self._replace(ours=ours, others=table.names, other_types=table.types)
+        result_names = [*self.result_names, *["row"] * table.numbers_rows]
+        return self._replace(result_names=result_names, others=table.names, other_types=table.types)
 
     @property
     def names(self) -> list[str]:
         source = ["source"] * self.cites_source
-        return [*source, *kept_apart(self.others, [*source, *self.ours]), *self.ours]
+        return [
+            *source,
+            *kept_apart(self.others, [*source, *self.result_names]),
+            *self.result_names,
+        ]
 
     @property
     def schema(self) -> Any:
@@ -53,7 +57,7 @@ class Heading(NamedTuple):
 
         own = [
             "string" if name in self.texts else COLUMN_TYPES.get(name, pa.int64())
-            for name in self.ours
+            for name in self.result_names
         ]
         types = ["string"] * self.cites_source + [*self.other_types, *own]
         return pa.schema(

@@ -155,7 +155,7 @@ class Target(NamedTuple):
 
 
 class Rows(NamedTuple):
-    """Rows of a table that we write: each has the cells of a row of the input, and then ours."""
+    """Rows of a table that we write. Each has the cells of an input row, and then its results."""
 
     columns: dict[str, Any]
     table: Any = None  # the `TextTable`, if the input is one
@@ -172,7 +172,7 @@ class Rows(NamedTuple):
         return len(next(iter(self.columns.values())))
 
     @property
-    def ours(self) -> dict[str, Any]:
+    def results(self) -> dict[str, Any]:
         """The columns, and last the row's number if the input has nothing else to tell it by."""
         if self.table and self.table.numbers_rows:
             return self.columns | {"row": self.origins + self.table.rows_before}
@@ -196,13 +196,13 @@ def in_pieces(repeated: Strings | Ints | str, write: Callable[[slice], Piece]) -
     return pieces if len(cuts) else [*pieces]
 
 
-def kept_apart(names: Sequence[str], ours: Collection[str]) -> list[str]:
-    """The names of an input's columns, with input_ before each that is also one of ours."""
+def kept_apart(names: Sequence[str], taken: Collection[str]) -> list[str]:
+    """The names of an input's columns, with input_ before each whose name is taken."""
 
     def free(name: str) -> str:
-        return free(f"input_{name}") if name in ours or name in names else name
+        return free(f"input_{name}") if name in taken or name in names else name
 
-    return [free(name) if name in ours else name for name in names]
+    return [free(name) if name in taken else name for name in names]
 
 
 def rows_within(block: Block) -> Ints:

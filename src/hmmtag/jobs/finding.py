@@ -12,6 +12,7 @@ from hmmtag.errors import OptionError, notice
 from hmmtag.io.reading import Document, ReadOptions, open_documents, say_no_words
 from hmmtag.jobs.job import cut_part, open_tables, placing_errors
 from hmmtag.jobs.results import Results
+from hmmtag.jobs.slips import Slips
 from hmmtag.pipeline.finding import find_in_block, query_for
 from hmmtag.search.matches import Matches, Tokens
 from hmmtag.search.phrases import adjectives_follow_in
@@ -69,6 +70,7 @@ class Search:
     def run(self, options: ReadOptions, jobs: int, progress: Progress | None) -> int:
         """The number of matches. It is for the caller to `finish` the results."""
         files, results = self._results.files, self._results
+        self._slips = Slips(pipeline_of(self._tagger).model, options)
         with OrderedPool(jobs) as self._pool:
             if options.text_column is None:
                 for document in open_documents(files, options, tagged=False, progress=progress):
@@ -79,6 +81,7 @@ class Search:
                 ):
                     if table:
                         results.begin(file, table)
+                        self._slips.begin(file.name)
                         table.read(partial(self._search_part, options), self._pool.drain)
         self._check_tags()
         return self._count
@@ -94,6 +97,7 @@ class Search:
                 self._submit(self._in_corpus, self._fit_to_corpus(block), lambda: block)
             else:
                 block.columns.clear()
+                self._slips.look_at(block)
                 self._submit(self._in_text, self._query, lambda: block)
 
         if not document.reading.head:
@@ -102,11 +106,13 @@ class Search:
         has_own_tags = self._trusts_tags and not (document.format and document.format.is_raw)
         document = document.with_own_tags() if has_own_tags else document.reading_with(column=None)
         self._results.begin(document.file, None)
+        self._slips.begin(document.file.name, document.format)
         document.read_blocks(search, self._pool.drain)
         self._pool.then(self._neighbours.end_text)
 
     def _search_part(self, options: ReadOptions, part: "TextTable") -> None:
         self._results.look_at(part)
+        self._slips.look_at_first(cut_part(part, options))
         for cut in cut_part(part, options):
             self._submit(self._in_text, self._query, cut)
         self._pool.then(self._neighbours.end_text)

@@ -21,6 +21,7 @@ from hmmtag.io.sink import Heading
 from hmmtag.io.source import FURTHER_COLUMNS, WORD_COLUMNS, Target
 from hmmtag.jobs.per_row import row_columns, summarise_rows
 from hmmtag.jobs.planning import Job, as_read_for, format_in_folder, keeps_markup, usual_output
+from hmmtag.jobs.slips import Slips
 from hmmtag.tokenize.texts import cut_texts
 from hmmtag.types import Progress
 
@@ -37,16 +38,18 @@ def run_job(job: Job, routes: list[Route], jobs: int = 1, progress: Progress | N
 def _process(job: Job, format: Format, target: Target, block: Block) -> Any:
     """All that is done to a block between reading and the output, on any thread."""
     if job.tagger:
-        is_moot = (job.column or "").isdecimal() and not format.tag_column
-        shown, wanted = None if is_moot else job.shown, target.fields or format.columns
-        parts = ("upos", "feats") if shown == "morph" else (shown,) if shown else ()
+        # A number names a column of the output only in CoNLL-U. Elsewhere it is about the input.
+        names_input = (job.column or "").isdecimal() and not format.tag_column
+        as_tags = None if names_input else job.column_as_tags
+        wanted = target.fields or format.columns
+        parts = ("upos", "feats") if as_tags == "morph" else (as_tags,) if as_tags else ()
         request = job.request._replace(columns=(*job.request.columns, *wanted, *parts))
         with placing_errors(block):
             pipeline_of(job.tagger).run(block, request)
         if target.fields:
             block.columns = pipeline_of(job.tagger).named_columns(block)
-        if shown:  # in CoNLL-U that was read, only the named column changes
-            _show(block, shown, () if target.keeps_markup and block.conllu else wanted)
+        if as_tags:  # in CoNLL-U that was read, only the named column changes
+            _use_as_tags(block, as_tags, () if target.keeps_markup and block.conllu else wanted)
     assert format.write
     return format.write(block, target)
 
@@ -59,7 +62,7 @@ def _process_rows(job: Job, format: Format, target: Target, part: "TextTable") -
     return format.write_rows(rows, target)
 
 
-def _show(block: Block, column: str, wanted: Sequence[str]) -> None:
+def _use_as_tags(block: Block, column: str, wanted: Sequence[str]) -> None:
     known = block.columns
     tags = morph_tags(known["upos"], known["feats"]) if column == "morph" else known[column]
     known["tag"] = tags if isinstance(tags, Labels) else tags.as_labels()
@@ -93,6 +96,7 @@ class _Run:
         self._joins_files = len(self._files) > 1 and not job.in_folder
         self._format, self._column = job.format, job.column
         self._further: tuple[str, ...] | None = None  # the columns of the table being written
+        self._slips = Slips(pipeline_of(job.tagger).model if job.tagger else None, job.options)
         if job.tagger:
             self._further = (*pipeline_of(job.tagger).further_columns, *job.request.columns)
         if not job.in_folder:
@@ -120,6 +124,7 @@ class _Run:
         has_markup, told, done = keeps_markup(document, format), set[str](), 0
         target: Target | None = None
         self._open(file)
+        self._slips.begin(file.name, document.format)
 
         def begin(block: Block | None) -> Target:
             """A table's header waits for the first block, to see which columns the input has."""
@@ -130,11 +135,16 @@ class _Run:
                 self._further = tuple(name for name in FURTHER_COLUMNS if name in known)
             heading = self._heading(file)._replace(is_one_text=True, keeps_markup=has_markup)
             own = self._begin(format, heading)._replace(keeps_markup=has_markup)
-            return own._replace(fields=heading.ours) if format.is_table and not job.tagger else own
+            return (
+                own._replace(fields=heading.result_names)
+                if format.is_table and not job.tagger
+                else own
+            )
 
         def submit(block: Block) -> None:
             nonlocal done, target
             target = target or begin(block)
+            self._slips.look_at(block)
             block.sentences_before, done = done, done + len(block)
             if left_out := [name for name in self._left_out(block, format) if name not in told]:
                 told.update(left_out)
@@ -182,6 +192,7 @@ class _Run:
             return _process(job, format, target, cut())
 
         def submit(part: "TextTable") -> None:
+            self._slips.look_at_first(cut_part(part, job.options))
             if job.wanted.per_row:
                 work = partial(_process_rows, job, format, target, part)
                 self._pool.submit(work, self._output.append)
@@ -190,6 +201,7 @@ class _Run:
                 self._pool.submit(partial(process, cut), self._output.append)
 
         if table:
+            self._slips.begin(file.name)
             target = self._begin(format, self._heading(file, table))
             if table.names and not format.keeps_cells:
                 notice(
@@ -216,11 +228,13 @@ class _Run:
 
     def _heading(self, file: InputFile | None, table: "TextTable | None" = None) -> Heading:
         job = self._job
-        ours = job.wanted.fields or (*WORD_COLUMNS, *(self._further or ()))
+        result_names = job.wanted.fields or (*WORD_COLUMNS, *(self._further or ()))
         if job.tagger and job.wanted.per_row:
-            ours = row_columns(job.tagger)
+            result_names = row_columns(job.tagger)
         source = file.name if file else ""
-        return Heading(source, self._joins_files, ours, is_shown=job.wanted.per_row).beside(table)
+        return Heading(
+            source, self._joins_files, result_names, has_header_row=job.wanted.per_row
+        ).beside(table)
 
     def _format_for(self, file: InputFile, usual: Format) -> Format:
         if self._format or not self._job.in_folder:
@@ -247,7 +261,8 @@ def open_tables(
 
 
 def cut_part(part: "TextTable", options: ReadOptions) -> Iterator[Callable[[], Block]]:
-    """For each block of some rows of a table, what gives it."""
+    """Divide some rows of a table into blocks. Each is returned as a function that tokenises its
+    rows, so that a worker thread does that work."""
 
     def in_table(cut: Callable[[], Block]) -> Block:
         block = cut()

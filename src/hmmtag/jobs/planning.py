@@ -41,7 +41,7 @@ class Job:
     in_folder: bool
     rename_tag: Callable[[str], str] | None
     wanted: OutputOptions
-    shown: str | None  # another column of a whole-text model, to be written in place of its tags
+    column_as_tags: str | None  # of a whole-text model, to be written in place of its tags
 
 
 def plan_job(
@@ -54,20 +54,20 @@ def plan_job(
     rename_tag: Callable[[str], str] | None = None,
 ) -> Job:
     """`format` is that which the user asked for, by a flag or by the output's suffix."""
-    column, shown = options.column, None
+    column, as_tags = options.column, None
     if wanted.for_spreadsheet:
         format = for_spreadsheet(format)
     if tagger:
         _check_wanted(tagger, wanted)
     format = _format_holding(request, wanted, format, options.text_column is not None)
     if tagger:
-        shown = _column_to_show(tagger, column, request, wanted)
+        as_tags = _column_as_tags(tagger, column, request, wanted)
         column = column or pipeline_of(tagger).conllu_column
         options = replace(options, column=None)  # the input's own tags are not needed
     elif column not in NAMED_COLUMNS:
         column = None  # a number or a header says where tags come from, not where they go
     options = replace(options, expects_xml=format is registry.XML)
-    return Job(tagger, request, options, format, column, in_folder, rename_tag, wanted, shown)
+    return Job(tagger, request, options, format, column, in_folder, rename_tag, wanted, as_tags)
 
 
 def _check_wanted(tagger: Tagger, wanted: OutputOptions) -> None:
@@ -78,7 +78,7 @@ def _check_wanted(tagger: Tagger, wanted: OutputOptions) -> None:
             raise OptionError(f"the model has no {name} column. For English, use -m en.")
 
 
-def _column_to_show(
+def _column_as_tags(
     tagger: Tagger, column: str | None, request: Request, wanted: OutputOptions
 ) -> str | None:
     """What --column asks of a whole-text model. A model of one column has nothing else to show."""

@@ -103,7 +103,9 @@ class MatchTable(Results):
         ]
         if not block.table:
             columns[:0] = Strings.of([block.source]).take(only), block.lines()[matches.firsts]
-        rows = Rows(dict(zip(self._heading.ours, columns, strict=True)), block.table, matches.rows)
+        rows = Rows(
+            dict(zip(self._heading.result_names, columns, strict=True)), block.table, matches.rows
+        )
         return self._write(rows, block.table.source if self._heading.cites_source else None)
 
     def finish(self) -> None:
@@ -111,9 +113,17 @@ class MatchTable(Results):
 
     @property
     def _heading(self) -> Heading:
-        ours = [*(_FILE, "line") * (not self.is_of_tables), "left", "match", "right", "lemma"]
+        result_names = [
+            *(_FILE, "line") * (not self.is_of_tables),
+            "left",
+            "match",
+            "right",
+            "lemma",
+        ]
         labels, cites_source = self.pattern.labels, self.is_of_tables and len(self.files) > 1
-        return Heading("", cites_source, [*ours, *labels], is_shown=True, texts=labels)
+        return Heading(
+            "", cites_source, [*result_names, *labels], has_header_row=True, texts=labels
+        )
 
 
 class _Counted(NamedTuple):
@@ -207,6 +217,7 @@ class CountTable(Results):
     def finish(self) -> None:
         names = [*self.columns]
         self.output.begin(
-            self.format, Heading(ours=names, is_shown=True, texts=names[: len(self.by)])
+            self.format,
+            Heading(result_names=names, has_header_row=True, texts=names[: len(self.by)]),
         )
         self.output.append(self._write(Rows(self.columns)))

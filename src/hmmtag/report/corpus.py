@@ -4,13 +4,21 @@ from collections.abc import Iterator, Mapping
 
 from hmmtag.evaluation.statistics import CorpusStats, TagCounts, Unknown, commonest_first
 from hmmtag.io.tagsets import LOSSES, TAGSETS, TagEntry
-from hmmtag.report.formatting import MOST_ROWS, Block, Table, commonest, counted, percent, shortened
+from hmmtag.report.formatting import (
+    MOST_ROWS,
+    Element,
+    Table,
+    commonest,
+    counted,
+    percent,
+    shortened,
+)
 
 _HEADERS = ["Tag", "Class", "UPOS", "Meaning", "Examples"]
 _MOST_RATIOS = 20
 
 
-def stats_blocks(stats: CorpusStats, unknown: tuple[Unknown, Unknown] | None) -> Iterator[Block]:
+def stats_blocks(stats: CorpusStats, unknown: tuple[Unknown, Unknown] | None) -> Iterator[Element]:
     """`unknown` is what only this corpus has, and what only a second one has."""
 
     def row(label: str, count: int, whole: int | None = None) -> list[str]:
@@ -42,7 +50,7 @@ def stats_blocks(stats: CorpusStats, unknown: tuple[Unknown, Unknown] | None) ->
     yield from commonest(_frequencies(stats.tag_counts, "Tags by frequency"), MOST_ROWS)
 
 
-def word_blocks(tags_by_word: Mapping[str, Mapping[str, int]]) -> Iterator[Block]:
+def word_blocks(tags_by_word: Mapping[str, Mapping[str, int]]) -> Iterator[Element]:
     for word, counts in tags_by_word.items():
         if counts:
             yield _frequencies(counts, f"{word}: {counted(sum(counts.values()), 'token')}")
@@ -50,7 +58,7 @@ def word_blocks(tags_by_word: Mapping[str, Mapping[str, int]]) -> Iterator[Block
             yield f"{word}: not in the corpus"
 
 
-def ratio_blocks(counts_by_tag: Mapping[str, TagCounts]) -> Iterator[Block]:
+def ratio_blocks(counts_by_tag: Mapping[str, TagCounts]) -> Iterator[Element]:
     for tag, counts in counts_by_tag.items():
         if not (total := counts.followers.total()):
             yield f"{tag}: not in the corpus"
@@ -75,7 +83,7 @@ def _frequencies(counts: Mapping[str, int], title: str) -> Table:
     return Table(["Tag", "Tokens", "Share"], rows, "<>", title)
 
 
-def tag_blocks(name: str, entries: list[TagEntry]) -> Iterator[Block]:
+def tag_blocks(name: str, entries: list[TagEntry]) -> Iterator[Element]:
     """`name` is what was looked up: a tagset or a tag."""
     tagset = name.lower()
     if tagset not in TAGSETS:

@@ -14,7 +14,7 @@ from hmmtag.evaluation.uncertainty import Calibration
 from hmmtag.report.formatting import (
     MOST_ROWS,
     WIDTH,
-    Block,
+    Element,
     Table,
     commonest,
     counted,
@@ -102,7 +102,7 @@ def _score_table(heading: str, scores: Mapping[str, Scores]) -> Table:
     return Table([heading, "Gold", "Predicted", "Precision", "Recall", "F1"], rows, "<>")
 
 
-def evaluation_blocks(result: Evaluation) -> Iterator[Block]:
+def evaluation_blocks(result: Evaluation) -> Iterator[Element]:
     yield _accuracy_table(result)
     yield _accuracy_notes(result)
     if result.spans:
@@ -118,12 +118,12 @@ def evaluation_blocks(result: Evaluation) -> Iterator[Block]:
         yield _coverage_table(calibration)._replace(title=title)
 
 
-def raw_blocks(raw: RawEvaluation, result: Evaluation) -> Iterator[Block]:
+def raw_blocks(raw: RawEvaluation, result: Evaluation) -> Iterator[Element]:
     yield _raw_table(raw)._replace(title="From raw text")
     yield f"Given the gold words and sentences, {percent(result.accuracy)} of tags are right."
 
 
-def conll_table(scores: Mapping[str, Scores], from_text: bool, lacking: Sequence[str]) -> Block:
+def conll_table(scores: Mapping[str, Scores], from_text: bool, lacking: Sequence[str]) -> Element:
     title = "CoNLL 2018 metrics, " + ("from raw text" if from_text else "given the gold words")
     hidden = [*lacking, "AllTags"] if {"XPOS", "UFeats"} & {*lacking} else lacking
     shown = {name: own for name, own in scores.items() if name not in hidden}
@@ -136,7 +136,7 @@ def _confusion_row(confusion: Confusion) -> list[str]:
     return [confusion.gold, _tag_name(confusion.predicted), *figures, ", ".join(words[:3])]
 
 
-def _matrix(result: Evaluation) -> Block:
+def _matrix(result: Evaluation) -> Element:
     """As many of the most confused tags as fit."""
     tags = most_confused(result.confusions)[: WIDTH // 4]
     while len(tags) > 2 and _width(_matrix_cells(result, tags)) > WIDTH:

@@ -24,10 +24,10 @@ class Table(NamedTuple):
     title: str | None = None
 
 
-Block = Table | str | list[str]  # a table, a paragraph, or some lines
+Element = Table | str | list[str]  # a table, a paragraph, or some lines
 
 
-def commonest(table: Table, most: int, noun: str = " tags") -> Iterator[Block]:
+def commonest(table: Table, most: int, noun: str = " tags") -> Iterator[Element]:
     """A table's first rows, and a note if it has more."""
     yield table._replace(rows=table.rows[:most])
     if len(table.rows) > most:

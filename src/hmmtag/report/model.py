@@ -12,7 +12,7 @@ from hmmtag.api.tagger import Tagger, pipeline_of
 from hmmtag.core.archive import MAGIC, decode_record
 from hmmtag.models.markov.trace import END, START
 from hmmtag.models.registry import TRAINABLE, WHOLE_TEXT
-from hmmtag.report.formatting import WIDTH, Block, Table, name, number, state_name
+from hmmtag.report.formatting import WIDTH, Element, Table, name, number, state_name
 
 _LISTED_TAGS = 100
 _LISTED_ROWS = 500
@@ -45,7 +45,7 @@ def load_with_summary(model: str) -> tuple[Tagger, dict[str, Any]]:
     }
 
 
-def summary_blocks(summary: Mapping[str, Any]) -> Iterator[Block]:
+def summary_blocks(summary: Mapping[str, Any]) -> Iterator[Element]:
     tags, tokens, version = summary["tags"], summary["training_tokens"], summary["format_version"]
     settings = [
         f"{key}={value if isinstance(value, str) else json.dumps(value)}"
@@ -67,7 +67,7 @@ def summary_blocks(summary: Mapping[str, Any]) -> Iterator[Block]:
     )
 
 
-def probability_blocks(tables: Mapping[str, Any]) -> Iterator[Block]:
+def probability_blocks(tables: Mapping[str, Any]) -> Iterator[Element]:
     """`tables` is what `tagger.tables()` gives."""
 
     def successors(rows: Mapping[str, Any], ends: Mapping[str, float], state: str) -> Row:
@@ -91,7 +91,9 @@ def probability_blocks(tables: Mapping[str, Any]) -> Iterator[Block]:
     yield from _probabilities("Emissions, P(word | tag)", rows, words)
 
 
-def _probabilities(title: str, rows: list[tuple[str, Row]], outcomes: list[str]) -> Iterator[Block]:
+def _probabilities(
+    title: str, rows: list[tuple[str, Row]], outcomes: list[str]
+) -> Iterator[Element]:
     """A grid if it fits, and otherwise the head of each row."""
     listed = [(label, row) for label, row in rows if row][:_LISTED_ROWS]
     if len(set(outcomes)) == len(outcomes) < WIDTH / 3:

@@ -8,7 +8,7 @@ from rich.console import Console, Group, RenderableType
 from rich.table import Table as Grid
 from rich.text import Text
 
-from hmmtag.report.formatting import WIDTH, Block, Table, visible
+from hmmtag.report.formatting import WIDTH, Element, Table, visible
 
 _RULE_UNDER_HEADER = box.Box("    \n    \n -- \n    \n    \n    \n    \n    \n", ascii=True)
 
@@ -33,7 +33,7 @@ def new_console() -> Console:
     return Console(width=width, markup=False, emoji=False, highlight=False)
 
 
-def show(blocks: Iterable[Block | RenderableType]) -> None:
+def show(blocks: Iterable[Element | RenderableType]) -> None:
     """Print tables and paragraphs to standard output, with a blank line between them."""
     console = new_console()
     for index, block in enumerate(blocks):

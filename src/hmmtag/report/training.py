@@ -5,11 +5,11 @@ from statistics import stdev
 
 from hmmtag.api.learning import LearningRun
 from hmmtag.evaluation.comparison import Comparison, CurvePoint, MethodResult
-from hmmtag.report.formatting import Block, Table, counted, percent
+from hmmtag.report.formatting import Element, Table, counted, percent
 from hmmtag.report.svg import line_plot
 
 
-def comparison_blocks(comparison: Comparison) -> Iterator[Block]:
+def comparison_blocks(comparison: Comparison) -> Iterator[Element]:
     folds = comparison.folds
     training, test = f"{comparison.training_tokens:,}", f"{comparison.test_tokens:,}"
     if folds == 1:
@@ -60,7 +60,7 @@ def _accuracy(point: CurvePoint, method: str) -> float:
     return next(result.accuracy for result in point.results if result.method == method)
 
 
-def learning_report(run: LearningRun) -> Iterator[Block]:
+def learning_report(run: LearningRun) -> Iterator[Element]:
     names = ["start", *map(str, range(1, run.iterations + 1))]
     columns = {"Iteration": names, "Objective": [f"{each:,.3f}" for each in run.log_likelihoods]}
     updates = counted(run.iterations, "iteration")

@@ -41,11 +41,9 @@ class Explanation:
     tags: list[str]  # the best path, as `tag` gives it
     log_prob: float  # of that path
     log_likelihood: float  # of all paths
+    # For each word, {state: the algorithm's value}. A state is a tag, or a pair of tags.
+    cells: list[dict[str | State, float]]
     _trace: Trace
-
-    @classmethod
-    def of(cls, trace: Trace) -> "Explanation":
-        return cls(trace.words, trace.tags, trace.log_prob, trace.log_likelihood, trace)
 
     def __repr__(self) -> str:
         pairs = map("/".join, zip(self.words, self.tags, strict=False))
@@ -194,7 +192,7 @@ class _Layout:
         if self.is_small:  # room for the labels of a cell's edges, and a space after them
             pitch = max(pitch, _LINE * (max(len(column.cells) for column in trace.columns) + 2))
         cell_count = sum(len(column.cells) for column in trace.columns[1:-1])
-        if 3 * cell_count < 2 * len(fixed) * len(trace.words):
+        if 3 * cell_count < 2 * len(fixed) * len(trace.words) and not trace.has_all_states:
             fixed = {}  # a grid with many blanks makes long, steep edges
         self.tops = [  # [shown columns][cells]
             [round(_TOP + pitch * row) for row in _rows(trace.columns[index].cells, fixed)]

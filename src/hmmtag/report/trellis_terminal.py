@@ -8,7 +8,7 @@ from rich.padding import Padding
 
 from hmmtag.models.markov.trace import Cell, Column, Enumeration, Rival, Trace
 from hmmtag.report import trellis_text as wording
-from hmmtag.report.formatting import Block, name, quoted, state_name
+from hmmtag.report.formatting import Element, name, quoted, state_name
 from hmmtag.report.terminal import grid, new_console, text
 
 _GAP = 2  # between the columns of a table
@@ -16,7 +16,7 @@ _GAP = 2  # between the columns of a table
 
 def explanation_blocks(
     trace: Trace, steps: bool, rival: Rival | None, paths: Enumeration | None
-) -> Iterator[Block | RenderableType]:
+) -> Iterator[Element | RenderableType]:
     width = new_console().width
     key = ["← is its backpointer."] if trace.algorithm == "viterbi" else []
     if not trace.dead_end:

@@ -5,13 +5,14 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from hmmtag.models.markov.trace import Cell, Enumeration, Factor, Guess, Rival, Tally, Trace
-from hmmtag.report.formatting import Block, Table, counted, name, number, quoted, state_name
+from hmmtag.report.formatting import Element, Table, counted, name, number, quoted, state_name
 
 SYMBOLS = {"viterbi": "v", "forward": "α", "backward": "β"}
 _LOG_OF_FLOAT_RANGE = 700
 SURE = 0.9  # a posterior
 _MOST_FIXED_ROWS = 12
 _MOST_CASES = 3
+_EDGES_WORTH_TIMING = 5000  # fewer take a millisecond or two, and their times are mostly noise
 _MEANINGS = {
     "viterbi": "the probability of the best path from the start into its state",
     "forward": "the sum over all paths from the start into its state",
@@ -89,7 +90,10 @@ def fixed_rows(trace: Trace) -> dict[tuple[str, ...], int]:
     columns = trace.columns[1 : len(trace.words) + 1]
     states = sorted({cell.state for column in columns for cell in column.cells})
     tallest = max(len(column.cells) for column in columns)
-    if len(states) > min(_MOST_FIXED_ROWS, 2 * tallest) or any(len(state) > 1 for state in states):
+    is_sparse = len(states) > min(_MOST_FIXED_ROWS, 2 * tallest) or any(
+        len(state) > 1 for state in states
+    )
+    if is_sparse and not trace.has_all_states:
         return {}
     return {state: row for row, state in enumerate(states)}
 
@@ -130,8 +134,8 @@ def notes(trace: Trace, names_factors: bool = True) -> Iterator[str]:
         )
     if hidden := sum(column.other_cells for column in trace.columns):
         yield f"Not shown, but computed: {counted(hidden, 'more state')}; --max-states shows more."
-    if trace.algorithm == "backward":
-        yield "States that no path from the start reaches are left out."
+    if trace.algorithm == "backward" and not trace.has_all_states:
+        yield "States that no path from the start reaches are left out; --all-states shows them."
 
 
 def decisions(trace: Trace) -> list[Decision]:
@@ -211,7 +215,7 @@ def tagged(words: list[str], tags: list[str]) -> str:
     return " ".join(f"{name(word)}/{name(tag)}" for word, tag in zip(words, tags, strict=True))
 
 
-def _result_section(trace: Trace) -> Iterator[Block]:
+def _result_section(trace: Trace) -> Iterator[Element]:
     rows = [
         [
             f"× {factor_name(factor)}",
@@ -233,7 +237,7 @@ def _result_section(trace: Trace) -> Iterator[Block]:
     )
 
 
-def _tally_section(trace: Trace) -> Iterator[Block]:
+def _tally_section(trace: Trace) -> Iterator[Element]:
     rows = [[*_ratios(tally), number(tally.factor.value)] for tally in trace.tallies]
     title = "Where its factors come from. C counts the training text:"
     if rows:
@@ -272,7 +276,7 @@ def guess_table(guess: Guess, subject: str) -> Table:
     return Table(["cue", *map(name, guess.tags)], rows, "<" + ">" * len(guess.tags), title)
 
 
-def _rival_section(trace: Trace, rival: Rival) -> list[Block]:
+def _rival_section(trace: Trace, rival: Rival) -> list[Element]:
     words, winner = trace.words, trace.path
     wish = " ".join(f"{name(words[at])}/{name(tag)}" for at, tag in sorted(rival.wanted.items()))
     if isinstance(rival.obstacle, Factor):
@@ -291,8 +295,8 @@ def _rival_section(trace: Trace, rival: Rival) -> list[Block]:
     paths.append(["(product)", from_log(trace.log_prob), from_log(rival.path[-1].log_so_far)])
     pairs = [
         (math.log(won.value) - math.log(lost.value), won, lost)
-        for ours, theirs in zip(winner, rival.path, strict=True)
-        for won, lost in zip(ours.factors, theirs.factors, strict=True)
+        for best_step, rival_step in zip(winner, rival.path, strict=True)
+        for won, lost in zip(best_step.factors, rival_step.factors, strict=True)
         if won.value != lost.value
     ]
     differences = [
@@ -315,14 +319,14 @@ def _rival_section(trace: Trace, rival: Rival) -> list[Block]:
             "pruning lost it. --beam 0 turns pruning off."
         )
     title = f"Why not {wish}? The rival is the best path that has it; * marks what changes."
-    section: list[Block] = [Table(["word", "best", "rival"], paths, "<<<", title)]
+    section: list[Element] = [Table(["word", "best", "rival"], paths, "<<<", title)]
     if differences:
         headers = ["path", "factor", "value", "lead"]
         section.append(Table(headers, differences, "<<<<", "The factors that differ, in pairs:"))
     return [*section, verdict]
 
 
-def _enumeration_section(trace: Trace, paths: Enumeration) -> Iterator[Block]:
+def _enumeration_section(trace: Trace, paths: Enumeration) -> Iterator[Element]:
     choices = [
         [name(word), f"{len(tags):,}", state_name(tags)]
         for word, tags in zip(trace.words, paths.candidates, strict=True)
@@ -339,10 +343,12 @@ def _enumeration_section(trace: Trace, paths: Enumeration) -> Iterator[Block]:
         for label, search in (("exhaustive", paths.exhaustive), ("Viterbi", paths.viterbi))
     ]
     headers = ["search", "finds", "edges scored", "milliseconds"]
-    yield Table(headers, race, "<<>>", "Both searches, in plain Python:")
+    kept = len(headers) - (paths.exhaustive.edges < _EDGES_WORTH_TIMING)
+    race = [row[:kept] for row in race]
+    yield Table(headers[:kept], race, "<<>>"[:kept], "Both searches, in plain Python:")
 
 
-def sections(trace: Trace, rival: Rival | None, paths: Enumeration | None) -> Iterator[Block]:
+def sections(trace: Trace, rival: Rival | None, paths: Enumeration | None) -> Iterator[Element]:
     """The tables and sentences that follow a trellis."""
     yield from _result_section(trace)
     yield from _tally_section(trace)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from hmmtag.api.tagger import Tagger, pipeline_of
-from hmmtag.core.block import Block as Words
+from hmmtag.core.block import Block
 from hmmtag.core.lexicon import Lexicon
 from hmmtag.models.markov.explaining import guess_at
 from hmmtag.models.markov.model import MarkovModel
@@ -12,7 +12,7 @@ from hmmtag.models.markov.trace import Guess
 from hmmtag.models.network.model import NetworkModel
 from hmmtag.models.perceptron.model import PerceptronModel
 from hmmtag.pipeline.whole_text.stages import column_taggers
-from hmmtag.report.formatting import MOST_ROWS, Block, Table, commonest, name, number, quoted
+from hmmtag.report.formatting import MOST_ROWS, Element, Table, commonest, name, number, quoted
 from hmmtag.report.trellis_text import guess_table
 
 _GUESSED_TAGS = 5
@@ -48,7 +48,7 @@ def word_facts(tagger: Tagger, word: str) -> WordFacts:
     guess = fallback = None
     if not tags and isinstance(hmm, MarkovModel):
         # After another word, as a capital at the start of a sentence would say nothing.
-        sentence = Words([["a", word]], lexicon.spelling)
+        sentence = Block([["a", word]], lexicon.spelling)
         guess = guess_at(hmm, sentence, 1, word, form, _GUESSED_TAGS, allowed)
     elif not tags:
         ((_, fallback),) = tagger.tag([word])
@@ -86,13 +86,13 @@ def _tag_figures(lexicon: Lexicon, word: str, has_counts: bool) -> TagFigures:
 
 def _network_figures(model: NetworkModel, word: str) -> TagFigures:
     """A network has no counts, only probabilities: here, for the word standing alone."""
-    shares = model.head.probabilities(Words([[word]], model.lexicon.spelling))[0].tolist()
+    shares = model.head.probabilities(Block([[word]], model.lexicon.spelling))[0].tolist()
     likely = sorted(zip(shares, model.lexicon.tags, strict=True), reverse=True)
     blank: dict[str, float | None] = dict.fromkeys(_RATIOS)
     return {tag: blank | {"probability": share} for share, tag in likely if share >= _LEAST_SHARE}
 
 
-def word_blocks(word: str, facts: WordFacts) -> Iterator[Block]:
+def word_blocks(word: str, facts: WordFacts) -> Iterator[Element]:
     shown = quoted(word)
     if facts.tags:
         yield from _tag_table(facts.tags, f"The tags of {shown}")
@@ -130,7 +130,7 @@ def _lemma_phrases(lemmas: dict[str, str]) -> list[str]:
     return [f"{quoted(lemma)} as {' or '.join(own)}" for lemma, own in tags.items()]
 
 
-def _tag_table(figures: TagFigures, title: str) -> Iterator[Block]:
+def _tag_table(figures: TagFigures, title: str) -> Iterator[Element]:
     keys = [key for key, value in next(iter(figures.values())).items() if value is not None]
     rows = [[tag, *(_figure(key, own[key] or 0) for key in keys)] for tag, own in figures.items()]
     table = Table(["Tag", *(_RATIOS[key] for key in keys)], rows, "<>", title)

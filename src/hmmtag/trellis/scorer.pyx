@@ -224,6 +224,24 @@ cdef class Scorer:
         edge = self.lone_edge(position, before, previous, Candidate(tag, -1, score))
         return edge.transition * edge.emission
 
+    def all_edges(self, Py_ssize_t position, histories):
+        """From each pair of tags in `histories` to every tag, at a word of the first sentence or at
+        its end: [histories][tags][transition, emission]. A tag that is no candidate emits 0."""
+        cdef Edge edge
+        cdef int row, column, before, previous
+        self.seek(0, position, True)
+        self.choose(position)
+        scores = {each.tag: each.score for each in self.candidates[: self.candidate_count]}
+        tags = [self.boundary] if position == self.length else range(self.boundary)
+        cdef double[:, :, ::1] factors = np.empty((len(histories), len(tags), 2))
+        cdef Candidate candidate
+        for column, tag in enumerate(tags):
+            candidate = Candidate(tag, -1, scores.get(tag, 0))
+            for row, (before, previous) in enumerate(histories):
+                edge = self.lone_edge(position, before, previous, candidate)
+                factors[row, column, 0], factors[row, column, 1] = edge.transition, edge.emission
+        return np.asarray(factors)
+
     cdef Edge lone_edge(
         self, Py_ssize_t position, int before, int previous, Candidate candidate
     ) except *:

@@ -13,10 +13,10 @@ from hmmtag.core.block import Block
 from hmmtag.core.columns import Strings
 from hmmtag.core.sentence import Sentence
 from hmmtag.errors import DataError, notice, shown
-from hmmtag.io.formats.corrected import Corrections, NumberedRows, cell_at, column_of
+from hmmtag.io.formats.corrected import HandEdits, NumberedRows, cell_at, column_of
 from hmmtag.io.formats.heuristics import (
+    Evidence,
     SentenceEnds,
-    Verdict,
     is_break,
     is_markup,
     is_punctuation,
@@ -49,48 +49,48 @@ _ENTITIES = {"amp": "&", "lt": "<", "gt": ">", "quot": '"', "apos": "'"}
 _ENTITY = lazy_regex(f"&({'|'.join(_ENTITIES)});")
 
 
-def resembles(reading: Reading) -> Verdict:
+def resembles(reading: Reading) -> Evidence:
     layout = layout_of(reading)
     columns, sample = word_columns(layout), sample_of(layout)
     rows = [row for row in sample if not _is_comment(row, layout)]
     full = [row for row in rows if len(row) == layout.width]
     is_spaced, has_cells = layout.delimiter == SPACES, layout.delimiter in ("\t", NO_DELIMITER)
     is_only_a_header = not rows and (reading.tagged or " " not in reading.head)
-    has_blanks = reading.tagged and not is_spaced  # as a table of corrections has
+    has_blanks = reading.tagged and not is_spaced  # as a table of edits has
     # A list of short lines can start with "name tag" too, so spaces make no header by themselves.
     is_named = layout.header and (reading.tagged or (is_header(layout.header) and not is_spaced))
     if is_named and (2 * len(full) > len(rows) or is_only_a_header or has_blanks):
-        return Verdict.TAGS
+        return Evidence.TAGS
     if not full or len(full) < (0.5 if has_cells else 0.65) * len(rows):
-        return Verdict.WORDS
+        return Evidence.WORDS
     has_sentence_markup = any(marks_sentences(line.strip()) for line in reading.head.split("\n"))
     if columns.tag is None:
         stops = has_sentence_markup or any(is_punctuation(row[0]) for row in full)
         if reading.tagged or not (len(full) == len(rows) > 2 and stops and layout.width == 1):
-            return Verdict.WORDS
-        return Verdict.TAGS if len(rows) == len(sample) else Verdict.LIKELY_TAGS
+            return Evidence.WORDS
+        return Evidence.TAGS if len(rows) == len(sample) else Evidence.LIKELY_TAGS
     pairs = [(row[columns.word], row[columns.tag]) for row in full]
     if 10 * sum(" " in tag for _, tag in pairs) > len(pairs):
-        return Verdict.WORDS
+        return Evidence.WORDS
     is_asked_for = reading.tagged and (has_cells or (reading.column or "").isdecimal())
     if is_asked_for or (has_sentence_markup and has_cells):
-        return Verdict.TAGS
+        return Evidence.TAGS
     return _judge_rows(pairs, has_cells, layout.has_breaks, reading.tagged)
 
 
 def _judge_rows(
     pairs: list[tuple[str, str]], has_cells: bool, has_breaks: bool, expects_tags: bool
-) -> Verdict:
+) -> Evidence:
     """Any list of short lines has a second column, and reading that as tags would lose words."""
-    verdict = judge(pairs, expects_tags)
+    evidence = judge(pairs, expects_tags)
     if expects_tags:
-        return verdict
-    if not has_cells and (len({*pairs}) < 3 or verdict is Verdict.UNSURE):
-        return Verdict.WORDS
+        return evidence
+    if not has_cells and (len({*pairs}) < 3 or evidence is Evidence.UNSURE):
+        return Evidence.WORDS
     is_in_sentences = has_cells and has_breaks and not any(" " in word for word, _ in pairs)
-    if is_in_sentences and verdict is not Verdict.TAGS and judge(pairs, True) is Verdict.TAGS:
-        return Verdict.LIKELY_TAGS
-    return verdict
+    if is_in_sentences and evidence is not Evidence.TAGS and judge(pairs, True) is Evidence.TAGS:
+        return Evidence.LIKELY_TAGS
+    return evidence
 
 
 def read(chunks: Iterable[Any], reading: Reading) -> Iterator[Sentence]:
@@ -99,7 +99,7 @@ def read(chunks: Iterable[Any], reading: Reading) -> Iterator[Sentence]:
     if layout.rows and reading.column:
         tag = chosen_tag_column(layout, usual, reading.column, reading.source)
         columns = replace(usual, tag=tag)
-    corrections, warned = Corrections(layout, columns, usual.tag, reading), False
+    edits, warned = HandEdits(layout, columns, usual.tag, reading), False
     further = columns.further if reading.keeps_columns else {}
     is_escaped = is_vertical(reading.head) and not reading.keeps_markup
     for rows, markup in _sentence_rows(chunks, layout, columns, reading):
@@ -109,11 +109,11 @@ def read(chunks: Iterable[Any], reading: Reading) -> Iterator[Sentence]:
             yield Sentence([], None, reading.source, markup=markup)
             continue
         try:
-            sentence = _parse(rows, layout, columns, reading, corrections)
+            sentence = _parse(rows, layout, columns, reading, edits)
         except DataError as error:
             reading.reject(error)
             continue
-        corrections.place(sentence, rows)
+        edits.place(sentence, rows)
         reading.check_words(sentence.words, sentence.line)
         if len(rows) > _SUSPICIOUS_LENGTH and not warned:
             warned = True
@@ -122,11 +122,9 @@ def read(chunks: Iterable[Any], reading: Reading) -> Iterator[Sentence]:
                 "Sentences need an empty row between them, or a sentence-id column."
             )
         sentence.markup = markup or None
-        sentence.further = {
-            name: corrections.column(at, sentence, rows) for name, at in further.items()
-        }
+        sentence.further = {name: edits.column(at, sentence, rows) for name, at in further.items()}
         yield sentence
-    corrections.report()
+    edits.report()
 
 
 def _unescaped(cell: str) -> str:
@@ -249,11 +247,11 @@ def _parse(
     layout: Layout,
     columns: WordColumns,
     reading: Reading,
-    corrections: Corrections,
+    edits: HandEdits,
 ) -> Sentence:
-    words, tags = column_of(rows, columns.word), corrections.tags(rows)
+    words, tags = column_of(rows, columns.word), edits.tags(rows)
     needs_tags = reading.tagged or (reading.keeps_tags and columns.tag is not None)
-    needs_tags &= not corrections.allows_blanks
+    needs_tags &= not edits.allows_blanks
     is_sound = all(words) and all(tags) and "\n" not in "".join(words + tags)
     if not is_sound or {len(cells) for _, cells in rows} != {layout.width}:
         for (number, cells), word, tag in zip(rows, words, tags, strict=True):

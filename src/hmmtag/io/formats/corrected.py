@@ -27,9 +27,9 @@ def column_of(rows: NumberedRows, index: int | None) -> list[str]:
     return [cells[index] if index is not None and index < len(cells) else "" for _, cells in rows]
 
 
-class Corrections:
-    """A whole-text model's table has its tags twice: as tag, and as upos or xpos. An edit of only
-    one is told of. Then tag counts, unless the user has named the other."""
+class HandEdits:
+    """A whole-text model's table has its tags twice: as tag, and as upos or xpos. If only one was
+    edited, a notice says so. The column tag then wins, unless the user has named the other."""
 
     def __init__(
         self, layout: Layout, columns: WordColumns, usual_tag: int | None, reading: Reading
@@ -118,8 +118,12 @@ class Corrections:
     def _check_order(
         self, sentence: Sentence, ids: list[str], number: int, spans: list[tuple[int, int]]
     ) -> None:
-        """Deleting rows leaves a jump here and there. Sorting them leaves many, often back into a
-        sentence that has been seen. Each pair of neighbouring words speaks for the order."""
+        """Refuse a table that was sorted, but accept one from which rows were deleted.
+
+        Both leave jumps in the offsets, so a running score tells them apart. A jump adds 2, or 4 if
+        it goes back into a sentence that has been read, which deleting never causes. A sentence
+        that follows on takes off 1, and so does each pair of words that are adjacent in the text.
+        """
         key, start = (*ids, number), spans[0][0]
         last_ids, last_number, last_end = self._last or (ids, number - 1, 0)
         follows = ids == last_ids and number > last_number and start >= last_end

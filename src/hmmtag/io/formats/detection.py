@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from hmmtag.io.formats import brackets, columns, conllu, heuristics, names, registry, slash
-from hmmtag.io.formats.heuristics import FAMILIAR_TAG, Verdict
+from hmmtag.io.formats.heuristics import FAMILIAR_TAG, Evidence
 from hmmtag.io.formats.layout import SPACES, agreement, first_below_titles, layout_of, stands_out
 from hmmtag.io.formats.registry import Format
 from hmmtag.io.formats.text import looks_tokenised
@@ -21,7 +21,7 @@ _CORPUS_FILE = lazy_regex(r"\.(conll\w?|pos|tagged|vrt|mrg)(\.(gz|bz2|xz))?$", r
 _QUOTED_TEXT = lazy_regex(r'[,;]"\w[^"]* [^"]*"([,;]\S|$)', re.MULTILINE)
 _SHORT_FILE_LINES = 60
 _WORDS_IN_A_TEXT = 1.8  # on average
-_CORPUS = Verdict.TAGS, Verdict.LIKELY_TAGS
+_CORPUS = Evidence.TAGS, Evidence.LIKELY_TAGS
 
 
 class Guess(NamedTuple):
@@ -35,35 +35,35 @@ def detect(reading: Reading, expects_xml: bool = False) -> Guess:
     if heuristics.looks_like_subtitles(reading.head):
         return Guess(registry.SUBTITLES, reading)
     reading = replace(reading, layout=layout_of(reading))
-    format, verdict = _best_format(reading)
-    if _CORPUS_FILE.search(reading.source) and verdict is not Verdict.TAGS:
+    format, evidence = _best_format(reading)
+    if _CORPUS_FILE.search(reading.source) and evidence is not Evidence.TAGS:
         by_suffix = _best_format(replace(reading, tagged=True))
-        format, verdict = by_suffix if by_suffix[1] is Verdict.TAGS else (format, verdict)
-    if verdict is not Verdict.TAGS and not expects_xml and heuristics.looks_like_html(reading):
+        format, evidence = by_suffix if by_suffix[1] is Evidence.TAGS else (format, evidence)
+    if evidence is not Evidence.TAGS and not expects_xml and heuristics.looks_like_html(reading):
         return Guess(registry.HTML, reading)
-    if heuristics.looks_like_xml(reading, verdict in _CORPUS, expects_xml):
+    if heuristics.looks_like_xml(reading, evidence in _CORPUS, expects_xml):
         return Guess(registry.XML, reading)
-    if verdict not in _CORPUS and (mended := _despite_one_row(reading)):
+    if evidence not in _CORPUS and (mended := _detect_without_one_row(reading)):
         return mended
     is_table = format is registry.COLUMNS and _holds_texts(reading)
-    if is_table or (verdict not in _CORPUS and _looks_like_table(reading)):
+    if is_table or (evidence not in _CORPUS and _looks_like_table(reading)):
         raise TableOfTextsError.of(reading.source, _likely_text_column(reading))
-    return _guess(format, verdict, reading)
+    return _guess(format, evidence, reading)
 
 
 def check_sheet_has_words(reading: Reading) -> str:
     """A sheet is a corpus or a table of texts, and never plain text. Gives any doubt."""
-    verdict = columns.resembles(reading) if reading.head else Verdict.TAGS
-    if verdict in (Verdict.WORDS, Verdict.UNSURE) or _holds_texts(reading):
+    evidence = columns.resembles(reading) if reading.head else Evidence.TAGS
+    if evidence in (Evidence.WORDS, Evidence.UNSURE) or _holds_texts(reading):
         raise TableOfTextsError.of(reading.source, _likely_text_column(reading), escape=False)
     doubt = "read as a corpus, with a word a row. If it holds texts, use --text-column."
-    return doubt * (verdict is Verdict.LIKELY_TAGS)
+    return doubt * (evidence is Evidence.LIKELY_TAGS)
 
 
-def _guess(format: Format, verdict: Verdict, reading: Reading) -> Guess:
-    if reading.tagged or verdict in (Verdict.TAGS, Verdict.WORDS):
+def _guess(format: Format, evidence: Evidence, reading: Reading) -> Guess:
+    if reading.tagged or evidence in (Evidence.TAGS, Evidence.WORDS):
         return Guess(format, reading)
-    if verdict is Verdict.UNSURE:
+    if evidence is Evidence.UNSURE:
         doubt = f"read as plain text. If it is a tagged corpus, use --input-format {format.name}."
         return Guess(registry.TEXT, reading, doubt)
     doubt = (
@@ -73,25 +73,25 @@ def _guess(format: Format, verdict: Verdict, reading: Reading) -> Guess:
     return Guess(format, reading, doubt)
 
 
-def _best_format(reading: Reading) -> tuple[Format, Verdict]:
+def _best_format(reading: Reading) -> tuple[Format, Evidence]:
     lines = [line for line in map(str.strip, reading.head.split("\n")) if line]
     if conllu.resembles(lines):
-        return registry.CONLLU, Verdict.TAGS
+        return registry.CONLLU, Evidence.TAGS
     if heuristics.looks_like_json(lines):
-        return registry.JSONL, Verdict.TAGS
+        return registry.JSONL, Evidence.TAGS
     unmarked = [line for line in lines if heuristics.without_markup(line)]
     if brackets.resembles(unmarked, reading.tagged):
-        return registry.BRACKETS, Verdict.TAGS
-    verdicts = {registry.SLASH: slash.resembles(unmarked, reading.tagged)}
-    if verdicts[registry.SLASH] is not Verdict.TAGS:
-        verdicts[registry.COLUMNS] = columns.resembles(reading)
-    best = min(verdicts, key=lambda format: verdicts[format].value)
-    if verdicts[best] is Verdict.WORDS:
-        return registry.TOKENS if looks_tokenised(unmarked) else registry.TEXT, Verdict.WORDS
-    return best, verdicts[best]
+        return registry.BRACKETS, Evidence.TAGS
+    evidence_for = {registry.SLASH: slash.resembles(unmarked, reading.tagged)}
+    if evidence_for[registry.SLASH] is not Evidence.TAGS:
+        evidence_for[registry.COLUMNS] = columns.resembles(reading)
+    best = min(evidence_for, key=lambda format: evidence_for[format].value)
+    if evidence_for[best] is Evidence.WORDS:
+        return registry.TOKENS if looks_tokenised(unmarked) else registry.TEXT, Evidence.WORDS
+    return best, evidence_for[best]
 
 
-def _despite_one_row(reading: Reading) -> Guess | None:
+def _detect_without_one_row(reading: Reading) -> Guess | None:
     """In a short file, one malformed row can hide the format. Its reader should name that row."""
     lines = reading.head.split("\n")
     tags = [len(FAMILIAR_TAG.findall(line)) for line in lines[:_SHORT_FILE_LINES]]
@@ -102,9 +102,9 @@ def _despite_one_row(reading: Reading) -> Guess | None:
         return None
     for index in sorted(filled, key=tags.__getitem__):
         rest = replace(reading, head="\n".join(lines[:index] + lines[index + 1 :]), layout=None)
-        format, verdict = _best_format(replace(rest, tagged=not rest.head.isupper()))
-        if verdict is Verdict.TAGS:
-            return _guess(format, Verdict.LIKELY_TAGS, rest)
+        format, evidence = _best_format(replace(rest, tagged=not rest.head.isupper()))
+        if evidence is Evidence.TAGS:
+            return _guess(format, Evidence.LIKELY_TAGS, rest)
     return None
 
 

@@ -47,7 +47,7 @@ _STOP = lazy_regex(r"\.|[.!?]*[!?][.!?]*|[。！？｡।॥؟۔։።။។]+")
 _CLOSERS = frozenset([*")]}»”’」』）", "''", "-RRB-"])
 
 
-class Verdict(Enum):
+class Evidence(Enum):
     """Whether a text is a tagged corpus or just words."""
 
     TAGS = 1
@@ -69,7 +69,7 @@ def is_punctuation(word: str) -> bool:
     return word in (".", ",", "!", "?", "。", "।")
 
 
-def judge(pairs: list[tuple[str, str]], expects_tags: bool) -> Verdict:
+def judge(pairs: list[tuple[str, str]], expects_tags: bool) -> Evidence:
     """Tell `dog/NN` from `and/or`, `Miami/FL` and `snake_case`. Where the command needs tags
     there is no text to lose, so less evidence will do."""
     tags, count = [tag for _, tag in pairs], len(pairs)
@@ -86,12 +86,12 @@ def judge(pairs: list[tuple[str, str]], expects_tags: bool) -> Verdict:
         or ((telling or has_tagset) and count >= _PLENTY)
         or _is_running_text(pairs)
     ):
-        return Verdict.TAGS
+        return Evidence.TAGS
     if telling or is_brown or has_tagset:
-        return Verdict.TAGS if expects_tags else Verdict.LIKELY_TAGS
+        return Evidence.TAGS if expects_tags else Evidence.LIKELY_TAGS
     if expects_tags and (is_familiar or (capitals and 2 * lower_words >= count)):
-        return Verdict.TAGS
-    return Verdict.UNSURE if repeated or punctuated else Verdict.WORDS
+        return Evidence.TAGS
+    return Evidence.UNSURE if repeated or punctuated else Evidence.WORDS
 
 
 def _is_running_text(pairs: list[tuple[str, str]]) -> bool:

@@ -193,14 +193,14 @@ def write(block: Block, target: Target) -> bytes:
 def write_rows(rows: Rows, target: Target) -> Iterable[bytes]:
     """An object a row. A row that is kept whole keeps its own text, so that no number changes."""
     source = {} if target.source is None else {"source": target.source}
-    ours, table = [*source, *rows.ours], rows.table
+    result_names, table = [*source, *rows.results], rows.table
 
     def opening(written: str) -> str:
-        if not table.keeps_texts or any(f'"{name}"' in written for name in ours):
+        if not table.keeps_texts or any(f'"{name}"' in written for name in result_names):
             cells = json.loads(written)
             if not table.keeps_texts:
                 (cells := unnested(cells, table.text_name)).pop(table.text_name, None)
-            written = _apart_from(ours, cells)
+            written = _apart_from(result_names, cells)
         inside = written[1:-1].strip()
         return inside + ", " * bool(inside)
 
@@ -210,12 +210,14 @@ def write_rows(rows: Rows, target: Target) -> Iterable[bytes]:
     start = as_json(source)[:-1] + ", " * bool(source)
     return in_pieces(
         cells,
-        lambda piece: render_rows(rows.size, start, cells, *_members(rows.ours), "}\n", only=piece),
+        lambda piece: render_rows(
+            rows.size, start, cells, *_members(rows.results), "}\n", only=piece
+        ),
     )
 
 
-def _apart_from(ours: list[str], cells: dict[str, Any]) -> str:
-    return as_json(dict(zip(kept_apart([*cells], ours), cells.values(), strict=True)))
+def _apart_from(result_names: list[str], cells: dict[str, Any]) -> str:
+    return as_json(dict(zip(kept_apart([*cells], result_names), cells.values(), strict=True)))
 
 
 def unnested(row: dict[str, Any], path: str) -> dict[str, Any]:

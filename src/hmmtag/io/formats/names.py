@@ -54,7 +54,8 @@ def is_ours(header: Sequence[str]) -> bool:
     """Whether we wrote the table, so that some cells have a guard against running as a formula."""
     own = {name.lower() for name in header}
     return any(
-        own >= {*ours.split()} for ours in ("sentence word start", "lemmas words", "match lemma")
+        own >= {*written.split()}
+        for written in ("sentence word start", "lemmas words", "match lemma")
     )
 
 

@@ -53,7 +53,7 @@ def batches(file: Any, source: str) -> Iterator[Any]:
 
 
 def write_rows(rows: Rows, target: Target) -> Iterable[list[Any]]:
-    ours = [*as_arrays(rows.ours).values()]
+    results = [*as_arrays(rows.results).values()]
     others = rows.table.arrays() if rows.table else []
     origins = rows.origins if others else np.zeros(rows.size, np.int64)
     source = [] if target.source is None else [Strings.of([target.source])]
@@ -62,7 +62,7 @@ def write_rows(rows: Rows, target: Target) -> Iterable[list[Any]]:
         own = origins[piece]
         arrays = [as_array(name.take(np.zeros_like(own))) for name in source]
         arrays += [array.take(as_array(own)) for array in others]
-        return [*arrays, *(array[piece] for array in ours)]
+        return [*arrays, *(array[piece] for array in results)]
 
     return in_pieces(np.sum([*map(_sizes, others)], axis=0)[origins] if others else origins, write)
 

@@ -203,7 +203,7 @@ class DelimitedSink(TableSink):
     def __init__(self, dialect: _Dialect, place: Place, heading: Heading) -> None:
         super().__init__(place, heading)
         self._formulas = dialect.formulas_after or {}
-        if heading.is_shown:
+        if heading.has_header_row:
             mark = "" if self._formulas else "\ufeff"  # Excel knows UTF-8 only by this
             row = dialect.delimiter.join(map(dialect.spell, heading.names)) + dialect.line_end
             self.write((mark + row).encode(errors="backslashreplace"))
@@ -234,10 +234,10 @@ def write_rows(dialect: _Dialect, rows: Rows, target: Target) -> Iterable[bytes]
         return ["".join([spell(cell) + delimiter for cell in row]) for row in rows.table.cells(own)]
 
     source = "" if target.source is None else spell(target.source) + delimiter
-    others, ours = by_origin(rows.origins, openings) if rows.table else "", rows.ours.values()
+    others, results = by_origin(rows.origins, openings) if rows.table else "", rows.results.values()
 
     def write(piece: slice) -> bytes:
-        row = [part for column in ours for part in (delimiter, Field(column, rule))]
+        row = [part for column in results for part in (delimiter, Field(column, rule))]
         return render_rows(rows.size, source, others, *row[1:], line_end, only=piece)
 
     return in_pieces(others, write)

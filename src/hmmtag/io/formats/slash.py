@@ -11,8 +11,8 @@ from hmmtag.errors import DataError, listed, shown
 from hmmtag.io.decoding import numbered_lines
 from hmmtag.io.formats.heuristics import (
     PENN_TAG,
+    Evidence,
     SentenceEnds,
-    Verdict,
     familiar_share,
     is_break,
     is_stop,
@@ -77,23 +77,23 @@ def _dialect_of(sample: list[str]) -> _Dialect:
     return _Dialect(separator, 2 * alike > len(triples) or familiar_share(tags) > 0.5)
 
 
-def resembles(lines: list[str], tagged: bool) -> Verdict:
+def resembles(lines: list[str], tagged: bool) -> Evidence:
     sample = _tokens_in(lines)
     dialect = _dialect_of(sample)
     pairs = [pair for pair in map(dialect.parts, sample) if all(pair)]
     addresses = sum(bool(_ADDRESS.match(word)) for word, _ in pairs)
     if len(pairs) <= 0.6 * len(sample) or 2 * addresses > len(pairs):
-        return Verdict.WORDS
-    verdict = judge(pairs, tagged)
-    has_tags = verdict in (Verdict.TAGS, Verdict.LIKELY_TAGS)
+        return Evidence.WORDS
+    evidence = judge(pairs, tagged)
+    has_tags = evidence in (Evidence.TAGS, Evidence.LIKELY_TAGS)
     if dialect.separator not in _USUAL:
         # With a token a line, word|TAG is a table. Hyphens are common in lists of names and codes.
         is_table = dialect.separator == "|" and len(sample) == len(lines)
         is_familiar = len(pairs) > 2 and familiar_share([tag for _, tag in pairs]) >= 0.5
-        return verdict if has_tags and (tagged or is_familiar) and not is_table else Verdict.WORDS
+        return evidence if has_tags and (tagged or is_familiar) and not is_table else Evidence.WORDS
     if len(pairs) < 0.9 * len(sample) and not has_tags:
-        return Verdict.WORDS
-    return Verdict.UNSURE if tagged and verdict is Verdict.WORDS else verdict
+        return Evidence.WORDS
+    return Evidence.UNSURE if tagged and evidence is Evidence.WORDS else evidence
 
 
 def read(chunks: Iterable[str], reading: Reading) -> Iterator[Sentence]:

@@ -23,14 +23,14 @@ def write_rows(rows: Rows, target: Target) -> Iterator[list[Any]]:
     source = [] if target.source is None else [target.source]
     columns = (
         np.round(column, 4) if isinstance(column, np.ndarray) else column
-        for column in rows.ours.values()
+        for column in rows.results.values()
     )
     origin, others = None, []
-    for at, ours in enumerate(zip(*(column.tolist() for column in columns), strict=True)):
+    for at, results in enumerate(zip(*(column.tolist() for column in columns), strict=True)):
         if rows.table and rows.origins[at] != origin:
             origin = int(rows.origins[at])
             others = rows.table.typed_cells(origin)
-        yield [*source, *others, *ours]
+        yield [*source, *others, *results]
 
 
 class WorkbookSink(TableSink):

@@ -13,6 +13,7 @@ from hmmtag.core.block import Block, as_words
 from hmmtag.core.tokens import fold
 from hmmtag.errors import DataError, OptionError, shown
 from hmmtag.models.markov.decoder import Decoder
+from hmmtag.models.markov.full_grid import FullGrid
 from hmmtag.models.markov.model import MarkovModel, default_beam
 from hmmtag.models.markov.trace import (
     ALGORITHMS,
@@ -39,9 +40,17 @@ MAX_WORDS = 500
 _GUESSED_TAGS = 3
 
 MAX_PATHS = 10_000
+_MAX_DRAWN_EDGES = 250_000  # of a full grid
+_CELL_DIGITS = 13  # past these, a value that went through a logarithm is only rounding error
 
 
-def trace_of(decoder: Decoder, words: Iterable[str], algorithm: str, max_states: int) -> Trace:
+def trace_of(
+    decoder: Decoder,
+    words: Iterable[str],
+    algorithm: str,
+    max_states: int,
+    all_states: bool = False,
+) -> Trace:
     checks.choice("algorithm", algorithm, ALGORITHMS)
     max_states = checks.whole_number("max_states", max_states, 1)
     words = as_words(words)
@@ -49,11 +58,14 @@ def trace_of(decoder: Decoder, words: Iterable[str], algorithm: str, max_states:
         raise DataError("there are no words to explain")
     if len(words) > MAX_WORDS:
         raise DataError(f"{len(words):,} words are too many to explain. The limit is {MAX_WORDS}.")
-    trellis = NamedTrellis(decoder.model, words, decoder.scorer((words,)))
+    if checks.flag("all_states", all_states):
+        _check_grid_size(decoder.model, len(words))
+    scorer = decoder.scorer((words,), 0 if all_states else None)
+    trellis = NamedTrellis(decoder.model, words, scorer, all_states)
     dead_end = None
     if not trellis.best:
-        error = decoder.model.no_path(words, 0, len(trellis.columns) - 2)
-        if algorithm == "backward":  # which has no end to start from
+        error = decoder.model.no_path(words, 0, trellis.dead_end())
+        if algorithm == "backward" and not all_states:  # it has no end to start from
             raise error
         dead_end = str(error)
     end = None if dead_end else trellis.columns[-1][0]
@@ -74,7 +86,34 @@ def trace_of(decoder: Decoder, words: Iterable[str], algorithm: str, max_states:
         tuple(filter(None, map(model.tally, (f for step in path for f in step.factors)))),
         tuple(model.caseless_words(Block((words,), model.lexicon.spelling))),
         {} if model.sees_words else _other_casings(model, words),
+        all_states,
     )
+
+
+def _check_grid_size(model: MarkovModel, length: int) -> None:
+    tag_count = len(model.lexicon.tags)
+    if length * tag_count ** (model.order + 1) > _MAX_DRAWN_EDGES:
+        raise OptionError(
+            f"this model has {tag_count**model.order:,} states at each word, too many to draw in "
+            "full for this sentence. Try fewer words or a bigram model, or raise --max-states."
+        )
+
+
+def cell_values(
+    decoder: Decoder, words: Sequence[str], algorithm: str, all_states: bool
+) -> list[dict[str | State, float]]:
+    """For each word, {state: value}. A model that prunes gives only the states that it kept."""
+    model = decoder.model
+    prunes = model.beam or default_beam(len(model.lexicon.tags), model.order)
+    scorer = decoder.scorer((words,), 0 if all_states else None)
+    trellis = NamedTrellis(model, words, scorer, all_states or not prunes)
+    table: list[dict[str | State, float]] = [{} for _ in words]
+    for index, column in enumerate(trellis.columns[1 : len(words) + 1], 1):
+        for place, values in enumerate(column):
+            state, value = trellis.state(index, place), np.exp(getattr(values, algorithm))
+            key = state if model.order > 1 else state[0]
+            table[index - 1][key] = float(f"{value:.{_CELL_DIGITS}g}")
+    return table
 
 
 def _other_casings(model: MarkovModel, words: Sequence[str]) -> dict[str, str]:
@@ -122,11 +161,14 @@ def guess_at(
 class NamedTrellis:
     """Column 0 is the start, and column i + 1 is word i. A state is known by its place."""
 
-    def __init__(self, model: MarkovModel, words: Sequence[str], scorer: Scorer) -> None:
-        self.model, self.words, self.snapshot = model, words, Snapshot(scorer)
+    def __init__(
+        self, model: MarkovModel, words: Sequence[str], scorer: Scorer, all_states: bool = False
+    ) -> None:
+        self.model, self.words, self.has_all_states = model, words, all_states
+        self.snapshot = FullGrid(model, scorer) if all_states else Snapshot(scorer)
         self.columns, self._scorer = self.snapshot.values(), scorer
         self.best: list[int] = []  # [columns] the best path's states; empty if there is none
-        if self.columns[-1]:
+        if _is_reached(self.columns[-1]):
             self.best = [0]
             for column in reversed(self.columns[1:]):
                 self.best.insert(0, column[self.best[0]].back)
@@ -136,6 +178,10 @@ class NamedTrellis:
 
     def tags(self) -> list[str]:
         return [self.state(index, self.best[index])[-1] for index in range(1, len(self.best) - 1)]
+
+    def dead_end(self) -> int:
+        """The first position that no path reaches."""
+        return [*map(_is_reached, self.columns)].index(False) - 1
 
     def posterior(self, values: Values) -> float:
         return min(math.exp(values.forward + values.backward - self.columns[-1][0].forward), 1.0)
@@ -175,14 +221,20 @@ class NamedTrellis:
             return (transition,) if self.model.has_end_state else ()
         given = (history[-1], tag) if self.model.sees_words else (tag,)
         # A guess, or a tag that a user's lexicon insists on, is in no table of probabilities.
-        is_listed = not self.model.sees_words and tag in self._listed_tags[index - 1]
+        tag_id, unseen = self.model.lexicon.tag_ids[tag], self.model.unseen_emissions
+        is_unseen = edge[1] == (0 if unseen is None else unseen[tag_id])
+        is_listed = not self.model.sees_words and (is_unseen or tag in self._listed_tags[index - 1])
         kind = "emission" if is_listed else "score"
         word = self.words[index - 1]
-        network = self._scorer.network_factor(index - 1, self.model.lexicon.tag_ids[tag])
-        if network is None:
+        network = self._scorer.network_factor(index - 1, tag_id)
+        if not network:
             return transition, Factor(kind, word, given, before, edge[1])
         counted = Factor(kind, word, given, before, edge[1] / network)
         return transition, counted, Factor("network", word, (tag,), None, network)
+
+
+def _is_reached(column: list[Values]) -> bool:
+    return any(values.forward > -math.inf for values in column)
 
 
 class _ShownColumns:
@@ -197,7 +249,8 @@ class _ShownColumns:
                 (place not in needed, -self._importance(values), place)
                 for place, values in enumerate(column)
             )
-            places = sorted(place for _, _, place in ranked[:limit])
+            kept = ranked if trellis.has_all_states else ranked[:limit]
+            places = sorted(place for _, _, place in kept)
             self._shown.insert(0, {place: cell for cell, place in enumerate(places)})
             needed = {column[place].back for place in places}
 
@@ -282,7 +335,7 @@ def best_rival(decoder: Decoder, words: Sequence[str], wanted: Mapping[int, str]
     trellis = NamedTrellis(decoder.model, words, scorer)
     obstacle: Factor | int | None = None
     if not trellis.best:
-        obstacle = position = len(trellis.columns) - 2
+        obstacle = position = trellis.dead_end()
         if position in wanted and not scorer.candidate_scores(position):
             obstacle = Factor("emission", words[position], (wanted[position],), None, 0)
     return Rival(dict(wanted), trellis.tags(), trellis.path(), obstacle)

@@ -47,6 +47,8 @@ class MarkovModel(Model):
     order: int  # how many previous tags a transition sees
     has_end_state: bool
     transitions: Transitions | None = None  # if tags alone decide them
+    # [tags] P(form | tag) for a form that never had the tag, if emissions are smoothed by add-k.
+    unseen_emissions: Floats | None = None
 
     @property
     def beam(self) -> float:

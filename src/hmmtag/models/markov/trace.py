@@ -99,6 +99,7 @@ class Trace(NamedTuple):
     tallies: tuple[Tally, ...]  # for the best path, if the model is made of plain counts
     caseless: tuple[int, ...]  # the words whose case was ignored
     other_casings: dict[str, str]  # unknown words, and the casing that the model does know
+    has_all_states: bool  # even those that no path reaches
 
 
 class Rival(NamedTuple):

@@ -60,11 +60,13 @@ class TabularModel(MarkovModel):
         suffixes: SuffixModel | None,
         settings: Mapping[str, Any],
     ) -> None:
-        """Without `suffixes`, an unknown word is impossible."""
+        """Without `suffixes`, an unknown word has the `unseen_emissions`, or else is impossible."""
         self.lexicon, self.transitions, self.settings = lexicon, transitions, settings
         self.order, self.has_end_state = transitions.order, transitions.has_end
         self._guesses = suffixes is not None
-        self._tables = TableModel(lexicon, transitions, self.emissions, suffixes)
+        self._tables = TableModel(
+            lexicon, transitions, self.emissions, suffixes, self.unseen_emissions
+        )
 
     def store(self, record: ModelRecord) -> None:
         self.transitions.store(record)
@@ -122,7 +124,8 @@ class TabularModel(MarkovModel):
         return Guessing(scorer.explain_guess(position)[0], features, by_weights=False)
 
     def why_no_path(self, word: str | None) -> str:
-        if word is not None and not self._guesses and self.lexicon.find(word) is None:
+        takes_any_word = self._guesses or self.unseen_emissions is not None
+        if word is not None and not takes_any_word and self.lexicon.find(word) is None:
             return ", which no state emits."
         if self.trigrams and not self.transitions.base.any():
             return ". Train with smoothing to allow unseen sequences."
@@ -131,12 +134,25 @@ class TabularModel(MarkovModel):
     @cached_property
     def emitted(self) -> list[tuple[list[int], list[float]]]:
         """For each tag, the forms that it emits and their probabilities."""
+        if self.unseen_emissions is not None:
+            return self._every_emission(self.unseen_emissions)
         order, emissions = np.argsort(self.lexicon.tag, kind="stable"), self.emissions
         ends = np.cumsum(np.bincount(self.lexicon.tag, minlength=len(self.lexicon.tags)))
         return [
             (self.lexicon.form[entries].tolist(), emissions[entries].tolist())
             for entries in np.split(order, ends[:-1])
         ]
+
+    def _every_emission(self, unseen: Floats) -> list[tuple[list[int], list[float]]]:
+        forms = list(range(len(self.lexicon.forms)))
+        if len(unseen) * len(forms) > _MAX_EXPORTED_CELLS:
+            raise ModelError(
+                f"with {len(unseen):,} tags that each emit {len(forms):,} words, the emission "
+                f"table would have over {_MAX_EXPORTED_CELLS:,} cells. Train without --emission-k."
+            )
+        table = np.repeat(unseen[:, None], len(forms), axis=1)
+        table[self.lexicon.tag, self.lexicon.form] = self.emissions
+        return [(forms, row) for row in table.tolist()]
 
     @cached_property
     def sampler(self) -> Sampler:

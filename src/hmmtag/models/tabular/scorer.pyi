@@ -11,7 +11,12 @@ def suffix_fingerprints(block: Block) -> tuple[NDArray[np.uint64], Ints]: ...
 
 class TableModel:
     def __init__(
-        self, lexicon: Lexicon, transitions: Transitions, emission: Floats, suffixes: object
+        self,
+        lexicon: Lexicon,
+        transitions: Transitions,
+        emission: Floats,
+        suffixes: object,
+        unseen: Floats | None = None,
     ) -> None: ...
     def scorer(self, block: Block, beam: float) -> TableScorer: ...
 

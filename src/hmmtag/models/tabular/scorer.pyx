@@ -39,7 +39,8 @@ def suffix_fingerprints(Block block not None):
 
 @cython.final
 cdef class TableModel:
-    """The read-only tables. `suffixes` is None where unknown words are impossible."""
+    """The read-only tables. `suffixes` is None where unknown words are not guessed, and `unseen` is
+    None where emissions are not smoothed."""
 
     cdef int order, tag_count
     cdef bint has_end
@@ -49,12 +50,14 @@ cdef class TableModel:
     cdef const int[::1] starts  # [forms + 1] into the entries
     cdef Candidate* entries  # P(form | tag), by form and then by tag
     cdef bytearray entry_memory
+    cdef const double* unseen  # [tags] P(form | tag) for a pair that has no entry; or NULL for 0
+    cdef const double[::1] unseen_memory
     cdef Index endings  # and the rest as in SuffixModel
     cdef const double[::1] prior, ending_share, per_token
     cdef const int64_t[::1] ending_tag
     cdef double theta
 
-    def __init__(self, lexicon, transitions, const double[::1] emission, suffixes):
+    def __init__(self, lexicon, transitions, const double[::1] emission, suffixes, unseen=None):
         cdef const int[::1] tag = lexicon.entries.labels
         cdef Py_ssize_t entry
         self.order, self.tag_count = transitions.order, len(lexicon.tags)
@@ -65,6 +68,9 @@ cdef class TableModel:
         self.entries = <Candidate*><char*>self.entry_memory
         for entry in range(tag.shape[0]):
             self.entries[entry] = Candidate(tag[entry], -1, emission[entry])
+        if unseen is not None:
+            self.unseen_memory = unseen
+            self.unseen = &self.unseen_memory[0]
         if suffixes is not None:
             self.endings, self.prior, self.theta = suffixes.endings, suffixes.prior, suffixes.theta
             self.ending_tag, self.ending_share = suffixes.tag, suffixes.share
@@ -90,7 +96,7 @@ cdef class TableScorer(Scorer):
 
     cdef void choose_freely(self, Py_ssize_t position) noexcept nogil:
         cdef int form = self.form_at(position)
-        if form < 0:
+        if form < 0 or self.model.unseen:
             Scorer.choose_freely(self, position)
         else:
             self.candidates = self.model.entries + self.model.starts[form]
@@ -98,13 +104,14 @@ cdef class TableScorer(Scorer):
 
     cdef void weigh(self, Py_ssize_t position) noexcept nogil:
         cdef int tag, entry, form = self.form_at(position)
+        cdef bint is_guessed = form < 0 and self.model.endings is not None
         for tag in range(self.boundary):
-            self.scores[tag] = 0
+            self.scores[tag] = self.model.unseen[tag] if self.model.unseen and not is_guessed else 0
         if form >= 0:
             for entry in range(self.model.starts[form], self.model.starts[form + 1]):
                 self.scores[self.model.entries[entry].tag] = self.model.entries[entry].score
         self.tag_factors = NULL
-        if form < 0 and self.model.endings is not None:
+        if is_guessed:
             # By Bayes's rule, as for a word seen once: P(word | tag) = g(tag) / count(tag).
             self.guess(position, LONGEST_SUFFIX)
             self.tag_factors = &self.model.per_token[0]

@@ -5,6 +5,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from hmmtag.core import checks
+from hmmtag.core.arrays import Floats
 from hmmtag.core.counts import Counts
 from hmmtag.core.lexicon import Lexicon
 from hmmtag.core.record import ModelRecord
@@ -17,13 +18,18 @@ from hmmtag.models.tabular.model import SuffixModel, TabularModel
 if TYPE_CHECKING:
     from hmmtag.models.markov.additions import Additions
 
-UNKNOWN_WORD_MODELS = ("prior", "suffix")
+UNKNOWN_WORD_MODELS = ("prior", "suffix", "add-k")
 _SMALLEST_K = 1e-100  # smaller ones would round to 0 in a product
 _TNT_BEAM = 7.0  # about the paper's factor of 1000
 
 
 class TextbookModel(TabularModel):
-    """Smoothing applies to transitions. A known word's emission is its relative frequency."""
+    """`smoothing` applies to transitions. With V different words in training, an emission is
+
+    P(word | tag) = (count(word, tag) + emission_k) / (count(tag) + emission_k * V)
+
+    which is the relative frequency if `emission_k` is 0, as it is by default.
+    """
 
     can_adapt = True
     _history: ClassVar[int]
@@ -39,15 +45,27 @@ class TextbookModel(TabularModel):
         }
         k = 0.0
         if smoothing == "add-k":
-            k = checked["k"] = checks.number("k", settings.get("k"), 0, 1e9)
-            if 0 < k < _SMALLEST_K:
-                raise OptionError(f"k must be 0 or at least {_SMALLEST_K}, not {k}")
+            k = checked["k"] = _checked_k("k", settings.get("k"))
+        if emission_k := _checked_k("emission_k", settings.get("emission_k", 0)):
+            checked["emission_k"] = emission_k
+            self.unseen_emissions = emission_k / (
+                lexicon.tag_totals + emission_k * len(lexicon.forms)
+            )
+        elif unknown == "add-k":
+            raise OptionError("unknown words can take add-k only with emission_k (--emission-k)")
         transitions = textbook_transitions(
             trigrams, len(lexicon.tags), self._history, smoothing, k, checked["end_state"]
         )
-        suffixes = SuffixModel(lexicon, use_endings=unknown == "suffix")
+        suffixes = None if unknown == "add-k" else SuffixModel(lexicon, unknown == "suffix")
         self._trigrams = trigrams
         super().__init__(lexicon, transitions, suffixes, checked)
+
+    @property
+    def emissions(self) -> Floats:
+        lexicon, k = self.lexicon, self.settings.get("emission_k", 0)
+        totals = lexicon.tag_totals + k * len(lexicon.forms)
+        emissions: Floats = (lexicon.count + k) / totals[lexicon.tag]
+        return emissions
 
     @property
     def trigrams(self) -> Trigrams:
@@ -64,7 +82,8 @@ class TextbookModel(TabularModel):
         if factor.kind == "emission":
             (tag,) = factor.given
             total = float(lexicon.tag_totals[lexicon.tag_ids[tag]])
-            return Tally(factor, lexicon.tag_counts(factor.outcome).get(tag, 0), total, None)
+            added = (k, len(lexicon.forms)) if (k := self.settings.get("emission_k")) else None
+            return Tally(factor, lexicon.tag_counts(factor.outcome).get(tag, 0), total, added)
         boundary = len(lexicon.tags)
         ids = {START: boundary, END: boundary, **lexicon.tag_ids}
         rows = trigrams.previous == ids[factor.given[-1]]
@@ -82,6 +101,13 @@ class TextbookModel(TabularModel):
     @classmethod
     def restore(cls, record: ModelRecord, lexicon: Lexicon) -> "TextbookModel":
         return cls(lexicon, Trigrams.restore(record, len(lexicon.tags)), record.settings)
+
+
+def _checked_k(name: str, value: object) -> float:
+    k = checks.number(name, value, 0, 1e9)
+    if 0 < k < _SMALLEST_K:
+        raise OptionError(f"{name} must be 0 or at least {_SMALLEST_K}, not {k}")
+    return k
 
 
 class BigramModel(TextbookModel):
@@ -109,7 +135,8 @@ def _train(
     *,
     smoothing: str | None = None,
     k: float | None = None,
-    unknown: str = "suffix",
+    emission_k: float = 0,
+    unknown: str | None = None,
     end_state: bool = True,
     beam: float | None = None,
 ) -> TextbookModel:
@@ -117,9 +144,12 @@ def _train(
         smoothing = "interpolated" if k is None else "add-k"
     if k is not None and smoothing != "add-k":
         raise OptionError(f"k is for add-k smoothing, but smoothing is {smoothing!r}")
+    if unknown is None:
+        unknown = "add-k" if emission_k else "suffix"
     settings = {
         "smoothing": smoothing,
         "k": 1 if k is None else k,
+        "emission_k": emission_k,
         "unknown": unknown,
         "end_state": end_state,
         "beam": default_beam(len(counts.tags), order) if beam is None else beam,

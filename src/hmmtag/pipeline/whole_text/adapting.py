@@ -26,7 +26,9 @@ from hmmtag.pipeline.whole_text.training import columns_of
 from hmmtag.pipeline.whole_text.treebank import Row
 
 _COLUMNS = ("upos", "xpos", "feats")
-_EDITS_A_SLIP = 20
+# Someone who has corrected this many features for each cell that looks stale has read them all, so
+# the odd cells are taken as meant.
+_FEATURE_EDITS_PER_STALE_CELL = 20
 
 
 def adapt_whole_text(old: Pipeline, fixes: Corrections, weight: float) -> Pipeline:
@@ -106,9 +108,8 @@ def _drop_stale(
     edited = [at for at, tags in enumerate(given) if tags != own_tags[at]]
     fresh = {at: combinations.without_stale(given[at], own_tags[at]) for at in edited}
     stale = [at for at in edited if fresh[at] != given[at]]
-    # Whoever corrects the features of many words means the few odd ones too.
     feature_edits = sum(given[at][FEATS] not in (None, own_tags[at][FEATS]) for at in edited)
-    if _EDITS_A_SLIP * len(stale) <= feature_edits:
+    if _FEATURE_EDITS_PER_STALE_CELL * len(stale) <= feature_edits:
         return
     for at in stale:
         given[at] = fresh[at]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from hmmtag.core.sentence import Sentence
 from hmmtag.errors import DataError
 from hmmtag.io.formats.conllu import read_all_columns, spaced_tokens
-from hmmtag.tokenize.learned.tokeniser import Token
+from hmmtag.tokenize.learned.tokeniser import GoldToken
 from hmmtag.tokenize.multiwords import Fused
 
 
@@ -27,7 +27,7 @@ class Example(NamedTuple):
     """One sentence. It has no tokens if its file did not show how it was spaced."""
 
     rows: list[Row]
-    tokens: Sequence[Token] = ()
+    tokens: Sequence[GoldToken] = ()
     splits: Sequence[Fused] = ()  # each token with its words
 
 
@@ -41,7 +41,7 @@ class Treebank(NamedTuple):
         """Beside the main treebank, a corpus with only tags will do."""
         examples = []
         shared: dict[Row, Row] = {}  # most rows repeat, and a large treebank then fits in memory
-        known: dict[tuple[object, ...], tuple[Token, Fused]] = {}
+        known: dict[tuple[object, ...], tuple[GoldToken, Fused]] = {}
         for sentence in sentences:
             rows = [shared.setdefault(row, row) for row in rows_of(sentence, is_main)]
             tokens, at = [], 0
@@ -52,7 +52,7 @@ class Treebank(NamedTuple):
                         "Mood=" in row.feats or "VerbForm=Fin" in row.feats for row in parts
                     )
                     fused = text, tuple(row.form for row in parts)
-                    known[key] = Token(text, space_after, parts[0].upos, is_finite), fused
+                    known[key] = GoldToken(text, space_after, parts[0].upos, is_finite), fused
                 tokens.append(known[key])
             examples.append(Example(rows, *zip(*tokens, strict=True)))
         treebank = cls(name, examples)

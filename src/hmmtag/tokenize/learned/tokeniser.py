@@ -31,14 +31,16 @@ _MADE_UP_ENDS = 3  # for each sentence that really has no stop
 _CLOSING, _OPENING = ",.;:!?)]}»”…", "([{«“¿¡"
 
 
-class Token(NamedTuple):
+class GoldToken(NamedTuple):
+    """A token as the treebank has it."""
+
     text: str
     space_after: bool
     upos: str  # of its first word
     is_finite: bool
 
 
-Tokens = Sequence[Token]
+Tokens = Sequence[GoldToken]
 
 
 @dataclass(frozen=True)
@@ -138,7 +140,7 @@ def _index(keys: Sequence[int] | NDArray[np.uint64], values: Sequence[int] | Int
     return Index(np.array(keys, np.uint64), *[np.array(values, np.int64)] * 2)
 
 
-def _meet_in_a_run(pair: tuple[Token, Token]) -> bool:
+def _meet_in_a_run(pair: tuple[GoldToken, GoldToken]) -> bool:
     left, right = pair
     return (
         not left.space_after
@@ -148,7 +150,7 @@ def _meet_in_a_run(pair: tuple[Token, Token]) -> bool:
     )
 
 
-def _spaces_marks(pairs: list[tuple[Token, Token]]) -> bool:
+def _spaces_marks(pairs: list[tuple[GoldToken, GoldToken]]) -> bool:
     """Whether a treebank writes a space before its commas and periods, as nobody types."""
     spaced = [left.space_after for left, right in pairs if right.text in (",", ".")]
     return 3 * sum(spaced) > len(spaced)
