@@ -68,6 +68,7 @@ def train_rustling(corpus: Corpus) -> TagSents:
         return model.predict(sentences)
 
     tag_sents.names = names  # it answers with the numbers of the sorted tags
+    tag_sents.model = model
     return tag_sents
 
 

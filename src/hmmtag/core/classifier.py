@@ -87,14 +87,15 @@ class Classifier:
         rate = _RATE / 2 if len(attributes) else _RATE  # a step then moves a class several ways
         shuffler = np.random.RandomState(0)  # the legacy generator, whose stream is frozen
         repeated = np.repeat(np.arange(len(labels), dtype=np.int64), repeats)
+        weight_classes = classes.astype(np.uint16)
         for epoch in range(EPOCHS):
             order = shuffler.permutation(repeated)
-            shown = values
+            visible = values
             if dropout:
-                is_shown = np.frombuffer(shuffler.bytes(len(values)), np.uint8) >= 256 * dropout
-                shown = values * is_shown / np.float32(1 - dropout)
+                is_visible = np.frombuffer(shuffler.bytes(len(values)), np.uint8) >= 256 * dropout
+                visible = values * is_visible / np.float32(1 - dropout)
             descend(
-                order, labels, starts, features, shown, first_weights, classes.astype(np.uint16),
+                order, labels, starts, features, visible, first_weights, weight_classes,
                 decay, attributes, rate * (1 - epoch / EPOCHS), weights, squares,
             )  # fmt: skip
             on_epoch()
@@ -102,7 +103,7 @@ class Classifier:
         sizes = np.diff(first_weights)
         matters = np.maximum.reduceat(np.abs(weights), first_weights[:-1]) >= _SMALLEST_ROW
         kept = np.repeat(matters, sizes)
-        stored = keys[matters], sizes[matters], classes[kept].astype(np.uint16), steps[kept]
+        stored = keys[matters], sizes[matters], weight_classes[kept], steps[kept]
         return cls(class_tags, *stored, _STEPS, attributes)
 
     def weights_of(self, key: int, answer_count: int) -> Floats:

@@ -112,6 +112,8 @@ def composed(text: str) -> str:
 def as_nfc(text: str) -> str:
     """Sorting a letter's combining marks takes quadratic time. So a run of more than any language
     has, which Unicode puts at 30, is taken in pieces."""
+    if len(text) <= 256:
+        return unicodedata.normalize("NFC", text)
     places = range(256, len(text), 256)
     cuts = [at for at in places if all(map(unicodedata.combining, text[at - 30 : at + 1]))]
     pieces = (text[start:end] for start, end in pairwise([0, *cuts, len(text)]))
@@ -131,6 +133,8 @@ def space_between(first: str, second: str) -> str:
 
 
 def _plain(word: str) -> str:
+    if word.isalpha() and unicodedata.is_normalized("NFKC", word) and not _VARIANT.search(word):
+        return word
     spelled = composed(_VARIANT.sub(_replacement, composed(word)))
     return '"' if spelled == "''" else spelled or word
 

@@ -76,7 +76,10 @@ def in_batches(texts: Any) -> Iterator[Strings]:
     """From a list, a Series or an Arrow array, with an empty text for each missing one. There is
     at least one batch."""
     if isinstance(texts, str | bytes):
-        raise TypeError("expected many texts, not a single string. Pass a list: [text].")
+        raise TypeError(
+            "expected many texts, not a single string. Pass a list, as in [text], or to tag one "
+            "text use tag_text."
+        )
     if isinstance(texts, Mapping) or hasattr(texts, "columns"):
         raise TypeError('expected one column of texts, such as table["text"], not a whole table')
     batch: list[str] = []
