@@ -32,7 +32,7 @@ def label(sentences):
 NLTK = "import pickle; label = pickle.load(open(model, 'rb'))"
 RUSTLING = """
 from rustling.hmm import HiddenMarkovModel
-hmm = HiddenMarkovModel(n_states=1)
+hmm = HiddenMarkovModel(n_states={states})
 hmm.load(model)
 label = hmm.predict
 """
@@ -59,7 +59,7 @@ def rivals(asked: argparse.Namespace, folder: Path) -> dict[str, tuple[str, str,
         "hmmtag, counts only": (HMMTAG, "counts", None),
         **{Path(own).name: (SPACY, own, None) for own in asked.spacy},
         "NLTK's perceptron": (NLTK, str(folder / "nltk"), None),
-        "rustling's HMM": (RUSTLING, str(folder / "rustling"), rustling.names),
+        "rustling's HMM": (RUSTLING.format(states=len(rustling.names)), str(folder / "rustling"), rustling.names),
     }
 
 
