@@ -8,6 +8,7 @@ import numpy as np
 
 from hmmtag.core.arrays import Ints, SparseRows, group
 from hmmtag.core.classifier import EPOCHS
+from hmmtag.errors import notice
 from hmmtag.models.contextual.features import RARE
 from hmmtag.models.contextual.model import ContextualModel
 from hmmtag.pipeline.pipeline import Pipeline
@@ -31,6 +32,11 @@ def train_on_treebanks(
     """The `others` teach the parts that they do no harm. The `weighted` teach all that they can."""
     report = progress or (lambda stage, done, total: None)
     main, chosen, epochs = learner.main, helpers(learner, others, report), count(1)
+    if learner.lemma_list is not None and "lemmas" not in chosen:
+        notice(
+            f"{main.name} has no lemmas to learn from, so the model will give none. "
+            "The lemma list only helps it to guess tags."
+        )
     uses = [(other, [part for part in chosen if other in chosen[part]]) for other in others]
     made_up = Treebank("", _missing_marks(main) + unseen_clitics(main))
     chosen.setdefault("tags", [])
