@@ -52,7 +52,10 @@ def test_the_quickest_version_that_the_processor_has_is_used():
     flags = Path("/proc/cpuinfo")
     if not flags.exists():
         pytest.skip("only Linux lists the processor's instructions there")
-    expected = "avx2" if "avx2" in flags.read_text().split() else "portable"
+    has = set(flags.read_text().split())
+    expected = "avx2" if "avx2" in has else "portable"
+    if has >= {"avx512_vnni", "avx512bw", "avx512vl"}:
+        expected = "vnni"
     assert toy.random_network().kernel == expected
 
 

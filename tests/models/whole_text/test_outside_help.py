@@ -213,3 +213,10 @@ def test_pronouns_inside_a_token_come_off_any_verb(tmp_path):
         words(tagger, "Ligo-te. Dir-te-ei. Um guarda-sol.")
         == "Ligo te . Direi te . Um guarda-sol ."
     )
+
+
+def test_a_list_says_that_it_cannot_give_lemmas_to_a_treebank_without_any(folder):
+    without_lemmas = Path(__file__).parents[3] / "examples" / "tiny.conllu"
+    with pytest.warns(hmmtag.HmmtagWarning, match="tiny.conllu has no lemmas to learn from"):
+        tagger = hmmtag.train_treebank(without_lemmas, lemma_list=folder / "list.tsv")
+    assert tagger.annotate("The dog barks.")[0][1].lemma is None

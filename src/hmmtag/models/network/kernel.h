@@ -84,33 +84,51 @@ INLINE void apply_narrow(
         narrow(layer, first, in, inputs, out + first);
 }
 
-/* a * b / 65536, for which every kind of vector has an instruction. */
+/* a * b / 65536, for which every kind of vector has an instruction. GCC misses that instruction if
+ * one such product feeds another in the same loop, so the loops below keep them apart. */
 INLINE int16_t high_half(int16_t a, int16_t b) { return a * b >> 16; }
 
-/* 8192 tanh(x). From 0 to 2.7, tanh(x) is within 0.02 of 1 - (1 - x / 2.7)^3. */
-INLINE int16_t squash(int16_t x)
+/* 8192 tanh(x) for each unit. From 0 to 2.7, tanh(x) is within 0.02 of 1 - (1 - x / 2.7)^3. */
+INLINE void squash(const int16_t* __restrict x, int16_t* __restrict out)
 {
-    int16_t sign = x >> 15; /* -1 or 0; (n ^ -1) + 1 is -n */
-    int16_t rest = (int16_t)(4095 - smaller(x ^ sign, 4095)) << 3;
-    int16_t size = 8191 - high_half(high_half(rest, rest), rest);
-    return (size ^ sign) - sign;
+    int16_t sign[MEMORY], rest[MEMORY], square[MEMORY];
+    for (int unit = 0; unit < MEMORY; unit++) {
+        sign[unit] = x[unit] >> 15; /* -1 or 0; (n ^ -1) + 1 is -n */
+        rest[unit] = (int16_t)(4095 - smaller(x[unit] ^ sign[unit], 4095)) << 3;
+    }
+    for (int unit = 0; unit < MEMORY; unit++) square[unit] = high_half(rest[unit], rest[unit]);
+    for (int unit = 0; unit < MEMORY; unit++) {
+        int16_t size = 8191 - high_half(square[unit], rest[unit]);
+        out[unit] = (size ^ sign[unit]) - sign[unit];
+    }
 }
 
 /* 32768 sigmoid(2x), as sigmoid(2x) = (1 + tanh(x)) / 2. The weights hold the halving. */
-INLINE int16_t gate(int16_t x) { return (int16_t)(squash(x) + 8192) << 1; }
+INLINE void gate(const int16_t* __restrict x, int16_t* __restrict out)
+{
+    squash(x, out);
+    for (int unit = 0; unit < MEMORY; unit++) out[unit] = (int16_t)(out[unit] + 8192) << 1;
+}
 
+/* A gate times a tanh has 12 bits after the point. */
 INLINE void lstm_step(
     const int16_t* __restrict gates, int16_t* __restrict cell, uint8_t* __restrict out)
 {
+    int16_t input[MEMORY], forget[MEMORY], output[MEMORY], values[MEMORY];
+    gate(gates, input);
+    gate(gates + MEMORY, forget);
+    squash(gates + 2 * MEMORY, values);
+    gate(gates + 3 * MEMORY, output);
+    for (int unit = 0; unit < MEMORY; unit++) values[unit] = high_half(input[unit], values[unit]);
     for (int unit = 0; unit < MEMORY; unit++) {
-        /* A gate times a tanh has 12 bits after the point. */
-        int16_t written = high_half(gate(gates[unit]), squash(gates[2 * MEMORY + unit]));
-        int16_t kept = 2 * high_half(gate(gates[MEMORY + unit]), cell[unit]);
-        int16_t sum = kept + high_half(written, 16 * TANH_ONE);
+        int16_t kept = 2 * high_half(forget[unit], cell[unit]);
+        int16_t sum = kept + high_half(values[unit], 16 * TANH_ONE);
         cell[unit] = larger(smaller(sum, LARGEST_CELL), -LARGEST_CELL);
-        int16_t shown = high_half(gate(gates[3 * MEMORY + unit]), squash(cell[unit]));
-        out[unit] = (shown >> (12 - MEMORY_BITS)) + MEMORY_ZERO;
     }
+    squash(cell, values);
+    for (int unit = 0; unit < MEMORY; unit++) values[unit] = high_half(output[unit], values[unit]);
+    for (int unit = 0; unit < MEMORY; unit++)
+        out[unit] = (values[unit] >> (12 - MEMORY_BITS)) + MEMORY_ZERO;
 }
 
 /* The first layer of each word of a sentence, into the start of its row of `joined`. */
@@ -340,6 +358,58 @@ AVX2 INLINE void narrow_avx2(Layer layer, int first, const uint8_t* in, int inpu
 }
 
 DEFINE_KERNEL(avx2, 1, AVX2)
+
+/* AVX-512 with VNNI multiplies and adds in one instruction. The weights lie as they do for AVX2. */
+#define VNNI __attribute__((target("avx2,avx512f,avx512bw,avx512vl,avx512vnni")))
+
+VNNI INLINE __m512i repeated_vnni(const void* four_bytes)
+{
+    int32_t bits;
+    memcpy(&bits, four_bytes, sizeof bits);
+    return _mm512_set1_epi32(bits);
+}
+
+/* Each half of the panel has two sums, which take the inputs in turns, so that neither has to wait
+ * for its last result. */
+typedef uint32_t HalfSums __attribute__((vector_size(64)));
+
+VNNI INLINE void finish_vnni(const HalfSums* sums, int shift, const int16_t* bias, int16_t* out)
+{
+    for (int half = 0; half < 2; half++) {
+        __m512i values = _mm512_add_epi32(
+            _mm512_srai_epi32((__m512i)(sums[half] + sums[2 + half]), shift),
+            _mm512_cvtepi16_epi32(_mm256_loadu_si256((const __m256i*)bias + half)));
+        _mm256_storeu_si256((__m256i*)out + half, _mm512_cvtsepi32_epi16(values));
+    }
+}
+
+VNNI INLINE void wide_vnni(
+    Layer layer, int first, int used, const int16_t* in, int inputs, int16_t* out)
+{
+    (void)used;
+    const __m512i* weights = (const __m512i*)layer.weights + (ptrdiff_t)first * inputs / 32;
+    HalfSums sums[4] = {{0}};
+#pragma GCC unroll 16
+    for (int input = 0; input < inputs; input += 4, weights += 4)
+        for (int part = 0; part < 4; part++)
+            sums[part] = (HalfSums)_mm512_dpwssd_epi32(
+                (__m512i)sums[part], repeated_vnni(in + input + part / 2 * 2), weights[part]);
+    finish_vnni(sums, WIDE_BITS, layer.bias + first, out);
+}
+
+VNNI INLINE void narrow_vnni(Layer layer, int first, const uint8_t* in, int inputs, int16_t* out)
+{
+    const __m512i* weights = (const __m512i*)layer.weights + first * inputs / 64;
+    HalfSums sums[4] = {{0}};
+#pragma GCC unroll 16
+    for (int input = 0; input < inputs; input += 8, weights += 4)
+        for (int part = 0; part < 4; part++)
+            sums[part] = (HalfSums)_mm512_dpbusd_epi32(
+                (__m512i)sums[part], repeated_vnni(in + input + part / 2 * 4), weights[part]);
+    finish_vnni(sums, NARROW_BITS, layer.bias + first, out);
+}
+
+DEFINE_KERNEL(vnni, 1, VNNI)
 #endif
 
 /* The versions that this processor can run, the quickest last; NULL past the last. */
@@ -347,6 +417,9 @@ static inline const Kernel* kernel_at(int index)
 {
 #ifdef AVX2
     if (index == 1 && __builtin_cpu_supports("avx2")) return &kernel_avx2;
+    if (index == 2 && __builtin_cpu_supports("avx512vnni") && __builtin_cpu_supports("avx512bw")
+        && __builtin_cpu_supports("avx512vl"))
+        return &kernel_vnni;
 #endif
     return index == 0 ? &kernel_portable : NULL;
 }
