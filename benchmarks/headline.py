@@ -59,7 +59,11 @@ def rivals(asked: argparse.Namespace, folder: Path) -> dict[str, tuple[str, str,
         "hmmtag, counts only": (HMMTAG, "counts", None),
         **{Path(own).name: (SPACY, own, None) for own in asked.spacy},
         "NLTK's perceptron": (NLTK, str(folder / "nltk"), None),
-        "rustling's HMM": (RUSTLING.format(states=len(rustling.names)), str(folder / "rustling"), rustling.names),
+        "rustling's HMM": (
+            RUSTLING.format(states=len(rustling.names)),
+            str(folder / "rustling"),
+            rustling.names,
+        ),
     }
 
 
@@ -85,7 +89,9 @@ def main(asked: argparse.Namespace, folder: Path) -> None:
     ]
     rounds = [[float(subprocess.check_output(run)) for run in runs] for _ in range(asked.rounds)]
     print_header("Tagger", "GUM dev, % right", "Words a second", "Peak MB")
-    for (name, tagger), run, times in zip(taggers.items(), runs, zip(*rounds, strict=True), strict=True):
+    for (name, tagger), run, times in zip(
+        taggers.items(), runs, zip(*rounds, strict=True), strict=True
+    ):
         speed = sum(map(len, text)) / statistics.median(times)
         print_row([name, f"{accuracy(*tagger):.2f}", f"{speed:,.0f}", f"{peak_megabytes(run):.0f}"])
 

@@ -30,7 +30,9 @@ def imports():
 
 
 def upward_imports(imports, container, layers):
-    rows = {name.strip("()"): row for row, names in enumerate(layers) for name in names.split(" | ")}
+    rows = {
+        name.strip("()"): row for row, names in enumerate(layers) for name in names.split(" | ")
+    }
 
     def part(module):
         inside = module.startswith(f"{container}.")

@@ -12,6 +12,7 @@ import numpy as np
 from hmmtag.core.arrays import Ints
 from hmmtag.core.block import Block
 from hmmtag.core.columns import Labels, Strings
+from hmmtag.core.frozen import frozen
 from hmmtag.core.limits import MAX_SENTENCE_TOKENS, MAX_TOKEN_CHARACTERS
 from hmmtag.core.sentence import as_sentences
 from hmmtag.errors import DataError, shown
@@ -91,7 +92,7 @@ class TableOfTextsError(DataError):
         return cls(f"{cause} hmmtag tag --text-column {name}{otherwise}", source)
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Reading:
     """What a reader is told about its text."""
 

@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Callable, Collection, Iterable, Iterator
-from dataclasses import dataclass
 from functools import cache, lru_cache, partial
 from pathlib import Path
+from typing import NamedTuple
 
 from hmmtag.errors import DataError, listed, notice, shown
 from hmmtag.io.decoding import stripped_lines
@@ -31,8 +31,7 @@ _OTHER_SPELLINGS = {"(": "-LRB-", ")": "-RRB-"}
 _BROWN_MARKERS = lazy_regex(r"^fw-|-(tl|hl|nc)", re.IGNORECASE)
 
 
-@dataclass(frozen=True)
-class TagEntry:
+class TagEntry(NamedTuple):
     tagset: str
     tag: str
     core: bool  # one of the tagset's classic number

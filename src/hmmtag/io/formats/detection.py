@@ -34,10 +34,9 @@ def detect(reading: Reading, expects_xml: bool = False) -> Guess:
     """Where tags are required, weaker evidence of a corpus will do."""
     if heuristics.looks_like_subtitles(reading.head):
         return Guess(registry.SUBTITLES, reading)
-    reading = replace(reading, layout=layout_of(reading))
-    format, evidence = _best_format(reading)
+    format, evidence, reading = _best_format(reading)
     if _CORPUS_FILE.search(reading.source) and evidence is not Evidence.TAGS:
-        by_suffix = _best_format(replace(reading, tagged=True))
+        by_suffix = _best_format(replace(reading, tagged=True))[:2]
         format, evidence = by_suffix if by_suffix[1] is Evidence.TAGS else (format, evidence)
     if evidence is not Evidence.TAGS and not expects_xml and heuristics.looks_like_html(reading):
         return Guess(registry.HTML, reading)
@@ -73,22 +72,25 @@ def _guess(format: Format, evidence: Evidence, reading: Reading) -> Guess:
     return Guess(format, reading, doubt)
 
 
-def _best_format(reading: Reading) -> tuple[Format, Evidence]:
+def _best_format(reading: Reading) -> tuple[Format, Evidence, Reading]:
+    """If the text may be a table, the reading gets its layout, so that is inferred only once."""
     lines = [line for line in map(str.strip, reading.head.split("\n")) if line]
     if conllu.resembles(lines):
-        return registry.CONLLU, Evidence.TAGS
+        return registry.CONLLU, Evidence.TAGS, reading
     if heuristics.looks_like_json(lines):
-        return registry.JSONL, Evidence.TAGS
+        return registry.JSONL, Evidence.TAGS, reading
     unmarked = [line for line in lines if heuristics.without_markup(line)]
     if brackets.resembles(unmarked, reading.tagged):
-        return registry.BRACKETS, Evidence.TAGS
+        return registry.BRACKETS, Evidence.TAGS, reading
     evidence_for = {registry.SLASH: slash.resembles(unmarked, reading.tagged)}
     if evidence_for[registry.SLASH] is not Evidence.TAGS:
+        reading = replace(reading, layout=layout_of(reading))
         evidence_for[registry.COLUMNS] = columns.resembles(reading)
     best = min(evidence_for, key=lambda format: evidence_for[format].value)
     if evidence_for[best] is Evidence.WORDS:
-        return registry.TOKENS if looks_tokenised(unmarked) else registry.TEXT, Evidence.WORDS
-    return best, evidence_for[best]
+        plain = registry.TOKENS if looks_tokenised(unmarked) else registry.TEXT
+        return plain, Evidence.WORDS, reading
+    return best, evidence_for[best], reading
 
 
 def _detect_without_one_row(reading: Reading) -> Guess | None:
@@ -102,7 +104,7 @@ def _detect_without_one_row(reading: Reading) -> Guess | None:
         return None
     for index in sorted(filled, key=tags.__getitem__):
         rest = replace(reading, head="\n".join(lines[:index] + lines[index + 1 :]), layout=None)
-        format, evidence = _best_format(replace(rest, tagged=not rest.head.isupper()))
+        format, evidence, _ = _best_format(replace(rest, tagged=not rest.head.isupper()))
         if evidence is Evidence.TAGS:
             return _guess(format, Evidence.LIKELY_TAGS, rest)
     return None

@@ -1,5 +1,6 @@
 """`word/TAG`, `word_TAG` and the like: a sentence a line, or spread over lines."""
 
+import re
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from itertools import chain
@@ -39,7 +40,7 @@ _CLOSING_TAGS = ("''", ")", "-RRB-")
 def _tokens_in(lines: list[str]) -> list[str]:
     """The tokens that ought to have a tag."""
     kept = (without_markup(line) for line in lines if not _RULE.fullmatch(line))
-    found = (token for line in kept for token in split_tokens(line))
+    found = chain.from_iterable(map(split_tokens, kept))
     return [token for token in found if token not in _CHUNK_BRACKETS]
 
 
@@ -64,7 +65,8 @@ class _Dialect(NamedTuple):
 
 
 def _dialect_of(sample: list[str]) -> _Dialect:
-    uses = {mark: sum(mark in token[1:-1] for token in sample) for mark in _SEPARATORS}
+    insides = "\n".join([token[1:-1] for token in sample])
+    uses = {mark: len(re.findall(f"{re.escape(mark)}.*", insides)) for mark in _SEPARATORS}
     # The usual two win if nearly every token has them, since words and tags hold the others.
     separator = max(uses, key=lambda mark: uses[mark] * (1.2 if mark in _USUAL else 1))
     triples = [cells for token in sample if len(cells := token.split(separator)) == 3]
@@ -102,7 +104,7 @@ def read(chunks: Iterable[str], reading: Reading) -> Iterator[Sentence]:
     dialect, lines = _dialect_of(sample), numbered_lines(chunks, reading)
     if _spans_lines(head):
         sentences = _grouped(_spanning_lines(lines, dialect.separator), reading)
-    elif _is_unbroken(head, pairs := [*map(dialect.parts, sample)]):
+    elif _has_one_token_a_line(head) and _is_unbroken(head, pairs := [*map(dialect.parts, sample)]):
         sentences = _grouped(_unbroken_lines(lines, dialect, SentenceEnds(pairs, reading)), reading)
     else:
         split = ((number, split_tokens(without_markup(line))) for number, line in lines)
@@ -121,20 +123,26 @@ def _spans_lines(head: list[str]) -> bool:
     if any(_RULE.fullmatch(line) or (line[:2] == "[ " and " ]" in line) for line in head):
         return True
     # A token a line, with blank lines or markup between sentences.
-    is_parted = 0 < head.count("") < len(_tokens_in(head)) - 2 or any(map(marks_sentences, head))
-    return is_parted and _has_one_token_a_line(head)
+    if not _has_one_token_a_line(head):
+        return False
+    return 0 < head.count("") < len(_tokens_in(head)) - 2 or any(map(marks_sentences, head))
 
 
 def _has_one_token_a_line(head: list[str]) -> bool:
     """One row may be malformed."""
-    sizes = [size for line in head if (size := len(_tokens_in([line])))]
-    return sizes.count(1) >= len(sizes) - (len(sizes) > 5)
+    lines = longer = 0
+    for line in head:
+        size = len(_tokens_in([line]))
+        lines, longer = lines + (size > 0), longer + (size > 1)
+        if longer > 1:
+            return False
+    return not longer or lines > 5
 
 
 def _is_unbroken(head: list[str], pairs: list[tuple[str, str]]) -> bool:
-    """A token a line and no breaks, as against a list of sentences that have one word each."""
+    """Whether lines of one token each are a text without breaks, and not one-word sentences."""
     has_stops = any(is_stop(word) for word, _ in pairs[1:])
-    return has_stops and len(pairs) > 2 and "" not in head and _has_one_token_a_line(head)
+    return has_stops and len(pairs) > 2 and "" not in head
 
 
 def _grouped(lines: Iterable[_Line], reading: Reading) -> Iterator[Sentence]:
