@@ -1,7 +1,5 @@
 """`hmmtag tags`: what the tags mean."""
 
-from dataclasses import asdict
-
 import click
 
 from hmmtag.cli.options import json_option, print_json
@@ -28,7 +26,7 @@ def command(names: tuple[str, ...], as_json: bool) -> None:
             raise click.NoSuchOption(name, possibilities=["--json"])
     found = {name: describe(name) for name in names or TAGSETS}
     if as_json:
-        print_json([asdict(entry) for entries in found.values() for entry in entries])
+        print_json([entry._asdict() for entries in found.values() for entry in entries])
     else:
         from hmmtag.report.corpus import tag_blocks
         from hmmtag.report.terminal import show
