@@ -36,7 +36,12 @@ hmm = HiddenMarkovModel(n_states={states})
 hmm.load(model)
 label = hmm.predict
 """
-START = "import itertools, json, sys, time; model = sys.argv[1]\n"
+# NLTK would import these large packages just because they are installed, so they are hidden.
+START = """
+import itertools, json, sys, time
+sys.modules.update(scipy=None, sklearn=None, matplotlib=None)
+model = sys.argv[1]
+"""
 # The text is read a batch at a time, so that the memory is the tagger's. Only tagging is timed.
 TAG_FILE = """
 seconds, lines = 0, open(sys.argv[2], encoding="utf-8")

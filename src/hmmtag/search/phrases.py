@@ -26,6 +26,7 @@ PAST_PARTICIPLE = re.compile(r"(?i:vbn)$|(?!.*Tense=Pres).*VerbForm=Part")
 _FINITE = re.compile(r"(?i:vb[dzp])$|.*VerbForm=Fin")
 _POSSESSIVE = re.compile(r"(?i:(prp|pp|wp)\$|pos)$|.*Poss=Yes")
 _HYPHEN_TAG = re.compile("HYPH$")
+_SIGNS_OF_AN_ADDRESS = "@", "://", r"www\."
 
 
 def adjectives_follow(tags: Sequence[str], trigrams: Sequence[Ints], counts: Floats) -> bool:
@@ -91,7 +92,7 @@ class Roles:
     def is_modifier(self) -> Mask:
         """Any unit of several words may be one, unless it is a verb: double-checked the sums."""
         first, last = self._ends_of_unit
-        is_compound = (first < last) & ~self._matches(_FINITE)[last]
+        is_compound = (first < last) & ~self._is_finite
         is_compound &= ~self._is("VERB", "AUX")[last] | (last - first > 2) | self._is_attribute
         is_single = self._is("ADJ", "NUM") & (first == last)
         is_modifier: Mask = self.is_noun | is_single | is_compound | self._is_attribute
@@ -117,9 +118,13 @@ class Roles:
         verbs = ["VERB"] * ("VERB" in self._tags.names)
         may_open = self._is("ADP", "CCONJ", "SCONJ", "PUNCT", *verbs)[before] | is_first
         is_past = self._matches(PAST_PARTICIPLE)[last]
-        is_verb = self._is("VERB")[last] & ~self._matches(_FINITE)[last]
+        is_verb = self._is("VERB")[last] & ~self._is_finite
         found: Mask = is_verb & (in_phrase & ~is_first | is_past & may_open)
         return found
+
+    @cached_property
+    def _is_finite(self) -> Mask:
+        return self._matches(_FINITE)[self._ends_of_unit[1]]
 
     @cached_property
     def is_shown_as_written(self) -> Mask:
@@ -136,8 +141,9 @@ class Roles:
         """A mention, a link or a mail address."""
         forms, text = self._block.forms, self._block.text
         found = np.zeros(len(forms), np.bool_)
-        if len(marks := np.array([own.start() for own in re.finditer("@|://|www\\.", text)], int)):
-            found |= marks.searchsorted(forms.starts) < marks.searchsorted(forms.ends)
+        for sign in _SIGNS_OF_AN_ADDRESS:  # one at a time, as `re` finds a plain string quickly
+            if len(marks := np.array([own.start() for own in re.finditer(sign, text)], int)):
+                found |= marks.searchsorted(forms.starts) < marks.searchsorted(forms.ends)
         return found
 
     @cached_property
@@ -156,12 +162,13 @@ class Roles:
         return np.roll(self._opens, -1)
 
     def _is(self, *classes: str) -> Mask:
-        return _of_classes(self._tags.names, classes)[self._tags.ids]
+        return _of_classes(self._tags.names, classes).take(self._tags.ids)
 
     def _matches(self, tag: re.Pattern[str]) -> Mask:
         found = np.zeros(self._block.word_count, np.bool_)
         for column in self._finer:
-            found |= _matching(column.names, tag)[column.ids]
+            if (matching := _matching(column.names, tag)).any():
+                found |= matching.take(column.ids)
         return found
 
 
