@@ -1,8 +1,12 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from hmmtag.core.arrays import Ints
+from hmmtag.core.arrays import Ids, Ints
 
 class Index:
     def __init__(self, keys: NDArray[np.uint64], first: Ints, second: Ints) -> None: ...
     def numbers(self, keys: NDArray[np.uint64]) -> Ints: ...
+
+class SparseIndex:
+    def __init__(self, keys: NDArray[np.uint64], values: Ints) -> None: ...
+    def find(self, keys: NDArray[np.uint64]) -> Ids: ...

@@ -9,6 +9,9 @@ import numpy as np
 
 from hmmtag.core.arrays import table_memory
 
+cdef enum:
+    SPARE_SLOTS = 32  # for each key of a SparseIndex
+
 
 @cython.final
 cdef class Index:
@@ -71,3 +74,23 @@ cdef class Index:
                 slot.first = known
             numbers[at] = slot.first
         return np.asarray(numbers)
+
+
+cdef class SparseIndex:
+    """For a few keys, where most searches fail. Its table is nearly empty, so that the processor
+    predicts those failures."""
+
+    cdef Index index
+
+    def __init__(self, const uint64_t[::1] keys, const int64_t[::1] values):
+        self.index = Index(keys, values, values)
+        self.index.make_room(SPARE_SLOTS * len(keys))
+
+    def find(self, const uint64_t[::1] keys):
+        """The value of each key, or -1."""
+        cdef int[::1] found = np.empty(len(keys), np.intc)
+        cdef Py_ssize_t at
+        with nogil:
+            for at in range(keys.shape[0]):
+                found[at] = find(self.index.table, keys[at]).first
+        return np.asarray(found)

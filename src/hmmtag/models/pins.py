@@ -15,9 +15,10 @@ from numpy.typing import NDArray
 from hmmtag.core.arrays import Ids, Ints, SparseRows, group
 from hmmtag.core.block import Block
 from hmmtag.core.frozen import frozen
+from hmmtag.core.index import SparseIndex
 from hmmtag.core.record import ModelRecord
 from hmmtag.models.model import Limits
-from hmmtag.models.windows import WindowIndex, windows
+from hmmtag.models.windows import windows
 
 MaybeLimits = TypeVar("MaybeLimits", Limits, Limits | None)
 
@@ -32,7 +33,7 @@ class Pins:
 
     def find(self, block: Block) -> Ids:
         """[words] each one's pinned tag, or -1."""
-        return self._index.find(block)
+        return self._index.find(windows(block))
 
     def narrowed(self, block: Block, limits: MaybeLimits) -> Limits | MaybeLimits:
         """The limits, with a pinned word held to its tag if they allow that."""
@@ -79,5 +80,5 @@ class Pins:
         return cls(keys, record.integers("pins.tags", length=len(keys), below=tag_count))
 
     @cached_property
-    def _index(self) -> WindowIndex:
-        return WindowIndex(self.keys, self.tags)
+    def _index(self) -> SparseIndex:
+        return SparseIndex(self.keys, self.tags)

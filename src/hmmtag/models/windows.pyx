@@ -1,16 +1,14 @@
 """A word's *window* is the word with its neighbours, known by one fingerprint."""
 
-from libc.stdint cimport int64_t, uint64_t
+from libc.stdint cimport uint64_t
 
 from hmmtag.core.block cimport Block
 from hmmtag.core.fingerprint cimport empty_fingerprint, extended
-from hmmtag.core.index cimport Index, find
 
 import numpy as np
 
 cdef enum:
     REACH = 2  # words each way. Model files store the fingerprints, so this never changes.
-    SPARE_SLOTS = 32  # a key. In a nearly empty table, the processor foresees that a search fails.
 
 
 def windows(Block block not None):
@@ -29,21 +27,3 @@ def windows(Block block not None):
                     key = extended(key, block.tokens[at].fingerprint if first <= at < end else 0)
                 keys[word] = key
     return np.asarray(keys)
-
-
-cdef class WindowIndex:
-    cdef Index index
-
-    def __init__(self, const uint64_t[::1] keys, const int64_t[::1] values):
-        self.index = Index(keys, values, values)
-        self.index.make_room(SPARE_SLOTS * len(keys))
-
-    def find(self, Block block not None):
-        """[words] the value for each one's window, or -1."""
-        cdef const uint64_t[::1] keys = windows(block)
-        cdef int[::1] found = np.empty(block.word_count, np.intc)
-        cdef Py_ssize_t word
-        with nogil:
-            for word in range(block.word_count):
-                found[word] = find(self.index.table, keys[word]).first
-        return np.asarray(found)

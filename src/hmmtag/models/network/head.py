@@ -6,15 +6,16 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from hmmtag.core.arrays import Floats, Ids, Shorts, as_shorts
+from hmmtag.core.arrays import Floats, Ids, Shorts
 from hmmtag.core.block import Block
 from hmmtag.core.frozen import frozen
+from hmmtag.core.index import SparseIndex
 from hmmtag.core.record import ModelRecord, require
 from hmmtag.models.network.encoder import ONES, SIZES, Matrix
 from hmmtag.models.network.features import word_fingerprints
 from hmmtag.models.network.network import Layer, Network
 
-_LOWEST = np.iinfo(np.int16).min
+_LOWEST, _HIGHEST = np.iinfo(np.int16).min, np.iinfo(np.int16).max
 _HIGHEST_POWER = 4  # the least likely tag's factor must stay within the range of a double
 
 
@@ -35,7 +36,8 @@ class Head:
         if len(self.words):
             rows, tags = self.word_rows(block), len(self.layer.bias)
             at = np.flatnonzero(rows >= 0)
-            scores[at, :tags] = as_shorts(scores[at, :tags] + 1.0 * self.word_scores[rows[at]])
+            sums = np.add(scores[at, :tags], self.word_scores[rows[at]], dtype=np.int32)
+            scores[at, :tags] = sums.clip(_LOWEST, _HIGHEST)
         return scores
 
     def probabilities(self, block: Block) -> Floats:
@@ -50,9 +52,11 @@ class Head:
         """[words] each one's row of `word_scores`, or -1."""
         if not len(self.words):
             return np.full(block.word_count, -1, np.intc)
-        own = word_fingerprints(block)
-        rows = self.words.searchsorted(own) % len(self.words)
-        return np.where(self.words[rows] == own, rows, -1).astype(np.intc)
+        return self._word_index.find(word_fingerprints(block))
+
+    @cached_property
+    def _word_index(self) -> SparseIndex:
+        return SparseIndex(self.words, np.arange(len(self.words), dtype=np.int64))
 
     @cached_property
     def _matrix(self) -> Matrix:
