@@ -57,7 +57,7 @@ $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 .venv/built: pyproject.toml setup.py $(COMPILED_SOURCES) | $(BIN)/python
-	@echo "Compiling hmmtag into .venv; this takes a minute or two."
+	@echo "Compiling hmmtag into .venv; this takes a few minutes."
 	@$(BIN)/python -m pip install --quiet --editable .
 	@$(BIN)/python -m compileall -q src
 	@touch $@

@@ -205,3 +205,10 @@ def test_the_lesson_comes_just_when_the_two_decoders_differ():
     rows = {"A": {"A": 0.5, "B": 0.5}, "B": {"A": 0.5, "B": 0.5}}
     tied = hmmtag.HMM(start=rows["A"], transitions=rows, emissions={"A": {"x": 1}, "B": {"x": 1}})
     assert "need not" not in tied.explain(["x", "x"])._repr_html_()
+
+
+def test_two_different_counts_of_one_tag_are_accounted_for(cli):
+    cli("train", "--method=bigram", "--no-end-state", "-o", "m", stdin="go/V\ngo/V home/R\n")
+    shown = flowed(cli("explain", "go home", "-m", "m"))
+    assert 'C(V, "go") / C(V) 2 / 2' in shown and "C(V, R) / C(V) 1 / 1" in shown
+    assert "counts only the tags that another tag follows" in shown

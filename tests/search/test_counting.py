@@ -100,6 +100,7 @@ def test_labels_take_linear_time(letters):
         ("He double-checked totals for his running shoes.", ["total", "running shoe"]),
         ("@ann see https://example.org or write to bo@example.org for photos", ["photo"]),
         ("Well-known actors left the United States.", ["well-known actor", "United States"]),
+        ("We had better days and the best coffee.", ["better day", "best coffee"]),
         ("Cats - dogs too - are drinking milk.", ["cat", "dog", "milk"]),
     ],
 )

@@ -290,3 +290,8 @@ def test_lemmas(en):
         en.lemmas(TEXTS, keep=["NN"])
     with pytest.raises(TypeError, match="Pass a list"):
         en.lemmas("One text.")
+
+
+@pytest.mark.parametrize("pattern", ['"U.S."', r'"U\.S\."', '"u.s."%c'])
+def test_an_abbreviation_is_found_where_its_period_also_ends_the_sentence(en, pattern):
+    assert texts_of(en.find(pattern, ["The U.S. is big. I live in the U.S."])) == ["U.S.", "U.S."]

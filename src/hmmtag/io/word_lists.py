@@ -2,9 +2,8 @@
 
 import contextlib
 import re
-from collections.abc import Iterator
 
-from hmmtag.errors import DataError, shown
+from hmmtag.errors import DataError, notice, shown
 from hmmtag.io.decoding import stripped_lines
 from hmmtag.io.files import InputFile
 from hmmtag.io.formats.text import split_tokens
@@ -78,17 +77,25 @@ def _entry(cells: list[str], number: int) -> Entry:
     return Entry(word, tuple(tags), lemma, number)
 
 
-def read_lemma_pairs(path: StrPath, encoding: str | None = None) -> Iterator[tuple[str, str]]:
+def read_lemma_pairs(path: StrPath, encoding: str | None = None) -> list[tuple[str, str]]:
     """A line is a form, a tab and its lemma."""
-    file, number = InputFile(str(path)), 0
+    file, pairs = InputFile(str(path)), []
     for number, line in stripped_lines(file, encoding):
         cells = _cells(line, "\t") if "\t" in line else []
         if len(cells) != 2:
             cause = f"a lemma list has a form, a tab and a lemma on each line, not {shown(line)}."
             raise DataError(cause, file.name, number)
-        yield cells[0].strip(), cells[1].strip()
-    if not number:
+        pairs.append((cells[0].strip(), cells[1].strip()))
+    if not pairs:
         raise DataError("no entries. Write a form, a tab and its lemma on each line.", file.name)
+    # Many lists put the lemma first. A lemma has several forms, and a form seldom several lemmas.
+    forms, lemmas = (len(set(column)) for column in zip(*pairs, strict=True))
+    if lemmas > 1.2 * forms + 5:
+        notice(
+            f"{file.name}: it has {forms:,} forms but {lemmas:,} lemmas. If the lemma comes first "
+            "on each line, swap the columns."
+        )
+    return pairs
 
 
 def read_dictionary(path: StrPath, encoding: str | None = None) -> dict[str, set[str]]:

@@ -242,6 +242,8 @@ def _tally_section(trace: Trace) -> Iterator[Element]:
     title = "Where its factors come from. C counts the training text:"
     if rows:
         yield Table(["ratio", "counts", "value"], rows, "<<<", title)
+    if rows and not trace.has_end_state:
+        yield "With no end state, a transition's C counts only the tags that another tag follows."
     if any(row[1].endswith("*") for row in rows):
         yield "* Smoothing mixes this ratio with those of shorter contexts."
 

@@ -29,6 +29,7 @@ _UNSUPPORTED = (
     r"|(within|containing|cut|expand|meet|union|sort)\b(?![:\-])"
 )
 _LITERAL = re.compile(r"(?:[^\\^$*+?{}\[\]|()]|\\\W)+")
+_INITIALS = re.compile(r"(\w\.){2,}")  # as in U.S., whose periods are surely meant as periods
 _CHARACTER = r"\[\^?\]?(?:\\.|[^]\\])*\]|\\(?:x..|u.{4}|U.{8}|N\{.*?\}|0[0-7]{0,2}|.)|."
 _POSIX_CLASS = re.compile(r"\[:\w+:\]")  # which Python would take for its letters
 _SHOWN_AROUND = 60  # characters of the pattern, each way from a fault
@@ -255,7 +256,7 @@ class Pattern(_Grammar):
         flags = re.I if re.match(r"\s*%c", self.text[only.at + len(only.written) + 1 :]) else 0
         alternatives = only.written.replace(quote * 2, quote).split("|")
         for written in alternatives if all(map(_LITERAL.fullmatch, alternatives)) else ():
-            if re.search(r"(?<!\\)\.", written):
+            if re.search(r"(?<!\\)\.", written) and not _INITIALS.fullmatch(written):
                 continue  # a period stands for any character
             pieces = self._tokenise(re.sub(r"\\(.)", r"\1", written))
             if len(pieces) > 1:

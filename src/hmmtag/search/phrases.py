@@ -25,6 +25,7 @@ _HYPHENS = "-\N{HYPHEN}\N{NON-BREAKING HYPHEN}"
 PAST_PARTICIPLE = re.compile(r"(?i:vbn)$|(?!.*Tense=Pres).*VerbForm=Part")
 _FINITE = re.compile(r"(?i:vb[dzp])$|.*VerbForm=Fin")
 _POSSESSIVE = re.compile(r"(?i:(prp|pp|wp)\$|pos)$|.*Poss=Yes")
+_COMPARED = re.compile(r"(?i:jj[rst])$|.*Degree=(Cmp|Sup)")
 _HYPHEN_TAG = re.compile("HYPH$")
 _SIGNS_OF_AN_ADDRESS = "@", "://", r"www\."
 
@@ -128,9 +129,10 @@ class Roles:
 
     @cached_property
     def is_shown_as_written(self) -> Mask:
-        """Its lemma would spoil a phrase: fry rice, well-know actor, United State."""
+        """Its lemma would spoil a phrase: fry rice, well-know actor, United State, and
+        good coffee for the best."""
         is_inner = ~self.ends_unit | self.is_joined & ~self._is(*NOUNS)
-        return self.is_name | is_inner | self._is_attribute
+        return self.is_name | is_inner | self._is_attribute | self._matches(_COMPARED)
 
     @cached_property
     def is_name(self) -> Mask:

@@ -220,3 +220,10 @@ def test_a_list_says_that_it_cannot_give_lemmas_to_a_treebank_without_any(folder
     with pytest.warns(hmmtag.HmmtagWarning, match="tiny.conllu has no lemmas to learn from"):
         tagger = hmmtag.train_treebank(without_lemmas, lemma_list=folder / "list.tsv")
     assert tagger.annotate("The dog barks.")[0][1].lemma is None
+
+
+def test_a_list_with_its_lemmas_first_gets_a_notice(folder, tmp_path):
+    pairs = [(f"{verb}er", verb + end) for verb in invented.VERBS for end in ("e", "ent", "ons")]
+    (path := tmp_path / "swapped").write_text("".join(f"{a}\t{b}\n" for a, b in pairs), "utf-8")
+    with pytest.warns(hmmtag.HmmtagWarning, match="swap the columns"):
+        hmmtag.train_treebank(folder / "main.conllu", lemma_list=path)
