@@ -65,6 +65,7 @@ class _Dialect(NamedTuple):
 
 
 def _dialect_of(sample: list[str]) -> _Dialect:
+    # How many tokens have each mark inside them: a match takes the rest of its token's line.
     insides = "\n".join([token[1:-1] for token in sample])
     uses = {mark: len(re.findall(f"{re.escape(mark)}.*", insides)) for mark in _SEPARATORS}
     # The usual two win if nearly every token has them, since words and tags hold the others.
@@ -102,9 +103,10 @@ def read(chunks: Iterable[str], reading: Reading) -> Iterator[Sentence]:
     head = [line.strip() for line in reading.head.strip().split("\n")]
     sample = _tokens_in(head)
     dialect, lines = _dialect_of(sample), numbered_lines(chunks, reading)
-    if _spans_lines(head):
+    is_token_a_line = _has_one_token_a_line(head)
+    if _has_penn_layout(head) or (is_token_a_line and _has_breaks(head, len(sample))):
         sentences = _grouped(_spanning_lines(lines, dialect.separator), reading)
-    elif _has_one_token_a_line(head) and _is_unbroken(head, pairs := [*map(dialect.parts, sample)]):
+    elif is_token_a_line and _is_unbroken(head, pairs := [*map(dialect.parts, sample)]):
         sentences = _grouped(_unbroken_lines(lines, dialect, SentenceEnds(pairs, reading)), reading)
     else:
         split = ((number, split_tokens(without_markup(line))) for number, line in lines)
@@ -119,13 +121,14 @@ def read(chunks: Iterable[str], reading: Reading) -> Iterator[Sentence]:
             reading.reject(error)
 
 
-def _spans_lines(head: list[str]) -> bool:
-    if any(_RULE.fullmatch(line) or (line[:2] == "[ " and " ]" in line) for line in head):
-        return True
-    # A token a line, with blank lines or markup between sentences.
-    if not _has_one_token_a_line(head):
-        return False
-    return 0 < head.count("") < len(_tokens_in(head)) - 2 or any(map(marks_sentences, head))
+def _has_penn_layout(head: list[str]) -> bool:
+    """Rules between paragraphs, or brackets around chunks."""
+    return any(_RULE.fullmatch(line) or (line[:2] == "[ " and " ]" in line) for line in head)
+
+
+def _has_breaks(head: list[str], token_count: int) -> bool:
+    """Blank lines or markup between sentences."""
+    return 0 < head.count("") < token_count - 2 or any(map(marks_sentences, head))
 
 
 def _has_one_token_a_line(head: list[str]) -> bool:
